@@ -1,0 +1,1 @@
+"""Figures, the HTML report and the web app. Nothing here computes a measure."""

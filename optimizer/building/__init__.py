@@ -1,0 +1,1 @@
+"""From a planner's rows to a valid problem."""

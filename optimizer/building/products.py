@@ -1,0 +1,159 @@
+"""Routings: from rows to each product's graph of steps, and from that to an order's operations."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from optimizer.building.rows import StepRow
+from optimizer.clock import Clock
+from optimizer.errors import Faults, Place
+from optimizer.names import Directory, MachineNames, fold
+from optimizer.problem import Operation, Option
+from optimizer.setups import Traits
+
+
+class Route(NamedTuple):
+    """A step on one machine, in the plant's time unit."""
+
+    time: float
+    time_per_unit: float
+    lag: float
+    overlap: float
+    traits: Traits
+
+
+class Step(NamedTuple):
+    name: str
+    routes: dict[int, Route]
+    after: tuple[int, ...]
+    release: float
+
+
+class Product(NamedTuple):
+    """Steps are listed so that each comes after its predecessors."""
+
+    name: str
+    steps: tuple[Step, ...]
+
+    def figures(self, quantity: float) -> Iterator[float]:
+        """Yield the times that an order of this size brings, for choosing a resolution."""
+        for step in self.steps:
+            yield step.release
+            for route in step.routes.values():
+                yield route.time + route.time_per_unit * quantity
+                if route.lag:
+                    yield route.lag
+
+    def operations(
+        self, order: str, quantity: float, release: float, known_at: int, clock: Clock
+    ) -> tuple[Operation, ...]:
+        feeders = {position for step in self.steps for position in step.after}
+        return tuple(
+            Operation(
+                order,
+                step.name,
+                tuple(
+                    _option(machine, route, quantity, position in feeders, clock)
+                    for machine, route in step.routes.items()
+                ),
+                step.after,
+                max(clock.ticks_up(release + step.release), known_at, 0),
+            )
+            for position, step in enumerate(self.steps)
+        )
+
+
+def _option(machine: int, route: Route, quantity: float, feeds: bool, clock: Clock) -> Option:
+    time = clock.ticks_up(route.time + route.time_per_unit * quantity)
+    if not feeds or (route.overlap == 1 and not route.lag):
+        return Option(machine, time, time, 0, route.traits)
+    # Without the rounding, 0.68 * 75 comes out a hair above 51 and is taken up to 52.
+    share = math.ceil(round(route.overlap * time, 6))
+    lag = clock.ticks_up(route.lag)
+    return Option(machine, time, max(0, share + min(lag, 0)), max(lag, 0), route.traits)
+
+
+def resolve_products(
+    rows: Iterable[StepRow], attributes: Sequence[str], machines: MachineNames, faults: Faults
+) -> list[Product]:
+    grouped: dict[str, dict[str, list[StepRow]]] = {}
+    for row in rows:
+        grouped.setdefault(fold(row.product), {}).setdefault(fold(row.step), []).append(row)
+    shared_traits: dict[Traits, Traits] = {}
+
+    def route(row: StepRow) -> tuple[str, Place, Route]:
+        traits: Traits = (fold(row.family or row.product),)
+        if attributes:
+            traits += tuple((row.attributes or {}).get(name, "") for name in attributes)
+        traits = shared_traits.setdefault(traits, traits)
+        return row.machine, row.place, Route(row.time, row.time_per_unit, row.lag, row.overlap, traits)
+
+    products = []
+    for by_step in grouped.values():
+        steps = list(by_step.values())
+        if all(re.fullmatch(r"-?\d+(\.\d+)?", name) for name in by_step):
+            steps.sort(key=lambda rows: float(rows[0].step))
+        product = steps[0][0].product
+        after = _predecessors(product, steps, faults)
+        places = [next((row for row in rows if row.after), rows[0]).place for rows in steps]
+        sequence = sort_topologically(after, [rows[0].step for rows in steps], places, faults)
+        position_of = {old: new for new, old in enumerate(sequence)}
+        resolved = (
+            Step(
+                steps[old][0].step,
+                machines.most_specific(
+                    map(route, steps[old]), f"product {product} step {steps[old][0].step}"
+                ),
+                tuple(position_of[each] for each in after[old]),
+                _release(steps[old], faults),
+            )
+            for old in sequence
+        )
+        products.append(Product(product, tuple(resolved)))
+    return products
+
+
+def _predecessors(product: str, steps: list[list[StepRow]], faults: Faults) -> dict[int, list[int]]:
+    names = Directory(
+        f"step of product {product} called",
+        ((rows[0].step, position) for position, rows in enumerate(steps)),
+        faults,
+    )
+    after = {}
+    for position, rows in enumerate(steps):
+        stated: tuple[list[int], Place] | None = None
+        for row in rows:
+            if row.after is None:
+                continue
+            nothing = isinstance(row.after, str) and fold(row.after) == "none"
+            listed = [] if nothing else sorted(set(names.find_all(row.after, row.place, "after")))
+            stated = stated or (listed, row.place)
+            if listed != stated[0]:
+                faults.conflict(row.place, stated[1], f"what step {row.step} comes after")
+        after[position] = stated[0] if stated else [position - 1] if position else []
+    return after
+
+
+def _release(rows: list[StepRow], faults: Faults) -> float:
+    stated = [row for row in rows if row.release is not None]
+    for row in stated:
+        if row.release != stated[0].release:
+            faults.conflict(row.place, stated[0].place, f"the release of step {row.step}")
+    return (stated[0].release or 0.0) if stated else 0.0
+
+
+def sort_topologically(
+    after: Mapping[int, Sequence[int]], names: Sequence[str], places: Sequence[Place], faults: Faults
+) -> list[int]:
+    """Return the items with each behind those it comes after. A cycle is a fault."""
+    if all(earlier < item for item, earliers in after.items() for earlier in earliers):
+        return list(after)
+    try:
+        return list(TopologicalSorter(after).static_order())
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        chain = " after ".join(f"{names[item]} (row {places[item].row})" for item in cycle)
+        faults.add(places[cycle[0]], "after", f"these wait for each other: {chain}. Remove one link.")
+        return list(after)

@@ -1,0 +1,100 @@
+"""The rows that a builder gathers, with times in the plant's unit."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, Protocol, TypeVar
+
+from optimizer.calendar import Shift
+from optimizer.errors import Faults, Place
+from optimizer.names import fold
+
+
+class MachineRow(NamedTuple):
+    place: Place
+    name: str
+    stage: str | None
+    calendar: str | None
+    available_from: float
+    initial_family: str | None
+
+
+class StepRow(NamedTuple):
+    place: Place
+    product: str
+    step: str
+    machine: str
+    time: float
+    time_per_unit: float
+    family: str | None
+    lag: float
+    overlap: float
+    after: str | Sequence[str] | None
+    release: float | None
+    attributes: dict[str, str] | None
+
+
+class OrderRow(NamedTuple):
+    place: Place
+    name: str
+    product: str
+    quantity: float
+    release: float
+    due: float | None
+    weight: float
+    after: str | Sequence[str]
+    known_at: float
+
+
+class SetupRow(NamedTuple):
+    place: Place
+    machine: str
+    old: str
+    new: str
+    time: float
+    anticipatory: bool
+    attribute: str | None
+    crew: str | None
+
+
+class ShiftRow(NamedTuple):
+    place: Place
+    calendar: str
+    shift: Shift
+
+
+class DowntimeRow(NamedTuple):
+    place: Place
+    machine: str
+    start: float
+    end: float
+
+
+class FixedRow(NamedTuple):
+    place: Place
+    order: str
+    step: str
+    machine: str
+    start: float | None
+
+
+class _Placed(Protocol):
+    @property
+    def place(self) -> Place: ...
+
+    def __getitem__(self, index: slice, /) -> tuple[object, ...]: ...
+
+
+Row = TypeVar("Row", bound=_Placed)
+
+
+def distinct(rows: Iterable[Row], name: Callable[[Row], str], faults: Faults) -> list[Row]:
+    """Keep one row for each name. A repeat that says something else is a fault."""
+
+    def content(row: Row) -> list[object]:
+        return [fold(cell) if isinstance(cell, str) else cell for cell in row[1:]]
+
+    kept: dict[str, Row] = {}
+    for row in rows:
+        first = kept.setdefault(fold(name(row)), row)
+        if first is not row and content(first) != content(row):
+            faults.conflict(row.place, first.place, f"'{name(row)}'")
+    return list(kept.values())

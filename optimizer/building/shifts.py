@@ -1,0 +1,46 @@
+"""Weekdays and times of day, as they are written in a shift table."""
+
+import re
+from datetime import date, time
+
+from optimizer.calendar import DAY_SECONDS
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_TIME_OF_DAY = re.compile(r"(\d{1,2})(?:[:.](\d\d)(?::(\d\d))?)?\s*(am|pm)?")
+
+
+def parse_days(days: str | date) -> list[int | date]:
+    """Read `Mon-Fri`, `Sat, Sun` or a date, as weekdays (Monday is 0) and dates."""
+    if isinstance(days, date):
+        return [date(days.year, days.month, days.day)]
+    parsed: list[int | date] = []
+    for part in days.lower().split(","):
+        if re.fullmatch(r"\s*\d{4}-\d\d-\d\d\s*", part):
+            parsed.append(date.fromisoformat(part.strip()))
+            continue
+        ends = [_weekday(name.strip(), days) for name in re.split(r"[-\u2013]|\bto\b", part, maxsplit=1)]
+        parsed.extend((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
+    return parsed
+
+
+def _weekday(name: str, cell: str) -> int:
+    for number, weekday in enumerate(_WEEKDAYS):
+        if len(name) >= 2 and weekday.startswith(name):
+            return number
+    raise ValueError(f"cannot read '{cell}' as days. Write Mon-Fri, a list such as Sat, Sun, or a date.")
+
+
+def parse_time_of_day(value: str | time) -> int:
+    """Read `06:00`, `2:30 pm` or `24:00` as seconds from midnight."""
+    if isinstance(value, time):
+        return value.hour * 3600 + value.minute * 60 + value.second
+    match = _TIME_OF_DAY.fullmatch(str(value).strip().lower())
+    if match:
+        hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+        valid = minute < 60 and second < 60 and (not match[4] or 1 <= hour <= 12)
+        if match[4]:
+            hour = hour % 12 + (12 if match[4] == "pm" else 0)
+        seconds = hour * 3600 + minute * 60 + second
+        if valid and seconds <= DAY_SECONDS:
+            return seconds
+    raise ValueError(f"cannot read '{value}' as a time of day. Write it as 06:00 or 22:30.")

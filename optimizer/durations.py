@@ -1,0 +1,54 @@
+"""Durations as text: a number in the plant's unit, `90 min`, `1 h 30 min` or `1:30`."""
+
+import re
+from collections.abc import Callable
+
+from optimizer.clock import UNIT_SECONDS
+
+_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86400),
+    **dict.fromkeys(("w", "wk", "week", "weeks"), 604800),
+}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_PART = re.compile(r"([\d.,' ]*\d)\s*([a-z]+)\.?\s*")
+_STOPWATCH = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+
+ReadNumber = Callable[[str], float]
+
+
+def parse_number(text: str) -> float:
+    """Read a plain decimal number. Unlike `float`, this refuses nan, inf and 1_000."""
+    if not _NUMBER.fullmatch(text.strip()) or abs(float(text)) == float("inf"):
+        raise ValueError(f"'{text.strip()}' is not a number.")
+    return float(text)
+
+
+def parse_unit(text: str) -> str:
+    """Return the full name of a plant's time unit, given any usual spelling."""
+    for name, seconds in UNIT_SECONDS.items():
+        if _UNITS.get(text.strip().lower()) == seconds:
+            return name
+    raise ValueError(f"'{text}' is not a time unit. Use one of: {', '.join(UNIT_SECONDS)}.")
+
+
+def parse_duration(text: str, unit_seconds: int, number: ReadNumber = parse_number) -> float:
+    """Return the duration in units of `unit_seconds`, or raise ValueError."""
+    body = text.strip().lower().replace("\u2212", "-")
+    sign, rest = (-1, body[1:].lstrip()) if body.startswith("-") else (1, body.lstrip("+"))
+    if stopwatch := _STOPWATCH.fullmatch(rest):
+        hours, minutes, seconds = (float(part or 0) for part in stopwatch.groups())
+        return sign * (hours * 3600 + minutes * 60 + seconds) / unit_seconds
+    if re.fullmatch(r"[\d.,'\s]*\d[.,]?(e[+-]?\d+)?", rest):
+        return sign * number(rest)
+    total, position = 0.0, 0
+    while (part := _PART.match(rest, position)) and part[2] in _UNITS:
+        total, position = total + number(part[1]) * _UNITS[part[2]], part.end()
+    if not rest or position < len(rest):
+        raise ValueError(
+            f"'{text.strip()}' is not a duration. Write a number, or one with a unit such as "
+            "90 min or 1.5 h."
+        )
+    return sign * total / unit_seconds

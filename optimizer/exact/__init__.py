@@ -1,0 +1,1 @@
+"""Exact methods, which prove optima on small plants."""

@@ -1,0 +1,103 @@
+"""`--method cp-sat`: the whole problem as one model for OR-Tools' CP-SAT solver."""
+
+import math
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from ortools.sat.python import cp_model
+
+from optimizer.errors import InfeasibleError, InputError
+from optimizer.exact.cp_constraints import Operations, add_machines, add_precedence, objective_terms
+from optimizer.exact.cp_variables import OperationVariables, Windows, windows_by_calendar
+from optimizer.exact.incumbent import find_incumbent
+from optimizer.methods import Outcome, Request
+from optimizer.plan import Plan, PlanRow
+from optimizer.problem import Problem
+
+_MOST_LITERALS = 400_000
+_ITERATIONS_PER_WORK_UNIT = 100_000
+"""CP-SAT's deterministic time stands in for iterations. One unit is about a second."""
+
+
+def run(request: Request) -> Outcome:
+    problem = request.problem
+    _require_modest(problem, {})
+    incumbent = find_incumbent(request)
+    if incumbent.outcome.interrupted:
+        return incumbent.outcome
+    model, horizon = cp_model.CpModel(), incumbent.horizon
+    windows = windows_by_calendar(problem, horizon)
+    _require_modest(problem, {index: windows[each.calendar] for index, each in enumerate(problem.machines)})
+    variables = [OperationVariables(model, problem, each, windows, horizon) for each in problem.operations]
+    ranked = any(not option.handover for operation in problem.operations for option in operation.options)
+    add_precedence(model, problem, variables, ranked)
+    add_machines(model, problem, variables, horizon, ranked)
+    terms = objective_terms(model, problem, variables, horizon)
+    model.minimize(sum(coefficient * term for coefficient, term in terms))
+    slipped = _pin_and_hint(model, problem, variables, incumbent.outcome.plan)
+
+    solver = cp_model.CpSolver()
+    status, interrupted = _solve(solver, model, request, incumbent.objective)
+    if status == cp_model.INFEASIBLE and incumbent.objective == math.inf:
+        raise InfeasibleError("no plan keeps every fixed start within the working hours. This is proved.")
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return incumbent.outcome._replace(interrupted=interrupted)
+    bound = solver.best_objective_bound - 1e-6 * abs(solver.best_objective_bound)
+    if status == cp_model.OPTIMAL:
+        bound = sum(factor * (term if isinstance(term, int | float) else solver.value(term)) for factor, term in terms)
+    return incumbent.better_of(request, _plan(problem, solver, variables), 0 if slipped else bound, interrupted)
+
+
+def _require_modest(problem: Problem, windows: dict[int, Windows]) -> None:
+    users = Counter(option.machine for operation in problem.operations for option in operation.options)
+    size = sum(
+        count * (count * bool(problem.machines[machine].setups) + len(windows.get(machine, ())))
+        for machine, count in users.items()
+    )
+    if size > _MOST_LITERALS:
+        raise InputError(f"method: this plant is too large for cp-sat ({size:,} choices; the limit is {_MOST_LITERALS:,}). Use auto.")
+
+
+def _pin_and_hint(model: cp_model.CpModel, problem: Problem, variables: Operations, plan: Plan) -> bool:
+    """Return whether a fixed start had to give way, as it may in a replan."""
+    slipped = False
+    for row in plan:
+        number = problem.find_operation(row.order, row.step) or 0
+        operation, own, start = problem.operations[number], variables[number], problem.clock.ticks_up(row.start)
+        if operation.fixed_start is not None:
+            latest = start if problem.pins_may_slip else operation.fixed_start
+            model.add_linear_constraint(own.start, operation.fixed_start, latest)
+            slipped = slipped or latest > operation.fixed_start
+        model.add_hint(own.start, start)
+        for option, chosen in zip(operation.options, own.chosen, strict=True):
+            model.add_hint(chosen, option.machine == problem.find_machine(row.machine))
+    return slipped
+
+
+def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, request: Request, objective: float) -> tuple[int, bool]:
+    budget, settings = request.budget, solver.parameters
+    settings.num_workers, settings.random_seed = request.threads, request.seed % 2**31
+    settings.absolute_gap_limit, settings.catch_sigint_signal = 0, False
+    if budget.iterations is None:
+        settings.max_time_in_seconds = max(0.0, budget.seconds - budget.elapsed)
+    else:
+        settings.max_deterministic_time = budget.iterations / _ITERATIONS_PER_WORK_UNIT
+        settings.interleave_search = request.threads > 1
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(solver.solve, model)
+        try:
+            while wait([future], 0.1).not_done:
+                request.report(0 if budget.repeatable else budget.elapsed / max(budget.seconds, 1e-9), objective)
+        except KeyboardInterrupt:
+            solver.stop_search()
+            return future.result(), True
+    return future.result(), False
+
+
+def _plan(problem: Problem, solver: cp_model.CpSolver, variables: Operations) -> Plan:
+    rows = []
+    for operation, own in sorted(zip(problem.operations, variables, strict=True), key=lambda pair: solver.value(pair[1].rank)):
+        option = next(each for each, chosen in zip(operation.options, own.chosen, strict=True) if solver.value(chosen))
+        times = (problem.clock.time(solver.value(each)) for each in (own.begin, own.start, own.end))
+        rows.append(PlanRow(operation.order, operation.step, problem.machines[option.machine].name, *times))
+    return Plan(rows)

@@ -1,0 +1,44 @@
+"""The known plan that an exact method starts from, and falls back on."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from optimizer.checker import check
+from optimizer.clock import FOREVER
+from optimizer.exact.horizon import safe_horizon
+from optimizer.methods import Outcome, Request
+from optimizer.plan import Plan
+from optimizer.search import auto
+from optimizer.stopping import Budget
+
+_SEARCH_SHARE, _MOST_SEARCH_SECONDS = 0.1, 5.0
+
+
+class Incumbent(NamedTuple):
+    """`objective` is infinite if the plan misses a fixed start. `horizon` is in ticks."""
+
+    outcome: Outcome
+    objective: float
+    horizon: int
+
+    def better_of(self, request: Request, plan: Plan | None, bound: float, interrupted: bool) -> Outcome:
+        """Return the solver's plan, closed up by the timing rule, unless the known one beats it."""
+        best = self.outcome.plan
+        if plan is not None:
+            plan = auto.retime(request.problem, plan)
+            verdict = check(request.problem, plan)
+            best = plan if verdict.feasible and verdict.objective <= self.objective else best
+        return Outcome(best, max(bound, self.outcome.lower_bound), interrupted)
+
+
+def find_incumbent(request: Request) -> Incumbent:
+    """Search briefly, from the warm start if there is one."""
+    problem, budget = request.problem, request.budget
+    brief = Budget(min(budget.seconds * _SEARCH_SHARE, _MOST_SEARCH_SECONDS), budget.iterations and min(budget.iterations, 2000))
+    outcome = auto.run(replace(request, budget=brief, report=lambda _, best: request.report(0, best)))
+    end = max(problem.clock.ticks_up(row.end) for row in outcome.plan)
+    verdict = check(problem, outcome.plan) if end < FOREVER else None
+    if verdict is None or not verdict.feasible:
+        return Incumbent(outcome, math.inf, safe_horizon(problem, None, 0))
+    return Incumbent(outcome, verdict.objective, safe_horizon(problem, verdict.objective, end))

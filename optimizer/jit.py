@@ -1,0 +1,106 @@
+"""Decorators for compiled code, and a cache that can be neither stale nor read-only.
+
+Numba checks only a kernel's own file for changes, and caches beside the source. Here the cache
+lives in the user's cache folder, under a fingerprint of every source file that a kernel may use.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Records = NDArray[Any]
+"""An array with named fields. Compiled code reads them as attributes."""
+Record = Any
+Ints = NDArray[np.int64]
+
+# Compiled code allocates nothing, so reference counting is off: its atomic updates on arrays
+# that both threads share would cost more than the work itself.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function into its callers. Python cannot call it."""
+    options = {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only other compiled code calls."""
+    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point that Python calls, and keep its machine code between runs."""
+    packages = (__name__.partition(".")[0], function.__module__.partition(".")[0])
+    folder = _cache_folder(tuple(Path(sys.modules[name].__path__[0]) for name in packages))
+    # Numba picks the folder now, so the host program's own kernels are not affected.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def records(count: int, **fields: str) -> Records:
+    """Return `count` zeroed records with these fields and numpy type codes."""
+    return np.zeros(count, np.dtype(list(fields.items()), align=True))
+
+
+def fingerprint(packages: tuple[Path, ...]) -> str:
+    """Return a digest of the packages' files that hold compiled code or its constants."""
+    digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
+    for path in sorted({path for package in packages for path in package.rglob("*.py")}):
+        source = path.read_bytes()
+        if any(mark in source for mark in (b"@kernel", b"@routine", b"@inline", b": Final")):
+            digest.update(source)
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _cache_folder(packages: tuple[Path, ...]) -> Path | None:
+    settings = ("SHOPTWIN_CACHE", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")
+    bases = [*(os.environ[name] for name in settings if os.environ.get(name)), "~/.cache"]
+    for base in bases:
+        try:
+            folder = Path(base).expanduser() / "shoptwin" / fingerprint(packages)
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, RuntimeError):
+            continue
+        return folder
+    return None
+
+
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    def __init__(self, notify: Callable[[bool], None]) -> None:
+        self._notify = notify
+        self._depth = 0
+
+    def on_start(self, _: object) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._notify(True)
+
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._notify(False)
+
+
+@contextmanager
+def watch_compiling(notify: Callable[[bool], None]) -> Iterator[None]:
+    """Call `notify` with True when compiling begins, and with False when it ends."""
+    with event.install_listener("numba:compile", _CompileListener(notify)):
+        yield

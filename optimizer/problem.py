@@ -1,0 +1,253 @@
+"""The one model: orders as graphs of operations, on machines with setups and calendars.
+
+Times here are ticks. `optimizer.builder` makes valid problems from a planner's figures.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+from operator import is_
+from typing import NamedTuple, Self
+
+from optimizer.calendar import Calendar
+from optimizer.clock import Clock
+from optimizer.errors import InputError
+from optimizer.names import fold
+from optimizer.objective import Objective
+from optimizer.setups import NO_SETUP, START, Setup, SetupRules, Traits, setup_between
+
+
+class Option(NamedTuple):
+    """One way to run an operation.
+
+    Successors may start `lag` ticks of clock time after `handover` ticks of the work are done.
+    Overlap and negative lags both come down to a `handover` below `time`.
+    """
+
+    machine: int
+    time: int
+    handover: int
+    lag: int
+    traits: Traits
+
+
+class Operation(NamedTuple):
+    """One step of one order. `after` holds positions of earlier operations in the same order.
+
+    A fixed operation has one option, and keeps those that it had before in `unpinned`.
+    """
+
+    order: str
+    step: str
+    options: tuple[Option, ...]
+    after: tuple[int, ...] = ()
+    release: int = 0
+    fixed_start: int | None = None
+    earliest_end: int = 0
+    unpinned: tuple[Option, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return f"order {self.order} step {self.step}"
+
+    def option_on(self, machine: int) -> Option | None:
+        return next((option for option in self.options if option.machine == machine), None)
+
+
+@dataclass(frozen=True)
+class Order:
+    """An order. Its operations are listed so that each comes after its predecessors.
+
+    In a replan, `started` and `earliest_completion` stand for the work that has already begun.
+    """
+
+    name: str
+    product: str
+    operations: tuple[Operation, ...]
+    release: float = 0
+    due: float | None = None
+    weight: float = 1.0
+    after: tuple[str, ...] = ()
+    known_at: int = 0
+    started: float | None = None
+    earliest_completion: float = 0
+    quantity: float = 1.0
+
+    @cached_property
+    def final_steps(self) -> tuple[int, ...]:
+        """Positions of the operations that have no successor in the order."""
+        feeders = {position for operation in self.operations for position in operation.after}
+        return tuple(each for each in range(len(self.operations)) if each not in feeders)
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A machine. `prepared_for` names the (order, step) whose setup is already done on it."""
+
+    name: str
+    stage: str
+    calendar: Calendar = field(default_factory=Calendar)
+    available_from: int = 0
+    setups: tuple[SetupRules, ...] = ()
+    initial_traits: Traits = (START,)
+    prepared_for: tuple[str, str] | None = None
+
+    def setup(self, previous: Traits | None, operation: Operation, option: Option) -> Setup:
+        """Return the setup for an operation. `previous` is None for the machine's first."""
+        if previous is None:
+            if self.prepared_for == (operation.order, operation.step):
+                return NO_SETUP
+            previous = self.initial_traits
+        return setup_between(self.setups, previous, option.traits)
+
+
+class Stability(NamedTuple):
+    """A `price` for each operation that leaves its `promised` machine, and for each start that
+    moves from the promised one by more than `tolerance`. Keys are (order, step).
+    """
+
+    price: float
+    tolerance: int
+    promised: Mapping[tuple[str, str], tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is to be planned.
+
+    Operations are numbered through the orders in turn. In a replan, `earliest_makespan` is the
+    end of the work under way, and `pins_may_slip` accepts a late fixed start as a last resort.
+    """
+
+    machines: tuple[Machine, ...]
+    orders: tuple[Order, ...]
+    objective: Objective = field(default_factory=lambda: Objective(makespan=1))
+    clock: Clock = field(default_factory=Clock)
+    setups_pause: bool = True
+    name: str = "plant"
+    earliest_makespan: float = 0
+    pins_may_slip: bool = False
+    stability: Stability | None = None
+
+    @cached_property
+    def operations(self) -> tuple[Operation, ...]:
+        return tuple(operation for order in self.orders for operation in order.operations)
+
+    @cached_property
+    def operations_of(self) -> dict[str, range]:
+        """The numbers of each order's operations."""
+        ranges, first = {}, 0
+        for order in self.orders:
+            ranges[order.name] = range(first, first + len(order.operations))
+            first += len(order.operations)
+        return ranges
+
+    @cached_property
+    def predecessors(self) -> tuple[tuple[int, ...], ...]:
+        """For each operation, those before it in its order or in the orders that it waits for."""
+        by_name = {order.name: order for order in self.orders}
+        result: list[tuple[int, ...]] = []
+        for order in self.orders:
+            awaited = tuple(
+                self.operations_of[name][position]
+                for name in order.after
+                for position in by_name[name].final_steps
+            )
+            own = self.operations_of[order.name]
+            result.extend(
+                tuple(own[position] for position in operation.after) or awaited
+                for operation in order.operations
+            )
+        return tuple(result)
+
+    @cached_property
+    def successors(self) -> tuple[tuple[int, ...], ...]:
+        result: list[list[int]] = [[] for _ in self.operations]
+        for operation, predecessors in enumerate(self.predecessors):
+            for predecessor in predecessors:
+                result[predecessor].append(operation)
+        return tuple(map(tuple, result))
+
+    def in_sequence(self, preferred: Iterable[int]) -> list[int]:
+        """Return all operations, each after its predecessors and otherwise in the order given.
+
+        Operations that are not given come last, unless a given one needs them.
+        """
+        listed: dict[int, None] = {}
+        for operation in chain(preferred, range(len(self.operations))):
+            stack = [operation]
+            while stack:
+                missing = [each for each in self.predecessors[stack[-1]] if each not in listed]
+                if missing:
+                    stack.extend(reversed(missing))
+                else:
+                    listed[stack.pop()] = None
+        return list(listed)
+
+    @cached_property
+    def _operation_numbers(self) -> dict[tuple[str, str], int]:
+        return {(fold(op.order), fold(op.step)): index for index, op in enumerate(self.operations)}
+
+    @cached_property
+    def _machine_numbers(self) -> dict[str, int]:
+        return {fold(machine.name): index for index, machine in enumerate(self.machines)}
+
+    @cached_property
+    def _orders_by_name(self) -> dict[str, Order]:
+        return {fold(order.name): order for order in self.orders}
+
+    def find_order(self, name: str) -> Order | None:
+        return self._orders_by_name.get(fold(name))
+
+    def find_operation(self, order: str, step: str) -> int | None:
+        return self._operation_numbers.get((fold(order), fold(step)))
+
+    def find_machine(self, name: str) -> int | None:
+        return self._machine_numbers.get(fold(name))
+
+    def known_at_start(self, also: Iterable[str] = ()) -> Self:
+        """Return the problem with only the orders known at time 0, and those named in `also`."""
+        wanted = {fold(name) for name in also}
+        kept = [order for order in self.orders if order.known_at <= 0 or fold(order.name) in wanted]
+        return self.with_orders(kept)
+
+    def with_orders(self, orders: Iterable[Order]) -> Self:
+        """Return the problem with these orders, which no longer wait for any that are gone."""
+        kept = tuple(orders)
+        if len(kept) == len(self.orders) and all(map(is_, kept, self.orders)):
+            return self
+        names = {order.name for order in kept}
+        linked = (
+            order
+            if names.issuperset(order.after)
+            else replace(order, after=tuple(name for name in order.after if name in names))
+            for order in kept
+        )
+        return replace(self, orders=tuple(linked))
+
+    def with_awaited(self, names: Iterable[str]) -> set[str]:
+        """Return these orders' names, and those of all that they wait for."""
+        after = {order.name: order.after for order in self.orders}
+        found, pending = set(), [name for name in names if name in after]
+        while pending:
+            name = pending.pop()
+            if name not in found:
+                found.add(name)
+                pending.extend(after[name])
+        return found
+
+    def with_objective(self, objective: str | None) -> Self:
+        """Return the problem with another objective, or itself for None."""
+        if objective is None:
+            return self
+        try:
+            return replace(self, objective=Objective.parse(objective))
+        except ValueError as error:
+            raise InputError(f"objective: {error}") from None
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__} {self.name!r}: {len(self.machines)} machines, "
+            f"{len(self.orders)} orders, {len(self.operations)} operations>"
+        )

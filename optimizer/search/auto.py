@@ -1,0 +1,88 @@
+"""The default method: construct first plans, then search from them on several threads."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from optimizer.clock import FOREVER
+from optimizer.methods import Outcome, Request
+from optimizer.plan import Plan
+from optimizer.problem import Problem
+from optimizer.search import strategy
+from optimizer.search.bounds import lower_bound
+from optimizer.search.construction import construct
+from optimizer.search.searcher import Searcher
+from optimizer.search.shop import Shop, flatten, flatten_machines
+from optimizer.search.team import Team
+from optimizer.search.translation import timed, to_plan, to_solution
+from optimizer.stopping import Budget, Pace
+
+
+def run(request: Request) -> Outcome:
+    problem, budget = request.problem, request.budget
+    seeds = np.random.SeedSequence(request.seed).generate_state(request.threads, np.uint64).tolist()
+    for first in _with_longer_calendars(problem, request.warm_start, budget, seeds[0]):
+        recipe = construct(problem, first)
+    searchers = [first, *(_new_searcher(first.shop, budget, seed) for seed in seeds[1:])]
+    bound = lower_bound(first.shop, first.best.sequence)
+    for searcher in searchers:
+        searcher.bound = bound
+        searcher.offer(first.best)
+    team = Team(searchers)
+
+    def watch() -> None:
+        request.report(first.pace.spent, team.leader.score.objective)
+
+    watch()
+    search = strategy.choose(problem, first, recipe, warm=request.warm_start is not None)
+    interrupted = team.run(partial(search, team), watch)
+    return Outcome(to_plan(problem, team.leader, team.leader.best), bound, interrupted)
+
+
+def retime(problem: Problem, plan: Plan) -> Plan:
+    """Return a plan for the problem that keeps the given one's machines and sequences."""
+    if not problem.orders:
+        return Plan()
+    searcher = searcher_holding(problem, plan, Budget(iterations=0))
+    return to_plan(problem, searcher, searcher.best)
+
+
+def searcher_holding(problem: Problem, plan: Plan, budget: Budget, seed: int = 0) -> Searcher:
+    """Return a searcher whose best solution has the plan's machines and sequences."""
+    return list(_with_longer_calendars(problem, plan, budget, seed))[-1]
+
+
+def _new_searcher(shop: Shop, budget: Budget, seed: int) -> Searcher:
+    return Searcher(shop, Pace(budget), seed, strategy.typical_time(shop))
+
+
+def _with_longer_calendars(
+    problem: Problem, warm_start: Plan | None, budget: Budget, seed: int
+) -> Iterator[Searcher]:
+    """Yield searchers until the weekly shifts reach well past the end of one's best plan."""
+    calendars = [machine.calendar for machine in problem.machines if machine.calendar.repeats]
+    horizon = _last_known_instant(problem, warm_start) * 3 + 4 * problem.machines[0].calendar.week
+    shop = flatten(problem, horizon)
+    while True:
+        searcher = _new_searcher(shop, budget, seed)
+        if warm_start is not None:
+            searcher.offer(to_solution(problem, shop, warm_start))
+        yield searcher
+        if not calendars or horizon >= calendars[0].last_tick:
+            return
+        makespan = int(timed(searcher, searcher.best)[2].max())
+        if 3 * makespan <= horizon:
+            return
+        horizon = 8 * horizon if makespan >= FOREVER else 4 * makespan
+        machines, windows = flatten_machines(problem, horizon)
+        shop = shop._replace(machines=machines, windows=windows)
+
+
+def _last_known_instant(problem: Problem, warm_start: Plan | None) -> int:
+    instants = [0.0, *(machine.available_from for machine in problem.machines)]
+    instants.extend(max(op.release, op.fixed_start or 0) for op in problem.operations)
+    if problem.objective.rewards_waiting:
+        instants.extend(order.due or 0 for order in problem.orders)
+    instants.extend(problem.clock.ticks(row.end) for row in warm_start or ())
+    return int(max(instants))

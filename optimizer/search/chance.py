@@ -1,0 +1,32 @@
+"""Random numbers for the search: SplitMix64, with its state in the searcher's own record."""
+
+import math
+
+import numpy as np
+
+from optimizer.jit import Record, inline
+
+
+@inline
+def mix(value: np.uint64) -> np.uint64:
+    """Scramble 64 bits so that neighbouring inputs give unrelated outputs."""
+    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return value ^ (value >> np.uint64(31))
+
+
+@inline
+def uniform(holder: Record) -> float:
+    """Return a number in [0, 1)."""
+    holder.random += np.uint64(0x9E3779B97F4A7C15)
+    return float(np.int64(mix(holder.random) >> np.uint64(11))) * 2.0**-53
+
+
+@inline
+def below(holder: Record, count: int) -> int:
+    return int(uniform(holder) * count)
+
+
+@inline
+def exponential(holder: Record) -> float:
+    return -math.log(1.0 - uniform(holder))

@@ -1,0 +1,125 @@
+"""What a schedule costs: the objective, and the smoother energy that guides the search."""
+
+import math
+
+from optimizer.jit import Record, inline, routine
+from optimizer.search.schedule import Schedule
+from optimizer.search.shop import NONE, Shop
+
+
+@inline
+def order_cost(settings: Record, order: Record, first_start: int, completion: int) -> float:
+    cost = settings.total_flow_time * (completion - order.release)
+    cost += settings.total_time_in_shop * (completion - first_start)
+    if order.has_due:
+        lateness = completion - order.due
+        if lateness > 0:
+            cost += settings.total_tardiness * lateness + settings.tardy_orders
+        else:
+            cost -= settings.total_earliness * lateness
+    return float(order.weight * cost)
+
+
+@inline
+def order_strain(settings: Record, order: Record, completion: int, typical_time: float) -> float:
+    """Return a slope under the count of late orders, which alone gives no sense of direction."""
+    if settings.tardy_orders == 0 or not order.has_due or completion <= order.due:
+        return 0.0
+    nearness = typical_time / (typical_time + completion - order.due)
+    return float(-0.5 * order.weight * settings.tardy_orders * nearness)
+
+
+@inline
+def count_changes(shop: Shop, operation: Record, machine: int, start: int) -> int:
+    """Return how many of the promised machine and the promised start are not kept."""
+    if operation.promised_machine == NONE:
+        return 0
+    shifted = abs(start - operation.promised_start) > shop.settings[0].shift_tolerance
+    return (1 if shifted else 0) + (1 if machine != operation.promised_machine else 0)
+
+
+@inline
+def note_order(schedule: Schedule, order: int) -> None:
+    """Journal an order's outcome, which also lists it for `update_outcomes`."""
+    outcome, status = schedule.outcomes[order], schedule.status[0]
+    if not outcome.noted:
+        outcome.owner = order
+        schedule.outcome_journal[status.outcome_entries] = outcome
+        status.outcome_entries += 1
+        outcome.noted = 1
+
+
+@inline
+def early_completion(shop: Shop, schedule: Schedule, order: int) -> int:
+    completion = shop.orders[order].earliest_completion
+    for operation in range(shop.orders[order].first_operation, shop.orders[order].end_operation):
+        completion = max(completion, schedule.early[operation].end)
+    return int(completion)
+
+
+@routine
+def update_outcomes(shop: Shop, schedule: Schedule, typical_time: float) -> None:
+    """Cost the orders that were noted."""
+    status, settings = schedule.status[0], shop.settings[0]
+    for entry in range(status.outcome_entries):
+        number = schedule.outcome_journal[entry].owner
+        order, outcome = shop.orders[number], schedule.outcomes[number]
+        first_start, completion = order.started, order.earliest_completion
+        if status.waits:
+            for operation in range(order.first_operation, order.end_operation):
+                first_start = min(first_start, schedule.late[operation].start)
+                completion = max(completion, schedule.late[operation].end)
+        else:
+            completion = early_completion(shop, schedule, number)
+        cost = order_cost(settings, order, first_start, completion)
+        strain = order_strain(settings, order, completion, typical_time)
+        status.cost += cost - outcome.cost
+        status.strain += strain - outcome.strain
+        outcome.completion, outcome.cost, outcome.strain = completion, cost, strain
+
+
+@inline
+def _machine_end(shop: Shop, schedule: Schedule, machine: int) -> int:
+    last = schedule.slots[len(shop.operations) + machine].previous
+    if last >= len(shop.operations):
+        return 0
+    return int(schedule.late[last].end if schedule.status[0].waits else schedule.early[last].end)
+
+
+@routine
+def appraise(shop: Shop, schedule: Schedule, softness: float) -> tuple[float, float]:
+    """Return the objective and the energy.
+
+    The energy has soft maxima in place of maxima, so that a gain on any nearly critical machine
+    or order counts. `softness` is in ticks.
+    """
+    status, settings = schedule.status[0], shop.settings[0]
+    objective = status.cost + settings.total_setup * status.setup
+    objective += settings.change_price * status.changes
+    energy = objective + status.strain
+    if settings.makespan:
+        makespan = settings.earliest_makespan
+        for machine in range(len(shop.machines)):
+            makespan = max(makespan, _machine_end(shop, schedule, machine))
+        total = 1.0 if makespan == settings.earliest_makespan else 0.0
+        for machine in range(len(shop.machines)):
+            known = schedule.machine_terms[machine]
+            distance = makespan - _machine_end(shop, schedule, machine)
+            if distance != known.distance:
+                known.distance, known.term = distance, math.exp(-distance / softness)
+            total += known.term
+        objective += settings.makespan * makespan
+        energy += settings.makespan * (makespan + softness * math.log(total))
+    if settings.max_tardiness:
+        worst, total = 0.0, 0.0
+        for number in range(len(shop.orders)):
+            if shop.orders[number].has_due:
+                worst = max(worst, schedule.outcomes[number].completion - shop.orders[number].due)
+        for number in range(len(shop.orders)):
+            distance = worst - schedule.outcomes[number].completion + shop.orders[number].due
+            if shop.orders[number].has_due and distance < 8 * softness:
+                total += math.exp(-distance / softness)
+        objective += settings.max_tardiness * worst
+        total += math.exp(-worst / softness)
+        energy += settings.max_tardiness * (worst + softness * math.log(total))
+    return objective, energy

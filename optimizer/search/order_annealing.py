@@ -1,0 +1,221 @@
+"""Plans made from a priority list of orders, and simulated annealing on that list."""
+
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.clock import FOREVER
+from optimizer.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.problem import Problem
+from optimizer.search.chance import below, exponential, uniform
+from optimizer.search.costs import order_cost, order_strain
+from optimizer.search.schedule import Solution
+from optimizer.search.shop import NONE, Shop
+from optimizer.search.timing import earliest, length, setup_before
+
+
+class Waves(NamedTuple):
+    """The operations in the groups that the decoder places one after another.
+
+    Where stages form a line, a wave is a stage, and takes the orders as they arrive. Otherwise
+    there is one wave, and each order is placed whole. Fixed starts and the work that leads to
+    them, `pinned`, come before all waves. Order `o` has `members[bounds[w, o]:bounds[w, o + 1]]`
+    in wave `w`.
+    """
+
+    pinned: Ints
+    members: Ints
+    bounds: Ints
+
+
+class Workspace(NamedTuple):
+    machines: Records
+    operations: Records
+    queue: Ints
+    arrivals: Ints
+    trial: Ints
+
+
+def blank_workspace(shop: Shop) -> Workspace:
+    return Workspace(
+        records(len(shop.machines), free="i8", kind="i8", window="i8"),
+        records(len(shop.operations), end="i8", ready="i8"),
+        *(np.zeros(len(shop.orders), np.int64) for _ in range(3)),
+    )
+
+
+def plan_waves(problem: Problem, by_stage: bool) -> Waves:
+    pinned = _pinned(problem)
+    ranks = _stage_ranks(problem) if by_stage else None
+    waves = np.zeros(len(problem.operations), np.int64) if ranks is None else ranks
+    orders = len(problem.orders)
+    owners = np.repeat(np.arange(orders), [len(order.operations) for order in problem.orders])
+    free = np.setdiff1d(np.arange(len(waves)), pinned)
+    keys = waves[free] * orders + owners[free]
+    by_key = np.argsort(keys, kind="stable")
+    edges = np.arange(waves.max() + 1)[:, None] * orders + np.arange(orders + 1)
+    return Waves(pinned, free[by_key], np.searchsorted(keys[by_key], edges).astype(np.int64))
+
+
+def _pinned(problem: Problem) -> Ints:
+    fixed = [(op.fixed_start, i) for i, op in enumerate(problem.operations) if op.fixed_start is not None]
+    if not fixed:
+        return np.zeros(0, np.int64)
+    sequence = problem.in_sequence(number for _, number in sorted(fixed))
+    last = max(map(sequence.index, (number for _, number in fixed)))
+    return np.array(sequence[: last + 1], np.int64)
+
+
+def _stage_ranks(problem: Problem) -> Ints | None:
+    """Return each operation's place in the line, or None where work flows back to a stage."""
+    if any(order.after for order in problem.orders):
+        return None
+    # Machines that share an operation form a stage, whatever the plant calls them.
+    stage_of = list(range(len(problem.machines)))
+    for machines in {tuple(option.machine for option in op.options) for op in problem.operations}:
+        joined = {stage_of[machine] for machine in machines}
+        if len(joined) > 1:
+            stage_of = [min(joined) if stage in joined else stage for stage in stage_of]
+    stages = [stage_of[operation.options[0].machine] for operation in problem.operations]
+    feeders: dict[int, set[int]] = {stage: set() for stage in stages}
+    for stage, predecessors in zip(stages, problem.predecessors, strict=True):
+        feeders[stage].update(stages[each] for each in predecessors if stages[each] != stage)
+    try:
+        rank = {stage: i for i, stage in enumerate(TopologicalSorter(feeders).static_order())}
+    except CycleError:
+        return None
+    return np.array([rank[stage] for stage in stages], np.int64)
+
+
+@kernel
+def anneal_orders(
+    shop: Shop, waves: Waves, space: Workspace, runs: Records, priority: Ints, best: Solution,
+    scratch: Solution, moves_left: int,
+) -> None:
+    """Decode `priority`, then go on from it for a number of moves. `best` gets the best plan."""
+    run, trial, count = runs[0], space.trial, len(priority)
+    energy = np.inf
+    for move in range(moves_left + 1):
+        for index in range(count):
+            trial[index] = priority[index]
+        if move:
+            perturb(trial, run)
+        objective, new_energy, slip = _decode(shop, waves, space, run, scratch)
+        if new_energy <= energy + run.temperature * exponential(run):
+            energy = new_energy
+            for index in range(count):
+                priority[index] = trial[index]
+            if slip < run.best_slip or (slip == run.best_slip and objective < run.best):
+                run.best, run.best_slip = objective, slip
+                for index in range(len(scratch.sequence)):
+                    best.sequence[index] = scratch.sequence[index]
+                    best.options[index] = scratch.options[index]
+
+
+@inline
+def perturb(priority: Ints, run: Record) -> None:
+    """Shift one entry, or swap two."""
+    count = len(priority)
+    origin, target = below(run, count), below(run, count)
+    if uniform(run) < run.near_share:
+        target = min(count - 1, max(0, origin + (1 + below(run, 8)) * (2 * below(run, 2) - 1)))
+    moved = priority[origin]
+    if uniform(run) < 0.5:
+        priority[origin] = priority[target]
+    else:
+        step = 1 if target > origin else -1
+        for index in range(origin, target, step):
+            priority[index] = priority[index + step]
+    priority[target] = moved
+
+
+@routine
+def _decode(
+    shop: Shop, waves: Waves, space: Workspace, run: Record, solution: Solution
+) -> tuple[float, float, int]:
+    """Place all operations by the trial list. Return the objective, the energy and the slip."""
+    for number in range(len(shop.machines)):
+        machine = space.machines[number]
+        machine.free, machine.kind = shop.machines[number].available_from, NONE
+        machine.window = shop.machines[number].first_window
+    for number in range(len(shop.operations)):
+        space.operations[number].end = NONE
+    queue, arrivals = space.queue, space.arrivals
+    for index in range(len(queue)):
+        queue[index], arrivals[index] = space.trial[index], 0
+
+    placed = setups = slip = 0
+    for number in waves.pinned:
+        setup, start = _place(shop, space, run, solution, number, placed)
+        placed, setups = placed + 1, setups + setup
+        if shop.operations[number].fixed_start != NONE:
+            slip += start - shop.operations[number].fixed_start
+    for wave in range(len(waves.bounds)):
+        for index in range(len(queue)):
+            order, arrival = queue[index], arrivals[index]
+            for member in range(waves.bounds[wave, order], waves.bounds[wave, order + 1]):
+                number = waves.members[member]
+                setup, start = _place(shop, space, run, solution, number, placed)
+                if start == NONE:
+                    return np.inf, np.inf, 1024 * FOREVER
+                placed, setups = placed + 1, setups + setup
+                arrival = max(arrival, space.operations[number].ready)
+            # Sorting the orders already served puts them in line for the next wave.
+            while wave + 1 < len(waves.bounds) and index and arrivals[index - 1] > arrival:
+                queue[index], arrivals[index] = queue[index - 1], arrivals[index - 1]
+                index -= 1
+            queue[index], arrivals[index] = order, arrival
+    objective, strain = _cost(shop, space, run)
+    objective += shop.settings[0].total_setup * setups
+    return objective, objective + strain + run.slip_price * slip, slip
+
+
+@inline
+def _place(
+    shop: Shop, space: Workspace, run: Record, solution: Solution, number: int, position: int
+) -> tuple[int, int]:
+    """Append an operation where it is done soonest, with a surcharge on the work that it takes.
+
+    Return its setup and its start, which is NONE if a predecessor has not been placed.
+    """
+    operation, times = shop.operations[number], space.operations[number]
+    arrival, earliest_end = operation.release, operation.earliest_end
+    for link in range(operation.first_predecessor, operation.end_predecessor):
+        feeder = space.operations[shop.links[link]]
+        if feeder.end == NONE:
+            return 0, NONE
+        arrival, earliest_end = max(arrival, feeder.ready), max(earliest_end, feeder.end)
+    lowest, chosen, chosen_setup, chosen_start, chosen_window = np.inf, 0, 0, 0, 0
+    for index in range(operation.first_option, operation.end_option):
+        option = shop.options[index]
+        machine = space.machines[option.machine]
+        setup = setup_before(shop, machine.kind, option)
+        start, end, ready, window = earliest(
+            shop, machine.window, option, setup, machine.free, arrival, operation.fixed_start, earliest_end
+        )
+        score = max(end, ready) + run.work_price * (option.time + length(setup))
+        if score < lowest:
+            lowest, chosen, chosen_setup, chosen_start = score, index, length(setup), start
+            times.end, times.ready, chosen_window = end, ready, window
+    machine = space.machines[shop.options[chosen].machine]
+    machine.free, machine.kind, machine.window = times.end, shop.options[chosen].kind, chosen_window
+    solution.sequence[position], solution.options[number] = number, chosen
+    return chosen_setup, chosen_start
+
+
+@inline
+def _cost(shop: Shop, space: Workspace, run: Record) -> tuple[float, float]:
+    settings = shop.settings[0]
+    cost = strain = worst = 0.0
+    makespan = settings.earliest_makespan
+    for order in shop.orders:
+        completion = order.earliest_completion
+        for number in range(order.first_operation, order.end_operation):
+            completion = max(completion, space.operations[number].end)
+        makespan = max(makespan, completion)
+        if order.has_due:
+            worst = max(worst, completion - order.due)
+        cost += order_cost(settings, order, completion, completion)
+        strain += order_strain(settings, order, completion, run.typical_time)
+    return cost + settings.makespan * makespan + settings.max_tardiness * worst, strain

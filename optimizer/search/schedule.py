@@ -1,0 +1,174 @@
+"""The annealer's working state: machine sequences that can be edited, and the edits undone.
+
+Each machine's operations form a ring through `previous` and `next`, closed by a slot for the
+machine itself at index `operations + machine`. `sequence` lists all operations so that each
+follows its predecessors, in its order and on its machine.
+"""
+
+from typing import Final, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.jit import Ints, Records, inline, records, routine
+from optimizer.search.shop import NONE, Shop
+from optimizer.search.timing import length, setup_before
+
+MOST_EDITS: Final = 256
+
+
+class Solution(NamedTuple):
+    """All that defines a plan: the sequence, each operation's option and each order's target.
+
+    Where waiting pays, an order is held back so as to end at its target.
+    """
+
+    sequence: Ints
+    options: Ints
+    targets: Ints
+
+    def copy(self) -> "Solution":
+        return Solution(self.sequence.copy(), self.options.copy(), self.targets.copy())
+
+
+def blank_solution(shop: Shop) -> Solution:
+    count = len(shop.operations)
+    sequence, options = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    return Solution(sequence, options, np.zeros(len(shop.orders), np.int64))
+
+
+class Schedule(NamedTuple):
+    """`early` and `late` hold each operation's times when all run as soon, or as late, as they may.
+
+    `stale` marks, by position, the operations whose times must be worked out again.
+    """
+
+    status: Records
+    slots: Records
+    early: Records
+    late: Records
+    outcomes: Records
+    machine_terms: Records
+    sequence: Ints
+    accepted_sequence: Ints
+    stack: Ints
+    stale: NDArray[np.uint64]
+    edits: Records
+    early_journal: Records
+    late_journal: Records
+    outcome_journal: Records
+
+
+def blank_schedule(shop: Shop) -> Schedule:
+    count, orders = len(shop.operations), len(shop.orders)
+    slots = count + len(shop.machines)
+    link = dict.fromkeys(("option", "machine", "kind", "previous", "next", "position"), "i8")
+    early = {"start": "i8", "end": "i8", "ready": "i8", "window": "i8", "owner": "i8"}
+    late = {"begin": "i8", "needed": "i8", "start": "i8", "end": "i8", "window": "i8", "owner": "i8"}
+    early["changes"] = late["changes"] = "i8"
+    outcome = {"completion": "i8", "target": "i8", "cost": "f8", "strain": "f8", "owner": "i8"}
+    counters = ("edits", "early_entries", "late_entries", "outcome_entries", "lowest", "highest")
+    totals = ("work", "setup", "slip", "accepted_slip", "changes", "accepted_changes", "move")
+    status = dict.fromkeys((*counters, *totals), "i8") | {"cost": "f8", "strain": "f8"}
+    return Schedule(
+        status=records(1, **status, accepted_cost="f8", accepted_strain="f8", waits="?"),
+        slots=records(slots, **link, setup="i8", mark="i8"),
+        early=records(slots, **early),
+        late=records(slots, **late),
+        outcomes=records(orders, **outcome, noted="i8"),
+        machine_terms=records(len(shop.machines), distance="i8", term="f8"),
+        sequence=np.zeros(count, np.int64),
+        accepted_sequence=np.zeros(count, np.int64),
+        stack=np.zeros(2 * count, np.int64),
+        stale=np.zeros(count // 64 + 1, np.uint64),
+        edits=records(MOST_EDITS, operation="i8", option="i8", previous="i8", next="i8"),
+        early_journal=records(count, **early),
+        late_journal=records(count, **late),
+        outcome_journal=records(orders, **outcome, noted="i8"),
+    )
+
+
+@inline
+def _update_setup(shop: Shop, schedule: Schedule, operation: int) -> None:
+    if operation < len(shop.operations):
+        slot, status = schedule.slots[operation], schedule.status[0]
+        setup = setup_before(shop, schedule.slots[slot.previous].kind, shop.options[slot.option])
+        status.setup += length(setup) - length(slot.setup)
+        slot.setup = setup
+
+
+@routine
+def attach(shop: Shop, schedule: Schedule, operation: int, option: int, previous: int) -> None:
+    """Put an operation that is on no machine behind `previous`."""
+    slots, chosen = schedule.slots, shop.options[option]
+    slot, following = slots[operation], slots[previous].next
+    slot.option, slot.machine, slot.kind = option, chosen.machine, chosen.kind
+    slot.previous, slot.next = previous, following
+    slots[previous].next = slots[following].previous = operation
+    schedule.status[0].work += chosen.time
+    _update_setup(shop, schedule, operation)
+    _update_setup(shop, schedule, following)
+
+
+@routine
+def _detach(shop: Shop, schedule: Schedule, operation: int) -> None:
+    slots = schedule.slots
+    slot = slots[operation]
+    slots[slot.previous].next, slots[slot.next].previous = slot.next, slot.previous
+    schedule.status[0].work -= shop.options[slot.option].time
+    _update_setup(shop, schedule, slot.next)
+
+
+@routine
+def relocate(shop: Shop, schedule: Schedule, operation: int, option: int, previous: int) -> None:
+    """Move an operation behind `previous`, which is on the option's machine, and log it."""
+    slot, status = schedule.slots[operation], schedule.status[0]
+    if previous == operation:
+        return
+    edit = schedule.edits[status.edits]
+    edit.operation, edit.option = operation, slot.option
+    edit.previous, edit.next = slot.previous, slot.next
+    status.edits += 1
+    _detach(shop, schedule, operation)
+    attach(shop, schedule, operation, option, previous)
+
+
+@routine
+def undo_edits(shop: Shop, schedule: Schedule) -> None:
+    status = schedule.status[0]
+    while status.edits:
+        status.edits -= 1
+        edit = schedule.edits[status.edits]
+        _detach(shop, schedule, edit.operation)
+        attach(shop, schedule, edit.operation, edit.option, edit.previous)
+
+
+@routine
+def link_solution(shop: Shop, schedule: Schedule, solution: Solution) -> None:
+    """Set up the rings and the sequence from a solution. Times are left to `retiming`."""
+    count, status = len(shop.operations), schedule.status[0]
+    status.work = status.setup = status.edits = 0
+    for machine in range(len(shop.machines)):
+        slot, times = schedule.slots[count + machine], schedule.early[count + machine]
+        slot.previous = slot.next = count + machine
+        slot.machine, slot.kind, slot.position = machine, NONE, NONE
+        times.end = shop.machines[machine].available_from
+        times.window = shop.machines[machine].first_window
+    for position in range(count):
+        operation = solution.sequence[position]
+        option = solution.options[operation]
+        schedule.sequence[position] = schedule.accepted_sequence[position] = operation
+        schedule.slots[operation].position, schedule.slots[operation].setup = position, 0
+        last = schedule.slots[count + shop.options[option].machine].previous
+        attach(shop, schedule, operation, option, last)
+    for order in range(len(shop.orders)):
+        schedule.outcomes[order].target = solution.targets[order]
+
+
+@routine
+def store_solution(schedule: Schedule, solution: Solution) -> None:
+    for index in range(len(schedule.sequence)):
+        solution.sequence[index] = schedule.sequence[index]
+        solution.options[index] = schedule.slots[index].option
+    for order in range(len(schedule.outcomes)):
+        solution.targets[order] = schedule.outcomes[order].target

@@ -1,0 +1,331 @@
+"""Tabu search on the critical path, for the makespan.
+
+Moves are those of Mastrolilli and Gambardella (2000) between machines, and of Balas and
+Vazacopoulos (1998) within a block. Each is rated in constant time from the early and late times,
+setups included, and only the chosen one is timed. Ratings ignore calendars; timing does not.
+"""
+
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from optimizer.clock import FOREVER
+from optimizer.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.search.chance import below, uniform
+from optimizer.search.retiming import arrival_and_earliest_end
+from optimizer.search.schedule import (
+    Schedule,
+    Solution,
+    link_solution,
+    relocate,
+    store_solution,
+    undo_edits,
+)
+from optimizer.search.sequencing import keep_sequence, mend_sequence, restore_sequence
+from optimizer.search.shop import NONE, WAITS, Shop
+from optimizer.search.timing import earliest, latest, length, setup_before
+
+_BANS: Final = 1 << 15
+_BANNED: Final = 1e15
+
+
+class Memory(NamedTuple):
+    """`bans` holds, by a hash of two operations or of an option, the step until which it is tabu.
+
+    `room` holds when each operation's order lets it start, and by when the order needs it done.
+    An operation that has changed machine stays there until the step `frozen_until`.
+    """
+
+    search: Records
+    bans: Ints
+    room: Records
+    path: Ints
+
+
+def blank_memory(shop: Shop) -> Memory:
+    counters = ("step", "tenure", "operation", "option", "previous", "ties")
+    limits = ("makespan", "record", "after_early", "after_late", "before_early", "before_late")
+    return Memory(
+        records(1, **dict.fromkeys((*counters, *limits), "i8"), rating="f8", work_price="f8"),
+        np.zeros(_BANS, np.int64),
+        records(len(shop.operations), arrival="i8", deadline="i8", linked_to="i8", frozen_until="i8"),
+        np.zeros(len(shop.operations), np.int64),
+    )
+
+
+@kernel
+def tabu_search(
+    shop: Shop, schedule: Schedule, memory: Memory, runs: Records, current: Solution, best: Solution, steps: int
+) -> None:
+    """Go on from `current` for a number of steps. `best` gets a plan that beats the record."""
+    run, search = runs[0], memory.search[0]
+    link_solution(shop, schedule, current)
+    for number in range(len(shop.operations)):
+        memory.room[number].linked_to = NONE
+    changed_from = 0
+    for _ in range(steps):
+        search.makespan = _time_both_ways(shop, schedule, memory, changed_from)
+        if search.makespan < search.record:
+            search.record = search.makespan
+            store_solution(schedule, best)
+        search.step += 1
+        search.operation, search.rating, search.ties = NONE, np.inf, 0
+        size = _trace_critical_path(shop, schedule, memory, run)
+        for index in range(size):
+            _rate_moves(shop, schedule, memory, run, index, size)
+        changed_from = len(shop.operations) if search.operation == NONE else _make_move(shop, schedule, memory, run)
+    store_solution(schedule, current)
+
+
+@routine
+def _time_both_ways(shop: Shop, schedule: Schedule, memory: Memory, changed_from: int) -> int:
+    count, makespan = len(shop.operations), 0
+    for number in schedule.sequence[changed_from:]:
+        slot, times = schedule.slots[number], schedule.early[number]
+        before = schedule.early[slot.previous]
+        arrival, earliest_end = arrival_and_earliest_end(shop, schedule, number)
+        memory.room[number].arrival = arrival
+        times.start, times.end, times.ready, times.window = earliest(
+            shop, before.window, shop.options[slot.option], slot.setup, before.end, arrival, NONE, earliest_end
+        )
+    for own in range(count, len(schedule.slots)):
+        if schedule.slots[own].previous != own:
+            makespan = max(makespan, schedule.early[schedule.slots[own].previous].end)
+    for position in range(count - 1, NONE, -1):
+        number = schedule.sequence[position]
+        operation, slot, times = shop.operations[number], schedule.slots[number], schedule.late[number]
+        option, end_by, hand_over_by = shop.options[slot.option], makespan, FOREVER
+        for link in range(operation.first_successor, operation.end_successor):
+            fed = schedule.late[shop.links[link]]
+            hand_over_by, end_by = min(hand_over_by, fed.needed), min(end_by, fed.end)
+        memory.room[number].deadline = min(end_by, hand_over_by - option.lag - option.handover + option.time)
+        if slot.next < count:
+            end_by = min(end_by, schedule.late[slot.next].begin)
+        window = schedule.early[number].window
+        times.begin, times.start, times.end, _ = latest(
+            shop, window, option, slot.setup, FOREVER, hand_over_by, end_by
+        )
+        times.needed = times.begin if slot.setup >= WAITS else times.start
+    return makespan
+
+
+@routine
+def _trace_critical_path(shop: Shop, schedule: Schedule, memory: Memory, run: Record) -> int:
+    """List one critical path from its end back to its start, choosing at random where it forks."""
+    count, number, ties = len(shop.operations), NONE, 0
+    for own in range(count, len(schedule.slots)):
+        last = schedule.slots[own].previous
+        if last != own and schedule.early[last].end == memory.search[0].makespan:
+            ties += 1
+            number = last if below(run, ties) == 0 else number
+    size = 0
+    while number != NONE:
+        memory.path[size] = number
+        size += 1
+        operation, slot = shop.operations[number], schedule.slots[number]
+        lead = 0 if slot.setup >= WAITS else length(slot.setup)
+        binding, ties = max(operation.release, schedule.early[slot.previous].end + lead), 1
+        number = NONE
+        if slot.previous < count and binding == schedule.early[slot.previous].end + lead:
+            number = slot.previous
+        for link in range(operation.first_predecessor, operation.end_predecessor):
+            feeder = schedule.early[shop.links[link]]
+            reach = max(feeder.ready, feeder.end - shop.options[slot.option].time)
+            ties = 1 if reach > binding else ties + (1 if reach == binding else 0)
+            if reach > binding or (reach == binding and below(run, ties) == 0):
+                binding, number = reach, shop.links[link]
+    return size
+
+
+@routine
+def _rate_moves(shop: Shop, schedule: Schedule, memory: Memory, run: Record, index: int, size: int) -> None:
+    number, search = memory.path[index], memory.search[0]
+    operation, slot = shop.operations[number], schedule.slots[number]
+    search.after_early = search.after_late = FOREVER
+    search.before_early = search.before_late = -FOREVER
+    for link in range(operation.first_successor, operation.end_successor):
+        other = shop.links[link]
+        lead = shop.options[schedule.slots[other].option].handover
+        memory.room[other].linked_to = number
+        search.after_early = min(search.after_early, schedule.early[other].start + lead)
+        search.after_late = min(search.after_late, schedule.late[other].start + lead)
+    for link in range(operation.first_predecessor, operation.end_predecessor):
+        other = shop.links[link]
+        memory.room[other].linked_to = number
+        search.before_early = max(search.before_early, schedule.early[other].start)
+        search.before_late = max(search.before_late, schedule.late[other].start)
+    first = last = index
+    while first + 1 < size and memory.path[first + 1] == schedule.slots[memory.path[first]].previous:
+        first += 1
+    while last > 0 and memory.path[last - 1] == schedule.slots[memory.path[last]].next:
+        last -= 1
+    for option in range(operation.first_option, operation.end_option):
+        # Alone in its block, it waits for no machine, so only a shorter time can help.
+        futile = first == last and shop.options[option].time >= shop.options[slot.option].time + length(slot.setup)
+        if option != slot.option and not futile:
+            _rate_other_machine(shop, schedule, memory, run, number, option)
+    # Without setups, a move gains only if it changes the first or the last of its block.
+    anywhere = shop.settings[0].traits > 0 or index in (first, last)
+    _rate_later(shop, schedule, memory, run, number, index - last, anywhere)
+    _rate_earlier(shop, schedule, memory, run, number, first - index, anywhere)
+
+
+@inline
+def _may_follow(schedule: Schedule, memory: Memory, number: int, other: int) -> bool:
+    """Return True only where no path can lead from the operation's successors to `other`."""
+    search = memory.search[0]
+    if other > number and memory.room[other].linked_to == number:
+        return False
+    return bool(
+        schedule.early[other].start < search.after_early or schedule.late[other].start < search.after_late
+    )
+
+
+@inline
+def _may_precede(shop: Shop, schedule: Schedule, memory: Memory, number: int, other: int) -> bool:
+    """Return True only where no path can lead from `other` to the operation's predecessors."""
+    search, lead = memory.search[0], shop.options[schedule.slots[other].option].handover
+    if other < number and memory.room[other].linked_to == number:
+        return False
+    return bool(
+        schedule.early[other].start + lead > search.before_early
+        or schedule.late[other].start + lead > search.before_late
+    )
+
+
+@inline
+def _end_after(shop: Shop, kind: int, free: int, option: Record, arrival: int) -> int:
+    setup = setup_before(shop, kind, option)
+    start = max(free, arrival) + length(setup) if setup >= WAITS else max(free + setup, arrival)
+    return int(start + option.time)
+
+
+@inline
+def _free_by(shop: Shop, schedule: Schedule, kind: int, following: int) -> int:
+    """Return when the machine must be free for `following`, after an operation of this kind."""
+    if following >= len(shop.operations):
+        return FOREVER
+    setup = setup_before(shop, kind, shop.options[schedule.slots[following].option])
+    return int(schedule.late[following].start - length(setup))
+
+
+@inline
+def _ban(first: int, second: int) -> int:
+    return (first * 40503 + second * 9973) & (_BANS - 1)
+
+
+@inline
+def _rate_other_machine(
+    shop: Shop, schedule: Schedule, memory: Memory, run: Record, number: int, option: int
+) -> None:
+    count, chosen, room = len(shop.operations), shop.options[option], memory.room[number]
+    search, slots = memory.search[0], schedule.slots
+    price = search.work_price * (chosen.time - shop.options[slots[number].option].time)
+    if room.arrival + chosen.time - room.deadline + price > search.rating:
+        return
+    banned = max(memory.bans[_ban(count, option)], room.frozen_until) > search.step
+    previous = count + chosen.machine
+    while previous >= count or _may_follow(schedule, memory, number, previous):
+        following = slots[previous].next
+        if following >= count or _may_precede(shop, schedule, memory, number, following):
+            end = _end_after(shop, slots[previous].kind, schedule.early[previous].end, chosen, room.arrival)
+            excess = end - min(room.deadline, _free_by(shop, schedule, chosen.kind, following))
+            _consider(search, run, excess, price, banned, number, option, previous)
+        if following >= count:
+            return
+        previous = following
+
+
+@inline
+def _rate_later(
+    shop: Shop, schedule: Schedule, memory: Memory, run: Record, number: int, places: int, anywhere: bool
+) -> None:
+    slots, search, room = schedule.slots, memory.search[0], memory.room[number]
+    slot, option = slots[number], shop.options[slots[number].option]
+    kind, free = slots[slot.previous].kind, schedule.early[slot.previous].end
+    other, worst, banned = slot.next, -FOREVER, False
+    for place in range(places):
+        if not _may_follow(schedule, memory, number, other):
+            return
+        passed = shop.options[slots[other].option]
+        free, kind = _end_after(shop, kind, free, passed, memory.room[other].arrival), passed.kind
+        worst = max(worst, free - memory.room[other].deadline)
+        banned = banned or memory.bans[_ban(other, number)] > search.step
+        if anywhere or place == places - 1:
+            end = _end_after(shop, kind, free, option, room.arrival)
+            limit = min(room.deadline, _free_by(shop, schedule, option.kind, slots[other].next))
+            _consider(search, run, max(worst, end - limit), 0.0, banned, number, slot.option, other)
+        other = slots[other].next
+
+
+@inline
+def _rate_earlier(
+    shop: Shop, schedule: Schedule, memory: Memory, run: Record, number: int, places: int, anywhere: bool
+) -> None:
+    slots, search, room = schedule.slots, memory.search[0], memory.room[number]
+    slot, option = slots[number], shop.options[slots[number].option]
+    other, worst, banned, start_by = slot.previous, -FOREVER, False, 0
+    behind = option
+    for place in range(places):
+        if not _may_precede(shop, schedule, memory, number, other):
+            return
+        passed = shop.options[slots[other].option]
+        if place:
+            free_by = start_by - length(setup_before(shop, passed.kind, behind))
+        else:
+            free_by = _free_by(shop, schedule, passed.kind, slot.next)
+        start_by, behind = min(free_by, memory.room[other].deadline) - passed.time, passed
+        worst = max(worst, memory.room[other].arrival - start_by)
+        banned = banned or memory.bans[_ban(number, other)] > search.step
+        other = slots[other].previous
+        # Passing just one is the same move as that one passing this.
+        if place and (anywhere or place == places - 1):
+            end = _end_after(shop, slots[other].kind, schedule.early[other].end, option, room.arrival)
+            limit = min(room.deadline, start_by - length(setup_before(shop, option.kind, passed)))
+            _consider(search, run, max(worst, end - limit), 0.0, banned, number, slot.option, other)
+
+
+@inline
+def _consider(
+    search: Record, run: Record, excess: int, price: float, banned: bool, number: int, option: int, previous: int
+) -> None:
+    """Remember the move if it rates best so far. `excess` is what it would add to the makespan."""
+    rating = excess + price
+    if banned and search.makespan + excess >= search.record:
+        rating = _BANNED * (1 + uniform(run)) if search.rating >= _BANNED else np.inf
+    if rating < search.rating:
+        search.ties = 0
+    if rating <= search.rating and rating < np.inf:
+        search.ties += 1
+        if search.ties == 1 or below(run, search.ties) == 0:
+            search.rating, search.operation, search.option, search.previous = rating, number, option, previous
+
+
+@routine
+def _make_move(shop: Shop, schedule: Schedule, memory: Memory, run: Record) -> int:
+    """Make the chosen move and ban its undoing. Return the first position whose times change."""
+    search, slots, status = memory.search[0], schedule.slots, schedule.status[0]
+    number, previous = search.operation, search.previous
+    slot, until = slots[number], search.step + search.tenure + below(run, 3 * search.tenure // 2 + 1)
+    if search.option != slot.option:
+        memory.bans[_ban(len(shop.operations), slot.option)] = until
+        memory.room[number].frozen_until = search.step + search.tenure + below(run, search.tenure) // 2
+    elif slots[previous].position > slot.position:
+        other = number
+        while other != previous:
+            other = slots[other].next
+            memory.bans[_ban(number, other)] = until
+    else:
+        other = slot.previous
+        while other != previous:
+            memory.bans[_ban(other, number)] = until
+            other = slots[other].previous
+    position = slot.position
+    relocate(shop, schedule, number, search.option, previous)
+    if mend_sequence(shop, schedule):
+        keep_sequence(schedule)
+        status.edits = 0
+    else:
+        restore_sequence(schedule)
+        undo_edits(shop, schedule)
+    return int(min(position, status.lowest))

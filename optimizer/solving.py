@@ -1,0 +1,160 @@
+"""`solve`: from a problem to a checked plan."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from optimizer.builder import ProblemBuilder
+from optimizer.checker import Verdict, check
+from optimizer.clock import FOREVER
+from optimizer.errors import InfeasibleError, InputError
+from optimizer.methods import Method, Outcome, Request, find_method
+from optimizer.plan import Plan
+from optimizer.problem import Problem
+from optimizer.state import ShopState, known_by, measure_whole, remaining_problem, whole_plan
+from optimizer.stopping import Budget
+
+DEFAULT_SECONDS = 10.0
+_MOST_THREADS = 256
+
+
+class Progress(NamedTuple):
+    """How far a search is: the `share` of its budget spent, and its best objective so far."""
+
+    share: float
+    objective: float
+    seconds: float
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """A plan that has passed the checker.
+
+    `status` is `optimal` only when the objective meets `lower_bound`, and else `feasible`.
+    `left_out` names the orders that are not known at time 0.
+    """
+
+    plan: Plan
+    measures: dict[str, float]
+    lower_bound: float
+    status: str
+    seconds: float
+    interrupted: bool = False
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def objective(self) -> float:
+        return self.measures["objective"]
+
+    @property
+    def gap(self) -> float:
+        """The share of the objective that a better plan could at most save."""
+        return 1 - self.lower_bound / self.objective if self.objective else 0.0
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self.status}: objective {self.objective:g}, lower bound "
+            f"{self.lower_bound:g}, {len(self.plan)} operations, {self.seconds:.1f} s>"
+        )
+
+
+def solve(
+    problem: Problem,
+    *,
+    objective: str | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int = 2,
+    seed: int = 0,
+    warm_start: Plan | None = None,
+    state: ShopState | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Plan the orders that are known at time 0, or all that is left to do in a `state`.
+
+    The search ends after `time_limit` seconds (10 by default) or after `iterations`, which
+    gives the same result every time. It also ends at the lower bound, and on Ctrl-C. The result
+    is never worse than a feasible `warm_start`. Raises InfeasibleError if no plan is found.
+    """
+    if time_limit is not None and iterations is not None:
+        raise InputError("give a time limit or a number of iterations, not both.")
+    if not 1 <= threads <= _MOST_THREADS:
+        raise InputError(f"threads: it must be from 1 to {_MOST_THREADS}, not {threads}.")
+    chosen, seconds = find_method(method), DEFAULT_SECONDS if time_limit is None else time_limit
+    problem = problem.with_objective(objective)
+    known = problem.known_at_start() if state is None else remaining_problem(problem, state)
+    if known.orders:
+        _warm_up(chosen, known.objective.rewards_waiting)
+    budget = Budget(seconds, iterations)
+
+    def report(share: float, best: float) -> None:
+        if progress is not None:
+            progress(Progress(share, best, budget.elapsed))
+
+    request = Request(known, budget, threads, seed % 2**64, warm_start, report)
+    outcome = chosen.run(request) if known.orders else Outcome(Plan(), float("inf"))
+    _require_working_hours(known, outcome.plan)
+    plan, verdict = _no_worse(known, outcome.plan, warm_start)
+    _require_feasible(verdict)
+    measures, gap = verdict.measures, max(0.0, verdict.objective - outcome.lower_bound)
+    if state is not None:
+        # What is done adds the same to every plan, or for a maximum narrows the gap.
+        plan, known = whole_plan(problem, state, plan), known_by(problem, state)
+        measures = measure_whole(problem, state, plan)
+    proved = gap <= 1e-9 * max(1.0, verdict.objective)
+    return Result(
+        plan,
+        measures,
+        measures["objective"] if proved else round(max(0.0, measures["objective"] - gap), 9),
+        "optimal" if proved else "feasible",
+        time.perf_counter() - budget.began,
+        outcome.interrupted,
+        tuple(order.name for order in problem.orders if order.name not in known.operations_of),
+    )
+
+
+@cache
+def _warm_up(method: Method, rewards_waiting: bool) -> None:
+    """Compile or load the kernels on a toy plant, so that this never eats into a time limit."""
+    builder = ProblemBuilder(objective="total_time_in_shop" if rewards_waiting else "makespan")
+    builder.add_machine("machine")
+    builder.add_step("product", 1, "machine", 1)
+    builder.add_order("order", "product")
+    method.run(Request(builder.build(), Budget(iterations=1), 1, 0, None, lambda *_: None))
+
+
+def _no_worse(problem: Problem, plan: Plan, warm_start: Plan | None) -> tuple[Plan, Verdict]:
+    """Fall back on the warm start, which can be better by using times between two ticks."""
+    verdict = check(problem, plan)
+    if warm_start is not None and any(
+        not float(problem.clock.ticks(row.start)).is_integer() for row in warm_start
+    ):
+        given = check(problem, warm_start)
+        if given.feasible and given.objective < verdict.objective:
+            return warm_start, given
+    return plan, verdict
+
+
+def _require_working_hours(problem: Problem, plan: Plan) -> None:
+    for row in plan:
+        if row.end >= problem.clock.time(FOREVER):
+            raise InfeasibleError(
+                f"order {row.order} step {row.step} does not fit into the working hours of "
+                f"{row.machine}. Add shifts"
+                + ("." if problem.setups_pause else ", or make one long enough for its setup.")
+            )
+
+
+def _require_feasible(verdict: Verdict) -> None:
+    if verdict.feasible:
+        return
+    listed = "\n".join(map(str, verdict.violations[:10]))
+    if all(violation.rule == "fixed" for violation in verdict.violations):
+        raise InfeasibleError(
+            "no plan was found that keeps every fixed start. Move one, or search for longer. "
+            f"In the closest plan:\n{listed}"
+        )
+    raise RuntimeError(f"the search made a plan that breaks the rules, which is a bug:\n{listed}")

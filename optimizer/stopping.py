@@ -1,0 +1,87 @@
+"""When a search ends: after a time or a number of iterations, or on request."""
+
+import math
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from optimizer.errors import InputError
+
+MOVES_PER_ITERATION = 10
+_MOVES_PER_SECOND = 3e6
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A limit in `iterations` for each thread or, where that is None, in `seconds`."""
+
+    seconds: float = 10.0
+    iterations: int | None = None
+    halt: threading.Event = field(default_factory=threading.Event)
+    began: float = field(default_factory=time.perf_counter)
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.seconds < math.inf:
+            raise InputError(f"time limit: it must be 0 seconds or more, not {self.seconds}.")
+        if self.iterations is not None and self.iterations < 0:
+            raise InputError(f"iterations: it must be 0 or more, not {self.iterations}.")
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.began
+
+    @property
+    def repeatable(self) -> bool:
+        return self.iterations is not None
+
+
+class Pace:
+    """One thread's way through a budget, in slices short enough to stop between."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._counted = 0.0
+        self._rates: dict[float, float] = {}
+
+    @property
+    def spent(self) -> float:
+        """The share of the budget that is used up."""
+        budget = self.budget
+        if budget.halt.is_set() or budget.iterations == 0:
+            return 1.0
+        if budget.repeatable:
+            return self._counted
+        return min(1.0, budget.elapsed / budget.seconds) if budget.seconds else 1.0
+
+    @property
+    def moves(self) -> float:
+        """Roughly how many plain moves the whole budget holds."""
+        if self.budget.iterations is not None:
+            return self.budget.iterations * MOVES_PER_ITERATION
+        return self.budget.seconds * _MOVES_PER_SECOND
+
+    def slices(self, until: float, cost: float = 1.0, pieces: int = 30, longest: float = 0.02) -> Iterator[tuple[float, int]]:
+        """Yield (share of this phase done, moves to make) until the budget is spent to `until`.
+
+        `cost` is the effort of one of the phase's moves, counted in plain moves. There are at
+        least `pieces` slices, so that settings can change along the way, and none is
+        meant to take more than `longest` seconds.
+        """
+        first, until = self.spent, min(until, 1.0)
+        while (spent := self.spent) < until:
+            if self.budget.repeatable:
+                step = min((until - first) / pieces, longest * _MOVES_PER_SECOND / self.moves)
+                # A slice has a fixed cost, which a handful of moves would not repay.
+                step = min(max(step, 500 / self.moves), until - spent)
+                self._counted = until if spent + step > until - 1e-12 else spent + step
+                yield (spent + step / 2 - first) / (until - first), math.ceil(step * self.moves / cost)
+                continue
+            share = min((until - first) / pieces, until - spent)
+            seconds = max(min(share * self.budget.seconds, longest), 1e-4)
+            moves = math.ceil(seconds * self._rates.get(cost, 1e5 / cost))
+            began = time.perf_counter()
+            yield (spent - first) / (until - first), moves
+            # At least half a slice goes into moves, however long a large plan takes to load.
+            rate = moves / (time.perf_counter() - began)
+            self._rates[cost] = max(rate, min(self._rates.get(cost, rate), 2e4 / cost))

@@ -1,0 +1,1 @@
+"""Plants as data: readers and writers, and the bundled plants."""

@@ -1,0 +1,247 @@
+"""The real floor's reports, in and out: actuals and events to a `ShopState`, and back."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from optimizer.calendar import merge
+from optimizer.errors import Faults, InputError, Place
+from optimizer.names import Directory, MachineNames, fold, suggest
+from optimizer.problem import Operation, Option
+from optimizer.setups import Traits
+from optimizer.state import Actual, ShopState, option_used
+from scenarios.files.reading import read_table
+from scenarios.files.settings import conventions_of
+from scenarios.files.tables import Row, Table
+from scenarios.files.writing import Output
+from scenarios.plan_files import as_cell, parse_time, time_in, time_of
+from scenarios.plant_files import Source
+from twin.builder import EVENTS
+from twin.events import Uptime
+from twin.layout import Layout
+from twin.plant import Plant, ScriptedEvent
+from twin.randomness import expected_rest
+
+_SLACK = 1e-6
+
+
+class _Report(NamedTuple):
+    place: Place
+    number: int
+    option: Option
+    actual: Actual
+    share_done: float | None
+
+    @property
+    def begins(self) -> float:
+        setup_start, start = self.actual.setup_start, self.actual.start
+        return setup_start or 0 if start is None else start
+
+
+def read_state(plant: Plant, actuals: Source | None, now: object, events: Source | None = None) -> ShopState:
+    """Return the state of the floor at `now`, which is a number, a datetime or text.
+
+    Events come from their own file, or from a sheet `events` beside the actuals. The plant's own
+    events up to `now` count too. Raises InputError, by row, for reports that cannot be true.
+    """
+    try:
+        time = parse_time(now, plant, "now") if isinstance(now, str) else time_of(now, plant.clock)
+    except ValueError as error:
+        raise error if isinstance(error, InputError) else InputError(f"now: {error}") from None
+    conventions = conventions_of(dict(plant.settings))
+    work = Table() if actuals is None else read_table(Path(actuals), "actuals", conventions, [])
+    source = events or actuals
+    news = Table() if source is None else read_table(Path(source), "events", conventions, [], optional=events is None)
+    return state_from_tables(plant, work, news, time)
+
+
+def state_from_tables(plant: Plant, work: Table, news: Table, now: float) -> ShopState:
+    if now < 0:
+        raise InputError(f"now: it is before the plant's start, {plant.clock.describe(0)}.")
+    faults = Faults()
+    events = sorted(
+        [*(each for each in plant.events if each.time <= now), *_read_events(plant, news, now, faults)],
+        key=lambda event: event.time,
+    )
+    known = {order.name for order in plant.orders if plant.clock.time(order.known_at) <= now}
+    cancelled = frozenset(event.target for event in events if event.event == "cancel")
+    reports = _read_reports(plant, work, now, faults)
+    faults.raise_if_any()
+    _require_possible(plant, reports, cancelled, now, faults)
+    faults.raise_if_any()
+
+    known |= {report.actual.order for report in reports}
+    ends = {report.number: report.actual.end for report in reports if report.actual.end is not None}
+
+    def applies(event: ScriptedEvent) -> bool:
+        """News of an order counts only if it came before the order was complete."""
+        own = plant.operations_of.get(event.target, ())
+        return event.target in known and any(ends.get(number, now + 1) > event.time for number in own)
+
+    outages: dict[str, list[tuple[float, float]]] = {}
+    for event in events:
+        if event.event == "breakdown":
+            outages.setdefault(event.target, []).append((event.time, event.time + event.value))
+    down_until = {name: max(end for _, end in spans) for name, spans in outages.items()}
+    return ShopState(
+        now,
+        _with_remaining_times(plant, reports, outages, now),
+        {name: until for name, until in down_until.items() if until > now},
+        frozenset(event.target for event in events if event.event == "cancel" and applies(event)),
+        {event.target: event.value for event in events if event.event == "due" and applies(event)},
+    )
+
+
+def _read_events(plant: Plant, table: Table, now: float, faults: Faults) -> list[ScriptedEvent]:
+    machines = MachineNames([(each.name, each.stage) for each in plant.machines], faults)
+    orders = Directory("order", ((each.name, each.name) for each in plant.orders), faults)
+    events = []
+    for place, row in table:
+        kind, time = fold(row["event"]), time_in(row, "time", place, plant.clock, faults) or 0
+        if kind not in EVENTS:
+            faults.add(place, "event", f"'{row['event']}' is not known here. {suggest(kind, EVENTS)}")
+            continue
+        if time > now + _SLACK:
+            faults.add(place, "time", "it is after now. List a planned stop in the plant's downtime table.")
+        value = None if kind == "cancel" else time_in(row, "value", place, plant.clock, faults)
+        if kind == "due" and value is None:
+            faults.add(place, "value", "give the new due date.")
+        if kind != "breakdown":
+            targets = orders.find_all(row["target"], place, "target")
+            events += [ScriptedEvent(min(time, now), kind, target, value or 0) for target in targets]
+            continue
+        for index in (each for group in machines.groups(row["target"], place, "target") for each in group):
+            name = plant.machines[index].name
+            failures = plant.behaviours[name].failures if name in plant.behaviours else None
+            if value is None and failures:
+                events.append(ScriptedEvent(time, kind, name, now - time + expected_rest(failures.repair, now - time)))
+            elif value is None or value < 0:
+                faults.add(place, "value", f"give how long {name} is expected to be down in all.")
+            else:
+                events.append(ScriptedEvent(time, kind, name, value))
+    return events
+
+
+def _read_reports(plant: Plant, table: Table, now: float, faults: Faults) -> list[_Report]:
+    orders = Directory("order", ((each.name, each) for each in plant.orders), faults)
+    machines = Directory("machine", ((each.name, each) for each in plant.machines), faults)
+    reports = []
+    for place, row in table:
+        order, machine = orders.find(row["order"], place, "order"), machines.find(row["machine"], place, "machine")
+        if order is None or machine is None:
+            continue
+        steps = ((plant.operations[number].step, number) for number in plant.operations_of[order.name])
+        number = Directory(f"step of order {order.name} called", steps, faults).find(row["step"], place, "step")
+        if number is None:
+            continue
+        operation = plant.operations[number]
+        able = [plant.machines[each.machine] for each in (*operation.options, *operation.unpinned)]
+        if machine.stage not in {each.stage for each in able}:
+            names = ", ".join(dict.fromkeys(each.name for each in able))
+            faults.add(place, "machine", f"{operation.label} cannot run on {machine.name}. Its machines are: {names}.")
+        times = (time_in(row, name, place, plant.clock, faults) for name in Actual._fields[3:])
+        actual = Actual(operation.order, operation.step, machine.name, *times)
+        if problem := _row_problem(actual, row, order.quantity, now):
+            faults.add(place, *problem)
+        share = row["quantity_done"] / order.quantity if "quantity_done" in row and order.quantity else None
+        reports.append(_Report(place, number, option_used(plant, operation, machine.name), actual, share))
+    return sorted(reports, key=lambda report: (report.begins, now + 1 if report.actual.end is None else report.actual.end))
+
+
+def _row_problem(actual: Actual, row: Row, quantity: float, now: float) -> tuple[str, str] | None:
+    given = [(name, time) for name, time in zip(Actual._fields[3:6], actual[3:6], strict=True) if time is not None]
+    if actual.start is None and (actual.end is not None or not given):
+        return "start", "it is blank. List only what has started, with its start or its setup_start."
+    for name, time in given:
+        if time > now + _SLACK:
+            return name, "it is after now. Leave it blank until it has happened, or give a later time now."
+    for (earlier, before), (later, after) in pairwise(given):
+        if after < before:
+            return later, f"it is before the {earlier}."
+    if (actual.remaining or 0) < 0 or (actual.remaining and actual.end is not None):
+        return "remaining", "it must be 0 or more, and only for work that has not ended."
+    if not 0 <= row.get("quantity_done", 0) <= quantity and actual.end is None:
+        return "quantity_done", f"it must be from 0 to the order's quantity, {quantity:g}."
+    return None
+
+
+def _require_possible(plant: Plant, reports: list[_Report], cancelled: frozenset[str], now: float, faults: Faults) -> None:
+    started: dict[int, _Report] = {}
+    latest: dict[int, _Report] = {}
+    for report in reports:
+        before, actual = latest.get(report.option.machine), report.actual
+        latest[report.option.machine] = report
+        if before and before.actual.start is not None and (before.actual.end is None or before.actual.end > report.begins + _SLACK):
+            holder = f"{plant.operations[before.number].label} (row {before.place.row})"
+            faults.add(report.place, "start", f"{actual.machine} was still working on {holder}. Check that row's end.")
+        if actual.start is not None and started.setdefault(report.number, report) is not report:
+            faults.conflict(report.place, started[report.number].place, plant.operations[report.number].label)
+    for number, report in started.items():
+        for predecessor in plant.predecessors[number]:
+            feeder = plant.operations[predecessor]
+            if predecessor not in started and (feeder.order not in cancelled or feeder.order == report.actual.order):
+                faults.add(report.place, "step", f"{feeder.label} comes first, and has no start. Add its row.")
+            elif predecessor in started and (problem := _sequence_problem(started[predecessor], report, feeder)):
+                faults.add(report.place, *problem)
+
+
+def _sequence_problem(before: _Report, after: _Report, feeder: Operation) -> tuple[str, str] | None:
+    name, end = f"{feeder.label} (row {before.place.row})", before.actual.end
+    overlaps = before.option.handover < before.option.time
+    if overlaps and after.begins < before.begins - _SLACK:
+        return "start", f"it is before the start of {name}, which comes first."
+    if not overlaps and (end is None or after.begins < end - _SLACK):
+        return "start", f"it is before the end of {name}, which comes first."
+    if after.actual.end is not None and (end is None or after.actual.end < end - _SLACK):
+        return "end", f"it is before the end of {name}, which feeds it."
+    return None
+
+
+def _with_remaining_times(
+    plant: Plant, reports: list[_Report], outages: dict[str, list[tuple[float, float]]], now: float
+) -> tuple[Actual, ...]:
+    """Estimate what the floor did not say. Of a machine's setup rows, only its latest matters."""
+    layout, clock = Layout(plant), plant.clock
+    latest = {report.option.machine: report for report in reports}
+    traits: dict[int, Traits] = {}
+    started, setups = [], {}
+    for report in reports:
+        actual, option, machine = report.actual, report.option, layout.machines[report.option.machine]
+        in_setup = actual.start is None
+        if actual.end is None and actual.remaining is None:
+            setup = machine.machine.setup(traits.get(option.machine), plant.operations[report.number], option)
+            planned = clock.time(setup.time if in_setup else option.time)
+            factor = machine.behaviour.setup if in_setup else machine.behaviour.processing
+            spans = merge((layout.grains(a), layout.grains(b)) for a, b in outages.get(actual.machine, ()))
+            span, failures = (layout.grains(report.begins), layout.grains(now)), machine.behaviour.failures
+            if failures and failures.restarts and not in_setup:
+                span = (max([span[0], *(min(end, span[1]) for _, end in spans)]), span[1])
+            uptime = Uptime(machine, spans)
+            worked = layout.time(uptime.open(*span) - uptime.down(*span))
+            if report.share_done is not None and not in_setup:
+                remaining = planned * (1 - report.share_done) * machine.processing_mean
+            elif factor and planned:
+                remaining = planned * expected_rest(factor, worked / planned)
+            else:
+                remaining = max(0.0, planned - worked)
+            actual = actual._replace(remaining=remaining)
+        traits[option.machine] = option.traits
+        if not in_setup:
+            started.append(actual)
+        elif latest[option.machine] is report:
+            setups[option.machine] = actual
+    return (*started, *(setups[machine] for machine in sorted(setups)))
+
+
+def state_tables(plant: Plant, state: ShopState) -> dict[str, Output]:
+    """Return the tables `actuals` and `events` that read back as this state."""
+    clock, now = plant.clock, as_cell(state.now, plant.clock)
+    work = [
+        (*row[:3], *(as_cell(time, clock) for time in row[3:6]), row.remaining, as_cell(row.ready, clock))
+        for row in state.work
+    ]
+    events: list[tuple[object, ...]] = [(now, "breakdown", name, until - state.now) for name, until in state.down_until.items()]
+    # A cancelled order may have finished its started work since, so the news is dated early.
+    events += [(as_cell(0, clock), "cancel", order, None) for order in sorted(state.cancelled)]
+    events += [(as_cell(0, clock), "due", order, as_cell(due, clock)) for order, due in state.due.items()]
+    return {"actuals": Output(Actual._fields, work), "events": Output(("time", "event", "target", "value"), events)}

@@ -1,0 +1,1 @@
+"""Tables in files: workbooks, CSV and JSON, as people really save them."""

@@ -1,0 +1,172 @@
+"""The tables and their columns: what each holds, and whether it is required."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+FORMAT_VERSION = 1
+
+
+class Kind(Enum):
+    TEXT = auto()
+    NUMBER = auto()
+    DURATION = auto()
+    INSTANT = auto()
+    DUE = auto()
+    """An instant, where a date with no time means the end of that day."""
+    FLAG = auto()
+    DAYS = auto()
+    TIME_OF_DAY = auto()
+    RANDOM_NUMBER = auto()
+    RANDOM_DURATION = auto()
+    RAW = auto()
+    """Its meaning depends on another cell of the row."""
+
+
+class Column(NamedTuple):
+    name: str
+    kind: Kind
+    help: str
+    required: bool = False
+
+
+def _needs(name: str, kind: Kind, help: str) -> Column:
+    return Column(name, kind, help, required=True)
+
+
+_MACHINES = _needs("machine", Kind.TEXT, "A machine, a stage (all its machines) or *.")
+_CREW = Column("crew", Kind.TEXT, "The crew that does it, from the crews table.")
+_OPERATION = (
+    _needs("order", Kind.TEXT, "The order."),
+    _needs("step", Kind.TEXT, "The step."),
+    _needs("machine", Kind.TEXT, "The machine."),
+)
+
+PLANT_TABLES: dict[str, tuple[Column, ...]] = {
+    "machines": (
+        _needs("machine", Kind.TEXT, "The machine's name."),
+        Column("stage", Kind.TEXT, "A name for a group of machines. Other tables may use it."),
+        Column("calendar", Kind.TEXT, "Its working hours, from the shifts table. Blank: always open."),
+        Column("available_from", Kind.INSTANT, "When it is free of earlier work."),
+        Column("initial_family", Kind.TEXT, "The family that it is set up for at time 0."),
+    ),
+    "routings": (
+        _needs("product", Kind.TEXT, "The product."),
+        _needs("step", Kind.TEXT, "The step's name or number. One row for each machine that can do it."),
+        _MACHINES,
+        Column("time", Kind.DURATION, "Time for the whole order, whatever its quantity."),
+        Column("time_per_unit", Kind.DURATION, "Time added for each unit of the order's quantity."),
+        Column("family", Kind.TEXT, "What setups depend on. Blank: the product."),
+        Column("lag", Kind.DURATION, "Wait before the next step. A negative one starts it early."),
+        Column("overlap", Kind.NUMBER, "Share to be done before the next step may start, 0 to 1."),
+        Column("after", Kind.TEXT, "Earlier steps. Blank: the step before. none: no predecessor."),
+        Column("release", Kind.DURATION, "Holds the step back for this long after the order's release."),
+    ),
+    "orders": (
+        _needs("order", Kind.TEXT, "The order's name or number."),
+        _needs("product", Kind.TEXT, "A product from the routings table."),
+        Column("quantity", Kind.NUMBER, "Units to make. Blank: 1."),
+        Column("release", Kind.INSTANT, "Not to be started before this."),
+        Column("due", Kind.DUE, "A date with no time means the end of that day."),
+        Column("weight", Kind.NUMBER, "How much the order counts in the objective. Blank: 1."),
+        Column("after", Kind.TEXT, "Orders that must be complete first."),
+        Column("known_at", Kind.INSTANT, "When the planner learns of it. For rush orders in the twin."),
+    ),
+    "setups": (
+        _MACHINES,
+        _needs("from", Kind.TEXT, "The family before, * for any other, or (start) for an unused machine."),
+        _needs("to", Kind.TEXT, "The family after, or * for any other."),
+        _needs("time", Kind.DURATION, "How long the changeover takes."),
+        Column("anticipatory", Kind.FLAG, "no if the setup has to wait for the order. Blank: yes."),
+        Column("attribute", Kind.TEXT, "An extra routings column to match in place of the family."),
+        _CREW,
+    ),
+    "shifts": (
+        _needs("calendar", Kind.TEXT, "The calendar's name. One row for each shift."),
+        _needs("days", Kind.DAYS, "Such as Mon-Fri, or a date for overtime."),
+        _needs("from", Kind.TIME_OF_DAY, "Such as 06:00."),
+        _needs("to", Kind.TIME_OF_DAY, "Such as 14:00. A night shift ends on the next day."),
+    ),
+    "downtime": (
+        _MACHINES,
+        _needs("start", Kind.INSTANT, "When the planned stop begins."),
+        _needs("end", Kind.INSTANT, "When it ends."),
+    ),
+    "fixed": (*_OPERATION, Column("start", Kind.INSTANT, "Blank: only the machine is fixed.")),
+    "settings": (
+        _needs("key", Kind.TEXT, "The setting."),
+        Column("value", Kind.RAW, "Its value. Blank: the default."),
+    ),
+    "variability": (
+        _MACHINES,
+        _needs("what", Kind.TEXT, "processing, setup or lag."),
+        _needs("factor", Kind.RANDOM_NUMBER, "Multiplies planned times, such as lognormal(1, 0.15)."),
+    ),
+    "failures": (
+        _MACHINES,
+        _needs("time_between", Kind.RANDOM_DURATION, "Time to the next failure, such as exponential(40 h)."),
+        _needs("repair", Kind.RANDOM_DURATION, "Time to repair, such as lognormal(90 min, 0.5)."),
+        Column("clock", Kind.TEXT, "busy (default) or calendar: the time that wears the machine."),
+        Column("on_failure", Kind.TEXT, "resume (default) or restart."),
+        _CREW,
+    ),
+    "events": (
+        _needs("time", Kind.INSTANT, "When it happens."),
+        _needs("event", Kind.TEXT, "breakdown, cancel or due."),
+        _needs("target", Kind.TEXT, "The machine or the order."),
+        Column("value", Kind.RAW, "The length of the breakdown, or the new due date."),
+    ),
+    "arrivals": (
+        _needs("product", Kind.TEXT, "The product that random new orders are for."),
+        _needs("time_between", Kind.RANDOM_DURATION, "Time between them, such as exponential(6 h)."),
+        Column("quantity", Kind.RANDOM_NUMBER, "Their quantity. Blank: 1."),
+        Column("due_in", Kind.RANDOM_DURATION, "Time from arrival to due date."),
+        Column("until", Kind.INSTANT, "When they stop. Blank: the last due date."),
+    ),
+    "crews": (
+        _needs("crew", Kind.TEXT, "The crew's name."),
+        _needs("size", Kind.NUMBER, "How many setups or repairs it can do at once."),
+        Column("calendar", Kind.TEXT, "Its working hours, from the shifts table."),
+    ),
+    "buffers": (
+        _needs("stage", Kind.TEXT, "The stage that the buffer is in front of."),
+        _needs("capacity", Kind.NUMBER, "How many operations can wait there."),
+    ),
+}
+REQUIRED_TABLES = ("machines", "routings", "orders")
+
+_SETUP_START = Column("setup_start", Kind.INSTANT, "When the setup begins.")
+TABLES = {
+    **PLANT_TABLES,
+    "plan": (
+        *_OPERATION,
+        _SETUP_START,
+        _needs("start", Kind.INSTANT, "When processing begins."),
+        _needs("end", Kind.INSTANT, "When it ends."),
+    ),
+    "actuals": (
+        *_OPERATION,
+        _SETUP_START,
+        Column("start", Kind.INSTANT, "Blank: still in setup."),
+        Column("end", Kind.INSTANT, "Blank: still running."),
+        Column("remaining", Kind.DURATION, "Working time still needed."),
+        Column("quantity_done", Kind.NUMBER, "Units finished so far."),
+        Column("ready", Kind.INSTANT, "When the next step could start, where a lag or overlap applies."),
+    ),
+}
+
+SETTINGS = {
+    "name": Kind.TEXT,
+    "description": Kind.TEXT,
+    "time_unit": Kind.TEXT,
+    "resolution": Kind.DURATION,
+    "start": Kind.INSTANT,
+    "timezone": Kind.TEXT,
+    "setups_pause": Kind.FLAG,
+    "objective": Kind.TEXT,
+    "encoding": Kind.TEXT,
+    "decimal": Kind.TEXT,
+    "date_order": Kind.TEXT,
+    "format_version": Kind.NUMBER,
+}
+
+SYNONYMS = {"duedate": "due", "qty": "quantity", "releasedate": "release", "setting": "key"}

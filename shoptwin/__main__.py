@@ -1,0 +1,3 @@
+from shoptwin.cli import main
+
+main()

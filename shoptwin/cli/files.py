@@ -1,0 +1,55 @@
+"""The commands that write plants: `new`, `convert` and `generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from optimizer.errors import InputError
+from shoptwin.cli import options
+from shoptwin.cli.terminal import print_json, say, warn
+
+_TARGET_HELP = "A .xlsx or .json file, or a folder for CSV files."
+Out = Annotated[Path | None, Option("--out", metavar="TARGET", help="The same as TARGET.")]
+
+
+def _done(target: Path, sentence: str, as_json: bool) -> None:
+    if as_json:
+        print_json({"written": str(target)})
+    else:
+        say(sentence)
+
+
+def new(
+    target: Annotated[Path, Argument(help=_TARGET_HELP)] = Path("plant.xlsx"),
+    out: Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write a commented workbook to fill in."""
+    from scenarios.template import write_template
+
+    target = out or target
+    if target.is_file() or (target.is_dir() and any(target.iterdir())):
+        raise InputError(f"{target}: it is there already. Choose another name.")
+    write_template(target)
+    _done(target, f"Replace the example rows in {target} with your own, then run: shoptwin check {target}", as_json)
+
+
+def convert(
+    source: options.PlantPath,
+    target: Annotated[Path | None, Argument(help=_TARGET_HELP)] = None,
+    out: Out = None,
+    format: options.Format = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write a plant in another format."""
+    import shoptwin
+    from scenarios.bundled import locate
+
+    target, path = out or target, locate(source)
+    if target is None:
+        raise InputError(f"name the target. {_TARGET_HELP}")
+    if target.exists() and path.exists() and target.samefile(path):
+        raise InputError(f"{target}: this is the plant itself. Choose another name.")
+    warn(shoptwin.convert(path, target, format))
+    _done(target, f"The plant is in {target}.", as_json)

@@ -1,0 +1,191 @@
+"""The commands `solve`, `check`, `replan` and `methods`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from optimizer.errors import InputError
+from shoptwin.cli import options
+from shoptwin.cli.options import duration, load_plant, load_state
+from shoptwin.cli.terminal import print_json, print_table, progress_bar, say, tell, warn
+
+if TYPE_CHECKING:
+    from optimizer.solving import Progress
+
+PlanOut = Annotated[Path | None, Option("--out", metavar="PLAN", help="Write the plan as .csv, .xlsx or .json.")]
+_MOST_ROWS = 20
+
+
+def _prepare_output(path: Path | None, *inputs: str | Path | None) -> None:
+    from scenarios.files.writing import require_known_ending, require_writable
+
+    if path is not None:
+        require_known_ending(path)
+        require_writable(path)
+        if any(each and path.exists() and Path(each).exists() and path.samefile(each) for each in inputs):
+            raise InputError(f"{path}: this is one of the input files. Choose another name.")
+
+
+def _search_progress(show: Callable[..., None]) -> Callable[[Progress], None]:
+    return lambda now: show("Planning", now.share, f"objective {now.objective:,.6g}; Ctrl-C keeps it")
+
+
+def solve(
+    source: options.PlantPath,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    method: Annotated[str, Option(metavar="M", help="See shoptwin methods.")] = "auto",
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 10.")] = None,
+    iterations: options.Iterations = None,
+    threads: options.Threads = 2,
+    seed: options.Seed = 0,
+    warm_start: Annotated[Path | None, Option("--warm-start", "--plan", metavar="PLAN", help="A plan to start from.")] = None,
+    robust: Annotated[str | None, Option(metavar="mean|p90|cvar", help="Optimize the outcome under disruptions.")] = None,
+    actuals: options.Actuals = None,
+    now: options.Now = None,
+    events: options.Events = None,
+    out: PlanOut = None,
+    as_json: options.Json = False,
+) -> None:
+    """Plan the orders."""
+    import shoptwin
+
+    _prepare_output(out, source, actuals, events)
+    plant = load_plant(source, format, objective)
+    state = load_state(plant, actuals, now, events)
+    if robust and (state or method != "auto"):
+        raise InputError("--robust works with the method auto, and not from actuals.")
+    warn(plant.unplanned_features)
+    settings: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "threads": threads, "seed": seed}
+    settings["warm_start"] = shoptwin.read_plan(warm_start, plant) if warm_start else None
+    with progress_bar() as show:
+        settings["progress"] = _search_progress(show)
+        sturdy = shoptwin.solve_robust(plant, robust, **settings) if robust else None
+        result = sturdy or shoptwin.solve(plant, method=method, state=state, **settings)
+    if result.interrupted:
+        tell("Stopped early. This is the best plan so far.")
+    if result.left_out:
+        warn([f"these orders are not known yet, so they are left out: {', '.join(result.left_out[:_MOST_ROWS])}."])
+    if out:
+        shoptwin.write_plan(result.plan, plant, out)
+    if as_json:
+        keys = ("objective", "measures", "lower_bound", "gap", "status", "seconds", "interrupted", "left_out")
+        print_json({key: getattr(result, key) for key in keys} | ({"robust": sturdy.summary()} if sturdy else {}))
+        return
+    from dashboards import wording
+
+    say(wording.plan_sentence(plant, result.measures))
+    proof = f"at most {result.gap:.1%} could be saved (lower bound {wording.figure(result.lower_bound)})"
+    say(f"Objective: {plant.objective}. After {result.seconds:.1f} s, {'this is optimal' if result.status == 'optimal' else proof}.")
+    if sturdy:
+        say(wording.robust_sentence(sturdy))
+    print_table(wording.measures_listing({"Value": result.measures}, plant.clock))
+    if out:
+        say(f"\nThe plan is in {out}.")
+    else:
+        print_table(wording.plan_listing(result.plan, plant.clock), "Plan; --out writes it to a file", _MOST_ROWS)
+
+
+def check(
+    source: options.PlantPath,
+    plan: Annotated[Path | None, Argument(metavar="[PLAN]", help="A plan to test against the plant's rules.")] = None,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    as_json: options.Json = False,
+) -> None:
+    """List every problem in a plant, or every rule that a plan breaks."""
+    import shoptwin
+
+    plant = load_plant(source, format, objective, quiet=True)
+    notes = [*plant.notes, *plant.unplanned_features]
+    for note in notes:
+        tell(f"Note: {note}")
+    verdict = shoptwin.check(plant, shoptwin.read_plan(plan, plant)) if plan else None
+    sizes = {"machines": len(plant.machines), "orders": len(plant.orders), "operations": len(plant.operations)}
+    if as_json:
+        found = {"objective": verdict and verdict.objective, "measures": verdict.measures if verdict else {}}
+        broken = [each._asdict() for each in verdict.violations] if verdict else []
+        print_json({**found, "feasible": verdict and verdict.feasible, "violations": broken, **sizes, "notes": notes})
+    elif verdict is None:
+        say(f"{plant.name} is in order: {', '.join(f'{count:,} {name}' for name, count in sizes.items())}.")
+    elif verdict.feasible:
+        from dashboards import wording
+
+        say(f"The plan keeps every rule. {wording.plan_sentence(plant, verdict.measures)}")
+        print_table(wording.measures_listing({"Value": verdict.measures}, plant.clock))
+    else:
+        say(f"The plan is infeasible. Rules broken: {len(verdict.violations)}.")
+        for violation in verdict.violations:
+            say(f"  {violation}")
+    if verdict and not verdict.feasible:
+        raise typer.Exit(1)
+
+
+def replan(
+    source: options.PlantPath,
+    plan: Annotated[Path, Option("--plan", metavar="PLAN", help="The plan that the floor is following.")],
+    now: Annotated[str, Option(metavar="T", help="The time now: a number, or a date and time.")],
+    actuals: Annotated[Path | None, Option(metavar="FILE", help="What has started on the floor.")] = None,
+    events: options.Events = None,
+    new_orders: options.NewOrders = None,
+    frozen: Annotated[str, Option(metavar="T", help="Move nothing that starts within this time.")] = "0",
+    horizon: Annotated[str | None, Option(metavar="T", help="Search only orders with work within this time.")] = None,
+    change_price: Annotated[float, Option(metavar="P", help="Added to the objective for each change.")] = 0,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 10.")] = None,
+    iterations: options.Iterations = None,
+    threads: options.Threads = 2,
+    seed: options.Seed = 0,
+    out: Annotated[Path | None, Option(metavar="PLAN", help="Write the plan, with its changes and forecasts.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Revise a plan from what has happened on the floor."""
+    import shoptwin
+    from dashboards import wording
+    from scenarios.result_files import write_replan
+
+    _prepare_output(out, source, actuals, events, new_orders)
+    plant = load_plant(source, format, objective, new_orders)
+    old, state = shoptwin.read_plan(plan, plant), shoptwin.read_state(plant, actuals, now, events)
+    warn(plant.unplanned_features)
+    with progress_bar() as show:
+        result = shoptwin.replan(
+            plant,
+            old,
+            state,
+            frozen=duration(frozen, plant, "--frozen") or 0,
+            horizon=duration(horizon, plant, "--horizon"),
+            change_price=change_price,
+            time_limit=time_limit,
+            iterations=iterations,
+            threads=threads,
+            seed=seed,
+            progress=_search_progress(show),
+        )
+    written = write_replan(result, plant, out) if out else []
+    if as_json:
+        print_json(result.to_dict())
+        return
+    say(wording.replan_sentence(result))
+    print_table(wording.measures_listing({"Old plan": result.measures_without, "New plan": result.measures}, plant.clock))
+    if result.moves:
+        print_table(wording.moves_listing(result, plant.clock), "Changes", _MOST_ROWS)
+    print_table(wording.forecasts_listing(result, plant.clock), "Open orders", _MOST_ROWS)
+    say(f"\nWritten: {', '.join(map(str, written))}." if written else "\n--out writes the new plan and all of these rows.")
+
+
+def methods(as_json: options.Json = False) -> None:
+    """List the ways to find a plan."""
+    from dashboards.wording import Listing
+    from optimizer.methods import METHODS
+
+    if as_json:
+        print_json({"methods": [{"name": m.name, "source": m.source, "applies_to": m.applies_to} for m in METHODS.values()]})
+    else:
+        print_table(Listing(("Method", "Source", "Applies to"), [each[:3] for each in METHODS.values()], 3))

@@ -1,0 +1,1 @@
+"""The simulated shop floor, its policies, and the statistics of many runs."""

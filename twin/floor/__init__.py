@@ -1,0 +1,1 @@
+"""The SimPy model: a process for each machine, and what the machines share."""

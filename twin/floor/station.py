@@ -1,0 +1,267 @@
+"""One machine's SimPy process: set up, wait for the order, process, and hand on."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Generator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import simpy
+
+from optimizer.errors import InfeasibleError
+from optimizer.problem import Option
+from optimizer.setups import NO_SETUP, Setup, Traits
+from optimizer.working_time import NEVER
+from twin import events, randomness
+from twin.floor.agenda import Moment, Phase, Process
+from twin.floor.crews import Call, CrewPool
+from twin.floor.jobs import Job
+from twin.floor.outages import Outages
+
+if TYPE_CHECKING:
+    from twin.floor.floor import Floor
+
+Attempt = Generator[simpy.Event, None, bool]
+
+
+@dataclass(slots=True)
+class Task:
+    """A setup or a processing in hand. `done` is the work before `resumed`, or None if paused."""
+
+    job: Job
+    option: Option
+    event: str
+    planned: int
+    length: int
+    done: int = 0
+    began: int | None = None
+    resumed: int | None = None
+
+
+class Station:
+    """A machine on the floor. Whatever may change its mind wakes it, and it then looks afresh."""
+
+    def __init__(self, floor: Floor, index: int) -> None:
+        self.floor = floor
+        self.index = index
+        self.layout = floor.layout.machines[index]
+        self.queue: deque[Job] = deque()
+        self.job: Job | None = None
+        self.task: Task | None = None
+        self.traits: Traits | None = None
+        self.set_up_for: Task | None = None
+        self.blocked_by: list[Job] = []
+        self.outages = Outages(self)
+        self._env = floor.env
+        self._asleep = False
+        self._last_setup = NO_SETUP, 0
+        self._opens = self._closes = self.layout.available_from
+        self._process = floor.env.process(self._run())
+
+    def wake(self) -> None:
+        # One interrupt is enough, and SimPy would not survive a second in the same instant.
+        if self._asleep:
+            self._asleep = False
+            self._process.interrupt()
+
+    def setup_for(self, job: Job, option: Option) -> Setup:
+        return self.layout.machine.setup(self.traits, job.operation, option)
+
+    def _run(self) -> Process:
+        controller = self.floor.controller
+        yield Moment(self._env, self.layout.available_from, Phase.MACHINES_CHOOSE)
+        while True:
+            job = self.job = controller.take(self) if self._working() else None
+            if job is None:
+                yield from self._sleep(self._next_chance() if self.queue else NEVER)
+            elif (yield from self._prepare(job)):
+                yield from self._work_on(job)
+                yield from self._clear(job)
+
+    def _sleep(self, until: int) -> Process:
+        """Wait until a time, or until woken. Either way, see the instant's other events first."""
+        self._asleep = True
+        try:
+            yield self._env.event() if until >= NEVER else Moment(self._env, until, Phase.MACHINES_CHOOSE)
+            self._asleep = False
+        except simpy.Interrupt:
+            yield Moment(self._env, self.floor.now, Phase.MACHINES_CHOOSE)
+
+    def _working(self) -> bool:
+        """Return whether the machine is open and up."""
+        now = self._env.now
+        if now >= self._closes:
+            self._opens, self._closes = self.layout.hours.window(self.floor.now)
+        return now >= self._opens and not self.outages.down
+
+    def _next_chance(self) -> int:
+        """Return when a machine that is not working should look again. A repair wakes it."""
+        return self._opens if self._env.now < self._opens else NEVER
+
+    def _prepare(self, job: Job) -> Attempt:
+        """Set up and wait until the job may start. Return False if it is no longer wanted."""
+        floor, option = self.floor, job.option
+        # A replan can take a job away and give it back, and its setup is then still in place.
+        resumed = self.set_up_for is not None and self.set_up_for.job is job
+        setup, set_up_until = self._last_setup if resumed else (self.setup_for(job, option), 0)
+        set_up_until, task = set_up_until if setup.time else NEVER, None
+        while floor.controller.still_wants(self, job):
+            now = floor.now
+            if not self._working():
+                yield from self._sleep(self._next_chance())
+            elif now >= set_up_until and (setup.anticipatory or job.arrival is not None):
+                if task is None:
+                    planned = setup.time * floor.layout.tick
+                    length = floor.draw(self.layout.setup, job.key, randomness.SETUP, planned)
+                    task = Task(job, option, events.SETUP, planned, length)
+                set_up_until = yield from self._set_up(task, setup)
+            elif job.arrival is None:
+                yield from self._sleep(set_up_until or NEVER)
+            elif (start := self._earliest_start(job)) > now:
+                yield from self._sleep(min(start, set_up_until))
+            else:
+                return True
+        return False
+
+    def _set_up(self, task: Task, setup: Setup) -> Generator[simpy.Event, None, int]:
+        """Try the setup, and return until when it holds: 0 if it is still to be done."""
+        floor = self.floor
+        deadline = NEVER if floor.layout.plant.setups_pause else self._closes
+        if deadline < NEVER:
+            floor.watch_for_standstill()
+            if floor.now + task.planned >= deadline:
+                yield from self._sleep(deadline)
+                return 0
+        task.done, task.began = 0, None
+        if not setup.anticipatory:
+            floor.take_on(task.job)
+        if not (yield from self._perform(task, floor.crews.get(setup.crew or ""), deadline)):
+            # Or a drawn time longer than every shift would be tried for ever.
+            task.length = min(task.length, task.planned)
+            return 0
+        self.traits, self.set_up_for = task.option.traits, task
+        self._last_setup = setup, deadline
+        return deadline
+
+    def _earliest_start(self, job: Job) -> int:
+        """Return the start from which the job is not expected to end before its feeders."""
+        start = job.not_before
+        for feeder in job.feeders:
+            if feeder.end is None:
+                work = int(job.option.time * self.floor.layout.tick * self.layout.processing_mean + 0.5)
+                start = max(start, self.layout.hours.start_to_end_at(feeder.expected_end, work))
+        return start
+
+    def _work_on(self, job: Job) -> Process:
+        floor, option = self.floor, job.option
+        planned = option.time * floor.layout.tick
+        length = floor.draw(self.layout.processing, job.key, randomness.PROCESSING, planned)
+        setup = self.set_up_for
+        job.setup_start = setup.began if setup and setup.job is job else floor.now
+        self.traits, self.set_up_for = option.traits, None
+        floor.start(job, self)
+        yield from self._perform(Task(job, option, events.PROCESSING, planned, length), None, NEVER)
+        done = floor.now
+        while any(feeder.end is None for feeder in job.feeders):
+            # Unlike a choice, the end of work does not wait for the instant's other events.
+            self._asleep = True
+            with suppress(simpy.Interrupt):
+                yield self._env.event()
+        if floor.now > done:
+            floor.record(events.STARVED, self.index, job, done, floor.now)
+        floor.finish(job)
+
+    def _perform(self, task: Task, crew: CrewPool | None, deadline: int) -> Attempt:
+        """Work through a task in stretches, pausing for stops, outages and the crew's shifts.
+
+        Return False if it is not done by the deadline.
+        """
+        floor, outages, job = self.floor, self.outages, task.job
+        processing, failures = task.event == events.PROCESSING, self.layout.behaviour.failures
+        handover = NEVER
+        if processing and task.option.handover < task.option.time:
+            share = task.option.handover * floor.layout.tick
+            handover = floor.draw(self.layout.processing, job.key, randomness.PROCESSING, share)
+        call = Call(floor.now, self.index, self.wake) if crew else None
+        self.task, strikes, pauses = task, outages.strikes, 0
+        while floor.now < deadline:
+            pauses += 1
+            if pauses > events.MOST_PAUSES:
+                raise InfeasibleError(events.never_ends(job.operation, self.layout.machine))
+            if not self._working():
+                yield from self._sleep(min(self._next_chance(), deadline))
+                continue
+            if outages.strikes != strikes and processing and failures and failures.restarts:
+                task.done = 0
+            strikes, limit = outages.strikes, self._closes
+            if crew and call:
+                if not (yield from self._get(crew, call, job)):
+                    continue
+                limit = min(limit, crew.hours.window(floor.now)[1])
+            work = min(task.length, handover) - task.done
+            yield from self._stretch(task, min(work, outages.busy_time_left, limit - floor.now))
+            if crew and call:
+                crew.release(call)
+            if task.done >= handover:
+                handover = NEVER
+                floor.hand_over(job)
+            if task.done < task.length and not outages.busy_time_left:
+                outages.fail()
+            if task.done == task.length and processing:
+                break
+            if self._env.peek() == floor.now:
+                yield Moment(self._env, floor.now, Phase.MACHINES_CHOOSE)
+            if task.done == task.length:
+                break
+        self.task = None
+        return task.done == task.length
+
+    def _stretch(self, task: Task, span: int) -> Process:
+        """Work for `span`, or until woken."""
+        floor = self.floor
+        began = task.resumed = floor.now
+        if task.began is None:
+            task.began = began
+        strikes = self.outages.strikes
+        # Only an outage ends a stretch early. Other news can wait until it is over.
+        while floor.now < began + span and self.outages.strikes == strikes:
+            self._asleep = True
+            with suppress(simpy.Interrupt):
+                yield Moment(self._env, began + span, Phase.WORK_ENDS)
+            self._asleep = False
+        task.done, task.resumed = task.done + floor.now - began, None
+        self.outages.busy_time_left -= floor.now - began
+        if floor.now > began or not task.length:
+            floor.record(task.event, self.index, task.job, began, floor.now)
+
+    def _get(self, crew: CrewPool, call: Call, job: Job) -> Attempt:
+        """Wait for a crew member for as long as the machine could use one."""
+        began, closes = self.floor.now, self._closes
+        crew.ask(call)
+        while not call.answered and self._working() and self.floor.now < closes:
+            yield from self._sleep(closes)
+        if self.floor.now > began:
+            self.floor.record(events.AWAITS_CREW, self.index, job, began, self.floor.now)
+        if call.answered and self._working() and self.floor.now < closes:
+            return True
+        crew.release(call)
+        return False
+
+    def _clear(self, job: Job) -> Process:
+        """Stay blocked until each successor has a place in its buffer, or has been taken on."""
+        floor, began = self.floor, self.floor.now
+        self.blocked_by = floor.request_places(job, self) if floor.buffers else []
+        if self._env.peek() == began:
+            yield Moment(self._env, began, Phase.MACHINES_CHOOSE)
+        while self.blocked_by:
+            # Work that this machine is to take next needs no place.
+            own_next = floor.controller.choose(self)
+            self.blocked_by = [
+                each for each in self.blocked_by if each.buffer and each.buffer.blocks(each) and each is not own_next
+            ]
+            if self.blocked_by:
+                yield from self._sleep(NEVER)
+        if floor.now > began:
+            floor.record(events.BLOCKED, self.index, job, began, floor.now)

@@ -1,0 +1,102 @@
+"""A plant: the planning problem, with everything that only the twin knows about."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from optimizer.building.products import Product
+from optimizer.calendar import Calendar
+from optimizer.problem import Problem
+from twin.distributions import Distribution
+
+
+class Failures(NamedTuple):
+    """`on_busy_time` is the clock that `time_between` runs on; the other is the calendar."""
+
+    time_between: Distribution
+    repair: Distribution
+    on_busy_time: bool = True
+    restarts: bool = False
+    crew: str | None = None
+
+
+class Behaviour(NamedTuple):
+    """How a machine departs from the plan: factors on its times, and its failures."""
+
+    processing: Distribution | None = None
+    setup: Distribution | None = None
+    lag: Distribution | None = None
+    failures: Failures | None = None
+
+
+class ScriptedEvent(NamedTuple):
+    """A `breakdown` of a machine for `value`, or `cancel` of an order, or its `due` date moved."""
+
+    time: float
+    event: str
+    target: str
+    value: float = 0.0
+
+
+class Arrivals(NamedTuple):
+    """A stream of random orders for one product, up to the time `until`."""
+
+    product: Product
+    time_between: Distribution
+    quantity: Distribution
+    due_in: Distribution | None
+    until: float
+
+
+class Crew(NamedTuple):
+    name: str
+    size: int
+    calendar: Calendar
+
+
+@dataclass(frozen=True, repr=False)
+class Plant(Problem):
+    """Times in the fields added here are in the plant's unit.
+
+    `behaviours` is by machine name, `crews` by folded name and `buffers` by stage. `notes` are
+    warnings about the input, and `settings` is its settings table.
+    A plant that starts from work in progress `begins` later than 0,
+    and its `running` operations, as (order, step), go on before anything else.
+    """
+
+    behaviours: Mapping[str, Behaviour] = field(default_factory=dict)
+    events: tuple[ScriptedEvent, ...] = ()
+    arrivals: tuple[Arrivals, ...] = ()
+    crews: Mapping[str, Crew] = field(default_factory=dict)
+    buffers: Mapping[str, int] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    begins: float = 0.0
+    running: frozenset[tuple[str, str]] = frozenset()
+
+    @property
+    def is_random(self) -> bool:
+        """Whether two replications can differ."""
+        return any(each.kind != "constant" for each in self.distributions)
+
+    @property
+    def unplanned_features(self) -> list[str]:
+        """A note, if the plant has limits that only the twin knows of."""
+        names = " and ".join(name for name in ("crews", "buffers") if getattr(self, name))
+        return [f"The optimizer does not plan {names}. The twin shows what they cost."] if names else []
+
+    @property
+    def size(self) -> float:
+        """The expected number of operations in a run."""
+        rates = (len(each.product.steps) / each.time_between.mean for each in self.arrivals)
+        return len(self.operations) + sum(rate * each.until for rate, each in zip(rates, self.arrivals, strict=True))
+
+    @property
+    def distributions(self) -> list[Distribution]:
+        found: list[Distribution | None] = []
+        for behaviour in self.behaviours.values():
+            found.extend(behaviour[:3])
+            found.extend(behaviour.failures[:2] if behaviour.failures else ())
+        for stream in self.arrivals:
+            found.extend((stream.time_between, stream.quantity, stream.due_in))
+        return [each for each in found if each is not None]

@@ -1,0 +1,115 @@
+"""What the floor tells a policy and asks of it, and the estimates that policies share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from optimizer.problem import Option
+from twin import events
+from twin.floor.agenda import Phase
+from twin.floor.jobs import Job, LiveOrder
+from twin.randomness import expected_rest
+
+if TYPE_CHECKING:
+    from twin.floor.floor import Floor
+    from twin.floor.station import Station
+
+STABILITY = ("replans", "start_shifts", "machine_changes", "changed_promises")
+
+
+class Controller:
+    """One replication's decision maker. It may use only what the floor knows by now."""
+
+    floor: Floor
+
+    def __init__(self) -> None:
+        self.stability = dict.fromkeys(STABILITY, 0)
+        self._deciding = False
+
+    def begin(self, floor: Floor) -> None:
+        self.floor = floor
+
+    def choose(self, station: Station) -> Job | None:
+        """Return the job that the machine would turn to next."""
+        raise NotImplementedError
+
+    def take(self, station: Station) -> Job | None:
+        """Give the machine its next job, with the job's `option` set to that machine."""
+        return self.choose(station)
+
+    def still_wants(self, station: Station, job: Job) -> bool:
+        """Return whether the machine should go on preparing the job that it chose."""
+        raise NotImplementedError
+
+    def started(self, station: Station, job: Job) -> None:
+        raise NotImplementedError
+
+    def order_known(self, live: LiveOrder) -> None:
+        """An order has become known."""
+
+    def arrived(self, job: Job) -> None:
+        """A job has all that it needs."""
+
+    def finished(self, job: Job) -> None:
+        """A job has ended."""
+
+    def disrupted(self) -> None:
+        """A machine has gone down, or an order was cancelled or has a new due date."""
+
+    def repaired(self, station: Station) -> None:
+        """A machine is up again."""
+
+    def decide(self) -> None:
+        """Act on the news of this instant, after `decide_soon`."""
+
+    def decide_soon(self) -> None:
+        if not self._deciding:
+            self._deciding = True
+            self.floor.agenda.call(self.floor.now, Phase.PLANNING, self._decide_now)
+
+    def _decide_now(self) -> None:
+        self._deciding = False
+        self.decide()
+
+
+def expected_task_rest(station: Station) -> int:
+    """Return the work expected to be left of the machine's task, from the time spent on it."""
+    task, behaviour = station.task, station.layout.behaviour
+    if task is None or not task.planned or task.done == task.length:
+        return 0
+    processing = task.event == events.PROCESSING
+    done = task.done + (0 if task.resumed is None else station.floor.now - task.resumed)
+    if processing and station.outages.down and behaviour.failures and behaviour.failures.restarts:
+        done = 0
+    factor = behaviour.processing if processing else behaviour.setup
+    if factor is None:
+        return task.planned - done
+    return round(task.planned * expected_rest(factor, done / task.planned))
+
+
+def expected_end(station: Station, job: Job, option: Option, arrival: int) -> int:
+    """Return when a job would end if it joined the end of the machine's queue."""
+    layout, tick, task = station.layout, station.floor.layout.tick, station.task
+    work, traits = float(expected_task_rest(station)), task.option.traits if task else station.traits
+    prepared = task or station.set_up_for
+    waiting = [each for each in station.queue if each.waiting]
+    for queued in sorted(waiting, key=lambda each: each is not station.job):
+        own = queued.operation.option_on(station.index) or queued.option
+        if not (prepared and prepared.job is queued):
+            work += layout.machine.setup(traits, queued.operation, own).time * tick * layout.setup_mean
+        work, traits = work + own.time * tick * layout.processing_mean, own.traits
+    free = layout.hours.finish(max(station.outages.expected_up(), layout.available_from), round(work))
+    free = max(free, waiting[-1].planned_end) if waiting else free
+    setup = layout.machine.setup(traits, job.operation, option)
+    begin = free if setup.anticipatory else max(free, arrival)
+    start = max(arrival, layout.hours.finish(begin, round(setup.time * tick * layout.setup_mean)))
+    return layout.hours.finish(start, round(option.time * tick * layout.processing_mean))
+
+
+def soonest_option(floor: Floor, job: Job, arrival: int) -> tuple[Option, int]:
+    """Return the option with the earliest expected end, and that end. Ties go to the first."""
+    options = job.operation.options
+    if len(options) == 1 and not job.successors:
+        return options[0], arrival
+    ends = [expected_end(floor.stations[option.machine], job, option, arrival) for option in options]
+    return options[ends.index(min(ends))], min(ends)

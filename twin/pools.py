@@ -1,0 +1,91 @@
+"""Where tasks run: in this process, on local cores, or on a Dask cluster."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, Protocol, TypeVar
+
+from optimizer.errors import InputError
+
+Value = TypeVar("Value")
+_CONNECT_SECONDS, _WORKER_WAIT_SECONDS = 10, 120
+
+
+class Pool(Protocol):
+    def run(self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool) -> Iterator[tuple[str, Value]]:
+        """Yield each call's key and result, in any order."""
+
+
+def in_processes(calls: Iterable[Callable[[], Value]], workers: int, ordered: bool) -> Iterator[Value]:
+    from joblib import Parallel, delayed
+
+    how = "generator" if ordered else "generator_unordered"
+    tasks = (delayed(_serve)(os.getpid(), call) for call in calls)
+    yield from Parallel(workers, return_as=how, batch_size=1, max_nbytes=None)(tasks)
+
+
+def _serve(parent: int, call: Callable[[], Value]) -> Value:
+    """Run a call in a worker, which is to end if the program that started it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.getppid() == parent and all(each.name != "parent watch" for each in threading.enumerate()):
+        threading.Thread(target=watch, name="parent watch", daemon=True).start()
+    return call()
+
+
+def _keyed(key: str, call: Callable[[], Value]) -> tuple[str, Value]:
+    return key, call()
+
+
+class _LocalPool:
+    def __init__(self, workers: int) -> None:
+        self._workers = workers
+
+    def run(self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool) -> Iterator[tuple[str, Value]]:
+        if self._workers > 1 and worth_processes and len(calls) > 1:
+            return in_processes((partial(_keyed, *item) for item in calls.items()), self._workers, ordered=False)
+        return (_keyed(*item) for item in calls.items())
+
+
+class _ClusterPool:
+    """Dask runs a lost worker's tasks again elsewhere, and keyed randomness makes that harmless."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def run(self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool) -> Iterator[tuple[str, Value]]:
+        from distributed import as_completed
+
+        # Only the iterator holds the futures, so workers can drop each result once it is read.
+        pending = as_completed([self._client.submit(_keyed, *item, pure=False) for item in calls.items()])
+        for future in pending:
+            yield future.result()
+
+
+@contextmanager
+def open_pool(cluster: str | None, workers: int) -> Iterator[Pool]:
+    if cluster is None:
+        yield _LocalPool(workers)
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('cluster: this needs Dask. Install the extra, with pip install ".[cluster]".') from None
+    try:
+        client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"cluster: no Dask scheduler answers at '{cluster}' ({error}).") from None
+    with client:
+        try:
+            client.wait_for_workers(1, _WORKER_WAIT_SECONDS)
+            yield _ClusterPool(client)
+        except (TimeoutError, CancelledError) as error:
+            raise InputError(f"cluster: '{cluster}' has no workers, or was lost ({error}).") from None

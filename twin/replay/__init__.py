@@ -1,0 +1,1 @@
+"""The compiled engine for `follow` and `timetable`, which gives the same numbers as SimPy."""

@@ -1,0 +1,249 @@
+"""`solve_robust`: a plan that does well under the plant's disruptions, not only on paper.
+
+The optimizer proposes and the compiled replay judges. First come whole plans for cautious copies
+of the plant, with slower machines and earlier due dates. The best is then improved a few moves
+at a time, each candidate replayed on the same disruptions as the plan that it would replace.
+"""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from optimizer.checker import check
+from optimizer.errors import InputError
+from optimizer.jit import Ints
+from optimizer.measures import Floats, OrderTimes, measure_orders
+from optimizer.names import suggest
+from optimizer.plan import Plan
+from optimizer.search import strategy
+from optimizer.search.auto import searcher_holding
+from optimizer.search.schedule import Solution
+from optimizer.search.searcher import Searcher
+from optimizer.search.translation import to_plan
+from optimizer.solving import DEFAULT_SECONDS, Progress, Result, solve
+from optimizer.stopping import Budget
+from twin.layout import Layout
+from twin.plant import Behaviour, Plant
+from twin.replay.engine import Replay, UnfinishedError
+from twin.simulation import simulate
+from twin.statistics import Interval, bootstrap_interval, tail_mean
+
+CRITERIA: dict[str, Callable[[Floats], float]] = {
+    "mean": lambda values: float(values.mean()),
+    "p90": lambda values: float(np.quantile(values, 0.9)),
+    "cvar": tail_mean,
+}
+_ORDINARY_SHARE, _CAUTIOUS_SHARE = 0.25, 0.5
+_CAUTIONS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
+_TRAINING, _FIRST_LOOK = 96, 16
+_CANDIDATES_PER_SAMPLE, _CHECKPOINTS = 150, 6
+_JUDGED_OPERATIONS = 200_000
+# Far beyond the replications that `simulate` can run, so that its results are always fresh.
+_VALIDATION_FROM, _TRAINING_FROM = 1 << 40, 1 << 41
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class RobustResult(Result):
+    """A result with its criterion on fresh replications, beside that of the ordinary plan.
+
+    `ci95` is for `value - ordinary_value`. If nothing better was found, the plans are the same.
+    """
+
+    criterion: str
+    value: float
+    ordinary_value: float
+    ci95: Interval
+    replications: int
+    ordinary: Result
+
+    @property
+    def improved(self) -> bool:
+        return self.plan != self.ordinary.plan
+
+    def summary(self) -> dict[str, Any]:
+        """Return what `solve --robust --json` prints under the key `robust`."""
+        names = ("criterion", "value", "ordinary_value", "ci95", "replications", "improved")
+        found = {name: getattr(self, name) for name in names}
+        return {**found, "difference": self.value - self.ordinary_value, "ordinary_objective": self.ordinary.objective}
+
+
+def solve_robust(
+    plant: Plant,
+    criterion: str = "p90",
+    *,
+    objective: str | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int = 2,
+    seed: int = 0,
+    warm_start: Plan | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> RobustResult:
+    """Lower the objective's `mean`, `p90` or `cvar` (the mean of its worst tenth) under `follow`.
+
+    The search sees variability and failures, but not scripted events, crews or buffers.
+    """
+    if criterion not in CRITERIA:
+        raise InputError(f"robust: there is no criterion '{criterion}'. {suggest(criterion, CRITERIA)}")
+    seconds = DEFAULT_SECONDS if time_limit is None else time_limit
+    show = progress or (lambda _: None)
+    whole = plant.with_objective(objective)
+    ordinary = solve(
+        whole,
+        time_limit=None if iterations is not None and time_limit is None else seconds * _ORDINARY_SHARE,
+        iterations=iterations,
+        threads=threads,
+        seed=seed,
+        warm_start=warm_start,
+        progress=lambda now: show(now._replace(share=now.share * _ORDINARY_SHARE)),
+    )
+    plant = replace(whole.known_at_start(), events=(), arrivals=(), crews={}, buffers={})
+    count = max(200, min(2000, _JUDGED_OPERATIONS // max(1, len(plant.operations))))
+
+    def test(plan: Plan) -> Floats:
+        return simulate(plant, plan, replications=count, seed=seed).samples["objective"]
+
+    before = test(ordinary.plan)
+    began, plan, interrupted = time.perf_counter(), ordinary.plan, ordinary.interrupted
+    if plant.is_random and plant.orders and not interrupted:
+        budget = Budget(seconds * (1 - _ORDINARY_SHARE), iterations)
+        plan, interrupted = _search(plant, ordinary, criterion, count, budget, threads, seed, show)
+    rate, after = CRITERIA[criterion], test(plan)
+    if rate(after) >= rate(before):
+        plan, after = ordinary.plan, before
+    measures = check(plant, plan).measures
+    return RobustResult(
+        plan,
+        measures,
+        ordinary.lower_bound,
+        ordinary.status if measures["objective"] <= ordinary.objective else "feasible",
+        ordinary.seconds + time.perf_counter() - began,
+        interrupted,
+        ordinary.left_out,
+        criterion=criterion,
+        value=rate(after),
+        ordinary_value=rate(before),
+        ci95=bootstrap_interval(after, before, rate),
+        replications=count,
+        ordinary=ordinary,
+    )
+
+
+def _search(
+    plant: Plant, ordinary: Result, criterion: str, count: int, budget: Budget, threads: int, seed: int,
+    show: Callable[[Progress], None],
+) -> tuple[Plan, bool]:
+    judge = _Judge(plant, ordinary.plan, criterion, count, seed % 2**63)
+    scouts = [_Scout(judge, searcher_holding(plant, ordinary.plan, budget, seed % 2**63 + each)) for each in range(threads)]
+    interrupted = False
+    with ThreadPoolExecutor(threads) as pool:
+        futures = [pool.submit(scout.run, _CAUTIONS[index::threads] or (1.0,)) for index, scout in enumerate(scouts)]
+        try:
+            while wait(futures, 0.1).not_done:
+                share = _ORDINARY_SHARE + (1 - _ORDINARY_SHARE) * scouts[0].pace.spent
+                show(Progress(share, min(scout.value for scout in scouts), ordinary.seconds + budget.elapsed))
+        except KeyboardInterrupt:
+            interrupted = True
+        finally:
+            budget.halt.set()
+    for future in futures:
+        future.result()
+    leader = min(scouts, key=lambda scout: scout.value)
+    return to_plan(plant, leader.searcher, leader.best), interrupted
+
+
+class _Judge:
+    """Replays solutions. Its validation replications choose among them, and are not searched on."""
+
+    def __init__(self, plant: Plant, plan: Plan, criterion: str, count: int, seed: int) -> None:
+        self.plant, self.criterion, self._seed = plant, criterion, seed
+        self._replay = Replay(Layout(plant), plan, keeps_times=False)
+        self._validation = np.arange(_VALIDATION_FROM, _VALIDATION_FROM + count)
+        orders, self._tick = self._replay.shop.orders, self._replay.layout.tick
+        self._release, self._weight = orders["release"] * self._tick, orders["weight"].copy()
+        self.spread = self._replay.run(seed, self._validation).completion.std(axis=0) / self._tick
+
+    def outcomes(self, solution: Solution, numbers: Ints) -> Floats:
+        try:
+            results = self._replay.run(self._seed, numbers, solution)
+        except UnfinishedError:
+            return np.full(len(numbers), 1e300)
+        times = OrderTimes(self._release, results.due, self._weight, results.first_start, results.completion)
+        setups, unit = results.machines[:, :, 1].sum(axis=1), 1 / self._replay.layout.per_unit
+        return measure_orders(times, setups, unit, self.plant.objective)["objective"]
+
+    def validate(self, solution: Solution) -> float:
+        return CRITERIA[self.criterion](self.outcomes(solution, self._validation))
+
+    def guide(self, outcomes: Floats) -> float:
+        """Return a steadier stand-in for the criterion, since a tail of a small sample is mostly luck."""
+        if self.criterion == "mean":
+            return float(outcomes.mean())
+        worst = np.sort(outcomes)[-len(outcomes) // 4 :]
+        return float(worst[: -len(worst) // 6 if self.criterion == "p90" else None].mean() + outcomes.mean())
+
+
+class _Scout:
+    """One thread's search. `best` is the solution with the lowest validated `value`."""
+
+    def __init__(self, judge: _Judge, searcher: Searcher) -> None:
+        self.searcher, self.pace, self._judge = searcher, searcher.pace, judge
+        self.best = searcher.best.copy()
+        self.value = judge.validate(self.best)
+
+    def run(self, cautions: tuple[float, ...]) -> None:
+        proposer = self._cautious(cautions[0])
+        for index, caution in enumerate(cautions, 1):
+            searcher = self._cautious(caution)
+            searcher.adopt(self.best)
+            _, found = searcher.anneal(strategy.cooling(searcher.shop), _CAUTIOUS_SHARE * index / len(cautions))
+            proposer = searcher if self._consider(found) else proposer
+        current = self.best.copy()
+        for checkpoint in range(1, _CHECKPOINTS + 1):
+            until = _CAUTIOUS_SHARE + (1 - _CAUTIOUS_SHARE) * checkpoint / _CHECKPOINTS
+            for _, candidates in self.pace.slices(until, cost=5 * len(current.options), pieces=1, longest=0.15):
+                current = self._improve(proposer, current, min(candidates, 4 * _CANDIDATES_PER_SAMPLE))
+            self._consider(current)
+
+    def _consider(self, solution: Solution) -> bool:
+        value = self._judge.validate(solution)
+        if value >= self.value or self.searcher.offer(solution).slip:
+            return False
+        self.best, self.value = solution.copy(), value
+        return True
+
+    def _improve(self, proposer: Searcher, current: Solution, candidates: int) -> Solution:
+        """Climb on one fresh sample, too briefly to learn it by heart."""
+        judge, first = self._judge, _TRAINING_FROM + int(self.searcher.random.integers(1 << 40))
+        numbers = np.arange(first, first + _TRAINING)
+        outcomes, cooling = judge.outcomes(current, numbers), strategy.cooling(proposer.shop)
+        for _ in range(candidates):
+            candidate = proposer.neighbour(current, cooling)
+            glimpse = judge.outcomes(candidate, numbers[:_FIRST_LOOK])
+            if (glimpse - outcomes[:_FIRST_LOOK]).sum() < 0:
+                full = np.concatenate((glimpse, judge.outcomes(candidate, numbers[_FIRST_LOOK:])))
+                if judge.guide(full) < judge.guide(outcomes):
+                    current, outcomes = candidate, full
+        return current
+
+    def _cautious(self, caution: float) -> Searcher:
+        """Return a searcher for the plant with expected times, and due dates `caution` sd earlier."""
+        shop, plant = self.searcher.shop, self._judge.plant
+        options, orders = shop.options.copy(), shop.orders.copy()
+        slowness = np.array([_slowness(plant.behaviours.get(each.name, Behaviour())) for each in plant.machines])
+        stretch = (1 + (slowness - 1) * (1 + caution / 2))[options["machine"]].clip(0.1, 10)
+        for name in ("time", "handover"):
+            options[name] = np.round(options[name] * stretch)
+        orders["due"] -= caution * self._judge.spread / 2
+        cautious = shop._replace(options=options, orders=orders)
+        return Searcher(cautious, self.pace, int(self.searcher.random.integers(1 << 62)), strategy.typical_time(shop))
+
+
+def _slowness(behaviour: Behaviour) -> float:
+    """Return the expected time of an operation, repairs included, over its planned time."""
+    factor, failures = behaviour.processing.mean if behaviour.processing else 1.0, behaviour.failures
+    return factor * (1 + failures.repair.mean / failures.time_between.mean) if failures else factor
