@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 from dashboards import theme
 from dashboards.theme import Figure, on_axis, text
 from dashboards.wording import instant
+from optimizer.clock import Clock
 from optimizer.plan import Plan
 from optimizer.problem import Problem
 from optimizer.replanning import completions
 from optimizer.setups import Traits
+from optimizer.state import ShopState
 from optimizer.working_time import WorkingTime
 from twin import events
 
@@ -49,11 +51,12 @@ def gantt(
     *,
     by_order: bool = False,
     focus: str | None = None,
-    now: float | None = None,
+    state: ShopState | None = None,
 ) -> Figure:
     """Draw the plan, and below it in each row the events of a run, if given.
 
     A `focus` order stands out from the rest. Each bar's custom data is its order and step.
+    A `state` adds its moment and its outages.
     """
     drawing = _Drawing(problem, by_order, focus, run or ())
     planned = [_Bar(row.machine, row.order, row.step, row.start, row.end) for row in plan]
@@ -73,7 +76,15 @@ def gantt(
         drawing.add_replans([each.start for each in run if each.event == events.REPLAN])
     if by_order:
         drawing.add_due_dates()
-    return drawing.figure(now, 44 if run and planned else 30)
+    if state is not None:
+        outages = [_Bar(name, None, None, state.now, until) for name, until in state.down_until.items()]
+        drawing.add("Breakdown", theme.INK, outages, _WHOLE)
+    return drawing.figure([now_line(state.now, problem.clock)] if state else [], 44 if run and planned else 30)
+
+
+def now_line(time: float, clock: Clock) -> dict[str, Any]:
+    at, line = on_axis(time, clock), {"color": theme.INK, "width": 2, "dash": "dot"}
+    return {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "line": line}
 
 
 def _bars(run: Iterable[events.Event], kind: str) -> list[_Bar]:
@@ -202,7 +213,7 @@ class _Drawing:
                 }
             )
 
-    def figure(self, now: float | None, row_height: int) -> Figure:
+    def figure(self, shapes: list[dict[str, Any]], row_height: int) -> Figure:
         count = len(self._rows)
         rows = theme.row_axis(list(self._rows), "Order" if self._by_order else "Machine")
         rows["range"][1] = -0.8
@@ -210,9 +221,5 @@ class _Drawing:
         if count * 12 > height:
             stride = -(-count * 14 // height)
             rows["tickvals"], rows["ticktext"] = rows["tickvals"][::stride], rows["ticktext"][::stride]
-        shapes = []
-        if now is not None:
-            at, line = on_axis(now, self._clock), {"color": theme.INK, "width": 2, "dash": "dot"}
-            shapes.append({"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "line": line})
         layout = {"barmode": "overlay", "showlegend": True, "uniformtext": {"mode": "hide", "minsize": 9}}
         return theme.chart(self._traces, theme.time_axis(self._clock), rows, height, shapes=shapes, **layout)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from optimizer.clock import UNIT_SYMBOLS, Clock
-from optimizer.plan import Plan
+from optimizer.plan import PlanRow
 from optimizer.problem import Problem
 
 # A plain `solve` prints through this module, and should not have to load the twin.
@@ -79,7 +79,7 @@ def plan_sentence(problem: Problem, measures: Mapping[str, float]) -> str:
     return f"The plan ends {when}, with orders up to {figure(measures['max_tardiness'])} {clock.unit} late."
 
 
-def plan_listing(plan: Plan, clock: Clock) -> Listing:
+def plan_listing(plan: Iterable[PlanRow], clock: Clock) -> Listing:
     rows = [(*row[:3], *(instant(time, clock) for time in row[3:])) for row in plan]
     return Listing(("Order", "Step", "Machine", "Setup start", "Start", "End"), rows, 3)
 

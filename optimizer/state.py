@@ -1,5 +1,6 @@
 """What the floor knows at one moment, and the problem that is left from there."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
@@ -47,6 +48,13 @@ class ShopState:
     cancelled: frozenset[str] = frozenset()
     due: Mapping[str, float] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        def rank(row: Actual) -> tuple[float, float, str]:
+            start, end = (math.inf if time is None else time for time in (row.start, row.end))
+            return start, end, row.machine
+
+        object.__setattr__(self, "work", tuple(sorted(self.work, key=rank)))
+
 
 class Commitment(NamedTuple):
     """An operation that a replan cannot move, with its known or expected times in ticks."""
@@ -73,8 +81,9 @@ def known_by(problem: AnyProblem, state: ShopState, with_future: bool = False) -
 def commitments(problem: Problem, state: ShopState) -> dict[int, Commitment]:
     """Return the operations whose processing has started, by their number in the problem."""
     ticks, found = problem.clock.ticks, dict[int, Commitment]()
-    for row in state.work:
-        number = problem.find_operation(row.order, row.step)
+    numbered = ((problem.find_operation(row.order, row.step), row) for row in state.work)
+    # By number, a running feeder comes before the operation that it overlaps.
+    for number, row in sorted(numbered, key=lambda pair: pair[0] or 0):
         if row.start is None or number is None:
             continue
         option = option_used(problem, problem.operations[number], row.machine)
@@ -132,6 +141,26 @@ def measure_whole(problem: Problem, state: ShopState, plan: Plan) -> dict[str, f
     """Return the measures of a whole plan for the orders that are known and not cancelled."""
     problem = known_by(problem, state)
     return measure_plan(problem.with_orders(each for each in problem.orders if each.name not in state.cancelled), plan)
+
+
+def as_planned(problem: Problem, plan: Plan, state: ShopState, earlier: ShopState | None = None) -> ShopState:
+    """Return the state with its work taken from the plan, for a floor that sends no actuals.
+
+    `earlier` is the state that the plan was made in. Its outages and news still hold.
+    """
+    earlier, now, work = earlier or ShopState(0), state.now, []
+    for row in plan:
+        machine = problem.find_machine(row.machine)
+        if row.start < now and row.end <= now:
+            work.append(Actual(*row))
+        elif row.start < now and machine is not None:
+            hours = WorkingTime.of(problem.machines[machine].calendar, _FINE)
+            span = max(now, earlier.down_until.get(row.machine, 0)), row.end
+            resumes, ends = (hours.worked(round(problem.clock.ticks(each) * _FINE)) for each in span)
+            work.append(Actual(*row[:5], None, problem.clock.time(max(0, ends - resumes) / _FINE)))
+    outages = sorted((*earlier.down_until.items(), *state.down_until.items()), key=lambda outage: outage[1])
+    down_until = {machine: until for machine, until in outages if until > now}
+    return ShopState(now, tuple(work), down_until, earlier.cancelled | state.cancelled, {**earlier.due, **state.due})
 
 
 def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
@@ -200,7 +229,7 @@ def without(
     now: float = 0,
 ) -> AnyProblem:
     """Return the problem without these operations and orders, but bound by their effects."""
-    free = {each.option.machine: each.end for each in sorted(done.values(), key=lambda c: c.end)}
+    free = {each.option.machine: each.end for each in sorted(done.values(), key=lambda each: each.end)}
     machines = (
         replace(machine, available_from=max(machine.available_from, tick_after(free.get(index, 0))))
         for index, machine in enumerate(machines)

@@ -61,6 +61,11 @@ class Pace:
             return self.budget.iterations * MOVES_PER_ITERATION
         return self.budget.seconds * _MOVES_PER_SECOND
 
+    @property
+    def seconds(self) -> float:
+        """Roughly how long the whole budget lasts."""
+        return self.moves / _MOVES_PER_SECOND
+
     def slices(self, until: float, cost: float = 1.0, pieces: int = 30, longest: float = 0.02) -> Iterator[tuple[float, int]]:
         """Yield (share of this phase done, moves to make) until the budget is spent to `until`.
 
@@ -73,12 +78,12 @@ class Pace:
             if self.budget.repeatable:
                 step = min((until - first) / pieces, longest * _MOVES_PER_SECOND / self.moves)
                 # A slice has a fixed cost, which a handful of moves would not repay.
-                step = min(max(step, 500 / self.moves), until - spent)
+                step = min(max(step, 2000 / self.moves), until - spent)
                 self._counted = until if spent + step > until - 1e-12 else spent + step
                 yield (spent + step / 2 - first) / (until - first), math.ceil(step * self.moves / cost)
                 continue
             share = min((until - first) / pieces, until - spent)
-            seconds = max(min(share * self.budget.seconds, longest), 1e-4)
+            seconds = max(min(share * self.budget.seconds, longest), 5e-4)
             moves = math.ceil(seconds * self._rates.get(cost, 1e5 / cost))
             began = time.perf_counter()
             yield (spent - first) / (until - first), moves

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from optimizer.solving import Result, solve
     from scenarios.actuals import read_state
     from scenarios.bundled import bundled_plant
+    from scenarios.calibration.calibrating import Calibration, calibrate
+    from scenarios.generators import generate
     from scenarios.plan_files import read_plan, write_plan
     from scenarios.plant_files import convert, read_plant
     from scenarios.studies.running import study
@@ -36,6 +38,8 @@ _HOMES = {
     "optimizer.solving": ("Result", "solve"),
     "scenarios.actuals": ("read_state",),
     "scenarios.bundled": ("bundled_plant",),
+    "scenarios.calibration.calibrating": ("Calibration", "calibrate"),
+    "scenarios.generators": ("generate",),
     "scenarios.plan_files": ("read_plan", "write_plan"),
     "scenarios.plant_files": ("convert", "read_plant"),
     "scenarios.studies.running": ("study",),
@@ -52,6 +56,7 @@ _HOMES = {
 
 __all__ = [
     "Builder",
+    "Calibration",
     "Candidate",
     "Comparison",
     "DeadlockError",
@@ -67,9 +72,11 @@ __all__ = [
     "Verdict",
     "Violation",
     "bundled_plant",
+    "calibrate",
     "check",
     "compare",
     "convert",
+    "generate",
     "read_plan",
     "read_plant",
     "read_state",

@@ -21,6 +21,7 @@ STARVED = "starved"
 BLOCKED = "blocked"
 AWAITS_CREW = "awaits crew"
 DOWN = "down"
+QUEUED = "queued"
 LAG = "lag"
 COMPLETE = "complete"
 CANCEL = "cancel"
@@ -43,6 +44,8 @@ class Event(NamedTuple):
     step: str | None
     start: float
     end: float
+    product: str | None
+    quantity: float | None
 
 
 def never_ends(operation: Operation, machine: Machine) -> str:
@@ -60,13 +63,16 @@ def end_of_work(layout: Layout, rows: Iterable[Row]) -> int:
 def event_table(floor: Floor) -> list[Event]:
     layout, table = floor.layout, []
     horizon = end_of_work(layout, floor.rows)
-    for event, machine, job, start, end in sorted(floor.rows, key=lambda row: row[3:]):
+    waits = ((job, job.arrival, job.end if job.start is None else job.start) for job in floor.jobs)
+    queued: list[Row] = [(QUEUED, job.option.machine, job, a, b) for job, a, b in waits if a is not None and b and a < b]
+    for event, machine, job, start, end in sorted(floor.rows + queued, key=lambda row: row[3:]):
         if event == DOWN and start >= horizon:
             continue
         name = None if machine is None else layout.plant.machines[machine].name
-        order = job.operation.order if job else None
+        order = job.owner.order if job else None
         step = job.operation.step if job and event not in (COMPLETE, CANCEL) else None
-        table.append(Event(event, name, order, step, layout.time(start), layout.time(min(end, max(start, horizon)))))
+        times = layout.time(start), layout.time(min(end, max(start, horizon)))
+        table.append(Event(event, name, order and order.name, step, *times, order and order.product, order and order.quantity))
     return table
 
 

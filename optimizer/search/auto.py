@@ -40,11 +40,13 @@ def run(request: Request) -> Outcome:
     return Outcome(to_plan(problem, team.leader, team.leader.best), bound, interrupted)
 
 
-def retime(problem: Problem, plan: Plan) -> Plan:
+def retime(problem: Problem, plan: Plan, optimal_idle_time: bool = False) -> Plan:
     """Return a plan for the problem that keeps the given one's machines and sequences."""
     if not problem.orders:
         return Plan()
     searcher = searcher_holding(problem, plan, Budget(iterations=0))
+    if optimal_idle_time:
+        searcher.retime(searcher.best.copy())
     return to_plan(problem, searcher, searcher.best)
 
 

@@ -5,6 +5,8 @@ problem. It is exact without calendars, counts of late orders, or several final 
 Elsewhere it gives a proposal, which the caller times by the real rule and keeps only if better.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -78,6 +80,11 @@ def _longest_paths(edges: Ints, heads: Ints, gaps: Ints, times: Ints, queue: Int
         if times[_ZERO]:
             return False
     return taken == added
+
+
+def expected_seconds(operations: int) -> float:
+    """Return roughly how long `optimal_targets` takes, so that a search can leave time for it."""
+    return 0.002 + 0.6 * math.pow(operations / 8000, 1.7)
 
 
 def optimal_targets(shop: Shop, schedule: Schedule) -> Ints | None:

@@ -35,7 +35,10 @@ class Ramp(NamedTuple):
     last: float
 
     def at(self, progress: float) -> float:
-        return self.first * math.pow(self.last / self.first, progress) if self.first else 0.0
+        return self.first * math.pow(self.last / self.first, progress) 
+
+    def times(self, factor: float) -> "Ramp":
+        return Ramp(self.first * factor, self.last * factor)
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Cooling:
     temperature: Ramp
     softness: Ramp
     work_allowance: Ramp
-    work_price: Ramp
+    work_price: float
     reach: int
     overreach: int
     stay_share: float
@@ -143,12 +146,14 @@ class Searcher:
                 self.offer(found)
         return self.offer(found), found
 
-    def retime(self, solution: Solution) -> None:
-        """Give a solution its optimal idle time, where that makes it better."""
+    def retime(self, solution: Solution) -> Score:
+        """Give a solution its optimal idle time, where that makes it better, and score it."""
         before = self.offer(solution)
-        targets = optimal_targets(self.shop, self.schedule)
-        if targets is not None and self.offer(solution._replace(targets=targets)) < before:
-            solution.targets[:] = targets
+        targets = optimal_targets(self.shop, self.schedule) if self.waits else None
+        if targets is None or (after := self.offer(solution._replace(targets=targets))) >= before:
+            return before
+        solution.targets[:] = targets
+        return after
 
     def neighbour(self, solution: Solution, cooling: Cooling) -> Solution:
         """Return a solution a move or two away that the annealer would accept while still warm."""
@@ -163,9 +168,9 @@ class Searcher:
         run = self._run
         for name, total in zip(MOVES, accumulate(cooling.shares[name] for name in MOVES), strict=True):
             run[name] = total
-        for name in ("reach", "overreach", "stay_share", "near_share"):
+        for name in ("reach", "overreach", "stay_share", "near_share", "work_price"):
             run[name] = getattr(cooling, name)
-        for name in ("temperature", "softness", "work_allowance", "work_price"):
+        for name in ("temperature", "softness", "work_allowance"):
             run[name] = getattr(cooling, name).at(progress)
 
     def _anneal(self, solution: Solution, moves: int) -> Score:

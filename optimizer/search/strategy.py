@@ -4,6 +4,7 @@ Every tuned length is a multiple of the plant's typical operation time, and ever
 that times the price of a tick, so plants in seconds and in hours are searched alike.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -12,6 +13,7 @@ import numpy as np
 
 from optimizer.objective import MEASURES
 from optimizer.problem import Problem
+from optimizer.search import idle_time
 from optimizer.search.construction import Recipe
 from optimizer.search.evolution import evolve
 from optimizer.search.line_annealing import Line, as_line
@@ -29,7 +31,7 @@ g = P.get
 def typical_time(shop: Shop) -> float:
     """Return the ticks that an operation usually takes, with a short setup."""
     fastest = shop.options["time"][shop.operations["first_option"]].mean()
-    setups = shop.setups[:100_000] & (WAITS - 1)
+    setups = shop.setups[:: 1 + len(shop.setups) // 100_000] & (WAITS - 1)
     setup = np.quantile(setups[setups > 0], 0.25) if setups.any() else 0
     return max(1.0, float(fastest + setup))
 
@@ -47,15 +49,21 @@ def _machines_used(shop: Shop) -> int:
     return int(np.count_nonzero(np.bincount(shop.options["machine"])))
 
 
+def _is_makespan(shop: Shop) -> bool:
+    return not any(shop.settings[0][name] for name in (*MEASURES, "change_price") if name != "makespan")
+
+
 def cooling(shop: Shop) -> Cooling:
     settings, time, machines = shop.settings[0], typical_time(shop), _machines_used(shop)
     price = tick_price(shop, time)
     waits = settings["total_earliness"] or settings["total_time_in_shop"]
+    # By due dates, extra work on a slower or freer machine is often worth it.
+    leeway = 1 if _is_makespan(shop) else g("leeway", 4)
     return Cooling(
         temperature=Ramp(g("t0", 0.8) * time * price, g("t1", 0.04) * time * price),
         softness=Ramp(g("s0", 3) * time, g("s1", 0.3) * time),
-        work_allowance=Ramp(g("a0", 0.25) * time, g("a1", 0.04) * time),
-        work_price=Ramp(g("w0", 0.7) * price, g("w1", 0.7) * price),
+        work_allowance=Ramp(g("a0", 0.25) * leeway * time, g("a1", 0.04) * leeway * time),
+        work_price=g("w", 0.7) * price,
         reach=int(g("reach", 3) * machines),
         overreach=int(g("over", 0.3) * machines),
         stay_share=g("stay", 0.1),
@@ -74,14 +82,17 @@ def cooling(shop: Shop) -> Cooling:
 def choose(problem: Problem, searcher: Searcher, recipe: Recipe, warm: bool) -> Strategy:
     shop = searcher.shop
     settings = shop.settings[0]
-    if not any(settings[name] for name in (*MEASURES, "change_price") if name != "makespan") and g("mode") != "sa":
+    if _is_makespan(shop):
         line = as_line(shop, plan_waves(problem, by_stage=True))
         if line is not None and len(shop.operations) > g("lmin", 100):
             return partial(_on_line, line=line, recipe=recipe)
         plain = all(machine.calendar.always_open for machine in problem.machines) and not settings["traits"]
-        if (plain or g("mode") == "ts") and (shop.operations["fixed_start"] == NONE).all() and len(shop.operations) <= 2000:
+        if plain and (shop.operations["fixed_start"] == NONE).all() and len(shop.operations) <= 2000:
             return partial(_by_tabu_search, recipe=recipe)
-    return partial(_by_annealing, recipe=recipe, warm=warm)
+    runs = int(min(searcher.pace.moves / (200 * len(shop.operations) ** 2 + 20_000), 300))
+    if runs >= 3:
+        return partial(_by_many_anneals, recipe=recipe, runs=runs)
+    return partial(_by_one_anneal, recipe=recipe, warm=warm)
 
 
 def _on_line(team: Team, searcher: Searcher, line: Line, recipe: Recipe) -> None:
@@ -108,42 +119,48 @@ def _by_tabu_search(team: Team, searcher: Searcher, recipe: Recipe) -> None:
     evolve(team, searcher, recipe, improve, runs)
 
 
-def _by_annealing(team: Team, searcher: Searcher, recipe: Recipe, warm: bool) -> None:
-    usual, count, random = cooling(searcher.shop), len(searcher.shop.operations), searcher.random
-    time = searcher.typical_time
-    if g("osa", 0):
-        price = tick_price(searcher.shop, time)
-        searcher.anneal_orders(recipe.waves, recipe.priority.copy(), recipe.work_price, Ramp(g("ot0", 1) * time * price, g("ot1", 0.1) * time * price), g("osa"))
-    runs = int(np.clip(searcher.pace.moves / (g("clen", 200) * count * count + 20_000), 1, 300))
+def _by_many_anneals(team: Team, searcher: Searcher, recipe: Recipe, runs: int) -> None:
+    usual, random = cooling(searcher.shop), searcher.random
 
     def improve(start: Solution, until: float, raw: bool) -> tuple[Score, Solution]:
         # No one setting suits every small plant, and there is time to try many.
-        heat, leeway = (2 ** random.uniform(0, top) for top in (g("heat", 2), g("lee", 4)))
+        heat, leeway, sharpness = 2 ** random.uniform(0, (2, 4, 2))
         varied = replace(
             usual,
             temperature=Ramp(usual.temperature.first * heat, usual.temperature.last),
-            softness=Ramp(*(each / 2 ** random.uniform(0, 2) for each in usual.softness)),
-            work_allowance=Ramp(*(each * leeway for each in usual.work_allowance)),
-            work_price=Ramp(*(each / leeway for each in usual.work_price)),
+            softness=usual.softness.times(1 / sharpness),
+            work_allowance=usual.work_allowance.times(leeway),
+            work_price=usual.work_price / leeway,
         )
         searcher.adopt(start)
-        found = searcher.anneal(varied, until, (0 if raw else random.uniform(0, g("reheat", 0.5)), 1))
-        if searcher.waits:
-            searcher.retime(found[1])
-        return found
+        _, found = searcher.anneal(varied, until, (0 if raw else random.uniform(0, 0.5), 1))
+        return searcher.retime(found), found
 
-    if runs >= g("minruns", 3):
-        evolve(team, searcher, recipe, improve, runs)
-        return
+    evolve(team, searcher, recipe, improve, runs)
+
+
+def _by_one_anneal(team: Team, searcher: Searcher, recipe: Recipe, warm: bool) -> None:
+    """Anneal once. At each meeting, all threads go on from the plan of the one that leads."""
+    shop, pace, usual = searcher.shop, searcher.pace, cooling(searcher.shop)
+    count, by_due_dates = len(shop.operations), not _is_makespan(shop)
+    # Heat is wasted unless there are moves enough to undo its damage.
+    effort = pace.moves / count**2 / (10 if by_due_dates else 1)
+    first = g("warm", max(0.3 * by_due_dates, float(np.clip(0.5 - 0.5 * math.log10(effort + 1e-9), 0, 0.9))))
+    if by_due_dates and not warm and effort > g("osamin", 1):
+        temperature = Ramp(1, 0.1).times(searcher.typical_time * tick_price(shop, searcher.typical_time))
+        searcher.anneal_orders(recipe.waves, recipe.priority.copy(), recipe.work_price, temperature, until=0.3)
+
+    timing = idle_time.expected_seconds(count) * searcher.waits
+    times_optimally = timing <= max(1, 0.05 * pace.seconds)
+    legs = 5 if len(team.searchers) > 1 and pace.seconds > 0.2 else 1
+    began, last = pace.spent, 1 - min(0.5, timing * times_optimally / max(pace.seconds, 1e-9))
     searcher.adopt(searcher.best)
-    began, first = searcher.pace.spent, g("warm", 0.0)
-    legs = g("legs", 5)
     for leg in range(legs):
-        stretch = (first + (1 - first) * leg / legs, first + (1 - first) * (leg + 1) / legs)
-        score, _ = searcher.anneal(usual, began + (1 - began) * (leg + 1) / legs * 0.99, stretch)
-        if searcher.waits and g("lp", 1):
+        if times_optimally and timing * legs < 0.1 * pace.seconds:
             searcher.retime(searcher.current)
-        if leg < legs - 1:
-            searcher.adopt(team.meet(searcher, searcher.offer(searcher.current), searcher.current))
-    if searcher.waits:
-        searcher.retime(searcher.best.copy())
+        stretch = (first + (1 - first) * leg / legs, first + (1 - first) * (leg + 1) / legs)
+        searcher.anneal(usual, began + (last - began) * (leg + 1) / legs, stretch)
+        searcher.adopt(team.meet(searcher, searcher.offer(searcher.current), searcher.current))
+    best = team.meet(searcher, searcher.score, searcher.best)
+    if times_optimally and searcher is team.searchers[0]:
+        searcher.retime(best.copy())

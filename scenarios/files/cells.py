@@ -24,6 +24,14 @@ _IN_DOUBT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _EXCEL_EPOCH = datetime(1899, 12, 31)
 
 
+class AmbiguityError(ValueError):
+    """A cell can be read in two ways, and nothing in the file decides."""
+
+    def __init__(self, doubt: str, setting: str, choices: str) -> None:
+        super().__init__(f"{doubt} Set {setting} to {choices} in the settings table.")
+        self.doubt, self.setting = doubt, setting
+
+
 @dataclass(frozen=True)
 class Conventions:
     """The settings that say how a plant's files are written."""
@@ -145,20 +153,15 @@ class CellReader:
         if shown is None and "." in number and self._delimiter != ";":
             return "."
         if shown is None:
-            raise ValueError(
-                f"'{number}' could be {re.sub('[.,]', '', number)} or {float(number.replace(',', '.')):g}. "
-                "Set decimal to point or comma in the settings table."
-            )
+            readings = f"{re.sub('[.,]', '', number)} or {float(number.replace(',', '.')):g}"
+            raise AmbiguityError(f"'{number}' could be {readings}.", "decimal", "point or comma")
         return shown
 
     def _day_first(self, text: str) -> bool:
         for shown in (self._conventions.day_first, *(each.day_first for each in self._evidence)):
             if shown is not None:
                 return shown
-        raise ValueError(
-            f"'{text}' could have the day or the month first. Set date_order to dmy or mdy in the "
-            "settings table."
-        )
+        raise AmbiguityError(f"'{text}' could have the day or the month first.", "date_order", "dmy or mdy")
 
     def _duration(self, cell: Any, unit: str = "") -> float | timedelta:
         if isinstance(cell, timedelta):
@@ -189,9 +192,9 @@ class CellReader:
             raise ValueError(f"'{as_text(cell)}' has no date. Write it like 2027-03-01 14:30.")
         try:
             return self._duration(cell, unit)
-        except ValueError as error:
-            if "could be" in str(error):
-                raise
+        except AmbiguityError:
+            raise
+        except ValueError:
             raise ValueError(
                 f"'{as_text(cell)}' is not a time. Write a number, or a date such as 2027-03-01 14:30."
             ) from None

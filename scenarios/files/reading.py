@@ -28,7 +28,7 @@ from scenarios.files.tables import (
 )
 
 _GRID_NAME = re.compile(r"\s*setups?[\s_-]+(.+)", re.IGNORECASE)
-_KEPT_BESIDE = ("plan", "actuals", "readme", "help", "notes")
+_KEPT_BESIDE = ("plan", "actuals", "leftout", "readme", "help", "notes")
 
 
 @dataclass

@@ -64,6 +64,11 @@ _CHECKS: dict[str, Callable[[Any], object]] = {
 }
 
 
+def checked_setting(key: str, value: Any) -> Any:
+    """Return a setting's value in its standard spelling, or raise ValueError."""
+    return _CHECKS[key](value) if key in _CHECKS else value
+
+
 def read_settings(table: Table, reader: CellReader, faults: Faults, text_only: bool = False) -> Table:
     """Return the rows with proper keys and checked values. Blank and bad ones are left out."""
     keys = {squash(key): key for key in SETTINGS}
@@ -79,7 +84,7 @@ def read_settings(table: Table, reader: CellReader, faults: Faults, text_only: b
         if "value" not in row:
             continue
         try:
-            value = _CHECKS.get(key, lambda value: value)(row["value"])
+            value = checked_setting(key, row["value"])
         except ValueError as error:
             faults.add(place, "value", str(error))
             continue

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from optimizer.errors import InfeasibleError, InputError
-from shoptwin.cli import files, planning, simulating, studying
+from shoptwin.cli import files, planning, serving, simulating, studying
 from shoptwin.cli.terminal import complain, print_json
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -18,7 +18,10 @@ for command in (
     simulating.compare,
     planning.replan,
     studying.study,
+    studying.calibrate,
+    serving.serve,
     files.new,
+    files.generate,
     files.convert,
     planning.methods,
 ):

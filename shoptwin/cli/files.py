@@ -53,3 +53,22 @@ def convert(
         raise InputError(f"{target}: this is the plant itself. Choose another name.")
     warn(shoptwin.convert(path, target, format))
     _done(target, f"The plant is in {target}.", as_json)
+
+
+def generate(
+    kind: Annotated[str, Argument(help="urlings, lunardi, gravdal, witsen, witsen-small, jungwattanakit or mixed.")],
+    target: Annotated[Path | None, Argument(help=_TARGET_HELP)] = None,
+    out: Out = None,
+    orders: Annotated[int | None, Option(metavar="N", help="How many orders. Default: a usual size.")] = None,
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Write a synthetic plant, drawn as one of the papers draws its instances."""
+    import shoptwin
+    from scenarios.files.reading import tables_from_rows
+    from scenarios.plant_files import outputs_of, write_tables
+
+    tables = tables_from_rows(shoptwin.generate(kind, orders, seed))
+    target = out or target or Path(tables.settings["name"])
+    write_tables(outputs_of(tables), target)
+    _done(target, f"The synthetic plant is in {target}.", as_json)

@@ -148,11 +148,15 @@ def replan(
     """Revise a plan from what has happened on the floor."""
     import shoptwin
     from dashboards import wording
+    from optimizer.state import ShopState, as_planned, valid_rows
     from scenarios.result_files import write_replan
 
     _prepare_output(out, source, actuals, events, new_orders)
     plant = load_plant(source, format, objective, new_orders)
     old, state = shoptwin.read_plan(plan, plant), shoptwin.read_state(plant, actuals, now, events)
+    if actuals is None:
+        warn(["there are no --actuals, so the floor is taken to have followed the plan until now."])
+        state = as_planned(plant, valid_rows(plant, old, ShopState(0)), state)
     warn(plant.unplanned_features)
     with progress_bar() as show:
         result = shoptwin.replan(

@@ -74,11 +74,11 @@ class Floor:
         env = self.env
         if until < NEVER:
             self.agenda.call(until, Phase.WORK_ENDS, lambda: None, moves_work=False)
-        while self._has_work():
+        while until < NEVER or self._has_work():
+            if until < min(env.peek(), NEVER):
+                return
             if env.peek() >= NEVER:
                 raise explain_standstill(self)
-            if env.peek() > until:
-                return
             env.step()
         for station in self.stations:
             station.outages.close(self.now)

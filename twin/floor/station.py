@@ -134,12 +134,13 @@ class Station:
             if floor.now + task.planned >= deadline:
                 yield from self._sleep(deadline)
                 return 0
-        task.done, task.began = 0, None
         if not setup.anticipatory:
             floor.take_on(task.job)
-        if not (yield from self._perform(task, floor.crews.get(setup.crew or ""), deadline)):
-            # Or a drawn time longer than every shift would be tried for ever.
+        if task.began is not None:
+            # A repeat is no longer than planned, or one that outlasts every shift would never end.
             task.length = min(task.length, task.planned)
+        task.done, task.began = 0, None
+        if not (yield from self._perform(task, floor.crews.get(setup.crew or ""), deadline)):
             return 0
         self.traits, self.set_up_for = task.option.traits, task
         self._last_setup = setup, deadline
@@ -222,6 +223,7 @@ class Station:
         """Work for `span`, or until woken."""
         floor = self.floor
         began = task.resumed = floor.now
+        starts = task.began is None and task.event == events.PROCESSING
         if task.began is None:
             task.began = began
         strikes = self.outages.strikes
@@ -233,7 +235,7 @@ class Station:
             self._asleep = False
         task.done, task.resumed = task.done + floor.now - began, None
         self.outages.busy_time_left -= floor.now - began
-        if floor.now > began or not task.length:
+        if floor.now > began or starts or not task.length:
             floor.record(task.event, self.index, task.job, began, floor.now)
 
     def _get(self, crew: CrewPool, call: Call, job: Job) -> Attempt:

@@ -118,8 +118,8 @@ def _prepare(
             time = min(deadline, cancelled)
             continue
         time, _, done = perform(model, run, option.machine, begin, duration, NEVER, deadline, False)
+        duration = min(duration, planned)
         if not done:
-            duration = min(duration, planned)
             continue
         state.kind = option.kind
         start = next_working(model, run, option.machine, max(time, gate), min(cancelled, deadline))

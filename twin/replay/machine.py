@@ -146,7 +146,7 @@ def perform(
             state.working += span
         else:
             state.setup += span
-        if span or not length:
+        if span or processing or not length:
             state.last_work = time
         if done >= handover:
             handover, handed_over = NEVER, time

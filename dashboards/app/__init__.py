@@ -1,0 +1,1 @@
+"""The web app that `shoptwin serve` runs."""

@@ -1,0 +1,170 @@
+"""Callbacks that do something: start and watch background work, accept a plan, and download."""
+
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, no_update, set_props
+
+from dashboards.app import actions, views, widgets
+from dashboards.app.jobs import Job
+from dashboards.app.revisions import Revision
+from dashboards.app.workspace import Results, Workspace
+from dashboards.reports import simulation_report
+from optimizer.errors import InputError
+from scenarios.bundled import bundled_path
+from scenarios.files.writing import as_workbook
+from scenarios.plan_files import plan_bytes
+from scenarios.plant_files import outputs_of
+from scenarios.template import write_template
+
+_FIELDS = (
+    "seconds", "order", "pin-step", "pin-machine", "pin-start", "policy", "replications", "now", "down-machine", "down-for",
+    "rush-product", "rush-order", "rush-quantity", "rush-due", "change-price", "change", "target", "amount",
+)  # fmt: skip
+_NEW_REVISION = "revision"
+_OPEN_FIRST = "Open a plant first, on the Plant tab."
+
+
+def _say(*messages: str) -> None:
+    set_props("message", {"children": widgets.problems(messages) if messages else None})
+
+
+def _go_to(revision: str) -> None:
+    set_props("address", {"search": f"?revision={revision}"})
+
+
+def register(app: Dash, space: Workspace) -> None:
+    _register_starting(app, space)
+    _register_watching(app, space)
+    _register_deciding(app, space)
+    _register_downloads(app, space)
+
+
+def _register_starting(app: Dash, space: Workspace) -> None:
+    revisions = space.revisions
+    work: dict[str, tuple[str, Callable[..., Any]]] = {
+        "make-plan": (_NEW_REVISION, partial(actions.make_plan, revisions)),
+        "pin": (_NEW_REVISION, partial(actions.pin, revisions)),
+        "unpin": (_NEW_REVISION, partial(actions.pin, revisions, remove=True)),
+        "stress": ("risk", actions.stress),
+        "propose": ("proposal", actions.propose),
+        "compare": ("what-if", actions.what_if),
+    }
+
+    def start(running: str | None, kind: str, revision: Revision | None, task: Callable[[Job], Any]) -> Any:
+        try:
+            if (job := space.jobs.get(running)) and not job.finished:
+                raise InputError("Wait for the work in progress, or stop it.")
+            identifier = space.jobs.start(kind, revision.id if revision else "", task)
+        except InputError as error:
+            _say(*error.problems)
+            return no_update
+        _say()
+        return identifier
+
+    form = {name: State(name, "value") for name in _FIELDS} | {"actuals": State("actuals", "contents"), "actuals-name": State("actuals", "filename")}
+    inputs = {"_": [Input(name, "n_clicks") for name in work], "form": form, "address": State("address", "search"), "running": State("job", "data")}
+
+    @app.callback(output=Output("job", "data", allow_duplicate=True), inputs=inputs, prevent_initial_call=True)
+    def press(_: Any, form: dict[str, Any], address: str, running: str | None) -> Any:
+        revision, (kind, action) = space.revision(address), work[ctx.triggered_id]
+        if revision is None:
+            _say(_OPEN_FIRST)
+            return no_update
+        return start(running, kind, revision, partial(action, revision, form))
+
+    @app.callback(
+        Output("job", "data", allow_duplicate=True),
+        Input({"bundled": ALL}, "n_clicks"), Input("upload", "contents"), State("upload", "filename"), State("job", "data"),
+        prevent_initial_call=True,
+    )
+    def open_plant(_: Any, contents: list[str] | None, names: list[str], running: str | None) -> Any:
+        source = ctx.triggered_id
+        if source == "upload" and not contents:
+            return no_update
+        # Cleared, so that the same file can be uploaded again once it is mended.
+        set_props("upload", {"contents": None})
+
+        def read(job: Job) -> str:
+            job.report("Reading the plant", 0.5)
+            if source == "upload":
+                return actions.open_upload(revisions, list(zip(names, contents or (), strict=True)))
+            return actions.open_path(revisions, bundled_path(source["bundled"]))
+
+        return start(running, _NEW_REVISION, None, read)
+
+
+def _register_watching(app: Dash, space: Workspace) -> None:
+    @app.callback(
+        Output("progress", "hidden"), Output("ticker", "disabled"), Output("activity", "children"), Output("share", "value"), Output("trace", "children"),
+        Input("job", "data"), Input("ticker", "n_intervals"), State("results", "data"),
+    )
+    def watch(identifier: str | None, _: int, results: Results) -> tuple[Any, ...]:
+        job = space.jobs.get(identifier)
+        if job and not job.finished:
+            trace = views.search_trace(job.trace[:: 1 + len(job.trace) // 300] + job.trace[-1:]) if job.trace else None
+            return False, False, "Stopping" if job.cancelled else job.activity, str(job.share), trace
+        if identifier:
+            set_props("job", {"data": None})
+            if job is None:
+                _say("The server was restarted before that work was done. Your saved plans are safe; start it again.")
+            elif job.problems:
+                _say(*job.problems)
+            elif job.result is not None and job.kind == _NEW_REVISION:
+                _go_to(job.result)
+            elif job.result is not None:
+                set_props("results", {"data": {**results, job.kind: identifier}})
+        return True, True, "", "0", None
+
+    @app.callback(Input("stop", "n_clicks"), State("job", "data"), prevent_initial_call=True)
+    def stop(_: int, identifier: str | None) -> None:
+        if job := space.jobs.get(identifier):
+            job.cancelled = True
+
+
+def _register_deciding(app: Dash, space: Workspace) -> None:
+    @app.callback(Input("accept", "n_clicks"), Input("reject", "n_clicks"), State("address", "search"), State("results", "data"), prevent_initial_call=True)
+    def decide(_accept: int, _reject: int, address: str, results: Results) -> None:
+        proposal: actions.Proposal | None = space.result("proposal", address, results)
+        set_props("results", {"data": {**results, "proposal": None}})
+        if proposal and ctx.triggered_id == "accept":
+            _go_to(space.revisions.add(proposal.label, proposal.edition, proposal.result.plan, proposal.state, space.revision(address)))
+            set_props("tab", {"value": "plan"})
+            set_props("actuals", {"contents": None, "filename": None})
+            for name in ("down-machine", "rush-product"):
+                set_props(name, {"value": None})
+
+
+def _register_downloads(app: Dash, space: Workspace) -> None:
+    buttons = [Input(f"get-{name}", "n_clicks") for name in ("template", "workbook", "plan", "report")]
+
+    @app.callback(Output("download", "data"), *buttons, State("address", "search"), State("results", "data"), prevent_initial_call=True)
+    def download(*arguments: Any) -> Any:
+        try:
+            name, data = _file(space, ctx.triggered_id, *arguments[-2:])
+        except InputError as error:
+            _say(*error.problems)
+            return no_update
+        _say()
+        return dcc.send_bytes(data, name)
+
+
+def _file(space: Workspace, button: str, address: str, results: Results) -> tuple[str, bytes]:
+    if button == "get-template":
+        with tempfile.TemporaryDirectory() as folder:
+            write_template(Path(folder) / "plant.xlsx")
+            return "plant.xlsx", (Path(folder) / "plant.xlsx").read_bytes()
+    revision = space.revision(address)
+    if revision is None:
+        raise InputError(_OPEN_FIRST)
+    if button == "get-workbook":
+        return "plant.xlsx", as_workbook(outputs_of(revision.edition.tables))
+    if button == "get-plan":
+        return "plan.xlsx", plan_bytes(actions.plan_of(revision), revision.plant, Path("plan.xlsx"))
+    simulation = space.result("risk", address, results)
+    if simulation is None:
+        raise InputError("The report shows the results of the Risk tab. Stress the plan there first.")
+    return "report.html", simulation_report(simulation).render()

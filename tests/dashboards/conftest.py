@@ -1,0 +1,44 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=_QUIET)
+
+
+@pytest.fixture
+def new_page(browser):
+    """Opens tabs, and fails the test on a script error, a server error or an outside request."""
+    context, trouble = browser.new_context(viewport={"width": 1400, "height": 900}), []
+    context.set_default_timeout(90_000)
+
+    def open_tab():
+        page = context.new_page()
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("dialog", lambda dialog: trouble.append(dialog.message) or dialog.dismiss())
+        page.on("response", lambda reply: reply.status >= 500 and trouble.append(reply.url))
+        page.on("request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:")) or trouble.append(sent.url))
+        return page
+
+    yield open_tab
+    context.close()
+    assert trouble == []
+
+
+def shoot(page, name):
+    """Save a screenshot where SHOPTWIN_SCREENSHOTS says, for a person to look at."""
+    if folder := os.environ.get("SHOPTWIN_SCREENSHOTS"):
+        page.wait_for_timeout(700)
+        page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
