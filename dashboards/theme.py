@@ -26,7 +26,7 @@ def text(label: object) -> str:
 
 
 def chart(traces: list[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], height: int = 340, **layout: Any) -> Figure:
-    axis = {"gridcolor": LINE, "zerolinecolor": PALE, "automargin": True}
+    axis = {"gridcolor": LINE, "zerolinecolor": PALE, "automargin": True, "exponentformat": "none", "separatethousands": True}
     return {
         "data": traces,
         "layout": {

@@ -8,6 +8,7 @@ import hashlib
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -83,24 +84,42 @@ def _cache_folder(packages: tuple[Path, ...]) -> Path | None:
     return None
 
 
-class _CompileListener(event.Listener):  # type: ignore[misc]
-    def __init__(self, notify: Callable[[bool], None]) -> None:
-        self._notify = notify
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Follows Numba's compiler, which works on one kernel at a time with its helpers nested."""
+
+    def __init__(self) -> None:
+        self.watchers: list[Callable[[], None]] = []
+        self.totals: tuple[float, float | None] = 0.0, None
         self._depth = 0
 
     def on_start(self, _: object) -> None:
         self._depth += 1
         if self._depth == 1:
-            self._notify(True)
+            self.totals = self.totals[0], time.perf_counter()
+            for notify in self.watchers:
+                notify()
 
     def on_end(self, _: object) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self._notify(False)
+            self.totals = time.perf_counter() - working_clock(), None
+
+
+_COMPILING = _Compiling()
+event.register("numba:compile", _COMPILING)
+
+
+def working_clock() -> float:
+    """Return seconds on a clock that stands still while compiling, which is no one's search time."""
+    spent, since = _COMPILING.totals
+    return (time.perf_counter() if since is None else since) - spent
 
 
 @contextmanager
-def watch_compiling(notify: Callable[[bool], None]) -> Iterator[None]:
-    """Call `notify` with True when compiling begins, and with False when it ends."""
-    with event.install_listener("numba:compile", _CompileListener(notify)):
+def watch_compiling(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` whenever compiling begins."""
+    _COMPILING.watchers.append(notify)
+    try:
         yield
+    finally:
+        _COMPILING.watchers.remove(notify)

@@ -1,8 +1,8 @@
 """The ways to find a plan, and what each is given and must return."""
 
 import importlib
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optimizer.errors import InputError
@@ -22,6 +22,8 @@ class Request:
     seed: int
     warm_start: Plan | None
     report: Callable[[float, float], None]
+    method: str = "auto"
+    parameters: Mapping[str, object] = field(default_factory=dict)
 
 
 class Outcome(NamedTuple):
@@ -31,28 +33,74 @@ class Outcome(NamedTuple):
 
 
 class Method(NamedTuple):
-    """`module` has a function `run(request)`. It is imported, and so compiled, only when used."""
+    """`module` has a function `run(request)`. It is imported, and so compiled, only when used.
+
+    A published method is the function `recipe` in its `paper`'s module, called with `preset`.
+    """
 
     name: str
     source: str
     applies_to: str
-    module: str
+    module: str = "optimizer.papers.recipes"
+    paper: str = ""
+    recipe: str = ""
+    preset: Mapping[str, str] = {}
+
+    @property
+    def finds_fronts(self) -> bool:
+        return self.paper == "fronts"
 
     def run(self, request: Request) -> Outcome:
+        if request.parameters and not self.paper:
+            raise InputError(f"parameter: {self.name} takes none.")
         outcome: Outcome = importlib.import_module(self.module).run(request)
         return outcome
 
 
+def _published(
+    paper: str, source: str, applies_to: str, plain: str, *families: tuple[str, str, Mapping[str, str] | str]
+) -> Iterator[Method]:
+    """Yield a method for each `plain` recipe, and for each value of a family's (recipe, parameter)."""
+    prefix = "urlings" if paper == "fronts" else paper
+    for recipe, parameter, values in families:
+        for name, value in ({each: each for each in values.split()} if isinstance(values, str) else values).items():
+            yield Method(f"{prefix}-{name}", source, applies_to, paper=paper, recipe=recipe, preset={parameter: value})
+    for recipe in plain.split():
+        yield Method(f"{prefix}-{recipe.replace('_', '-')}", source, applies_to, paper=paper, recipe=recipe)
+
+
+_LINES = "flow lines without fixed starts"
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "Shoptwin", "every plant", "optimizer.search.auto"),
-        Method("cp-sat", "OR-Tools CP-SAT", "every plant; proves small ones", "optimizer.exact.cp_sat"),
+        Method("auto", "Shoptwin", "every plant, and --pareto", "optimizer.search.auto"),
+        Method("cp-sat", "OR-Tools CP-SAT", "small and medium plants of every kind", "optimizer.exact.cp_sat"),
+        Method("mip", "The five papers' models, on HiGHS", "small plants without operations of zero length", "optimizer.exact.mip"),
+        *_published(
+            "urlings", "Urlings (2010)", f"{_LINES}; makespan", "neh bga sga sgar sgam ega ma ils ig mga srs",
+            ("neh", "rule", "fam est ect epns ecns fm njsm sct ab"), ("dispatching", "priority", "spt lpt lwr mwr mwr-ast"),
+        ),
+        *_published("fronts", "Urlings (2010)", f"{_LINES} or order precedence; --pareto", "nsga2 ripg"),
+        *_published("lunardi", "Lunardi (2020)", "plants whose fixed starts have no predecessors; makespan", "ls ga de ils ts ts_de"),
+        *_published(
+            "gravdal", "Gravdal and Weidemann (2022)", f"{_LINES} or order precedence; makespan", "mddr neh gch ig ga",
+            ("decode", "decoder", "fifo first-completion"),
+        ),
+        *_published(
+            "witsen", "Witsen (2019)", f"{_LINES}, skips or order precedence; several operations a stage", "malp macp bounds",
+            ("ga", "encoding", {"ga-keys": "keys", "ga-permutation": "permutation"}),
+        ),
+        *_published(
+            "jungwattanakit", "Jungwattanakit et al. (2008)", f"{_LINES}, skips or order precedence; makespan and tardy orders", "ga",
+            ("construct", "heuristic", "spt lpt erd edd mst sp hse pal cds gup dan neh"),
+        ),
     )
 }
 
 
 def find_method(name: str) -> Method:
     if name.lower() not in METHODS:
-        raise InputError(f"method: there is no method '{name}'. {suggest(name, METHODS)}")
+        ending = [each for each in METHODS if each.endswith(f"-{name.lower()}")]
+        hint = f"Did you mean {' or '.join(ending)}?" if ending else suggest(name, METHODS)
+        raise InputError(f"method: there is no method '{name}'. {hint}")
     return METHODS[name.lower()]

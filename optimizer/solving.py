@@ -1,7 +1,6 @@
 """`solve`: from a problem to a checked plan."""
 
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from optimizer.builder import ProblemBuilder
 from optimizer.checker import Verdict, check
 from optimizer.clock import FOREVER
 from optimizer.errors import InfeasibleError, InputError
-from optimizer.methods import Method, Outcome, Request, find_method
+from optimizer.methods import Outcome, Request, find_method
 from optimizer.plan import Plan
 from optimizer.problem import Problem
 from optimizer.state import ShopState, known_by, measure_whole, remaining_problem, whole_plan
@@ -65,6 +64,7 @@ def solve(
     *,
     objective: str | None = None,
     method: str = "auto",
+    parameters: Mapping[str, object] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     threads: int = 2,
@@ -77,24 +77,20 @@ def solve(
 
     The search ends after `time_limit` seconds (10 by default) or after `iterations`, which
     gives the same result every time. It also ends at the lower bound, and on Ctrl-C. The result
-    is never worse than a feasible `warm_start`. Raises InfeasibleError if no plan is found.
+    is never worse than a feasible `warm_start`. `parameters` override a published
+    method's defaults. Raises InfeasibleError if no plan is found.
     """
-    if time_limit is not None and iterations is not None:
-        raise InputError("give a time limit or a number of iterations, not both.")
-    if not 1 <= threads <= _MOST_THREADS:
-        raise InputError(f"threads: it must be from 1 to {_MOST_THREADS}, not {threads}.")
-    chosen, seconds = find_method(method), DEFAULT_SECONDS if time_limit is None else time_limit
-    problem = problem.with_objective(objective)
+    chosen, problem = find_method(method), problem.with_objective(objective)
+    if chosen.finds_fronts:
+        raise InputError(f"method: {chosen.name} trades two measures off, so it needs --pareto.")
     known = problem.known_at_start() if state is None else remaining_problem(problem, state)
-    if known.orders:
-        _warm_up(chosen, known.objective.rewards_waiting)
-    budget = Budget(seconds, iterations)
+    budget = budget_for(known, time_limit, iterations, threads)
 
     def report(share: float, best: float) -> None:
         if progress is not None:
             progress(Progress(share, best, budget.elapsed))
 
-    request = Request(known, budget, threads, seed % 2**64, warm_start, report)
+    request = Request(known, budget, threads, seed % 2**64, warm_start, report, chosen.name, parameters or {})
     outcome = chosen.run(request) if known.orders else Outcome(Plan(), float("inf"))
     _require_working_hours(known, outcome.plan)
     plan, verdict = _no_worse(known, outcome.plan, warm_start)
@@ -110,20 +106,32 @@ def solve(
         measures,
         measures["objective"] if proved else round(max(0.0, measures["objective"] - gap), 9),
         "optimal" if proved else "feasible",
-        time.perf_counter() - budget.began,
+        budget.elapsed,
         outcome.interrupted,
         tuple(order.name for order in problem.orders if order.name not in known.operations_of),
     )
 
 
+def budget_for(problem: Problem, time_limit: float | None, iterations: int | None, threads: int) -> Budget:
+    """Check a search's arguments, get the kernels ready, and start the clock."""
+    if time_limit is not None and iterations is not None:
+        raise InputError("give a time limit or a number of iterations, not both.")
+    if not 1 <= threads <= _MOST_THREADS:
+        raise InputError(f"threads: it must be from 1 to {_MOST_THREADS}, not {threads}.")
+    budget = Budget(DEFAULT_SECONDS if time_limit is None else time_limit, iterations)
+    if problem.orders:
+        _warm_up(problem.objective.rewards_waiting)
+    return Budget(budget.seconds, iterations)
+
+
 @cache
-def _warm_up(method: Method, rewards_waiting: bool) -> None:
-    """Compile or load the kernels on a toy plant, so that this never eats into a time limit."""
+def _warm_up(rewards_waiting: bool) -> None:
+    """Load the libraries and kernels on a toy plant, so that this does not eat into a time limit."""
     builder = ProblemBuilder(objective="total_time_in_shop" if rewards_waiting else "makespan")
     builder.add_machine("machine")
     builder.add_step("product", 1, "machine", 1)
     builder.add_order("order", "product")
-    method.run(Request(builder.build(), Budget(iterations=1), 1, 0, None, lambda *_: None))
+    find_method("auto").run(Request(builder.build(), Budget(iterations=1), 1, 0, None, lambda *_: None))
 
 
 def _no_worse(problem: Problem, plan: Plan, warm_start: Plan | None) -> tuple[Plan, Verdict]:

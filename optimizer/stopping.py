@@ -2,11 +2,11 @@
 
 import math
 import threading
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from optimizer.errors import InputError
+from optimizer.jit import working_clock
 
 MOVES_PER_ITERATION = 10
 _MOVES_PER_SECOND = 3e6
@@ -19,7 +19,7 @@ class Budget:
     seconds: float = 10.0
     iterations: int | None = None
     halt: threading.Event = field(default_factory=threading.Event)
-    began: float = field(default_factory=time.perf_counter)
+    began: float = field(default_factory=working_clock)
 
     def __post_init__(self) -> None:
         if not 0 <= self.seconds < math.inf:
@@ -29,7 +29,7 @@ class Budget:
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.began
+        return working_clock() - self.began
 
     @property
     def repeatable(self) -> bool:
@@ -85,8 +85,8 @@ class Pace:
             share = min((until - first) / pieces, until - spent)
             seconds = max(min(share * self.budget.seconds, longest), 5e-4)
             moves = math.ceil(seconds * self._rates.get(cost, 1e5 / cost))
-            began = time.perf_counter()
+            began = working_clock()
             yield (spent - first) / (until - first), moves
             # At least half a slice goes into moves, however long a large plan takes to load.
-            rate = moves / (time.perf_counter() - began)
+            rate = moves / max(working_clock() - began, 1e-5)
             self._rates[cost] = max(rate, min(self._rates.get(cost, rate), 2e4 / cost))

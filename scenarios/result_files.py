@@ -1,7 +1,7 @@
 """The files that the commands write their results to."""
 
 import filecmp
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -77,3 +77,9 @@ def write_demo(source: Path, plant: Plant, plan: Plan, report: bytes, folder: Pa
     files = {folder / "report.html": report, folder / "plan.csv": as_csv(plan_table(plan, plant))}
     write_files({**files, **{copy / name: (source / name).read_bytes() for name in names}})
     return copy
+
+
+def write_front(plans: Sequence[Plan], measures: Sequence[Mapping[str, float]], plant: Plant, report: bytes, folder: Path) -> None:
+    table = Output(("plan", *measures[0]), [(number, *each.values()) for number, each in enumerate(measures, 1)])
+    files = {folder / f"plan-{number}.csv": as_csv(plan_table(plan, plant)) for number, plan in enumerate(plans, 1)}
+    write_files({folder / "report.html": report, folder / "front.csv": as_csv(table), **files})

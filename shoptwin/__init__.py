@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from dashboards.reports import write_report
     from optimizer.checker import Verdict, Violation, check
     from optimizer.errors import InfeasibleError, InputError
+    from optimizer.pareto import Front, solve_pareto
     from optimizer.plan import Plan, PlanRow
     from optimizer.solving import Result, solve
     from scenarios.actuals import read_state
@@ -34,6 +35,7 @@ _HOMES = {
     "dashboards.reports": ("write_report",),
     "optimizer.checker": ("Verdict", "Violation", "check"),
     "optimizer.errors": ("InfeasibleError", "InputError"),
+    "optimizer.pareto": ("Front", "solve_pareto"),
     "optimizer.plan": ("Plan", "PlanRow"),
     "optimizer.solving": ("Result", "solve"),
     "scenarios.actuals": ("read_state",),
@@ -60,6 +62,7 @@ __all__ = [
     "Candidate",
     "Comparison",
     "DeadlockError",
+    "Front",
     "InfeasibleError",
     "InputError",
     "Plan",
@@ -83,6 +86,7 @@ __all__ = [
     "replan",
     "simulate",
     "solve",
+    "solve_pareto",
     "solve_robust",
     "study",
     "write_plan",

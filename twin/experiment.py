@@ -1,7 +1,6 @@
 """One plant under one plan and policy, ready to run any of its replications anywhere."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
@@ -9,6 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from optimizer.jit import working_clock
 from optimizer.plan import Plan
 from twin.floor.floor import Floor
 from twin.layout import Layout
@@ -113,9 +113,9 @@ def run_in_parallel(experiment: Experiment, replications: range, workers: int, e
             finally:
                 pool.shutdown(cancel_futures=True)
         return
-    began = time.perf_counter()
+    began = working_clock()
     yield experiment.run(replications[:1])
-    each, rest = time.perf_counter() - began, replications[1:]
+    each, rest = working_clock() - began, replications[1:]
     size = max(1, min(round(_CHUNK_SECONDS / each), len(rest) // workers))
     if workers == 1 or not rest or not (eager or each * len(rest) > _WORTH_PROCESSES_SECONDS):
         yield from map(experiment.run, chunks(rest, size))

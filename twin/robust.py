@@ -5,7 +5,6 @@ of the plant, with slower machines and earlier due dates. The best is then impro
 at a time, each candidate replayed on the same disruptions as the plan that it would replace.
 """
 
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ import numpy as np
 
 from optimizer.checker import check
 from optimizer.errors import InputError
-from optimizer.jit import Ints
+from optimizer.jit import Ints, working_clock
 from optimizer.measures import Floats, OrderTimes, measure_orders
 from optimizer.names import suggest
 from optimizer.plan import Plan
@@ -108,7 +107,7 @@ def solve_robust(
         return simulate(plant, plan, replications=count, seed=seed).samples["objective"]
 
     before = test(ordinary.plan)
-    began, plan, interrupted = time.perf_counter(), ordinary.plan, ordinary.interrupted
+    began, plan, interrupted = working_clock(), ordinary.plan, ordinary.interrupted
     if plant.is_random and plant.orders and not interrupted:
         budget = Budget(seconds * (1 - _ORDINARY_SHARE), iterations)
         plan, interrupted = _search(plant, ordinary, criterion, count, budget, threads, seed, show)
@@ -121,7 +120,7 @@ def solve_robust(
         measures,
         ordinary.lower_bound,
         ordinary.status if measures["objective"] <= ordinary.objective else "feasible",
-        ordinary.seconds + time.perf_counter() - began,
+        ordinary.seconds + working_clock() - began,
         interrupted,
         ordinary.left_out,
         criterion=criterion,

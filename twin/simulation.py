@@ -2,13 +2,13 @@
 
 import math
 import os
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
+from optimizer.jit import working_clock
 from optimizer.plan import Plan
 from optimizer.solving import solve
 from optimizer.state import ShopState, valid_rows
@@ -154,7 +154,7 @@ def set_up(
 
 def replicate(experiment: Experiment, sampling: Sampling, report: Report | None = None) -> Simulation:
     experiment.load_kernels()
-    began = time.perf_counter()
+    began = working_clock()
     batches: list[Batch] = []
     wanted = sampling.count(experiment.plant.is_random, experiment.policy.replans)
     most = wanted
@@ -172,7 +172,7 @@ def replicate(experiment: Experiment, sampling: Sampling, report: Report | None 
         batches = [join(batches)]
         if sampling.precision and done < most:
             wanted = min(most, _enough(batches[0], sampling.precision))
-    return Simulation([experiment], batches[0], time.perf_counter() - began, dict(enumerate(batches[0].stories, 1)), sampling.precision)
+    return Simulation([experiment], batches[0], working_clock() - began, dict(enumerate(batches[0].stories, 1)), sampling.precision)
 
 
 def _enough(batch: Batch, precision: float) -> int:

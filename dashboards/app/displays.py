@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, Patch, State, ctx, no_update
 
 from dashboards import wording
 from dashboards.app import actions, views, widgets
-from dashboards.app.layout import TABS
+from dashboards.app.layout import ACTUALS_PROMPT, TABS
 from dashboards.app.workspace import Results, Workspace
 from dashboards.gantt import gantt, now_line
 from dashboards.reports import subtitle
@@ -25,7 +25,7 @@ def register(app: Dash, space: Workspace) -> None:
     app.clientside_callback("change => ['add_machine', 'remove_machine', 'calendar'].includes(change)", Output("amount", "disabled"), Input("change", "value"))
     app.clientside_callback("change => change === 'demand'", Output("target", "disabled"), Input("change", "value"))
     app.clientside_callback(
-        "name => name || 'Drop a file of actuals here. Without one, the floor is taken to have followed the plan.'",
+        f"name => name || {ACTUALS_PROMPT!r}",
         Output("actuals-label", "children"), Input("actuals", "filename"),
     )
     _register_plant(app, space)

@@ -8,6 +8,7 @@ from scenarios.bundled import NAMES
 from scenarios.files.text import MOST_BYTES
 
 TABS = {"plant": "Plant", "plan": "Plan", "risk": "Risk", "replay": "Replay", "floor": "Replan", "what-if": "What if", "files": "Download"}
+ACTUALS_PROMPT = "Drop a file of actuals here. Without one, the floor is taken to have followed the plan."
 _POLICIES = {"follow": "Keep the sequences", "timetable": "Keep the start times", "reactive": "Replan on disruptions", "dispatch:atcs": "No plan: dispatch by rule"}
 _CHANGES = {
     "add_machine": "Add a machine like",
@@ -91,7 +92,7 @@ def _replay() -> list[Element]:
 
 
 def _floor() -> list[Element]:
-    upload = dcc.Upload(html.Span(id="actuals-label"), id="actuals", max_size=MOST_BYTES, className="drop")
+    upload = dcc.Upload(html.Span(ACTUALS_PROMPT, id="actuals-label"), id="actuals", max_size=MOST_BYTES, className="drop")
     return [
         card(
             "What has happened?",

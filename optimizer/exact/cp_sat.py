@@ -2,14 +2,17 @@
 
 import math
 from collections import Counter
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from ortools.sat.python import cp_model
 
+from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.exact.cp_constraints import Operations, add_machines, add_precedence, objective_terms
-from optimizer.exact.cp_variables import OperationVariables, Windows, windows_by_calendar
-from optimizer.exact.incumbent import find_incumbent
+from optimizer.exact.cp_variables import OperationVariables
+from optimizer.exact.horizon import safe_horizon, windows_by_calendar
+from optimizer.exact.incumbent import Incumbent, find_incumbent
 from optimizer.methods import Outcome, Request
 from optimizer.plan import Plan, PlanRow
 from optimizer.problem import Problem
@@ -20,21 +23,29 @@ _ITERATIONS_PER_WORK_UNIT = 100_000
 
 
 def run(request: Request) -> Outcome:
-    problem = request.problem
-    _require_modest(problem, {})
+    require_modest(request.problem)
     incumbent = find_incumbent(request)
-    if incumbent.outcome.interrupted:
-        return incumbent.outcome
-    model, horizon = cp_model.CpModel(), incumbent.horizon
+    return incumbent.outcome if incumbent.outcome.interrupted else _search(request, incumbent, ())
+
+
+def improve(request: Request, plan: Plan, kept: Collection[int]) -> Plan:
+    """Return a plan no worse than this feasible one, in which the `kept` operations keep their sequences."""
+    problem, objective = request.problem, check(request.problem, plan).objective
+    horizon = safe_horizon(problem, objective, max(problem.clock.ticks_up(row.end) for row in plan))
+    return _search(request, Incumbent(Outcome(plan, 0), objective, horizon), kept).plan
+
+
+def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Outcome:
+    problem, model, horizon = request.problem, cp_model.CpModel(), incumbent.horizon
     windows = windows_by_calendar(problem, horizon)
-    _require_modest(problem, {index: windows[each.calendar] for index, each in enumerate(problem.machines)})
+    require_modest(problem, [len(windows[each.calendar]) for each in problem.machines])
     variables = [OperationVariables(model, problem, each, windows, horizon) for each in problem.operations]
     ranked = any(not option.handover for operation in problem.operations for option in operation.options)
     add_precedence(model, problem, variables, ranked)
     add_machines(model, problem, variables, horizon, ranked)
     terms = objective_terms(model, problem, variables, horizon)
     model.minimize(sum(coefficient * term for coefficient, term in terms))
-    slipped = _pin_and_hint(model, problem, variables, incumbent.outcome.plan)
+    slipped = _pin_and_hint(model, problem, variables, incumbent.outcome.plan, kept)
 
     solver = cp_model.CpSolver()
     status, interrupted = _solve(solver, model, request, incumbent.objective)
@@ -42,25 +53,26 @@ def run(request: Request) -> Outcome:
         raise InfeasibleError("no plan keeps every fixed start within the working hours. This is proved.")
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return incumbent.outcome._replace(interrupted=interrupted)
-    bound = solver.best_objective_bound - 1e-6 * abs(solver.best_objective_bound)
+    bound = solver.best_objective_bound
     if status == cp_model.OPTIMAL:
         bound = sum(factor * (term if isinstance(term, int | float) else solver.value(term)) for factor, term in terms)
     return incumbent.better_of(request, _plan(problem, solver, variables), 0 if slipped else bound, interrupted)
 
 
-def _require_modest(problem: Problem, windows: dict[int, Windows]) -> None:
+def require_modest(problem: Problem, windows: Sequence[int] = ()) -> None:
+    """Refuse a model that would not fit. `windows` counts each machine's, once they are known."""
     users = Counter(option.machine for operation in problem.operations for option in operation.options)
     size = sum(
-        count * (count * bool(problem.machines[machine].setups) + len(windows.get(machine, ())))
+        count * (count * bool(problem.machines[machine].setups) + (windows[machine] if windows else 0))
         for machine, count in users.items()
     )
     if size > _MOST_LITERALS:
-        raise InputError(f"method: this plant is too large for cp-sat ({size:,} choices; the limit is {_MOST_LITERALS:,}). Use auto.")
+        raise InputError(f"method: this plant is too large for CP-SAT ({size:,} choices; the limit is {_MOST_LITERALS:,}). Use auto.")
 
 
-def _pin_and_hint(model: cp_model.CpModel, problem: Problem, variables: Operations, plan: Plan) -> bool:
+def _pin_and_hint(model: cp_model.CpModel, problem: Problem, variables: Operations, plan: Plan, kept: Collection[int]) -> bool:
     """Return whether a fixed start had to give way, as it may in a replan."""
-    slipped = False
+    slipped, last_kept = False, dict[str, OperationVariables]()
     for row in plan:
         number = problem.find_operation(row.order, row.step) or 0
         operation, own, start = problem.operations[number], variables[number], problem.clock.ticks_up(row.start)
@@ -71,6 +83,12 @@ def _pin_and_hint(model: cp_model.CpModel, problem: Problem, variables: Operatio
         model.add_hint(own.start, start)
         for option, chosen in zip(operation.options, own.chosen, strict=True):
             model.add_hint(chosen, option.machine == problem.find_machine(row.machine))
+            if number in kept:
+                model.add(chosen == (option.machine == problem.find_machine(row.machine)))
+        if number in kept:
+            if row.machine in last_kept:
+                model.add(own.begin >= last_kept[row.machine].end)
+            last_kept[row.machine] = own
     return slipped
 
 

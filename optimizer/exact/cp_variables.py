@@ -5,23 +5,10 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from optimizer.calendar import Calendar
-from optimizer.exact.horizon import longest_setup
+from optimizer.exact.horizon import Windows, longest_setup
 from optimizer.problem import Operation, Problem
 
 Variable = Any
-Windows = list[tuple[int, int, int]]
-"""(opens, closes, open time before it) of each window up to the horizon."""
-
-
-def windows_by_calendar(problem: Problem, horizon: int) -> dict[Calendar, Windows]:
-    found: dict[Calendar, Windows] = {}
-    for calendar in {machine.calendar for machine in problem.machines}:
-        found[calendar], worked = [], 0
-        for opens, closes in calendar.windows(horizon):
-            if opens <= horizon:
-                found[calendar].append((opens, min(closes, horizon + 1), worked))
-                worked += closes - opens
-    return found
 
 
 class OperationVariables:

@@ -2,8 +2,23 @@
 
 import math
 
+from optimizer.calendar import Calendar
 from optimizer.problem import Machine, Option, Problem
 from optimizer.working_time import NEVER, WorkingTime
+
+Windows = list[tuple[int, int, int]]
+"""(opens, closes, open time before it) of each window up to the horizon."""
+
+
+def windows_by_calendar(problem: Problem, horizon: int) -> dict[Calendar, Windows]:
+    found: dict[Calendar, Windows] = {}
+    for calendar in {machine.calendar for machine in problem.machines}:
+        found[calendar], worked = [], 0
+        for opens, closes in calendar.windows(horizon):
+            if opens <= horizon:
+                found[calendar].append((opens, min(closes, horizon + 1), worked))
+                worked += closes - opens
+    return found
 
 
 def safe_horizon(problem: Problem, incumbent: float | None, at_least: int) -> int:

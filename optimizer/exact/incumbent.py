@@ -13,6 +13,7 @@ from optimizer.search import auto
 from optimizer.stopping import Budget
 
 _SEARCH_SHARE, _MOST_SEARCH_SECONDS = 0.1, 5.0
+_TOLERANCE = 1e-7
 
 
 class Incumbent(NamedTuple):
@@ -29,6 +30,10 @@ class Incumbent(NamedTuple):
             plan = auto.retime(request.problem, plan)
             verdict = check(request.problem, plan)
             best = plan if verdict.feasible and verdict.objective <= self.objective else best
+            # Solvers work to a tolerance, which must neither hide a proof nor inflate a bound.
+            reached = min(self.objective, verdict.objective if verdict.feasible else math.inf)
+            slack = _TOLERANCE * max(1.0, abs(bound))
+            bound = reached if abs(reached - bound) <= slack else bound - slack
         return Outcome(best, max(bound, self.outcome.lower_bound), interrupted)
 
 

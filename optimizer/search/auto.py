@@ -18,6 +18,8 @@ from optimizer.search.team import Team
 from optimizer.search.translation import timed, to_plan, to_solution
 from optimizer.stopping import Budget, Pace
 
+_MARGIN = 3
+
 
 def run(request: Request) -> Outcome:
     problem, budget = request.problem, request.budget
@@ -50,9 +52,9 @@ def retime(problem: Problem, plan: Plan, optimal_idle_time: bool = False) -> Pla
     return to_plan(problem, searcher, searcher.best)
 
 
-def searcher_holding(problem: Problem, plan: Plan, budget: Budget, seed: int = 0) -> Searcher:
+def searcher_holding(problem: Problem, plan: Plan, budget: Budget, seed: int = 0, margin: int = _MARGIN) -> Searcher:
     """Return a searcher whose best solution has the plan's machines and sequences."""
-    return list(_with_longer_calendars(problem, plan, budget, seed))[-1]
+    return list(_with_longer_calendars(problem, plan, budget, seed, margin))[-1]
 
 
 def _new_searcher(shop: Shop, budget: Budget, seed: int) -> Searcher:
@@ -60,9 +62,9 @@ def _new_searcher(shop: Shop, budget: Budget, seed: int) -> Searcher:
 
 
 def _with_longer_calendars(
-    problem: Problem, warm_start: Plan | None, budget: Budget, seed: int
+    problem: Problem, warm_start: Plan | None, budget: Budget, seed: int, margin: int = _MARGIN
 ) -> Iterator[Searcher]:
-    """Yield searchers until the weekly shifts reach well past the end of one's best plan."""
+    """Yield searchers until the weekly shifts reach `margin` times as far as one's best plan."""
     calendars = [machine.calendar for machine in problem.machines if machine.calendar.repeats]
     horizon = _last_known_instant(problem, warm_start) * 3 + 4 * problem.machines[0].calendar.week
     shop = flatten(problem, horizon)
@@ -74,9 +76,9 @@ def _with_longer_calendars(
         if not calendars or horizon >= calendars[0].last_tick:
             return
         makespan = int(timed(searcher, searcher.best)[2].max())
-        if 3 * makespan <= horizon:
+        if margin * makespan <= horizon:
             return
-        horizon = 8 * horizon if makespan >= FOREVER else 4 * makespan
+        horizon = 8 * horizon if makespan >= FOREVER else (margin + 1) * makespan
         machines, windows = flatten_machines(problem, horizon)
         shop = shop._replace(machines=machines, windows=windows)
 

@@ -14,6 +14,7 @@ from optimizer.search.searcher import Score, Searcher
 from optimizer.search.shop import Shop
 
 _WORK_PRICES = (0.0, 1.0, 3.0, 10.0)
+_REACHES = (8, 24, 72)
 
 
 class Recipe(NamedTuple):
@@ -36,7 +37,16 @@ def construct(problem: Problem, searcher: Searcher) -> Recipe:
 
     # One choice at a time, since a large plant cannot afford every combination.
     best = min((Recipe(by_stage, priorities[0], price) for price in _WORK_PRICES), key=score)
-    return min((Recipe(waves, each, best.work_price) for waves in layouts for each in priorities), key=score)
+    best = min((Recipe(waves, each, best.work_price) for waves in layouts for each in priorities), key=score)
+    if len(layouts) == 1 or not searcher.shop.settings[0]["traits"]:
+        return best
+    reaches = [each for each in _REACHES if each <= len(problem.orders) / 3]
+    grouped = (
+        Recipe(by_stage, searcher.look_ahead(by_stage, best.priority, price, reach), price)
+        for reach in reaches
+        for price in _WORK_PRICES[1:3]
+    )
+    return min((best, *grouped), key=score)
 
 
 def _with_targets(searcher: Searcher, solution: Solution) -> Iterator[Solution]:

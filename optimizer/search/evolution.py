@@ -8,7 +8,7 @@ import numpy as np
 from optimizer.jit import Ints
 from optimizer.search.construction import Recipe
 from optimizer.search.schedule import Solution
-from optimizer.search.searcher import Score, Searcher, P
+from optimizer.search.searcher import Score, Searcher
 from optimizer.search.team import Team
 from optimizer.search.translation import timed
 
@@ -27,7 +27,7 @@ class _Member(NamedTuple):
 
 def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, runs: int) -> None:
     """Spend the rest of the budget on this many runs of `improve`."""
-    size, began, random = min(runs, round(P.get("pop", 0.8) * runs**0.5) + 1), searcher.pace.spent, searcher.random
+    size, began, random = min(runs, round(0.8 * runs**0.5) + 1), searcher.pace.spent, searcher.random
     members: list[_Member] = []
 
     def admit(score: Score, solution: Solution, progress: float) -> None:
@@ -37,7 +37,7 @@ def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, run
             return
         distances = [_distance(newcomer, each, searcher.typical_time) for each in members]
         # A plan that is much like a member competes with that one alone, which keeps variety.
-        alike = min(distances) < P.get("dmin", _SMALLEST_DISTANCE) * (1 - progress)
+        alike = min(distances) < _SMALLEST_DISTANCE * (1 - progress)
         rival = int(np.argmin(distances)) if alike else max(range(size), key=lambda index: members[index].score)
         if score <= members[rival].score:
             members[rival] = newcomer

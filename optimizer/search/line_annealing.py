@@ -12,7 +12,7 @@ import numpy as np
 
 from optimizer.jit import Ints, Record, Records, inline, kernel, records, routine
 from optimizer.search.chance import below, exponential, uniform
-from optimizer.search.order_annealing import Waves
+from optimizer.search.order_annealing import Waves, perturb
 from optimizer.search.schedule import Solution, blank_solution
 from optimizer.search.shop import NONE, Shop
 
@@ -159,7 +159,7 @@ def anneal_line(line: Line, queues: Queues, runs: Records, moves: int) -> None:
             if bias[stage, order] == old_bias:
                 continue
         elif move:
-            _reorder(trial[0], run, place)
+            perturb(trial[0], run, place)
         for later in range(stage, stages):
             _serve(line, queues, trial[later], trial[later + 1], later)
         makespan, new_energy = _rate(trial[stages], line.machines[-1], run)
@@ -187,24 +187,6 @@ def _new_bias(line: Line, queues: Queues, run: Record, stage: int, place: int) -
     other = place + side * (1 + int(exponential(run) * line.machines[stage] / 3))
     other = arrivals[min(len(arrivals) - 1, max(0, other))]
     return int((other >> _BITS) + bias[other & _ORDER] + side - (arrivals[place] >> _BITS))
-
-
-@inline
-def _reorder(priority: Ints, run: Record, origin: int) -> None:
-    count = len(priority)
-    target = below(run, count)
-    if uniform(run) < run.near_share:
-        target = min(count - 1, max(0, origin + (1 + int(4 * exponential(run))) * (2 * below(run, 2) - 1)))
-    if uniform(run) < 0.5:
-        origin, target = target, origin
-    moved = priority[origin]
-    if uniform(run) < 0.5:
-        priority[origin] = priority[target]
-    else:
-        step = 1 if target > origin else -1
-        for index in range(origin, target, step):
-            priority[index] = priority[index + step]
-    priority[target] = moved
 
 
 @inline

@@ -3,22 +3,21 @@
 from optimizer.jit import Ints
 from optimizer.search import line_annealing
 from optimizer.search.line_annealing import Line, anneal_line, blank_line_run, mirror_ends
-from optimizer.search.searcher import Ramp, Searcher, P
+from optimizer.search.searcher import Ramp, Searcher
 
 _FIRST_SHARE = 0.7
 _TURNS = 6
 
 
 def search_line(searcher: Searcher, line: Line, priority: Ints, backwards: bool, until: float) -> None:
-    time, began, g = searcher.typical_time, searcher.pace.spent, P.get
+    time, began = searcher.typical_time, searcher.pace.spent
     run = blank_line_run(int(searcher.random.integers(1 << 62)))
-    run["mean_share"], run["near_share"], run["end_size"] = g("mean", 0.5), g("lnear", 0.5), g("esz", 3) * line.machines.mean()
-    run["end_share"], temperature = g("end", 0.4), Ramp(g("lt0", 0.1) * time, g("lt1", 0.01) * time)
+    run["mean_share"], run["near_share"], run["end_size"] = 0.5, 0.5, 3 * line.machines.mean()
+    run["end_share"], temperature = 0.4, Ramp(0.1 * time, 0.01 * time)
     lines = (line, line.mirrored())
     queues = line_annealing.queues_for(lines[backwards], priority)
-    turns, first = g("flips", _TURNS), g("first", _FIRST_SHARE)
-    for turn in range(turns + 1):
-        share = first + (1 - first) * turn / turns
+    for turn in range(_TURNS + 1):
+        share = _FIRST_SHARE + (1 - _FIRST_SHARE) * turn / _TURNS
         anneal_line(lines[backwards], queues, run, 0)
         for progress, moves in searcher.pace.slices(began + (until - began) * share, line.times.size / 30):
             if searcher.finished or run["best"][0] * searcher.shop.settings["makespan"][0] <= searcher.bound:
@@ -30,5 +29,5 @@ def search_line(searcher: Searcher, line: Line, priority: Ints, backwards: bool,
         backwards = not backwards
         queues = line_annealing.queues_like(lines[backwards], turned)
         # From here on the middle of the plan is settled, and the gains are in its last orders.
-        run["best"], run["bias_share"], run["end_share"] = run["best"] + 1, g("fbias", 0.5), 0.8
-        temperature = Ramp(g("ft0", 0.02) * time, g("ft1", 0.005) * time)
+        run["best"], run["bias_share"], run["end_share"] = run["best"] + 1, 0.5, 0.8
+        temperature = Ramp(0.02 * time, 0.005 * time)

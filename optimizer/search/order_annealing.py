@@ -45,9 +45,11 @@ def blank_workspace(shop: Shop) -> Workspace:
     )
 
 
-def plan_waves(problem: Problem, by_stage: bool) -> Waves:
-    pinned = _pinned(problem)
-    ranks = _stage_ranks(problem) if by_stage else None
+def plan_waves(problem: Problem, by_stage: bool, as_named: bool = False) -> Waves:
+    """With `as_named`, the waves are the plant's own stages, whatever orders wait or are pinned."""
+    pinned = np.zeros(0, np.int64) if as_named else _pinned(problem)
+    in_line = by_stage and (as_named or not any(order.after for order in problem.orders))
+    ranks = stage_ranks(problem, as_named) if in_line else None
     waves = np.zeros(len(problem.operations), np.int64) if ranks is None else ranks
     orders = len(problem.orders)
     owners = np.repeat(np.arange(orders), [len(order.operations) for order in problem.orders])
@@ -67,20 +69,20 @@ def _pinned(problem: Problem) -> Ints:
     return np.array(sequence[: last + 1], np.int64)
 
 
-def _stage_ranks(problem: Problem) -> Ints | None:
+def stage_ranks(problem: Problem, by_name: bool) -> Ints | None:
     """Return each operation's place in the line, or None where work flows back to a stage."""
-    if any(order.after for order in problem.orders):
-        return None
     # Machines that share an operation form a stage, whatever the plant calls them.
-    stage_of = list(range(len(problem.machines)))
+    names = [machine.stage for machine in problem.machines]
+    stage_of = [names.index(name) if by_name else index for index, name in enumerate(names)]
     for machines in {tuple(option.machine for option in op.options) for op in problem.operations}:
         joined = {stage_of[machine] for machine in machines}
         if len(joined) > 1:
             stage_of = [min(joined) if stage in joined else stage for stage in stage_of]
     stages = [stage_of[operation.options[0].machine] for operation in problem.operations]
     feeders: dict[int, set[int]] = {stage: set() for stage in stages}
-    for stage, predecessors in zip(stages, problem.predecessors, strict=True):
-        feeders[stage].update(stages[each] for each in predecessors if stages[each] != stage)
+    for stage, operation in zip(stages, problem.operations, strict=True):
+        own = problem.operations_of[operation.order]
+        feeders[stage].update({stages[own[position]] for position in operation.after} - {stage})
     try:
         rank = {stage: i for i, stage in enumerate(TopologicalSorter(feeders).static_order())}
     except CycleError:
@@ -100,7 +102,7 @@ def anneal_orders(
         for index in range(count):
             trial[index] = priority[index]
         if move:
-            perturb(trial, run)
+            perturb(trial, run, below(run, count))
         objective, new_energy, slip = _decode(shop, waves, space, run, scratch)
         if new_energy <= energy + run.temperature * exponential(run):
             energy = new_energy
@@ -113,13 +115,66 @@ def anneal_orders(
                     best.options[index] = scratch.options[index]
 
 
+@kernel
+def look_ahead(
+    shop: Shop, waves: Waves, space: Workspace, runs: Records, priority: Ints, scratch: Solution, reach: int
+) -> None:
+    """Reorder the list: of the next `reach` orders, take the one that suits the first wave's machines.
+
+    Each place that an order would jump counts against it, so none strays far from its turn.
+    """
+    run, turns = runs[0], space.trial
+    _clear(shop, space)
+    for index in range(len(priority)):
+        turns[index] = index
+    patience = (1 + run.work_price) * run.typical_time / reach
+    for index in range(len(priority)):
+        lowest, chosen = np.inf, index
+        for place in range(index, min(len(priority), index + reach)):
+            members = waves.members[waves.bounds[0, priority[place]] : waves.bounds[0, priority[place] + 1]]
+            score = patience * turns[place] if len(members) else -np.inf
+            for number in members:
+                score += _excess(shop, space, run, number) / len(members)
+            if score < lowest:
+                lowest, chosen = score, place
+        order = priority[chosen]
+        for place in range(chosen, index, -1):
+            priority[place], turns[place] = priority[place - 1], turns[place - 1]
+        priority[index] = order
+        for member in range(waves.bounds[0, order], waves.bounds[0, order + 1]):
+            _place(shop, space, run, scratch, waves.members[member], 0)
+
+
 @inline
-def perturb(priority: Ints, run: Record) -> None:
-    """Shift one entry, or swap two."""
+def _excess(shop: Shop, space: Workspace, run: Record, number: int) -> float:
+    """Return roughly the score that `_place` would find, less that of the fastest time alone."""
+    operation, lowest = shop.operations[number], np.inf
+    for option in shop.options[operation.first_option : operation.end_option]:
+        machine = space.machines[option.machine]
+        work = option.time + length(setup_before(shop, machine.kind, option))
+        lowest = min(lowest, max(machine.free, operation.release) + (1 + run.work_price) * work)
+    return float(lowest - (1 + run.work_price) * shop.options[operation.first_option].time)
+
+
+@inline
+def _clear(shop: Shop, space: Workspace) -> None:
+    for number in range(len(shop.machines)):
+        machine = space.machines[number]
+        machine.free, machine.kind = shop.machines[number].available_from, NONE
+        machine.window = shop.machines[number].first_window
+    for number in range(len(shop.operations)):
+        space.operations[number].end = NONE
+
+
+@inline
+def perturb(priority: Ints, run: Record, origin: int) -> None:
+    """Shift an entry to or from this place, or swap it with another."""
     count = len(priority)
-    origin, target = below(run, count), below(run, count)
+    target = below(run, count)
     if uniform(run) < run.near_share:
-        target = min(count - 1, max(0, origin + (1 + below(run, 8)) * (2 * below(run, 2) - 1)))
+        target = min(count - 1, max(0, origin + (1 + int(4 * exponential(run))) * (2 * below(run, 2) - 1)))
+    if uniform(run) < 0.5:
+        origin, target = target, origin
     moved = priority[origin]
     if uniform(run) < 0.5:
         priority[origin] = priority[target]
@@ -135,12 +190,7 @@ def _decode(
     shop: Shop, waves: Waves, space: Workspace, run: Record, solution: Solution
 ) -> tuple[float, float, int]:
     """Place all operations by the trial list. Return the objective, the energy and the slip."""
-    for number in range(len(shop.machines)):
-        machine = space.machines[number]
-        machine.free, machine.kind = shop.machines[number].available_from, NONE
-        machine.window = shop.machines[number].first_window
-    for number in range(len(shop.operations)):
-        space.operations[number].end = NONE
+    _clear(shop, space)
     queue, arrivals = space.queue, space.arrivals
     for index in range(len(queue)):
         queue[index], arrivals[index] = space.trial[index], 0

@@ -10,13 +10,12 @@ import numpy as np
 from optimizer.jit import Ints
 from optimizer.search.idle_time import optimal_targets
 from optimizer.search.operation_annealing import MOVES, anneal_operations, blank_run
-from optimizer.search.order_annealing import Waves, anneal_orders, blank_workspace
+from optimizer.search.order_annealing import Waves, anneal_orders, blank_workspace, look_ahead
 from optimizer.search.schedule import Solution, blank_schedule, blank_solution
 from optimizer.search.shop import Shop
 from optimizer.search.tabu import blank_memory, tabu_search
 from optimizer.stopping import Pace
 
-P = {}
 _TABU_WORK_PRICE = 0.5
 """What a tick of extra processing counts, beside a tick on the critical path."""
 
@@ -102,6 +101,12 @@ class Searcher:
         anneal_orders(self.shop, waves, self._space, self._run, priority, self._found, self._scratch, 0)
         return self._found.copy()
 
+    def look_ahead(self, waves: Waves, priority: Ints, work_price: float, reach: int) -> Ints:
+        """Return the list with its orders moved up to about `reach` places, to save setups."""
+        self._run["work_price"], moved = work_price, priority.copy()
+        look_ahead(self.shop, waves, self._space, self._run, moved, self._scratch, reach)
+        return moved
+
     def anneal_orders(
         self, waves: Waves, priority: Ints, work_price: float, temperature: Ramp, until: float
     ) -> Solution:
@@ -119,10 +124,10 @@ class Searcher:
         self._run["random"] = run["random"]
         return found
 
-    def anneal(self, cooling: Cooling, until: float, stretch: tuple[float, float] = (0, 1)) -> tuple[Score, Solution]:
+    def anneal(self, cooling: Cooling, until: float, stretch: tuple[float, float] = (0, 1), pieces: int = 30) -> tuple[Score, Solution]:
         """Anneal `current` along a stretch of the cooling, and return the best that it met."""
         found = Score(), self.current
-        for progress, moves in self.pace.slices(until):
+        for progress, moves in self.pace.slices(until, pieces=pieces):
             if self.finished:
                 break
             self._set(cooling, stretch[0] + progress * (stretch[1] - stretch[0]))
@@ -136,7 +141,7 @@ class Searcher:
         search = memory.search
         # Skipping ahead lets the bans of an earlier search lapse.
         search["step"], search["tenure"] = search["step"] + 3 * tenure, tenure
-        search["record"], search["work_price"] = np.iinfo(np.int64).max, P.get("twp", _TABU_WORK_PRICE)
+        search["record"], search["work_price"] = np.iinfo(np.int64).max, _TABU_WORK_PRICE
         for _, steps in self.pace.slices(until, cost=5 + len(current.options) / 8, pieces=1):
             if self.finished:
                 break

@@ -20,12 +20,12 @@ from optimizer.search.line_annealing import Line, as_line
 from optimizer.search.line_strategy import search_line
 from optimizer.search.order_annealing import plan_waves
 from optimizer.search.schedule import Solution
-from optimizer.search.searcher import Cooling, Ramp, Score, Searcher, P
+from optimizer.search.searcher import Cooling, Ramp, Score, Searcher
 from optimizer.search.shop import NONE, WAITS, Shop
 from optimizer.search.team import Team
 
 Strategy = Callable[[Team, Searcher], None]
-g = P.get
+_SMALLEST_LINE, _LARGEST_FOR_TABU, _MOST_RUNS = 100, 2000, 300
 
 
 def typical_time(shop: Shop) -> float:
@@ -58,52 +58,55 @@ def cooling(shop: Shop) -> Cooling:
     price = tick_price(shop, time)
     waits = settings["total_earliness"] or settings["total_time_in_shop"]
     # By due dates, extra work on a slower or freer machine is often worth it.
-    leeway = 1 if _is_makespan(shop) else g("leeway", 4)
+    leeway = 1 if _is_makespan(shop) else 4
     return Cooling(
-        temperature=Ramp(g("t0", 0.8) * time * price, g("t1", 0.04) * time * price),
-        softness=Ramp(g("s0", 3) * time, g("s1", 0.3) * time),
-        work_allowance=Ramp(g("a0", 0.25) * leeway * time, g("a1", 0.04) * leeway * time),
-        work_price=g("w", 0.7) * price,
-        reach=int(g("reach", 3) * machines),
-        overreach=int(g("over", 0.3) * machines),
-        stay_share=g("stay", 0.1),
-        near_share=g("near", 0.3),
+        temperature=Ramp(0.8 * time * price, 0.04 * time * price),
+        softness=Ramp(3 * time, 0.3 * time),
+        work_allowance=Ramp(0.25 * leeway * time, 0.04 * leeway * time),
+        work_price=0.7 * price,
+        reach=int(3 * machines),
+        overreach=int(0.3 * machines),
+        stay_share=0.1,
+        near_share=0.3,
         shares={
-            "swap": g("swap", 0.45),
-            "shift_run": g("run", 0.05),
-            "shift_order": g("order", 0.01),
-            "swap_orders": g("orders", 0.01),
-            "swap_tails": g("tails", 0.002),
-            "retarget": g("retarget", 0.1) if waits else 0,
+            "swap": 0.45,
+            "shift_run": 0.05,
+            "shift_order": 0.01,
+            "swap_orders": 0.01,
+            "swap_tails": 0.002,
+            "retarget": 0.1 if waits else 0,
         },
     )
 
 
 def choose(problem: Problem, searcher: Searcher, recipe: Recipe, warm: bool) -> Strategy:
+    """Plain lines have a faster decoder. Tabu search wins where the critical path is all that
+    matters, and annealing wherever setups, calendars or due dates do.
+    """
     shop = searcher.shop
     settings = shop.settings[0]
     if _is_makespan(shop):
         line = as_line(shop, plan_waves(problem, by_stage=True))
-        if line is not None and len(shop.operations) > g("lmin", 100):
+        if line is not None and len(shop.operations) > _SMALLEST_LINE:
             return partial(_on_line, line=line, recipe=recipe)
         plain = all(machine.calendar.always_open for machine in problem.machines) and not settings["traits"]
-        if plain and (shop.operations["fixed_start"] == NONE).all() and len(shop.operations) <= 2000:
+        if plain and (shop.operations["fixed_start"] == NONE).all() and len(shop.operations) <= _LARGEST_FOR_TABU:
             return partial(_by_tabu_search, recipe=recipe)
-    runs = int(min(searcher.pace.moves / (200 * len(shop.operations) ** 2 + 20_000), 300))
+    runs = int(min(searcher.pace.moves / (200 * len(shop.operations) ** 2 + 20_000), _MOST_RUNS))
     if runs >= 3:
         return partial(_by_many_anneals, recipe=recipe, runs=runs)
     return partial(_by_one_anneal, recipe=recipe, warm=warm)
 
 
 def _on_line(team: Team, searcher: Searcher, line: Line, recipe: Recipe) -> None:
-    search_line(searcher, line, recipe.priority, team.searchers.index(searcher) % 2 == 1, until=g("line", 0.85))
+    search_line(searcher, line, recipe.priority, team.searchers.index(searcher) % 2 == 1, until=0.85)
     searcher.adopt(team.meet(searcher, searcher.score, searcher.best))
     time, usual = searcher.typical_time, cooling(searcher.shop)
     price = tick_price(searcher.shop, time)
     polish = replace(
         usual,
-        temperature=Ramp(g("pt0", 0.13) * time * price, 0.02 * time * price),
-        softness=Ramp(g("ps0", 0.4) * time, 0.05 * time),
+        temperature=Ramp(0.13 * time * price, 0.02 * time * price),
+        softness=Ramp(0.4 * time, 0.05 * time),
         shares={**usual.shares, "swap_tails": 0.05},
     )
     searcher.anneal(polish, 1)
@@ -111,10 +114,10 @@ def _on_line(team: Team, searcher: Searcher, line: Line, recipe: Recipe) -> None
 
 def _by_tabu_search(team: Team, searcher: Searcher, recipe: Recipe) -> None:
     count = len(searcher.shop.operations)
-    runs = int(np.clip(searcher.pace.moves / (g("tlen", 4) * count * (count + 40)), 1, 300))
+    runs = int(np.clip(searcher.pace.moves / (4 * count * (count + 40)), 1, _MOST_RUNS))
 
     def improve(start: Solution, until: float, raw: bool) -> tuple[Score, Solution]:
-        return searcher.tabu(start, until, int(searcher.random.integers(g("ten0", 5), g("ten1", 13))))
+        return searcher.tabu(start, until, int(searcher.random.integers(5, 13)))
 
     evolve(team, searcher, recipe, improve, runs)
 
@@ -145,8 +148,8 @@ def _by_one_anneal(team: Team, searcher: Searcher, recipe: Recipe, warm: bool) -
     count, by_due_dates = len(shop.operations), not _is_makespan(shop)
     # Heat is wasted unless there are moves enough to undo its damage.
     effort = pace.moves / count**2 / (10 if by_due_dates else 1)
-    first = g("warm", max(0.3 * by_due_dates, float(np.clip(0.5 - 0.5 * math.log10(effort + 1e-9), 0, 0.9))))
-    if by_due_dates and not warm and effort > g("osamin", 1):
+    first = float(np.clip(0.5 - 0.5 * math.log10(effort + 1e-9), 0.3 * by_due_dates, 0.9))
+    if by_due_dates and not warm and effort > 1:
         temperature = Ramp(1, 0.1).times(searcher.typical_time * tick_price(shop, searcher.typical_time))
         searcher.anneal_orders(recipe.waves, recipe.priority.copy(), recipe.work_price, temperature, until=0.3)
 
@@ -156,7 +159,7 @@ def _by_one_anneal(team: Team, searcher: Searcher, recipe: Recipe, warm: bool) -
     began, last = pace.spent, 1 - min(0.5, timing * times_optimally / max(pace.seconds, 1e-9))
     searcher.adopt(searcher.best)
     for leg in range(legs):
-        if times_optimally and timing * legs < 0.1 * pace.seconds:
+        if times_optimally and pace.spent < last and (not leg or timing * legs < 0.1 * pace.seconds):
             searcher.retime(searcher.current)
         stretch = (first + (1 - first) * leg / legs, first + (1 - first) * (leg + 1) / legs)
         searcher.anneal(usual, began + (last - began) * (leg + 1) / legs, stretch)

@@ -95,8 +95,9 @@ def _fit(lines: list[str], delimiter: str) -> tuple[int, int]:
         rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
     except (csv.Error, ValueError):
         return 0, 0
-    widths = [len(row) for row in rows if len(row) > 1]
-    return max(map(known_headings, rows), default=0), max(map(widths.count, widths), default=0)
+    header = max(rows, key=known_headings, default=[])
+    widths = [len(row) for row in rows if len(row) > 1 and (len(header) > 1 or not known_headings(header))]
+    return known_headings(header), max(map(widths.count, widths), default=0)
 
 
 def _parse_json(path: Path, encoding: str | None) -> Any:

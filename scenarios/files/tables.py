@@ -73,7 +73,7 @@ def cut_table(sheet: Sheet, cells: Cells, header_index: int, faults: Faults) -> 
         first = next((cell for cell in row if not is_blank(cell)), None)
         if first is None or row == header:
             continue
-        if isinstance(first, str) and first.startswith("# ") and (cells.delimiter or sum(not is_blank(c) for c in row) == 1):
+        if cells.delimiter and first.startswith("# "):
             continue
         if len(row) > width or (cells.delimiter == "," and "(" in ",".join(row)):
             row = _rejoin_brackets(row, cells.delimiter)

@@ -110,7 +110,7 @@ def as_csv(table: Output) -> bytes:
     writer.writerow(map(cell, table.columns))
     for row in table.rows:
         cells = list(map(cell, row))
-        # A row that begins like a comment is told apart by a space, which readers trim.
+        # A row that begins like a comment is told apart by a tab, which readers trim.
         if isinstance(cells[0], str) and cells[0].startswith("# "):
             cells[0] = f"\t{cells[0]}"
         writer.writerow(cells)

@@ -62,3 +62,16 @@ def duration(text: str | None, plant: Plant, flag: str) -> float | None:
     from scenarios.plan_files import parse_time
 
     return None if text is None else parse_time(text, plant, flag, Kind.DURATION)
+
+
+def prepare_folder(folder: Path | None) -> None:
+    from scenarios.files.writing import require_writable
+
+    if folder is not None:
+        require_writable(folder, folder=True)
+
+
+def pairs(listed: list[str] | None, flag: str, example: str) -> dict[str, str]:
+    if any("=" not in each for each in listed or ()):
+        raise InputError(f"{flag}: write it with an equals sign, such as {example}.")
+    return {name.strip().lower(): value for name, _, value in (each.partition("=") for each in listed or ())}

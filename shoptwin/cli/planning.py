@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,11 +12,13 @@ from typer import Argument, Option
 
 from optimizer.errors import InputError
 from shoptwin.cli import options
-from shoptwin.cli.options import duration, load_plant, load_state
+from shoptwin.cli.options import duration, load_plant, load_state, prepare_folder
 from shoptwin.cli.terminal import print_json, print_table, progress_bar, say, tell, warn
 
 if TYPE_CHECKING:
     from optimizer.solving import Progress
+    from optimizer.state import ShopState
+    from twin.plant import Plant
 
 PlanOut = Annotated[Path | None, Option("--out", metavar="PLAN", help="Write the plan as .csv, .xlsx or .json.")]
 _MOST_ROWS = 20
@@ -40,12 +43,16 @@ def solve(
     format: options.Format = None,
     objective: options.Objective = None,
     method: Annotated[str, Option(metavar="M", help="See shoptwin methods.")] = "auto",
+    param: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="Override a published method's parameter.")] = None,
     time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 10.")] = None,
     iterations: options.Iterations = None,
     threads: options.Threads = 2,
     seed: options.Seed = 0,
     warm_start: Annotated[Path | None, Option("--warm-start", "--plan", metavar="PLAN", help="A plan to start from.")] = None,
     robust: Annotated[str | None, Option(metavar="mean|p90|cvar", help="Optimize the outcome under disruptions.")] = None,
+    pareto: Annotated[str | None, Option(metavar="A,B", help="Trade two measures off. --out is then a folder.")] = None,
+    reference: Annotated[str | None, Option(metavar="X,Y", help="The reference point of the front's hypervolume.")] = None,
+    export_lp: Annotated[Path | None, Option(metavar="FILE", help="Also write the MIP model as an LP file.")] = None,
     actuals: options.Actuals = None,
     now: options.Now = None,
     events: options.Events = None,
@@ -55,18 +62,26 @@ def solve(
     """Plan the orders."""
     import shoptwin
 
-    _prepare_output(out, source, actuals, events)
+    _prepare_output(None if pareto else out, source, actuals, events)
     plant = load_plant(source, format, objective)
     state = load_state(plant, actuals, now, events)
-    if robust and (state or method != "auto"):
+    if robust and (state or param or method != "auto"):
         raise InputError("--robust works with the method auto, and not from actuals.")
     warn(plant.unplanned_features)
     settings: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "threads": threads, "seed": seed}
+    parameters = options.pairs(param, "--param", "population=50")
+    if export_lp:
+        _export_lp(plant, state, export_lp)
+    if pareto:
+        if robust or state or warm_start:
+            raise InputError("--pareto cannot be combined with --robust, --warm-start or --actuals.")
+        _solve_pareto(plant, pareto, reference, out, as_json, method=method, parameters=parameters, **settings)
+        return
     settings["warm_start"] = shoptwin.read_plan(warm_start, plant) if warm_start else None
     with progress_bar() as show:
         settings["progress"] = _search_progress(show)
         sturdy = shoptwin.solve_robust(plant, robust, **settings) if robust else None
-        result = sturdy or shoptwin.solve(plant, method=method, state=state, **settings)
+        result = sturdy or shoptwin.solve(plant, method=method, parameters=parameters, state=state, **settings)
     if result.interrupted:
         tell("Stopped early. This is the best plan so far.")
     if result.left_out:
@@ -89,6 +104,40 @@ def solve(
         say(f"\nThe plan is in {out}.")
     else:
         print_table(wording.plan_listing(result.plan, plant.clock), "Plan; --out writes it to a file", _MOST_ROWS)
+
+
+def _export_lp(plant: Plant, state: ShopState | None, path: Path) -> None:
+    from optimizer.exact.mip import lp_file
+    from optimizer.state import remaining_problem
+    from scenarios.files.writing import write_files
+
+    if path.suffix.lower() != ".lp":
+        raise InputError(f"--export-lp: end the name in .lp, not as in {path.name}.")
+    write_files({path: lp_file(remaining_problem(plant, state) if state else plant.known_at_start()).encode()})
+
+
+def _solve_pareto(plant: Plant, measures: str, reference: str | None, out: Path | None, as_json: bool, **settings: Any) -> None:
+    import shoptwin
+    from dashboards.front_report import front_listing, front_report, front_sentence
+    from optimizer.durations import parse_number
+    from scenarios.result_files import write_front
+
+    prepare_folder(out)
+    try:
+        point = [parse_number(each) for each in reference.split(",")] if reference else None
+    except ValueError as error:
+        raise InputError(f"--reference: {error}") from None
+    with progress_bar() as show:
+        axes = [name.strip().lower() for name in measures.split(",")]
+        front = shoptwin.solve_pareto(plant, axes, reference=point, progress=lambda now: show("Planning", now.share), **settings)
+    if out:
+        write_front(front.plans, front.measures, plant, front_report(front, plant).render(), out)
+    if as_json:
+        print_json(front.to_dict())
+        return
+    say(front_sentence(front))
+    print_table(front_listing(front, plant))
+    say(f"\nThe plans are in {out}, and the plot in its report.html." if out else "\n--out DIR writes the plans and a plot.")
 
 
 def check(
@@ -185,11 +234,15 @@ def replan(
 
 
 def methods(as_json: options.Json = False) -> None:
-    """List the ways to find a plan."""
+    """List the ways to find a plan, with their sources and parameters."""
     from dashboards.wording import Listing
     from optimizer.methods import METHODS
+    from optimizer.papers.recipes import defaults
 
+    listed = [{**dict(zip(("name", "source", "applies_to"), each, strict=False)), "parameters": defaults(name)} for name, each in METHODS.items()]
     if as_json:
-        print_json({"methods": [{"name": m.name, "source": m.source, "applies_to": m.applies_to} for m in METHODS.values()]})
-    else:
-        print_table(Listing(("Method", "Source", "Applies to"), [each[:3] for each in METHODS.values()], 3))
+        print_json({"methods": listed})
+        return
+    for (source, applies_to), group in groupby(listed, lambda each: (each["source"], each["applies_to"])):
+        rows = [(each["name"], ", ".join(f"{key}={'by plant' if value is None else value}" for key, value in each["parameters"].items())) for each in group]
+        print_table(Listing(("Method", "Parameters"), rows, 2), f"{source}. For {applies_to}.")

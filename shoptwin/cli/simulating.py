@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from optimizer.errors import InputError
 from shoptwin.cli import options
-from shoptwin.cli.options import duration, load_plant, load_state
+from shoptwin.cli.options import duration, load_plant, load_state, prepare_folder
 from shoptwin.cli.terminal import print_json, print_table, progress_bar, say, warn
 
 if TYPE_CHECKING:
@@ -19,13 +19,6 @@ _POLICY_HELP = "follow, timetable, dispatch:RULE, reactive, periodic:8h or hybri
 _ORDERS_SHOWN = 8
 _DEMO_SECONDS, _DEMO_REPLICATIONS = 3.0, 30
 PlanFile = Annotated[Path | None, Option("--plan", metavar="PLAN", help="The plan to run. Default: plan first.")]
-
-
-def prepare_folder(folder: Path | None) -> None:
-    from scenarios.files.writing import require_writable
-
-    if folder is not None:
-        require_writable(folder, folder=True)
 
 
 def demo(

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from optimizer.errors import InputError
 from shoptwin.cli import options
-from shoptwin.cli.simulating import prepare_folder, present_comparison
+from shoptwin.cli.simulating import present_comparison
 from shoptwin.cli.terminal import print_json, print_table, progress_bar, say, tell
 
 _ROLES = "order, machine, start, end, step, product, quantity, done, kind, due"
@@ -30,7 +30,7 @@ def study(
     import shoptwin
     from scenarios.bundled import locate
 
-    prepare_folder(out)
+    options.prepare_folder(out)
     path = locate(source)
     with progress_bar() as show:
         comparison = shoptwin.study(
@@ -70,11 +70,9 @@ def calibrate(
     from dashboards.calibration_report import backtest_listing, calibration_report, summary_sentences
     from scenarios.files.writing import write_files
 
-    if any("=" not in each for each in column or ()):
-        raise InputError("--column: write it as ROLE=HEADING, such as order=CaseID.")
     if out.exists() and log.exists() and out.samefile(log):
         raise InputError(f"{out}: this is the log itself. Choose another name.")
-    columns = {role.strip().lower(): heading for role, _, heading in (each.partition("=") for each in column or ())}
+    columns = options.pairs(column, "--column", "order=CaseID")
     given = {"timezone": timezone, "date_order": date_order, "decimal": decimal, "encoding": encoding, "time_unit": time_unit}
     settings = {key: value for key, value in given.items() if value}
     with progress_bar() as show:

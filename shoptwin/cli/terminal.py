@@ -101,5 +101,5 @@ def progress_bar() -> Iterator[Callable[..., None]]:
         if not console.is_terminal:
             once(f"{activity} ...")
 
-    with bar, watch_compiling(lambda begins: once(COMPILING) if begins else None):
+    with bar, watch_compiling(lambda: once(COMPILING)):
         yield show

@@ -1,0 +1,149 @@
+"""The arrays that every published method works on."""
+
+from typing import Final, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.jit import Ints, Records, inline, records, routine
+from optimizer.objective import MEASURES
+from optimizer.problem import Problem
+from optimizer.search.order_annealing import Waves
+from optimizer.search.schedule import Schedule, Solution, blank_schedule, blank_solution
+from optimizer.search.shop import NONE, Shop
+
+# Decoders. The first places whole orders in turn; the next five go stage by stage.
+BY_ORDER: Final = 0
+FIFO: Final = 1
+FIFO_OR_PERMUTATION: Final = 2
+FIRST_COMPLETION: Final = 3
+MDDR: Final = 4
+TASK_PERMUTATION: Final = 5
+TASK_KEYS: Final = 6
+TASK_LISTS: Final = 7
+OPERATION_KEYS: Final = 8
+
+CHILD: Final = -1
+SIBLING: Final = -2
+SPARE: Final = -3
+"""Rows at the end of every population, for individuals that are being made."""
+
+
+class Population(NamedTuple):
+    """A row for each individual. A representation uses only some of the parts.
+
+    `items` is a permutation of orders or of first-stage operations, of which `sizes` are placed.
+    `rules` has an assignment rule for each order, where 0 means to use `options`. `sequences`
+    lists all operations, which with `options` gives the machines' task lists.
+    """
+
+    items: Ints
+    rules: Ints
+    options: Ints
+    sequences: Ints
+    keys: NDArray[np.float64]
+    costs: NDArray[np.float64]
+    levels: Ints
+
+
+class Bench(NamedTuple):
+    """`decoded` and `times` hold the latest decoding, and `best` the best complete one so far.
+
+    `precedes[a, b]` says that order b waits for a, directly or not. `fixed` lists the operations
+    with a fixed start, by machine and time.
+    """
+
+    shop: Shop
+    waves: Waves
+    state: Records
+    machines: Records
+    times: Records
+    measures: NDArray[np.float64]
+    weights: NDArray[np.float64]
+    precedes: NDArray[np.bool_]
+    first_tasks: Ints
+    fixed: Ints
+    decoded: Solution
+    best: Solution
+    queue: Ints
+    marks: Ints
+    numbers: NDArray[np.float64]
+    schedule: Schedule
+
+
+def new_bench(problem: Problem, shop: Shop, waves: Waves, seed: int) -> Bench:
+    operations, count = shop.operations, len(shop.operations)
+    counters = ("decoder", "evaluations", "most_evaluations", "placed", "setup", "slip")
+    state = records(1, **dict.fromkeys(counters, "i8"), spent="f8", until="f8", best="f8", random="u8", linked="?")
+    state["best"], state["until"], state["random"] = np.inf, np.inf, seed
+    state["linked"] = any(order.after for order in problem.orders)
+    numbers = {order.name: index for index, order in enumerate(problem.orders)}
+    precedes = np.zeros((len(numbers),) * 2 if state["linked"][0] else (0, 0), np.bool_)
+    for order in problem.orders:
+        for name in problem.with_awaited(order.after) if order.after else ():
+            precedes[numbers[name], numbers[order.name]] = True
+    fixed = np.flatnonzero(operations["fixed_start"] != NONE)
+    machines = shop.options["machine"][operations["first_option"][fixed]]
+    return Bench(
+        shop,
+        waves,
+        state,
+        records(len(shop.machines), **dict.fromkeys(("free", "kind", "window", "next_fixed"), "i8")),
+        records(count, **dict.fromkeys(("arrival", "start", "end", "ready", "setup", "tail"), "i8")),
+        np.zeros(len(MEASURES)),
+        np.array([shop.settings[0][name] for name in MEASURES]),
+        precedes,
+        waves.members[waves.bounds[0, 0] : waves.bounds[0, -1]].copy(),
+        fixed[np.lexsort((operations["fixed_start"][fixed], machines))],
+        blank_solution(shop),
+        blank_solution(shop),
+        np.zeros(count, np.int64),
+        np.zeros(count, np.int64),
+        np.zeros(count),
+        blank_schedule(shop),
+    )
+
+
+def new_population(bench: Bench, size: int, machines: bool = False) -> Population:
+    """Return `size` individuals, and the spare rows, in the representation of the bench's decoder."""
+    decoder, rows = bench.state["decoder"][0], size - SPARE
+    orders, operations, tasks = len(bench.shop.orders), len(bench.shop.operations), len(bench.first_tasks)
+    items = orders if decoder < TASK_PERMUTATION else tasks if decoder == TASK_PERMUTATION else 0
+    keys = {TASK_KEYS: tasks, OPERATION_KEYS: 2 * operations}.get(decoder, 0)
+    listed = operations * (decoder >= TASK_LISTS)
+    return Population(
+        np.tile(np.arange(items), (rows, 1)),
+        np.zeros((rows, orders * (decoder == BY_ORDER)), np.int64),
+        np.zeros((rows, operations if machines else listed), np.int64),
+        np.zeros((rows, listed), np.int64),
+        np.zeros((rows, keys)),
+        np.full(rows, np.inf),
+        np.zeros(rows, np.int64),
+    )
+
+
+@inline
+def size_of(population: Population) -> int:
+    return len(population.costs) + SPARE
+
+
+@inline
+def running(bench: Bench) -> bool:
+    """Return whether the present phase has budget left. Another thread may end it at any time."""
+    return bool(bench.state[0].spent < bench.state[0].until)
+
+
+@inline
+def copy_row(source: NDArray[np.generic], target: NDArray[np.generic]) -> None:
+    for index in range(len(target)):
+        target[index] = source[index]
+
+
+@routine
+def copy_individual(population: Population, source: int, target: int) -> None:
+    copy_row(population.items[source], population.items[target])
+    copy_row(population.rules[source], population.rules[target])
+    copy_row(population.options[source], population.options[target])
+    copy_row(population.sequences[source], population.sequences[target])
+    copy_row(population.keys[source], population.keys[target])
+    population.costs[target], population.levels[target] = population.costs[source], population.levels[source]

@@ -1,0 +1,69 @@
+"""The methods of Gravdal and Weidemann (2022), with skipped stages decoded correctly."""
+
+from typing import Literal
+
+import numpy as np
+
+from optimizer.papers import features
+from optimizer.papers.bench import FIFO, FIRST_COMPLETION, MDDR, Population
+from optimizer.papers.insertion import iterate
+from optimizer.papers.other_genetic import adaptive_ga
+from optimizer.papers.running import Run, mean_times, settings_record
+
+CANNOT_HANDLE = (*features.LINE, features.waiting_orders, features.objective_beyond(["makespan"]))
+Decoder = Literal["fifo", "first-completion"]
+_DECODERS = {"fifo": FIFO, "first-completion": FIRST_COMPLETION}
+
+
+def decode(run: Run, decoder: Decoder) -> None:
+    """Decode the orders as they are listed."""
+    run.evaluate(run.population(_DECODERS[decoder]))
+
+
+def mddr(run: Run) -> None:
+    run.evaluate(run.population(MDDR))
+
+
+def neh(run: Run, decoder: Decoder = "fifo") -> Population:
+    population = run.population(_DECODERS[decoder])
+    # Of equal totals the later order goes first, as in the authors' program.
+    run.insert_in_turn(population, 0, np.argsort(mean_times(run).sum(axis=0), kind="stable")[::-1])
+    return population
+
+
+def gch(run: Run, decoder: Decoder = "fifo") -> None:
+    """Their greedy construction: NEH's insertion, with the orders in a random turn."""
+    run.insert_in_turn(run.population(_DECODERS[decoder]), 0, run.random.permutation(len(run.shop.orders)))
+
+
+def ig(run: Run, removed: int = 2, temperature: float = 0.5, decoder: Decoder = "fifo") -> None:
+    population = neh(run, decoder)
+    run.go_until(1)
+    iterate(run.bench, population, removed, 0, 0, 0, temperature * mean_times(run).mean() * run.bench.weights[0] / 10, False)
+
+
+def ga(
+    run: Run,
+    population: int = 150,
+    tournament: int = 2,
+    alpha: float = 0.2,
+    epsilon: float = 0.25,
+    mutation: float = 0.1,
+    patience: int = 3000,
+    replaced: float = 0.2,
+    crowding: int = 0,
+    crowding_scale: float = 0.0,
+    distance: Literal["deviation", "exact"] = "deviation",
+    decoder: Decoder = "fifo",
+) -> None:
+    """With `crowding`, a child contests the worst of that many nearest members."""
+    members = run.population(_DECODERS[decoder], population)
+    for row in range(population):
+        if run.running:
+            run.insert_in_turn(members, row, run.random.permutation(len(run.shop.orders)))
+        run.go_until(1)
+    settings = settings_record(
+        tournament=tournament, alpha=alpha, epsilon=epsilon, mutation=mutation, patience=patience, replaced=replaced,
+        crowding=crowding, crowding_scale=crowding_scale, by_deviation=distance == "deviation",
+    )
+    adaptive_ga(run.bench, members, settings, np.zeros(4))

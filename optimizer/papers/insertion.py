@@ -1,0 +1,115 @@
+"""Insertion: NEH, the local search on permutations, and the iterated searches built on them."""
+
+import math
+
+import numpy as np
+
+from optimizer.jit import Ints, inline, kernel, routine
+from optimizer.papers.bench import CHILD, Bench, Population, copy_individual, running
+from optimizer.papers.decoding import evaluate, evaluate_part
+from optimizer.papers.permutations import shift, swap
+from optimizer.search.chance import below, uniform
+
+
+@routine
+def window(bench: Bench, items: Ints, place: int) -> tuple[int, int]:
+    """Return the first and last place that an item may move to without passing a related order."""
+    first, last = 0, len(items) - 1
+    for index in range(len(items) if bench.state[0].linked else 0):
+        seen = index - 1 if index > place else index
+        if bench.precedes[items[index], items[place]]:
+            first = max(first, seen + 1)
+        elif bench.precedes[items[place], items[index]]:
+            last = min(last, seen)
+    return first, last
+
+
+@routine
+def insert_best(bench: Bench, population: Population, row: int, place: int, size: int, back: int, ahead: int, cost: float) -> float:
+    """Move an item to its best place within reach, and return the cost there.
+
+    `cost` is that of leaving it, or infinity if unknown. Ties go to the earliest place.
+    """
+    items = population.items[row, :size]
+    first, last = window(bench, items, place)
+    best = place if cost < np.inf else first
+    lowest, here = cost, place
+    for target in range(max(first, place - back), min(last, place + ahead) + 1):
+        if target != place or cost == np.inf:
+            shift(items, here, target)
+            value, here = evaluate_part(bench, population, row, size), target
+            if value < lowest:
+                lowest, best = value, target
+    shift(items, here, best)
+    return lowest
+
+
+@kernel
+def build_by_insertion(bench: Bench, population: Population, row: int, placed: int) -> None:
+    """Insert the items from `placed` on, each in turn at its best place: the heart of NEH."""
+    count = population.items.shape[1]
+    for size in range(placed + 1, count + 1):
+        population.costs[row] = insert_best(bench, population, row, size - 1, size, count, 0, np.inf)
+
+
+@routine
+def descend(bench: Bench, population: Population, row: int, back: int, ahead: int) -> None:
+    """Reach a local optimum under adjacent swaps, and then under insertion within reach."""
+    count = population.items.shape[1]
+    for earlier, later in ((min(1, back), 0), (back, ahead)):
+        place, unimproved = count - 1, 0
+        while unimproved < count and running(bench):
+            before = population.costs[row]
+            population.costs[row] = insert_best(bench, population, row, place, count, earlier, later, before)
+            unimproved = 0 if population.costs[row] < before else unimproved + 1
+            place = (place + count - 1) % count
+
+
+@inline
+def accepts(bench: Bench, new: float, old: float, temperature: float) -> bool:
+    return new <= old or (temperature > 0 and uniform(bench.state[0]) < math.exp((old - new) / temperature))
+
+
+@kernel
+def iterate(
+    bench: Bench, population: Population, removed: int, swaps: int, back: int, ahead: int, temperature: float, is_relative: bool
+) -> None:
+    """Iterated greedy or iterated local search from row 0: perturb, descend, and perhaps accept."""
+    state, count, child = bench.state[0], population.items.shape[1], np.int64(CHILD)
+    items = population.items[child]
+    while running(bench):
+        copy_individual(population, 0, child)
+        for _ in range(swaps if count > 1 else 0):
+            place = below(state, count - 1)
+            if window(bench, items, place)[1] > place:
+                swap(items, place, place + 1)
+        for taken in range(min(removed, count)):
+            shift(items, below(state, count - taken), count - 1)
+        build_by_insertion(bench, population, child, count - min(removed, count))
+        if not removed:
+            evaluate(bench, population, child)
+        if back or ahead:
+            descend(bench, population, child, back, ahead)
+        if accepts(bench, population.costs[child], population.costs[0], temperature * (population.costs[0] if is_relative else 1)):
+            copy_individual(population, child, 0)
+
+
+@kernel
+def improve_late_orders(bench: Bench, population: Population, row: int, turns: Ints) -> None:
+    """The improvement pass of Jungwattanakit et al. (2008): try each late order further left and right."""
+    state, items = bench.state[0], population.items[row]
+    for order in turns:
+        cost, place = evaluate(bench, population, row), 0
+        model = bench.shop.orders[order]
+        if not model.has_due or bench.times[model.end_operation - 1].end <= model.due:
+            continue
+        while items[place] != order:
+            place += 1
+        best = place
+        for target in (below(state, place), min(len(items) - 1, place + 1 + below(state, len(items) - 1 - place))):
+            shift(items, place, target)
+            if target != place and evaluate(bench, population, row) < cost:
+                cost, best = population.costs[row], target
+            shift(items, target, place)
+        shift(items, place, best)
+        population.costs[row] = cost

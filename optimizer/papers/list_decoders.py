@@ -1,0 +1,90 @@
+"""Decoders for a list of all operations, and for Lunardi's (2020) random keys that give one."""
+
+from optimizer.jit import Ints, inline, routine
+from optimizer.papers.bench import Bench, Population
+from optimizer.papers.heaps import pop, push
+from optimizer.papers.placing import append, needs, trial
+from optimizer.search.shop import NONE
+from optimizer.search.timing import earliest, setup_before
+
+
+@routine
+def keys_to_list(bench: Bench, population: Population, row: int) -> None:
+    """The first half of the keys picks options. The second ranks the operations that are free to go."""
+    shop, count, waiting, heap = bench.shop, len(bench.times), bench.marks, bench.queue
+    ranks, size = population.keys[row, count:], 0
+    for number in range(count):
+        operation = shop.operations[number]
+        choices = operation.end_option - operation.first_option
+        population.options[row, number] = operation.first_option + min(choices - 1, int(population.keys[row, number] * choices))
+        waiting[number] = operation.end_predecessor - operation.first_predecessor
+        if operation.fixed_start != NONE:
+            ranks[number] = -1.0  # Fixed operations are not encoded, and hold no one back.
+        if not waiting[number]:
+            push(heap, size, ranks, number)
+            size += 1
+    for position in range(count):
+        number = population.sequences[row, position] = pop(heap, size, ranks)
+        size -= 1
+        for successor in shop.links[shop.operations[number].first_successor : shop.operations[number].end_successor]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                push(heap, size, ranks, successor)
+                size += 1
+
+
+@routine
+def list_to_keys(bench: Bench, population: Population, row: int) -> None:
+    count = len(bench.times)
+    for position in range(count):
+        number = population.sequences[row, position]
+        operation = bench.shop.operations[number]
+        choice = population.options[row, number] - operation.first_option
+        population.keys[row, number] = (choice + 0.5) / (operation.end_option - operation.first_option)
+        population.keys[row, count + number] = (position + 0.5) / count
+
+
+@routine
+def in_list_order(bench: Bench, sequence: Ints, options: Ints) -> None:
+    """Append in turn. An operation that would not leave room for a fixed one goes behind it."""
+    shop, fixed = bench.shop, bench.fixed
+    for machine in bench.machines:
+        machine.next_fixed = len(fixed)
+    for index in range(len(fixed) - 1, NONE, -1):
+        operation, times = shop.operations[fixed[index]], bench.times[fixed[index]]
+        option = shop.options[operation.first_option]
+        bench.machines[option.machine].next_fixed = index
+        times.start, times.end, times.ready, _ = earliest(
+            shop, shop.machines[option.machine].first_window, option, 0, operation.fixed_start, 0, NONE, 0
+        )
+    for number in sequence:
+        if shop.operations[number].fixed_start == NONE:
+            while _crowds_a_fixed_one(bench, number, options[number]):
+                _append_fixed(bench, shop.options[options[number]].machine)
+            append(bench, number, options[number])
+    for index in range(len(bench.machines)):
+        while bench.machines[index].next_fixed < len(fixed):
+            _append_fixed(bench, index)
+
+
+@inline
+def _crowds_a_fixed_one(bench: Bench, number: int, option: int) -> bool:
+    shop, chosen = bench.shop, bench.shop.options[option]
+    machine = bench.machines[chosen.machine]
+    if machine.next_fixed == len(bench.fixed):
+        return False
+    pinned = shop.operations[bench.fixed[machine.next_fixed]]
+    arrival, earliest_end = needs(bench, number)
+    end, following = trial(bench, option, arrival, earliest_end)[1], shop.options[pinned.first_option]
+    setup = setup_before(shop, chosen.kind, following)
+    return bool(earliest(shop, machine.window, following, setup, end, pinned.release, pinned.fixed_start, 0)[0] > pinned.fixed_start)
+
+
+@inline
+def _append_fixed(bench: Bench, index: int) -> None:
+    shop, machine = bench.shop, bench.machines[index]
+    number = bench.fixed[machine.next_fixed]
+    append(bench, number, shop.operations[number].first_option)
+    machine.next_fixed += 1
+    if machine.next_fixed < len(bench.fixed) and shop.options[shop.operations[bench.fixed[machine.next_fixed]].first_option].machine != index:
+        machine.next_fixed = len(bench.fixed)

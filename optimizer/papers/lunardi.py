@@ -1,0 +1,88 @@
+"""The methods of Lunardi (2020). Where he tuned by size, the plant's size picks the value."""
+
+import math
+
+import numpy as np
+
+from optimizer.jit import Ints, Records, records
+from optimizer.papers import features, key_search
+from optimizer.papers.bench import OPERATION_KEYS, Population
+from optimizer.papers.running import Run
+
+CANNOT_HANDLE = (features.fed_fixed_starts, features.objective_beyond(["makespan"]))
+_LARGEST_MEDIUM = 110
+
+
+def _memory(run: Run) -> tuple[Records, Ints]:
+    return records(2, estimate="f8", operation="i8", option="i8", previous="i8"), np.zeros(len(run.shop.options), np.int64)
+
+
+def _is_large(run: Run) -> bool:
+    return len(run.shop.operations) > _LARGEST_MEDIUM
+
+
+def _initial(run: Run, rows: int, filled: int, searched: bool = True) -> Population:
+    """Each operation is on its fastest machine. They go in breadth-first waves, at random within each."""
+    population, count = run.population(OPERATION_KEYS, rows), len(run.shop.operations)
+    waves = np.zeros(count)
+    for number in run.problem.in_sequence(()):
+        waves[number] = max((waves[each] + 1 for each in run.problem.predecessors[number]), default=0)
+    for row in range(filled):
+        population.keys[row, :count] = 0.5 / (run.shop.operations["end_option"] - run.shop.operations["first_option"])
+        population.keys[row, count:] = (waves + run.random.random(count)) / (waves.max() + 1)
+        run.evaluate(population, row)
+        run.go_until(1)
+        if searched and run.running:
+            key_search.local_search(run.bench, population, row, *_memory(run))
+    return population
+
+
+def ls(run: Run) -> None:
+    _initial(run, 1, 1)
+
+
+def ga(run: Run, population: int = 8, mutation: float | None = None) -> None:
+    rate = (0.11 if _is_large(run) else 0.36) if mutation is None else mutation
+    key_search.generational_ga(run.bench, _initial(run, 2 * population, population), *_memory(run), rate)
+
+
+def _evolve(run: Run, members: Population, zeta: float | None, crossover: float) -> None:
+    weight = (0.1 if _is_large(run) else 0.7) if zeta is None else zeta
+    key_search.differential_evolution(run.bench, members, *_memory(run), weight, crossover)
+
+
+def de(run: Run, population: int = 8, zeta: float | None = None, crossover: float = 0.0) -> None:
+    _evolve(run, _initial(run, population, population), zeta, crossover)
+
+
+def ils(run: Run, keys: int = 2) -> None:
+    key_search.iterated_local_search(run.bench, _initial(run, 1, 1), *_memory(run), keys)
+
+
+def _tabu(run: Run, rows: int, tenure_factor: float, patience: float) -> Population:
+    members = _initial(run, rows, 1, searched=False)
+    tenure = math.ceil(tenure_factor * math.log(max(2, len(run.shop.operations) - len(run.bench.fixed))) ** 2)
+    key_search.tabu_search(run.bench, members, *_memory(run), tenure, patience)
+    return members
+
+
+def ts(run: Run, tenure_factor: float = 1.2) -> None:
+    _tabu(run, 1, tenure_factor, math.inf)
+
+
+def ts_de(
+    run: Run, tenure_factor: float = 1.2, patience: float = 0.1, population: int = 8, keys: int = 2, zeta: float | None = None
+) -> None:
+    """Tabu search until it stalls, and then differential evolution around its best.
+
+    He waits log10(operations) seconds for a gain, in runs of minutes to hours. `patience` caps
+    that wait as a share of the budget, so that a short run reaches the second phase too.
+    """
+    budget = run.request.budget
+    wait = math.inf if budget.repeatable else math.log10(len(run.shop.operations) + 1) / max(budget.seconds, 1e-9)
+    members = _tabu(run, population, tenure_factor, min(patience, wait))
+    for row in range(1, population):
+        members.keys[row] = members.keys[0]
+        key_search.perturb(run.bench, members, row, keys)
+        key_search.local_search(run.bench, members, row, *_memory(run))
+    _evolve(run, members, zeta, 0.0)

@@ -1,0 +1,92 @@
+"""Appends operations to machines by the one timing rule, and measures the result."""
+
+import numpy as np
+
+from optimizer.jit import inline, routine
+from optimizer.papers.bench import Bench, copy_row
+from optimizer.search.shop import NONE
+from optimizer.search.timing import earliest, length, setup_before
+
+_SLIP_PRICE = 1e6
+
+
+@routine
+def clear(bench: Bench) -> None:
+    for number in range(len(bench.machines)):
+        machine, model = bench.machines[number], bench.shop.machines[number]
+        machine.free, machine.kind, machine.window = model.available_from, NONE, model.first_window
+    for times in bench.times:
+        times.end = NONE
+    state = bench.state[0]
+    state.placed = state.setup = state.slip = 0
+
+
+@inline
+def needs(bench: Bench, number: int) -> tuple[int, int]:
+    """Return an operation's arrival and earliest end. Predecessors not placed do not count."""
+    operation = bench.shop.operations[number]
+    arrival, earliest_end = operation.release, operation.earliest_end
+    for link in range(operation.first_predecessor, operation.end_predecessor):
+        feeder = bench.times[bench.shop.links[link]]
+        if feeder.end != NONE:
+            arrival, earliest_end = max(arrival, feeder.ready), max(earliest_end, feeder.end)
+    return arrival, earliest_end
+
+
+@inline
+def trial(bench: Bench, option: int, arrival: int, earliest_end: int) -> tuple[int, int, int, int]:
+    """Return the (start, end, ready, setup) that an option would get at the end of its machine."""
+    chosen = bench.shop.options[option]
+    machine = bench.machines[chosen.machine]
+    setup = setup_before(bench.shop, machine.kind, chosen)
+    start, end, ready, _ = earliest(bench.shop, machine.window, chosen, setup, machine.free, arrival, NONE, earliest_end)
+    return start, end, ready, length(setup)
+
+
+@routine
+def append(bench: Bench, number: int, option: int) -> None:
+    chosen, times, state = bench.shop.options[option], bench.times[number], bench.state[0]
+    machine, fixed_start = bench.machines[chosen.machine], bench.shop.operations[number].fixed_start
+    times.arrival, earliest_end = needs(bench, number)
+    setup = setup_before(bench.shop, machine.kind, chosen)
+    times.start, times.end, times.ready, machine.window = earliest(
+        bench.shop, machine.window, chosen, setup, machine.free, times.arrival, fixed_start, earliest_end
+    )
+    machine.free, machine.kind, times.setup = times.end, chosen.kind, length(setup)
+    bench.decoded.sequence[state.placed], bench.decoded.options[number] = number, option
+    state.placed, state.setup = state.placed + 1, state.setup + times.setup
+    if fixed_start != NONE:
+        state.slip += times.start - fixed_start
+
+
+@routine
+def measure(bench: Bench) -> float:
+    """Fill in the measures of the orders placed, and return their cost. Keep the best whole plan."""
+    values, state = bench.measures, bench.state[0]
+    for index in range(len(values)):
+        values[index] = 0
+    values[0], values[7] = bench.shop.settings[0].earliest_makespan, state.setup
+    for order in bench.shop.orders:
+        if bench.times[order.first_operation].end == NONE:
+            continue
+        first_start, completion = order.started, order.earliest_completion
+        for times in bench.times[order.first_operation : order.end_operation]:
+            first_start, completion = min(first_start, times.start), max(completion, times.end)
+        lateness = completion - order.due if order.has_due else 0.0
+        # In the order of optimizer.objective.MEASURES.
+        values[0] = max(values[0], completion)
+        values[1] += order.weight * max(0.0, lateness)
+        values[2] = max(values[2], lateness)
+        values[3] += order.weight * (lateness > 0)
+        values[4] += order.weight * max(0.0, -lateness)
+        values[5] += order.weight * (completion - order.release)
+        values[6] += order.weight * (completion - first_start)
+    # The makespan breaks ties, which are many in a count of late orders.
+    cost = _SLIP_PRICE * state.slip + (0.0 if bench.weights[0] else 1e-12 * values[0])
+    for index in range(len(values)):
+        cost += bench.weights[index] * values[index]
+    if cost < state.best and state.placed == len(bench.times):
+        state.best = cost
+        copy_row(bench.decoded.sequence, bench.best.sequence)
+        copy_row(bench.decoded.options, bench.best.options)
+    return float(cost) if state.placed else np.inf

@@ -1,0 +1,103 @@
+"""Decoders for lines: order by order, or stage by stage."""
+
+from optimizer.jit import Ints, inline, routine
+from optimizer.papers.assignment_rules import assign, visit
+from optimizer.papers.bench import FIRST_COMPLETION, MDDR, TASK_KEYS, Bench, Population
+from optimizer.papers.heaps import sort_by
+from optimizer.papers.placing import append, needs, trial
+from optimizer.search.shop import NONE
+
+
+@routine
+def order_by_order(bench: Bench, population: Population, row: int, size: int) -> None:
+    """Place all stages of one order before the next, as Urlings (2010) does."""
+    items = population.items[row]
+    for index in range(size):
+        order, rule = items[index], population.rules[row, items[index]]
+        for stage in range(len(bench.waves.bounds)):
+            number = visit(bench, stage, order)
+            if number != NONE and rule:
+                append(bench, number, assign(bench, number, rule, stage, items[index + 1 : size]))
+            elif number != NONE:
+                append(bench, number, population.options[row, number])
+
+
+@routine
+def stage_by_stage(bench: Bench, items: Ints, first_stage: int, by_arrival: bool) -> None:
+    """Take the orders as they arrive, or in the same order throughout, or by first completion."""
+    waves, decoder, queue = bench.waves, bench.state[0].decoder, bench.queue[: len(items)]
+    for index in range(len(items)):
+        queue[index] = items[index]
+    for stage in range(first_stage, len(waves.bounds)):
+        if stage and by_arrival:
+            _sort_by_arrival(bench, queue, stage)
+        if decoder == MDDR or (decoder == FIRST_COMPLETION and stage):
+            while _place_soonest(bench, stage, queue, False):
+                pass
+            continue
+        for index in range(len(queue)):
+            for _ in range(waves.bounds[stage, queue[index]], waves.bounds[stage, queue[index] + 1]):
+                _place_soonest(bench, stage, queue[index : index + 1], decoder > MDDR)
+
+
+@inline
+def _sort_by_arrival(bench: Bench, queue: Ints, stage: int) -> None:
+    """The sort is stable. Witsen's decoders start each stage from the orders' own sequence."""
+    arrivals = bench.numbers
+    for index in range(len(queue)):
+        order, arrival = queue[index], 0
+        for times in bench.times[bench.shop.orders[order].first_operation : bench.shop.orders[order].end_operation]:
+            arrival = times.ready if times.end != NONE and (bench.state[0].decoder <= MDDR or times.ready > arrival) else arrival
+        key = arrival + (order / len(queue) if bench.state[0].decoder > MDDR else 0.0)
+        while index and arrivals[index - 1] > key:
+            queue[index], arrivals[index] = queue[index - 1], arrivals[index - 1]
+            index -= 1
+        queue[index], arrivals[index] = order, key
+
+
+@inline
+def _place_soonest(bench: Bench, stage: int, orders: Ints, by_work: bool) -> bool:
+    """Of these orders' open operations in the stage, place the one that can end first."""
+    waves, lowest, chosen, chosen_option = bench.waves, (1 << 62, 0, 0, 0), NONE, NONE
+    for place in range(len(orders)):
+        for number in waves.members[waves.bounds[stage, orders[place]] : waves.bounds[stage, orders[place] + 1]]:
+            if bench.times[number].end == NONE:
+                end, work, machine, option = _soonest_option(bench, number, by_work)
+                key = (end, work, place if not by_work else number, machine)
+                if key < lowest:
+                    lowest, chosen, chosen_option = key, number, option
+    if chosen != NONE:
+        append(bench, chosen, chosen_option)
+    return chosen != NONE
+
+
+@inline
+def _soonest_option(bench: Bench, number: int, by_work: bool) -> tuple[int, int, int, int]:
+    """Return (end, work, machine, option). Ties go to less work if `by_work`, then by machine."""
+    operation, lowest = bench.shop.operations[number], (1 << 62, 0, 0, 0)
+    arrival, earliest_end = needs(bench, number)
+    for option in range(operation.first_option, operation.end_option):
+        _, end, _, setup = trial(bench, option, arrival, earliest_end)
+        key = (end, setup + bench.shop.options[option].time if by_work else 0, bench.shop.options[option].machine, option)
+        lowest = key if key < lowest else lowest
+    return lowest
+
+
+@routine
+def first_tasks_then_stages(bench: Bench, population: Population, row: int) -> None:
+    """Witsen's (2019) decoders. A key's whole part picks the option, and its fraction the turn."""
+    tasks = bench.first_tasks
+    if bench.state[0].decoder == TASK_KEYS:
+        keys, turns = population.keys[row], bench.marks[: len(tasks)]
+        for index in range(len(tasks)):
+            turns[index], bench.numbers[index] = index, keys[index] % 1
+        sort_by(turns, bench.numbers)
+        for index in turns:
+            append(bench, tasks[index], bench.shop.operations[tasks[index]].first_option + int(keys[index]))
+    else:
+        for index in population.items[row]:
+            append(bench, tasks[index], _soonest_option(bench, tasks[index], True)[3])
+    orders = bench.marks[: len(bench.shop.orders)]
+    for order in range(len(orders)):
+        orders[order] = order
+    stage_by_stage(bench, orders, 1, True)

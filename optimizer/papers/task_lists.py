@@ -1,0 +1,167 @@
+"""Operators on the machines' task lists, and the second phase of Urlings' (2010) SRS."""
+
+import numpy as np
+
+from optimizer.jit import inline, kernel, routine
+from optimizer.papers.bench import CHILD, Bench, Population, copy_individual, copy_row, running
+from optimizer.papers.decoding import evaluate_list
+from optimizer.papers.insertion import accepts
+from optimizer.search.chance import below
+from optimizer.search.schedule import Solution, link_solution, relocate, undo_edits
+from optimizer.search.sequencing import keep_sequence, mend_sequence, restore_sequence
+from optimizer.search.shop import NONE, WAITS
+
+
+@routine
+def load(bench: Bench, population: Population, row: int) -> None:
+    """Link an individual's task lists in the bench's schedule, where they can be edited."""
+    link_solution(bench.shop, bench.schedule, Solution(population.sequences[row], population.options[row], bench.best.targets))
+
+
+@routine
+def move(bench: Bench, population: Population, row: int, number: int, option: int, previous: int) -> bool:
+    """Move a task of the loaded individual behind `previous`, unless that would make a cycle."""
+    schedule = bench.schedule
+    relocate(bench.shop, schedule, number, option, previous)
+    if not mend_sequence(bench.shop, schedule):
+        restore_sequence(schedule)
+        undo_edits(bench.shop, schedule)
+        return False
+    keep_sequence(schedule)
+    schedule.status[0].edits, population.options[row, number] = 0, option
+    copy_row(schedule.sequence, population.sequences[row])
+    return True
+
+
+@routine
+def move_at_random(bench: Bench, population: Population, row: int, to_another_machine: bool) -> None:
+    """GFM: put a random task of the loaded individual at a random feasible place."""
+    state, slots, count = bench.state[0], bench.schedule.slots, len(bench.times)
+    number = below(state, count)
+    first, choices = bench.shop.operations[number].first_option, bench.shop.operations[number].end_option - bench.shop.operations[number].first_option
+    step = 1 + below(state, choices - 1) if to_another_machine else below(state, choices)
+    option = first + (slots[number].option - first + step) % choices
+    places, size = bench.queue, 0
+    own = count + bench.shop.options[option].machine
+    other = slots[own].next
+    while other != own:
+        if other != number:
+            places[size], size = other, size + 1
+        other = slots[other].next
+    places[size], size = own, size + 1
+    while size:
+        index = below(state, size)
+        if move(bench, population, row, number, option, places[index]):
+            return
+        size -= 1
+        places[index] = places[size]
+
+
+@routine
+def cross_task_lists(bench: Bench, population: Population, one: int, other: int, child: int) -> None:
+    """GFX: again and again, copy a task that heads a list of a random parent and is free to go."""
+    state, shop, count, waiting = bench.state[0], bench.shop, len(bench.times), bench.marks
+    for number in range(count):
+        waiting[number] = shop.operations[number].end_predecessor - shop.operations[number].first_predecessor
+    for position in range(count):
+        parent, chosen, seen = one if below(state, 2) else other, NONE, 0
+        for machine in bench.machines:
+            machine.next_fixed = 0  # Borrowed to mark the machines whose head has been seen.
+        heads = 0
+        for number in population.sequences[parent]:
+            machine = bench.machines[shop.options[population.options[parent, number]].machine]
+            if waiting[number] != NONE and not machine.next_fixed:
+                machine.next_fixed, heads = 1, heads + 1
+                seen += not waiting[number]
+                if not waiting[number] and not below(state, seen):
+                    chosen = number
+                if heads == len(bench.machines):
+                    break
+        population.sequences[child, position], population.options[child, chosen] = chosen, population.options[parent, chosen]
+        waiting[chosen] = NONE
+        for successor in shop.links[shop.operations[chosen].first_successor : shop.operations[chosen].end_successor]:
+            waiting[successor] -= 1
+
+
+@routine
+def binding_predecessor(bench: Bench, number: int, stops_at_forks: bool) -> int:
+    """Return the task that fixes this one's start in the latest decoding, or NONE."""
+    shop, times, slot = bench.shop, bench.times[number], bench.schedule.slots[number]
+    operation, chosen, latest = shop.operations[number], NONE, shop.operations[number].release
+    for feeder in shop.links[operation.first_predecessor : operation.end_predecessor]:
+        reach = max(bench.times[feeder].ready, bench.times[feeder].end - (times.end - times.start) if bench.times[feeder].end >= times.end else 0)
+        if reach >= latest:
+            chosen, latest = feeder, reach
+    if slot.previous < len(bench.times):
+        reach = bench.times[slot.previous].end + (0 if slot.setup >= WAITS else times.setup)
+        if reach == latest and chosen != NONE and stops_at_forks:
+            return NONE
+        chosen = slot.previous if reach >= latest else chosen
+    return NONE if operation.fixed_start != NONE else chosen
+
+
+@inline
+def last_task(bench: Bench, stops_at_forks: bool) -> int:
+    chosen, ties = 0, 0
+    for number in range(len(bench.times)):
+        if bench.times[number].end >= bench.times[chosen].end:
+            ties = ties + 1 if bench.times[number].end == bench.times[chosen].end else 1
+            chosen = number
+    return NONE if ties > 1 and stops_at_forks else chosen
+
+
+@routine
+def _best_move(bench: Bench, population: Population, row: int, number: int) -> tuple[float, int, int]:
+    """Try a task at every place on every machine. Return the best (cost, option, previous)."""
+    shop, schedule, options = bench.shop, bench.schedule, population.options[row]
+    present, best = options[number], (population.costs[row], NONE, NONE)
+    for option in range(shop.operations[number].first_option, shop.operations[number].end_option):
+        previous = own = len(bench.times) + shop.options[option].machine
+        while True:
+            if previous != number and previous != schedule.slots[number].previous:
+                relocate(shop, schedule, number, option, previous)
+                options[number] = option
+                cost = evaluate_list(bench, schedule.sequence, options) if mend_sequence(shop, schedule) else np.inf
+                best = (cost, option, previous) if cost < best[0] else best
+                restore_sequence(schedule)
+                undo_edits(shop, schedule)
+            previous = schedule.slots[previous].next
+            if previous == own:
+                break
+    options[number] = present
+    return best
+
+
+@routine
+def _descend(bench: Bench, population: Population, row: int) -> None:
+    """Walk back along the critical path, and start again from its end after each gain."""
+    path = bench.queue
+    while running(bench):
+        population.costs[row] = evaluate_list(bench, population.sequences[row], population.options[row])
+        size, number = 0, last_task(bench, True)
+        while number != NONE and running(bench):
+            path[size], size, number = number, size + 1, binding_predecessor(bench, number, True)
+        option = NONE
+        for number in path[:size]:
+            cost, option, previous = _best_move(bench, population, row, number)
+            if option != NONE:
+                move(bench, population, row, number, option, previous)
+                population.costs[row] = cost
+                break
+        if option == NONE:
+            return
+
+
+@kernel
+def iterate_task_lists(bench: Bench, population: Population, moves: int, temperature: float) -> None:
+    """Iterated local search on the task lists of row 0."""
+    child, first = np.int64(CHILD), True
+    while running(bench):
+        copy_individual(population, 0, child)
+        load(bench, population, child)
+        for _ in range(0 if first else moves):
+            move_at_random(bench, population, child, True)
+        _descend(bench, population, child)
+        if accepts(bench, population.costs[child], population.costs[0], temperature * population.costs[0]):
+            copy_individual(population, child, 0)
+        first = False

@@ -1,0 +1,171 @@
+"""The genetic algorithms of Urlings (2010), chapters 5 and 6, for all four representations."""
+
+import numpy as np
+
+from optimizer.jit import Record, Records, inline, kernel, routine
+from optimizer.papers.assignment_rules import ECNS, ECT, EPNS, NJSM
+from optimizer.papers.bench import (
+    CHILD,
+    SIBLING,
+    TASK_LISTS,
+    Bench,
+    Population,
+    copy_individual,
+    copy_row,
+    running,
+    size_of,
+)
+from optimizer.papers.decoding import evaluate
+from optimizer.papers.insertion import descend, window
+from optimizer.papers.permutations import order_crossover, shift
+from optimizer.papers.selection import cuts, extreme, replace_worst, select, shuffle
+from optimizer.papers.task_lists import cross_task_lists, load, move_at_random
+from optimizer.search.chance import below, uniform
+
+RULES = (ECT, EPNS, ECNS, NJSM)
+_TOURNAMENT_ENTRANTS, _EXHAUSTED = 5, 3
+
+
+@inline
+def _random_rule(bench: Bench) -> int:
+    return RULES[below(bench.state[0], len(RULES))]
+
+
+@routine
+def _cross(bench: Bench, population: Population, settings: Record, keeper: int, donor: int, child: int) -> None:
+    if bench.state[0].decoder == TASK_LISTS:
+        cross_task_lists(bench, population, keeper, donor, child)
+        return
+    first, end = cuts(bench, population.items.shape[1])
+    order_crossover(population.items[keeper], population.items[donor], population.items[child], first, end, bench.marks)
+    # An order's own rule and machines travel with it.
+    for order in population.items[child, first:end]:
+        if settings.rule_per_order:
+            population.rules[child, order] = population.rules[donor, order]
+        if population.options.shape[1]:
+            for number in range(bench.shop.orders[order].first_operation, bench.shop.orders[order].end_operation):
+                population.options[child, number] = population.options[donor, number]
+
+
+@routine
+def _mutate(bench: Bench, population: Population, settings: Record, row: int) -> None:
+    state, items, rules = bench.state[0], population.items[row], population.rules[row]
+    if state.decoder == TASK_LISTS:
+        load(bench, population, row)
+        for _ in range(len(bench.machines)):
+            if uniform(state) < settings.mutation:
+                move_at_random(bench, population, row, False)
+        return
+    for place in range(len(items)):
+        if uniform(state) < settings.mutation:
+            first, last = window(bench, items, place)
+            shift(items, place, first + below(state, last - first + 1))
+    has_machines = population.options.shape[1] > 0
+    for order in range(len(items) if has_machines or settings.rule_per_order else 1):
+        if uniform(state) >= settings.assignment_mutation:
+            continue
+        if has_machines:
+            model = bench.shop.orders[order]
+            number = model.first_operation + below(state, model.end_operation - model.first_operation)
+            operation = bench.shop.operations[number]
+            population.options[row, number] = operation.first_option + below(state, operation.end_option - operation.first_option)
+        else:
+            _set_rule(rules[order : order + 1] if settings.rule_per_order else rules, _random_rule(bench))
+
+
+@inline
+def _set_rule(rules: np.ndarray, rule: int) -> None:
+    for order in range(len(rules)):
+        rules[order] = rule
+
+
+@routine
+def _try_a_rule(bench: Bench, population: Population, row: int) -> None:
+    """SGAM: decode the permutation by a rule too, and adopt those machines if they are better."""
+    cost = population.costs[row]
+    _set_rule(population.rules[row], _random_rule(bench))
+    if evaluate(bench, population, row) < cost:
+        copy_row(bench.decoded.options, population.options[row])
+    else:
+        population.costs[row] = cost
+    _set_rule(population.rules[row], 0)
+
+
+@routine
+def _breed(bench: Bench, population: Population, settings: Record, size: int) -> None:
+    """Make two children from parents among the first `size` rows."""
+    state = bench.state[0]
+    one, other = select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS), select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS)
+    crosses = uniform(state) < settings.crossover
+    for keeper, donor, child in ((one, other, np.int64(CHILD)), (other, one, np.int64(SIBLING))):
+        copy_individual(population, keeper, child)
+        if crosses:
+            _cross(bench, population, settings, keeper, donor, child)
+        _mutate(bench, population, settings, child)
+        evaluate(bench, population, child)
+        population.levels[child] = 0
+        if population.options.shape[1] and state.decoder != TASK_LISTS and uniform(state) < 0.01:
+            _try_a_rule(bench, population, child)
+
+
+@kernel
+def populate(bench: Bench, population: Population, all_settings: Records, seeds: int, size: int) -> None:
+    """After the seeds, fill a quarter with their mutants and the rest at random."""
+    settings = all_settings[0]
+    for row in range(seeds, size):
+        copy_individual(population, row % seeds, row)
+        if row < size // 4 or bench.state[0].decoder == TASK_LISTS:
+            for _ in range(1 if row < size // 4 else 20):
+                _mutate(bench, population, settings, row)
+        else:
+            shuffle(bench, population, row)
+            for order in range(population.rules.shape[1]):
+                population.rules[row, order] = _random_rule(bench) if settings.rule_per_order or not order else population.rules[row, 0]
+        evaluate(bench, population, row)
+        if population.options.shape[1] and bench.state[0].decoder != TASK_LISTS:
+            copy_row(bench.decoded.options, population.options[row])
+            _set_rule(population.rules[row], 0)
+
+
+@kernel
+def evolve(bench: Bench, population: Population, all_settings: Records) -> None:
+    """Steady state, or generational with the second half of the rows for the next generation."""
+    settings, size = all_settings[0], size_of(population) // (2 if all_settings[0].generational else 1)
+    while running(bench):
+        if settings.generational:
+            _next_generation(bench, population, settings, size)
+            continue
+        _breed(bench, population, settings, size)
+        replace_worst(population, CHILD, settings.most_alike)
+        replace_worst(population, SIBLING, settings.most_alike)
+        if uniform(bench.state[0]) < settings.local_search:
+            _search_one_member(bench, population)
+
+
+@inline
+def _next_generation(bench: Bench, population: Population, settings: Record, size: int) -> None:
+    for row in range(2, size):
+        if not row % 2:
+            _breed(bench, population, settings, size)
+        copy_individual(population, SIBLING if row % 2 else CHILD, size + row)
+    for elite in range(2):
+        best = extreme(population, size, False)
+        copy_individual(population, best, size + elite)
+        population.costs[best] = np.inf
+    for row in range(size):
+        copy_individual(population, size + row, row)
+
+
+@inline
+def _search_one_member(bench: Bench, population: Population) -> None:
+    """Of each cost's most searched member, take the least searched, and widen its neighbourhood."""
+    costs, levels, chosen = population.costs, population.levels, -1
+    for row in range(size_of(population)):
+        leads = levels[row] < _EXHAUSTED and (chosen < 0 or (levels[row], costs[row]) < (levels[chosen], costs[chosen]))
+        for other in range(size_of(population) if leads else 0):
+            leads = leads and not (costs[other] == costs[row] and levels[row] < levels[other] < _EXHAUSTED)
+        chosen = row if leads else chosen
+    if chosen >= 0:
+        before, reach = costs[chosen], (1, 2, population.items.shape[1])[levels[chosen]]
+        descend(bench, population, chosen, reach, reach)
+        levels[chosen] = 0 if costs[chosen] < before else levels[chosen] + 1
