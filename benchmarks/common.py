@@ -30,7 +30,13 @@ def instances(set_name: str) -> list[Instance]:
     with (DATA / "reference.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["set"] == set_name]
     return [
-        Instance(set_name, row["format"], DATA / row["file"], float(row["reference"]), float(row["best_published"] or 0) or None)
+        Instance(
+            set_name,
+            row["format"],
+            DATA / row["file"],
+            float(row["reference"]),
+            float(row["best_published"] or 0) or None,
+        )
         for row in rows
     ]
 
@@ -44,8 +50,16 @@ def judged_makespan(instance: Instance, plant: shoptwin.Plant, plan: shoptwin.Pl
         return verdict.objective
     with tempfile.TemporaryDirectory() as folder:
         shoptwin.write_plan(plan, plant, Path(folder) / "plan.csv")
-        command = [sys.executable, TOOLS / "referee.py", instance.format, instance.path, Path(folder) / "plan.csv"]
-        return float(subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, check=True).stdout)
+        command = [
+            sys.executable,
+            TOOLS / "referee.py",
+            instance.format,
+            instance.path,
+            Path(folder) / "plan.csv",
+        ]
+        return float(
+            subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, check=True).stdout
+        )
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -21,7 +21,9 @@ from scenarios.plant_files import outputs_of, write_tables
 
 
 def greedy(plant: shoptwin.Plant) -> shoptwin.Plan:
-    """Orders by due date in the first stage and by arrival after it; each task where it ends first."""
+    """Orders by due date in the first stage and by arrival after it; each task where it ends
+    first.
+    """
     free, traits, rows = [0] * len(plant.machines), dict[int, Traits](), []
     stages = {
         order.name: [list(tasks) for _, tasks in groupby(order.operations, lambda each: each.after)]
@@ -36,12 +38,32 @@ def greedy(plant: shoptwin.Plant) -> shoptwin.Plan:
                 choices = []
                 for index, task in enumerate(tasks):
                     for option in task.options:
-                        setup = plant.machines[option.machine].setup(traits.get(option.machine), task, option).time
-                        choices.append((max(ready, free[option.machine] + setup) + option.time, setup + option.time, index, option))
+                        setup = (
+                            plant.machines[option.machine]
+                            .setup(traits.get(option.machine), task, option)
+                            .time
+                        )
+                        choices.append(
+                            (
+                                max(ready, free[option.machine] + setup) + option.time,
+                                setup + option.time,
+                                index,
+                                option,
+                            )
+                        )
                 end, _, index, option = min(choices)
                 free[option.machine], traits[option.machine] = end, option.traits
                 arrival[name] = max(arrival[name], end)
-                rows.append(shoptwin.PlanRow(name, tasks.pop(index).step, plant.machines[option.machine].name, None, end - option.time, end))
+                rows.append(
+                    shoptwin.PlanRow(
+                        name,
+                        tasks.pop(index).step,
+                        plant.machines[option.machine].name,
+                        None,
+                        end - option.time,
+                        end,
+                    )
+                )
         queue.sort(key=arrival.__getitem__)
     return shoptwin.Plan(rows)
 
@@ -57,24 +79,52 @@ def measure(folder: Path, seconds: float) -> tuple[object, ...]:
     reading = time.perf_counter() - began
     first = shoptwin.solve(plant, time_limit=0)
     result = shoptwin.solve(plant, time_limit=seconds) if seconds else first
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    figures = (len(plant.operations), f"{reading:.1f} s", f"{first.seconds:.1f} s", f"{peak:,.0f} MB")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+    figures = (
+        len(plant.operations),
+        f"{reading:.1f} s",
+        f"{first.seconds:.1f} s",
+        f"{peak:,.0f} MB",
+    )
     if not seconds:
         return (*figures, "", "", "")
     baseline = shoptwin.check(plant, retime(plant, greedy(plant), optimal_idle_time=True)).objective
-    return (*figures, f"{baseline:,.0f}", f"{result.objective:,.0f}", f"{1 - result.objective / baseline:.0%}")
+    return (
+        *figures,
+        f"{baseline:,.0f}",
+        f"{result.objective:,.0f}",
+        f"{1 - result.objective / baseline:.0%}",
+    )
 
 
 def case(orders: int, seed: int, seconds: float) -> tuple[object, ...]:
     spawn = multiprocessing.get_context("spawn")
-    with tempfile.TemporaryDirectory() as name, ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
+    with (
+        tempfile.TemporaryDirectory() as name,
+        ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool,
+    ):
         pool.submit(write_week, orders, seed, Path(name)).result()
         return (orders, seed, *pool.submit(measure, Path(name), seconds).result())
 
 
 def main() -> None:
-    headings = ("Orders", "Seed", "Operations", "Reading CSV", "First plan", "Peak memory", "Greedy and timing", "auto at 60 s", "Saved")
-    print_table(headings, (case(*each) for each in ((1300, 1, 60), (1300, 2, 60), (1300, 3, 60), (13_000, 1, 0))))
+    headings = (
+        "Orders",
+        "Seed",
+        "Operations",
+        "Reading CSV",
+        "First plan",
+        "Peak memory",
+        "Greedy and timing",
+        "auto at 60 s",
+        "Saved",
+    )
+    print_table(
+        headings,
+        (case(*each) for each in ((1300, 1, 60), (1300, 2, 60), (1300, 3, 60), (13_000, 1, 0))),
+    )
 
 
 if __name__ == "__main__":

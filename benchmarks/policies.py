@@ -1,4 +1,4 @@
-"""Replanning against `follow` and the best dispatching rule, and robust plans against ordinary ones.
+"""Replanning against `follow` and dispatching rules, and robust plans against ordinary ones.
 
 python -m benchmarks.policies [--replications R] [--seed N] [--out DIR]
 
@@ -47,27 +47,69 @@ def compare_policies(replications: int, seed: int, out: Path | None) -> None:
     for name in NAMES:
         plant = shoptwin.bundled_plant(name)
         plan = shoptwin.solve(plant, iterations=PLAN_ITERATIONS, seed=seed).plan
-        priced = f"reactive,change_price={PRICE_IN_OPERATION_TIMES * mean_operation_time(plant):.0f}"
+        priced = (
+            f"reactive,change_price={PRICE_IN_OPERATION_TIMES * mean_operation_time(plant):.0f}"
+        )
         for level, factor in LEVELS.items():
-            policies = ["follow", *(f"dispatch:{rule}" for rule in RULES), *REPLANNING, *[priced] * (level == "middle")]
-            comparison = shoptwin.compare(scale_failures(plant, {"*": factor}), policies, plan=plan, replications=replications, seed=seed)
+            policies = [
+                "follow",
+                *(f"dispatch:{rule}" for rule in RULES),
+                *REPLANNING,
+                *[priced] * (level == "middle"),
+            ]
+            comparison = shoptwin.compare(
+                scale_failures(plant, {"*": factor}),
+                policies,
+                plan=plan,
+                replications=replications,
+                seed=seed,
+            )
             follow, *others = comparison.variants
             rule, replanners = min(others[: len(RULES)], key=objective), others[len(RULES) :]
             rival = min(follow, rule, key=objective)
             rule_cell = f"{figure(objective(rule))} ({rule.name.partition(':')[2]})"
-            rows.append((name, level, figure(objective(follow)), rule_cell, *(saving(each, rival) for each in replanners[:3])))
+            rows.append(
+                (
+                    name,
+                    level,
+                    figure(objective(follow)),
+                    rule_cell,
+                    *(saving(each, rival) for each in replanners[:3]),
+                )
+            )
             log(*rows[-1])
             if level == "middle":
                 free, careful = replanners[0], replanners[3]
                 gains = [objective(rival) - objective(each) for each in (free, careful)]
                 counts = (f"{changes(each):.0f}" for each in (free, careful))
                 shares = (f"{gains[1] / gains[0]:.0%}", f"{changes(careful) / changes(free):.0%}")
-                stability.append((name, priced.partition("=")[2], f"{free.measures['replans'].mean:.0f}", *counts, *shares))
+                stability.append(
+                    (
+                        name,
+                        priced.partition("=")[2],
+                        f"{free.measures['replans'].mean:.0f}",
+                        *counts,
+                        *shares,
+                    )
+                )
                 log(*stability[-1])
             if out:
                 shoptwin.write_report(comparison, out / f"{name}-{level}.html")
-    print_table(("Plant", "Level", "follow", "Best rule", *(f"{each} saves" for each in REPLANNING)), rows)
-    print_table(("Plant", "Price", "Replans", "Changes, no price", "Changes, with it", "Gain kept", "Changes left"), stability)
+    print_table(
+        ("Plant", "Level", "follow", "Best rule", *(f"{each} saves" for each in REPLANNING)), rows
+    )
+    print_table(
+        (
+            "Plant",
+            "Price",
+            "Replans",
+            "Changes, no price",
+            "Changes, with it",
+            "Gain kept",
+            "Changes left",
+        ),
+        stability,
+    )
 
 
 def robust_rows(seed: int) -> Iterator[tuple[object, ...]]:
@@ -76,7 +118,14 @@ def robust_rows(seed: int) -> Iterator[tuple[object, ...]]:
         result = shoptwin.solve_robust(shoptwin.bundled_plant(name), "p90", seed=seed)
         savings.append(1 - result.value / result.ordinary_value)
         on_paper = f"{figure(result.ordinary.objective)}, {figure(result.objective)}"
-        yield name, on_paper, figure(result.ordinary_value), figure(result.value), interval(result.ci95, True), f"{savings[-1]:.0%}"
+        yield (
+            name,
+            on_paper,
+            figure(result.ordinary_value),
+            figure(result.value),
+            interval(result.ci95, True),
+            f"{savings[-1]:.0%}",
+        )
     yield "Mean", "", "", "", "", f"{mean(savings):.0%}"
 
 
@@ -87,7 +136,14 @@ def main() -> None:
     parser.add_argument("--out", type=Path, help="a folder for a report on each plant and level")
     arguments = parser.parse_args()
     compare_policies(arguments.replications, arguments.seed, arguments.out)
-    headings = ("Plant", "On paper: ordinary, robust", "P90, ordinary", "P90, robust", "95% interval of the difference", "Saved")
+    headings = (
+        "Plant",
+        "On paper: ordinary, robust",
+        "P90, ordinary",
+        "P90, robust",
+        "95% interval of the difference",
+        "Saved",
+    )
     print_table(headings, robust_rows(arguments.seed))
 
 

@@ -28,7 +28,13 @@ def main() -> None:
         log(seed, plant.objective, exact.objective, found.objective)
         if proved == PLANTS:
             break
-    headings = ("Plants", "Operations", "Optimum reached", "Bounds valid", "Passed over as unproved")
+    headings = (
+        "Plants",
+        "Operations",
+        "Optimum reached",
+        "Bounds valid",
+        "Passed over as unproved",
+    )
     print_table(headings, [(proved, f"{min(sizes)} to {max(sizes)}", reached, valid, unproved)])
 
 

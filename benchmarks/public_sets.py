@@ -24,7 +24,9 @@ def peer_ratio(instance: Instance, plant: shoptwin.Plant, workers: list[int]) ->
     """Return PyJobShop's best ratio over these numbers of workers, or None for no plan."""
     from benchmarks.pyjobshop_peer import makespan
 
-    found = [makespan(plant, SECONDS[instance.set], each, instance.format == "hfs") for each in workers]
+    found = [
+        makespan(plant, SECONDS[instance.set], each, instance.format == "hfs") for each in workers
+    ]
     return min((each / instance.reference for each in found if each), default=None)
 
 
@@ -52,10 +54,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", default=list(SECONDS), help=", ".join(SECONDS))
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--peer-workers", type=int, nargs="*", default=[8], help="none leaves PyJobShop out")
+    parser.add_argument(
+        "--peer-workers", type=int, nargs="*", default=[8], help="none leaves PyJobShop out"
+    )
     arguments = parser.parse_args()
     rows = (run_set(name, arguments.seed, arguments.peer_workers) for name in arguments.sets)
-    print_table(("Set", "Instances", "Time", "Shoptwin", "PyJobShop", "Below the best published value"), rows)
+    print_table(
+        ("Set", "Instances", "Time", "Shoptwin", "PyJobShop", "Below the best published value"),
+        rows,
+    )
 
 
 if __name__ == "__main__":

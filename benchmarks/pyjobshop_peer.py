@@ -13,15 +13,25 @@ import shoptwin
 SETS = ("job-shop", "flow-line", "assembly")
 
 
-def makespan(plant: shoptwin.Plant, seconds: float, workers: int, pooled: bool, **settings: Any) -> float | None:
+def makespan(
+    plant: shoptwin.Plant, seconds: float, workers: int, pooled: bool, **settings: Any
+) -> float | None:
     model = Model()
     stages = [machine.stage for machine in plant.machines]
-    pools = {stage: model.add_renewable(stages.count(stage)) for stage in dict.fromkeys(stages)} if pooled else {}
+    pools = (
+        {stage: model.add_renewable(stages.count(stage)) for stage in dict.fromkeys(stages)}
+        if pooled
+        else {}
+    )
     machines = [] if pooled else [model.add_machine() for _ in plant.machines]
     tasks = [model.add_task() for _ in plant.operations]
-    for task, operation, predecessors in zip(tasks, plant.operations, plant.predecessors, strict=True):
+    for task, operation, predecessors in zip(
+        tasks, plant.operations, plant.predecessors, strict=True
+    ):
         if pooled:
-            model.add_mode(task, pools[stages[operation.options[0].machine]], operation.options[0].time, 1)
+            model.add_mode(
+                task, pools[stages[operation.options[0].machine]], operation.options[0].time, 1
+            )
         for option in () if pooled else operation.options:
             model.add_mode(task, machines[option.machine], option.time)
         for predecessor in predecessors:

@@ -17,7 +17,13 @@ def main() -> None:
         def seconds(*arguments: str) -> float:
             began = time.perf_counter()
             environment = {**os.environ, "SHOPTWIN_CACHE": folder}
-            subprocess.run([sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, check=True)
+            subprocess.run(
+                [sys.executable, *arguments],
+                cwd=folder,
+                env=environment,
+                capture_output=True,
+                check=True,
+            )
             return time.perf_counter() - began
 
         def usual(*arguments: str) -> float:
@@ -28,7 +34,10 @@ def main() -> None:
             ("First `demo`, compiling included", seconds(*command, "demo")),
             ("A later `demo`", seconds(*command, "demo")),
             ("`solve tiles`, beyond its time limit", usual(*command, "solve", "tiles", *limit) - 1),
-            (f"`solve {largest.name}`, beyond its time limit", usual(*command, "solve", str(largest), "--format", "ops", *limit) - 1),
+            (
+                f"`solve {largest.name}`, beyond its time limit",
+                usual(*command, "solve", str(largest), "--format", "ops", *limit) - 1,
+            ),
             ("`--help`", usual(*command, "--help")),
             ("For scale: importing numba", usual("-c", "import numba")),
         ]

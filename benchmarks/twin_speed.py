@@ -47,7 +47,9 @@ def timed(action: Callable[[], object]) -> float:
 
 def peak_memory_of_100_000() -> float:
     shoptwin.simulate(plant_of(100), iterations=100, replications=100_000).to_dict()
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
 
 
 def replan_seconds(orders: int, horizon: float | None) -> float:
@@ -58,10 +60,15 @@ def replan_seconds(orders: int, horizon: float | None) -> float:
     floor.run(until=floor.layout.grains(100))
 
     def planner(problem: Problem, warm_start: shoptwin.Plan) -> shoptwin.Result:
-        return shoptwin.solve(problem, iterations=REPLAN_ITERATIONS, threads=1, warm_start=warm_start)
+        return shoptwin.solve(
+            problem, iterations=REPLAN_ITERATIONS, threads=1, warm_start=warm_start
+        )
 
     rules = ReplanRules(horizon=horizon, change_price=1)
-    return median(timed(lambda: revise(order_book(floor), plan, observe(floor), rules, planner)) for _ in range(ROUNDS))
+    return median(
+        timed(lambda: revise(order_book(floor), plan, observe(floor), rules, planner))
+        for _ in range(ROUNDS)
+    )
 
 
 def main() -> None:
@@ -69,17 +76,38 @@ def main() -> None:
     plan = shoptwin.solve(plant, iterations=20_000).plan
 
     def each_run(engine: str, count: int, workers: int) -> float:
-        return shoptwin.simulate(plant, plan, engine=engine, replications=count, workers=workers).seconds / count
+        return (
+            shoptwin.simulate(
+                plant, plan, engine=engine, replications=count, workers=workers
+            ).seconds
+            / count
+        )
 
     def bare() -> float:
-        return float(subprocess.run([sys.executable, TOOLS / "bare_simpy.py"], stdout=subprocess.PIPE, check=True).stdout)
+        return float(
+            subprocess.run(
+                [sys.executable, TOOLS / "bare_simpy.py"], stdout=subprocess.PIPE, check=True
+            ).stdout
+        )
 
     def study(workers: int) -> float:
-        return timed(lambda: shoptwin.compare(plant, ("dispatch:fifo", "dispatch:edd"), replications=40, workers=workers))
+        return timed(
+            lambda: shoptwin.compare(
+                plant, ("dispatch:fifo", "dispatch:edd"), replications=40, workers=workers
+            )
+        )
 
     each_run("simpy", 200, 2)  # Starts the worker processes, which later runs reuse.
     rounds = [
-        (bare(), each_run("simpy", 200, 1), each_run("simpy", 400, 2), each_run("fast", 20_000, 1), each_run("fast", 40_000, 2), study(1), study(2))
+        (
+            bare(),
+            each_run("simpy", 200, 1),
+            each_run("simpy", 400, 2),
+            each_run("fast", 20_000, 1),
+            each_run("fast", 40_000, 2),
+            study(1),
+            study(2),
+        )
         for _ in range(ROUNDS)
     ]
 
@@ -88,9 +116,14 @@ def main() -> None:
 
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         memory = pool.submit(peak_memory_of_100_000).result()
-    warm = median(timed(lambda: shoptwin.solve(plant, iterations=0, warm_start=plan)) for _ in range(ROUNDS))
+    warm = median(
+        timed(lambda: shoptwin.solve(plant, iterations=0, warm_start=plan)) for _ in range(ROUNDS)
+    )
     rows = [
-        ("One replication: bare SimPy, our SimPy, replay", ", ".join(f"{1000 * median(each[i] for each in rounds):.3g} ms" for i in (0, 1, 3))),
+        (
+            "One replication: bare SimPy, our SimPy, replay",
+            ", ".join(f"{1000 * median(each[i] for each in rounds):.3g} ms" for i in (0, 1, 3)),
+        ),
         ("Our SimPy engine's time over bare SimPy's", ratio(1, 0)),
         ("Replay's speed over our SimPy engine's, one core", ratio(1, 3)),
         ("Replay's speed on 2 workers over 1", ratio(3, 4)),
@@ -99,7 +132,13 @@ def main() -> None:
         ("Peak memory of 100,000 replications", f"{memory:.0f} MB"),
         ("A warm start with no iterations", f"{1000 * warm:.0f} ms"),
         ("A replan of 100 open orders", f"{replan_seconds(100, None):.3f} s"),
-        *((f"A replan with a horizon of 600 min, of {n:,} open orders", f"{replan_seconds(n, 600):.3f} s") for n in (100, 1000)),
+        *(
+            (
+                f"A replan with a horizon of 600 min, of {n:,} open orders",
+                f"{replan_seconds(n, 600):.3f} s",
+            )
+            for n in (100, 1000)
+        ),
     ]
     print_table(("Measure", "Result"), rows)
 

@@ -9,7 +9,11 @@ from dashboards.theme import Figure, chart, height_for, row_axis, text, titled
 from dashboards.wording import figure, interval, measure_label
 from twin.comparison import NO_CLEAR_DIFFERENCE, Comparison, Contrast, Difference
 
-_VERDICTS = {"better": (theme.BLUE, "circle"), NO_CLEAR_DIFFERENCE: (theme.GREY, "circle-open"), "worse": (theme.RED, "square")}
+_VERDICTS = {
+    "better": (theme.BLUE, "circle"),
+    NO_CLEAR_DIFFERENCE: (theme.GREY, "circle-open"),
+    "worse": (theme.RED, "square"),
+}
 _MOST_MACHINES = 25
 
 
@@ -19,7 +23,11 @@ def _label(comparison: Comparison) -> str:
 
 def _whiskers(results: Sequence[Difference], colour: str) -> dict[str, Any]:
     halves = [each.ci95[1] - each.difference for each in results]
-    return {"array": [0 if math.isnan(half) else half for half in halves], "color": colour, "width": 4}
+    return {
+        "array": [0 if math.isnan(half) else half for half in halves],
+        "color": colour,
+        "width": 4,
+    }
 
 
 def forest(comparison: Comparison) -> Figure:
@@ -37,17 +45,28 @@ def forest(comparison: Comparison) -> Figure:
                     "y": places,
                     "marker": {"color": colour, "size": 11, "symbol": symbol},
                     "error_x": _whiskers(results, colour),
-                    "hovertext": [f"{figure(each.difference, True)} ({interval(each.ci95, True)})" for each in results],
+                    "hovertext": [
+                        f"{figure(each.difference, True)} ({interval(each.ci95, True)})"
+                        for each in results
+                    ],
                     "hoverinfo": "text",
                 }
             )
     across = titled(f"{_label(comparison)}: difference from {text(comparison.variants[0].name)}")
     across.update(zerolinecolor=theme.INK, rangemode="tozero")
-    return chart(traces, across, row_axis([each.name for each in ranking]), height_for(len(ranking), 32), showlegend=True)
+    return chart(
+        traces,
+        across,
+        row_axis([each.name for each in ranking]),
+        height_for(len(ranking), 32),
+        showlegend=True,
+    )
 
 
 def sweeps(comparison: Comparison) -> dict[str, Figure]:
-    """Return a figure for each swept variant: its first value across, and a line for each of the rest."""
+    """Return a figure for each swept variant: its first value across, and a line for each of
+    the rest.
+    """
     families: dict[str, dict[str, list[Contrast]]] = {}
     for each in comparison.variants:
         if each.variant.sweep:
@@ -57,7 +76,10 @@ def sweeps(comparison: Comparison) -> dict[str, Figure]:
     for family, lines in families.items():
         traces = []
         for index, (name, points) in enumerate(lines.items()):
-            colour, results = theme.SERIES[index % len(theme.SERIES)], [each.measures[comparison.measure] for each in points]
+            colour, results = (
+                theme.SERIES[index % len(theme.SERIES)],
+                [each.measures[comparison.measure] for each in points],
+            )
             values = [each.variant.sweep[0][1] for each in points]
             traces.append(
                 {
@@ -70,7 +92,9 @@ def sweeps(comparison: Comparison) -> dict[str, Figure]:
                     "error_y": _whiskers(results, colour),
                 }
             )
-        up = titled(f"{_label(comparison)}: difference", zerolinecolor=theme.INK, rangemode="tozero")
+        up = titled(
+            f"{_label(comparison)}: difference", zerolinecolor=theme.INK, rangemode="tozero"
+        )
         figures[family] = chart(traces, titled(text(points[0].variant.sweep[0][0])), up)
     return figures
 
@@ -78,18 +102,31 @@ def sweeps(comparison: Comparison) -> dict[str, Figure]:
 def loads(comparison: Comparison) -> Figure:
     """Draw each machine's load in each variant, with the bottleneck in bold."""
     shown = [comparison.variants[0], *comparison.ranking]
-    by_variant = [{row["machine"]: row["load"] for row in each.simulation.machine_rows} for each in shown]
+    by_variant = [
+        {row["machine"]: row["load"] for row in each.simulation.machine_rows} for each in shown
+    ]
     names = list(dict.fromkeys(name for each in by_variant for name in each))
-    busiest = sorted(names, key=lambda name: -max(each.get(name, 0) for each in by_variant))[:_MOST_MACHINES]
+    busiest = sorted(names, key=lambda name: -max(each.get(name, 0) for each in by_variant))[
+        :_MOST_MACHINES
+    ]
     names = [name for name in names if name in busiest]
 
     def label(variant: Contrast, name: str, load: float | None) -> str:
-        return "" if load is None else f"<b>[ {load:.0%} ]</b>" if name == variant.simulation.bottleneck else f"{load:.0%}"
+        return (
+            ""
+            if load is None
+            else f"<b>[ {load:.0%} ]</b>"
+            if name == variant.simulation.bottleneck
+            else f"{load:.0%}"
+        )
 
     trace = {
         "type": "heatmap",
         "z": [[each.get(name) for name in names] for each in by_variant],
-        "text": [[label(v, name, each.get(name)) for name in names] for v, each in zip(shown, by_variant, strict=True)],
+        "text": [
+            [label(v, name, each.get(name)) for name in names]
+            for v, each in zip(shown, by_variant, strict=True)
+        ],
         "texttemplate": "%{text}",
         "colorscale": [[0, "#ffffff"], [0.5, "#c4e2f5"], [1, theme.BLUE]],
         "zmin": 0,
@@ -99,15 +136,23 @@ def loads(comparison: Comparison) -> Figure:
         "xgap": 2,
         "ygap": 2,
     }
-    across = {**row_axis(names, "Machine: load as a share of open time"), "range": [-0.5, len(names) - 0.5]}
-    return chart([trace], across, row_axis([each.name for each in shown]), height_for(len(shown), 32))
+    across = {
+        **row_axis(names, "Machine: load as a share of open time"),
+        "range": [-0.5, len(names) - 0.5],
+    }
+    return chart(
+        [trace], across, row_axis([each.name for each in shown]), height_for(len(shown), 32)
+    )
 
 
 def cost_against(comparison: Comparison, measures: Sequence[str], title: str) -> Figure:
     """Draw each variant's objective against the sum of some of its other measures."""
     traces = []
     for index, each in enumerate(comparison.variants):
-        summary, colour = each.simulation.measures["objective"], theme.SERIES[index % len(theme.SERIES)]
+        summary, colour = (
+            each.simulation.measures["objective"],
+            theme.SERIES[index % len(theme.SERIES)],
+        )
         traces.append(
             {
                 "type": "scatter",
@@ -116,7 +161,9 @@ def cost_against(comparison: Comparison, measures: Sequence[str], title: str) ->
                 "x": [sum(each.measures[name].mean for name in measures)],
                 "y": [summary.mean],
                 "marker": {"color": colour, "size": 12, "symbol": index % 6},
-                "error_y": _whiskers([Difference(summary.mean, summary.mean, summary.ci95)], colour),
+                "error_y": _whiskers(
+                    [Difference(summary.mean, summary.mean, summary.ci95)], colour
+                ),
             }
         )
     return chart(traces, titled(title), titled("Objective", rangemode="tozero"), 380)

@@ -17,10 +17,19 @@ if TYPE_CHECKING:
 def front_sentence(front: Front) -> str:
     (low, most), (high, least) = front.points[0], front.points[-1]
     first, second = (name.replace("_", " ") for name in front.axes)
-    area = f"The hypervolume is {figure(front.hypervolume)}, up to the point {' and '.join(map(figure, front.reference))}."
+    area = (
+        f"The hypervolume is {figure(front.hypervolume)}, "
+        f"up to the point {' and '.join(map(figure, front.reference))}."
+    )
     if len(front.plans) == 1:
-        return f"One plan is the best found on both {first}, {figure(low)}, and {second}, {figure(least)}. {area}"
-    return f"{count(len(front.plans), 'plan')} trade {first} ({figure(low)} to {figure(high)}) against {second} ({figure(most)} to {figure(least)}). {area}"
+        return (
+            f"One plan is the best found on both {first}, {figure(low)}, and {second}, "
+            f"{figure(least)}. {area}"
+        )
+    return (
+        f"{count(len(front.plans), 'plan')} trade {first} ({figure(low)} to {figure(high)}) "
+        f"against {second} ({figure(most)} to {figure(least)}). {area}"
+    )
 
 
 def front_listing(front: Front, problem: Problem) -> Listing:
@@ -39,8 +48,20 @@ def front_report(front: Front, problem: Problem) -> Page:
         "line": {"color": theme.BLUE, "shape": "hv"},
         "marker": {"size": 9},
     }
-    plot = theme.chart([trace], *(theme.titled(measure_label(name, problem.clock)) for name in front.axes), 440)
+    x, y = (theme.titled(measure_label(name, problem.clock)) for name in front.axes)
+    plot = theme.chart([trace], x, y, 440)
     ends = {1: front.plans[0], len(front.plans): front.plans[-1]}
-    sections = [Section("The front", "No plan found is better than one of these on both measures.", [plot], front_listing(front, problem))]
-    sections += [Section(f"Plan {number}", "", [gantt(problem, plan)]) for number, plan in ends.items()]
-    return Page(problem.name, "Two measures traded against each other.", [front_sentence(front)], sections)
+    sections = [
+        Section(
+            "The front",
+            "No plan found is better than one of these on both measures.",
+            [plot],
+            front_listing(front, problem),
+        )
+    ]
+    sections += [
+        Section(f"Plan {number}", "", [gantt(problem, plan)]) for number, plan in ends.items()
+    ]
+    return Page(
+        problem.name, "Two measures traded against each other.", [front_sentence(front)], sections
+    )

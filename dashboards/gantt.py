@@ -65,7 +65,9 @@ def gantt(
         drawing.add("Closed", theme.LINE, _closed_hours(problem, end), _Lane(-0.5, 1))
     if run is None:
         drawing.add_work(_in_open_hours(problem, planned), completions(plan), _WHOLE)
-        drawing.add("Setup", theme.YELLOW, _in_open_hours(problem, _planned_setups(problem, plan)), _WHOLE)
+        drawing.add(
+            "Setup", theme.YELLOW, _in_open_hours(problem, _planned_setups(problem, plan)), _WHOLE
+        )
     else:
         lane = _LOWER if planned else _WHOLE
         drawing.add("Planned", "#aab6c2", _in_open_hours(problem, planned), _UPPER)
@@ -77,9 +79,13 @@ def gantt(
     if by_order:
         drawing.add_due_dates()
     if state is not None:
-        outages = [_Bar(name, None, None, state.now, until) for name, until in state.down_until.items()]
+        outages = [
+            _Bar(name, None, None, state.now, until) for name, until in state.down_until.items()
+        ]
         drawing.add("Breakdown", theme.INK, outages, _WHOLE)
-    return drawing.figure([now_line(state.now, problem.clock)] if state else [], 44 if run and planned else 30)
+    return drawing.figure(
+        [now_line(state.now, problem.clock)] if state else [], 44 if run and planned else 30
+    )
 
 
 def now_line(time: float, clock: Clock) -> dict[str, Any]:
@@ -88,7 +94,11 @@ def now_line(time: float, clock: Clock) -> dict[str, Any]:
 
 
 def _bars(run: Iterable[events.Event], kind: str) -> list[_Bar]:
-    return [_Bar(each.machine or "", each.order, each.step, each.start, each.end) for each in run if each.event == kind]
+    return [
+        _Bar(each.machine or "", each.order, each.step, each.start, each.end)
+        for each in run
+        if each.event == kind
+    ]
 
 
 def _closed_hours(problem: Problem, end: float) -> list[_Bar]:
@@ -107,27 +117,40 @@ def _planned_setups(problem: Problem, plan: Plan) -> list[_Bar]:
     """A plan says when a setup begins. It may be over well before the operation starts."""
     bars, clock, traits = [], problem.clock, dict[int, Traits]()
     for row in plan:
-        number, index = problem.find_operation(row.order, row.step), problem.find_machine(row.machine)
-        option = None if number is None or index is None else problem.operations[number].option_on(index)
+        number, index = (
+            problem.find_operation(row.order, row.step),
+            problem.find_machine(row.machine),
+        )
+        option = (
+            None if number is None or index is None else problem.operations[number].option_on(index)
+        )
         if number is not None and option is not None:
             machine = problem.machines[option.machine]
-            work = machine.setup(traits.get(option.machine), problem.operations[number], option).time
+            work = machine.setup(
+                traits.get(option.machine), problem.operations[number], option
+            ).time
             traits[option.machine] = option.traits
             if work:
-                begins = row.start - clock.time(work) if row.setup_start is None else row.setup_start
-                ends = clock.time(WorkingTime.of(machine.calendar).finish(max(0, clock.ticks_down(begins)), work))
+                begins = (
+                    row.start - clock.time(work) if row.setup_start is None else row.setup_start
+                )
+                ends = clock.time(
+                    WorkingTime.of(machine.calendar).finish(max(0, clock.ticks_down(begins)), work)
+                )
                 bars.append(_Bar(row.machine, row.order, row.step, begins, min(row.start, ends)))
     return bars
 
 
 def _in_open_hours(problem: Problem, bars: Iterable[_Bar]) -> list[_Bar]:
     """Split bars where their machine is closed."""
-    pieces, clock = [], problem.clock
+    pieces, clock = list[_Bar](), problem.clock
     for bar in bars:
         calendar = problem.machines[problem.find_machine(bar.machine) or 0].calendar
         start, count = bar.start, len(pieces)
         while not calendar.always_open and start < bar.end:
-            opens, closes = map(clock.time, WorkingTime.of(calendar).window(max(0, clock.ticks_down(start))))
+            opens, closes = map(
+                clock.time, WorkingTime.of(calendar).window(max(0, clock.ticks_down(start)))
+            )
             if opens < bar.end:
                 pieces.append(bar._replace(start=max(start, opens), end=min(bar.end, closes)))
             start = closes
@@ -137,8 +160,15 @@ def _in_open_hours(problem: Problem, bars: Iterable[_Bar]) -> list[_Bar]:
 
 
 class _Drawing:
-    def __init__(self, problem: Problem, by_order: bool, focus: str | None, run: Iterable[events.Event]) -> None:
-        self._problem, self._clock, self._by_order, self._focus = problem, problem.clock, by_order, focus
+    def __init__(
+        self, problem: Problem, by_order: bool, focus: str | None, run: Iterable[events.Event]
+    ) -> None:
+        self._problem, self._clock, self._by_order, self._focus = (
+            problem,
+            problem.clock,
+            by_order,
+            focus,
+        )
         names = [machine.name for machine in problem.machines]
         if by_order:
             ranked = sorted(problem.orders, key=lambda order: (order.due is None, order.due))
@@ -148,12 +178,24 @@ class _Drawing:
 
     def add_work(self, bars: list[_Bar], ends: dict[str, float], lane: _Lane) -> None:
         orders = ((self._problem.find_order(name), end) for name, end in ends.items())
-        late = {o.name for o, end in orders if o and o.due is not None and self._clock.ticks(end) > o.due}
+        late = {
+            o.name
+            for o, end in orders
+            if o and o.due is not None and self._clock.ticks(end) > o.due
+        }
         labelled = len(bars) <= _MOST_LABELLED_BARS
         self.add("Work", theme.BLUE, [bar for bar in bars if bar.order not in late], lane, labelled)
-        self.add("Work on a late order", theme.RED, [bar for bar in bars if bar.order in late], lane, labelled)
+        self.add(
+            "Work on a late order",
+            theme.RED,
+            [bar for bar in bars if bar.order in late],
+            lane,
+            labelled,
+        )
 
-    def add(self, name: str, colour: str, bars: list[_Bar], lane: _Lane, labelled: bool = False) -> None:
+    def add(
+        self, name: str, colour: str, bars: list[_Bar], lane: _Lane, labelled: bool = False
+    ) -> None:
         clock = self._clock
         bars = [bar for bar in bars if (bar.order if self._by_order else bar.machine) in self._rows]
         if not bars:
@@ -168,20 +210,33 @@ class _Drawing:
             "showlegend": all(each["name"] != name for each in self._traces),
             "y": [self._rows[(bar.order or "") if self._by_order else bar.machine] for bar in bars],
             "base": starts,
-            "x": [max(0, on_axis(bar.end, clock) - start) for bar, start in zip(bars, starts, strict=True)],
+            "x": [
+                max(0, on_axis(bar.end, clock) - start)
+                for bar, start in zip(bars, starts, strict=True)
+            ],
             "offset": lane.offset,
             "width": lane.width,
-            "marker": {"color": colour, "line": {"color": "white", "width": 0.7 if outlined else 0}},
+            "marker": {
+                "color": colour,
+                "line": {"color": "white", "width": 0.7 if outlined else 0},
+            },
             "hoverinfo": "skip" if name == "Closed" else "text",
         }
         if name != "Closed":
             trace["hovertext"] = [self._hover(name, bar) for bar in bars]
             trace["customdata"] = [[bar.order, bar.step] for bar in bars]
             if self._focus is not None:
-                trace["marker"]["opacity"] = [1 if bar.order == self._focus else 0.25 for bar in bars]
+                trace["marker"]["opacity"] = [
+                    1 if bar.order == self._focus else 0.25 for bar in bars
+                ]
         if labelled:
             trace["text"] = [text(bar.machine if self._by_order else bar.order) for bar in bars]
-            trace.update(textposition="inside", insidetextanchor="middle", textangle=0, textfont={"color": "white", "size": 10})
+            trace.update(
+                textposition="inside",
+                insidetextanchor="middle",
+                textangle=0,
+                textfont={"color": "white", "size": 10},
+            )
         self._traces.append(trace)
 
     def _hover(self, name: str, bar: _Bar) -> str:
@@ -195,10 +250,16 @@ class _Drawing:
         self._add_marks("Replan", "triangle-down", theme.INK, [(time, -0.62) for time in times])
 
     def add_due_dates(self) -> None:
-        dated = [(self._clock.time(o.due), self._rows[o.name]) for o in self._problem.orders if o.due is not None]
+        dated = [
+            (self._clock.time(o.due), self._rows[o.name])
+            for o in self._problem.orders
+            if o.due is not None
+        ]
         self._add_marks("Due", "diamond", theme.INK, dated)
 
-    def _add_marks(self, name: str, symbol: str, colour: str, marks: Sequence[tuple[float, float]]) -> None:
+    def _add_marks(
+        self, name: str, symbol: str, colour: str, marks: Sequence[tuple[float, float]]
+    ) -> None:
         if marks:
             self._traces.append(
                 {
@@ -220,6 +281,15 @@ class _Drawing:
         height = min(theme.height_for(count, row_height if count <= 24 else 15), 2400)
         if count * 12 > height:
             stride = -(-count * 14 // height)
-            rows["tickvals"], rows["ticktext"] = rows["tickvals"][::stride], rows["ticktext"][::stride]
-        layout = {"barmode": "overlay", "showlegend": True, "uniformtext": {"mode": "hide", "minsize": 9}}
-        return theme.chart(self._traces, theme.time_axis(self._clock), rows, height, shapes=shapes, **layout)
+            rows["tickvals"], rows["ticktext"] = (
+                rows["tickvals"][::stride],
+                rows["ticktext"][::stride],
+            )
+        layout = {
+            "barmode": "overlay",
+            "showlegend": True,
+            "uniformtext": {"mode": "hide", "minsize": 9},
+        }
+        return theme.chart(
+            self._traces, theme.time_axis(self._clock), rows, height, shapes=shapes, **layout
+        )

@@ -31,8 +31,12 @@ class Page(NamedTuple):
     notes: Sequence[str] = ()
 
     def render(self) -> bytes:
-        environment = jinja2.Environment(loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, trim_blocks=True)
+        environment = jinja2.Environment(
+            loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, trim_blocks=True
+        )
         library = (resources.files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
         figures = [figure for section in self.sections for figure in section.figures]
         page = environment.get_template("report.html")
-        return page.render(page=self, figures=figures, config=CONFIG, library=library).encode(errors="replace")
+        return page.render(page=self, figures=figures, config=CONFIG, library=library).encode(
+            errors="replace"
+        )

@@ -33,7 +33,9 @@ _CAUSE_COLOURS = {
 }
 
 
-def spread(simulations: Mapping[str, Simulation], measure: str, planned: float | None = None) -> Figure:
+def spread(
+    simulations: Mapping[str, Simulation], measure: str, planned: float | None = None
+) -> Figure:
     """Draw a histogram of a measure for each simulation, with the value on paper as a line."""
     values = np.concatenate([each.samples[measure] for each in simulations.values()])
     most = max(each.count for each in simulations.values())
@@ -50,27 +52,53 @@ def spread(simulations: Mapping[str, Simulation], measure: str, planned: float |
         for index, (name, each) in enumerate(simulations.items())
     ]
     if planned is not None:
-        top, line = 1.08 * max(max(trace["y"]) for trace in traces), {"color": theme.INK, "dash": "dash"}
+        top, line = (
+            1.08 * max(max(trace["y"]) for trace in traces),
+            {"color": theme.INK, "dash": "dash"},
+        )
         name = f"On paper: {figure(planned)}"
-        traces.append({"type": "scatter", "mode": "lines", "name": name, "x": [planned] * 2, "y": [0, top], "line": line})
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "name": name,
+                "x": [planned] * 2,
+                "y": [0, top],
+                "line": line,
+            }
+        )
     label = measure_label(measure, next(iter(simulations.values())).plant.clock)
-    return chart(traces, titled(label), titled("Share of replications (%)"), bargap=0.08, showlegend=True)
+    return chart(
+        traces, titled(label), titled("Share of replications (%)"), bargap=0.08, showlegend=True
+    )
 
 
 def at_risk(simulation: Simulation) -> list[dict[str, Any]]:
     """Return the orders least likely to be on time, or without due dates, the last to end."""
     rows = [row for row in simulation.order_rows if row["mean_completion"] is not None]
-    return sorted(rows, key=lambda row: (2 if row["on_time"] is None else row["on_time"], -row["mean_completion"]))[:MOST_ORDERS]
+    return sorted(
+        rows,
+        key=lambda row: (2 if row["on_time"] is None else row["on_time"], -row["mean_completion"]),
+    )[:MOST_ORDERS]
 
 
 def on_time(simulations: Mapping[str, Simulation]) -> Figure:
     """Draw each order's chance of being on time, with its Wilson interval."""
-    names = [row["order"] for row in at_risk(next(iter(simulations.values()))) if row["on_time"] is not None]
+    names = [
+        row["order"]
+        for row in at_risk(next(iter(simulations.values())))
+        if row["on_time"] is not None
+    ]
     traces = []
     for index, (name, simulation) in enumerate(simulations.items()):
-        by_order = {row["order"]: row for row in simulation.order_rows if row["on_time"] is not None}
+        by_order = {
+            row["order"]: row for row in simulation.order_rows if row["on_time"] is not None
+        }
         rows = [(place, by_order[order]) for place, order in enumerate(names) if order in by_order]
-        colour, nudge = theme.SERIES[index % len(theme.SERIES)], 0.3 * (index - (len(simulations) - 1) / 2)
+        colour, nudge = (
+            theme.SERIES[index % len(theme.SERIES)],
+            0.3 * (index - (len(simulations) - 1) / 2),
+        )
         traces.append(
             {
                 "type": "scatter",
@@ -78,15 +106,23 @@ def on_time(simulations: Mapping[str, Simulation]) -> Figure:
                 "name": text(name),
                 "x": [100 * row["on_time"] for _, row in rows],
                 "y": [place + nudge for place, _ in rows],
-                "marker": {"color": colour, "size": 9, "symbol": ("circle", "square", "diamond")[index % 3]},
+                "marker": {
+                    "color": colour,
+                    "size": 9,
+                    "symbol": ("circle", "square", "diamond")[index % 3],
+                },
                 "error_x": {
                     "array": [100 * (row["on_time_ci95"][1] - row["on_time"]) for _, row in rows],
-                    "arrayminus": [100 * (row["on_time"] - row["on_time_ci95"][0]) for _, row in rows],
+                    "arrayminus": [
+                        100 * (row["on_time"] - row["on_time_ci95"][0]) for _, row in rows
+                    ],
                     "color": colour,
                     "thickness": 1.2,
                     "width": 0,
                 },
-                "hovertext": [f"{text(row['order'])}: {percent(row['on_time'])}" for _, row in rows],
+                "hovertext": [
+                    f"{text(row['order'])}: {percent(row['on_time'])}" for _, row in rows
+                ],
                 "hoverinfo": "text",
             }
         )
@@ -99,14 +135,21 @@ def delay_causes(simulation: Simulation, orders: list[str]) -> Figure:
     places, unit = {order: index for index, order in enumerate(orders)}, simulation.plant.clock.unit
     traces = []
     for cause, colour in _CAUSE_COLOURS.items():
-        rows = [row for row in simulation.delay_rows if row["cause"] == cause and row["order"] in places]
+        rows = [
+            row for row in simulation.delay_rows if row["cause"] == cause and row["order"] in places
+        ]
         if rows:
-            labels = (f"{text(cause_label(cause, row['machine']))}: {figure(row['time'])} {unit}" for row in rows)
+            labels = (
+                f"{text(cause_label(cause, row['machine']))}: {figure(row['time'])} {unit}"
+                for row in rows
+            )
             traces.append(
                 {
                     "type": "bar",
                     "orientation": "h",
-                    "name": "Waiting for a machine" if cause == delays.WAITING else cause.capitalize(),
+                    "name": "Waiting for a machine"
+                    if cause == delays.WAITING
+                    else cause.capitalize(),
                     "x": [row["time"] for row in rows],
                     "y": [places[row["order"]] for row in rows],
                     "marker": {"color": colour, "line": {"color": "white", "width": 0.7}},
@@ -119,8 +162,19 @@ def delay_causes(simulation: Simulation, orders: list[str]) -> Figure:
                     "hoverinfo": "text",
                 }
             )
-    across, small = titled(f"Time from release to completion ({unit})"), {"mode": "hide", "minsize": 9}
-    return chart(traces, across, row_axis(orders, "Order"), height_for(len(orders)), barmode="stack", uniformtext=small, showlegend=True)
+    across, small = (
+        titled(f"Time from release to completion ({unit})"),
+        {"mode": "hide", "minsize": 9},
+    )
+    return chart(
+        traces,
+        across,
+        row_axis(orders, "Order"),
+        height_for(len(orders)),
+        barmode="stack",
+        uniformtext=small,
+        showlegend=True,
+    )
 
 
 def machine_states(simulation: Simulation) -> Figure:
@@ -140,7 +194,14 @@ def machine_states(simulation: Simulation) -> Figure:
     ]
     down = row_axis([row["machine"] for row in rows], "Machine")
     height = height_for(len(rows), 26 if len(rows) <= 30 else 15)
-    return chart(traces, titled(f"Mean time in each state ({unit})"), down, height, barmode="stack", showlegend=True)
+    return chart(
+        traces,
+        titled(f"Mean time in each state ({unit})"),
+        down,
+        height,
+        barmode="stack",
+        showlegend=True,
+    )
 
 
 def work_in_progress(simulation: Simulation) -> Figure:
@@ -148,11 +209,28 @@ def work_in_progress(simulation: Simulation) -> Figure:
     times = [on_axis(row["time"], clock) for row in rows]
 
     def line(column: str, **style: Any) -> dict[str, Any]:
-        return {"type": "scatter", "mode": "lines", "x": times, "y": [row[column] for row in rows], **style}
+        return {
+            "type": "scatter",
+            "mode": "lines",
+            "x": times,
+            "y": [row[column] for row in rows],
+            **style,
+        }
 
     traces = [
         line("p10", line={"width": 0}, showlegend=False, hoverinfo="skip"),
-        line("p90", line={"width": 0}, fill="tonexty", fillcolor="rgba(86,180,233,0.35)", name="8 runs in 10", hoverinfo="skip"),
+        line(
+            "p90",
+            line={"width": 0},
+            fill="tonexty",
+            fillcolor="rgba(86,180,233,0.35)",
+            name="8 runs in 10",
+            hoverinfo="skip",
+        ),
         line("mean", line={"color": theme.BLUE}, name="Mean"),
     ]
-    return chart(traces, theme.time_axis(clock), titled("Orders released and not complete", rangemode="tozero"))
+    return chart(
+        traces,
+        theme.time_axis(clock),
+        titled("Orders released and not complete", rangemode="tozero"),
+    )

@@ -17,7 +17,11 @@ ORANGE, RED, PINK = "#E69F00", "#D55E00", "#CC79A7"
 INK, GREY, PALE, LINE = "#1c2733", "#8593a1", "#d9dfe5", "#edf0f3"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, YELLOW)
 FONT = "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
-CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["lasso2d", "select2d", "sendChartToCloud"]}
+CONFIG = {
+    "displaylogo": False,
+    "responsive": True,
+    "modeBarButtonsToRemove": ["lasso2d", "select2d", "sendChartToCloud"],
+}
 
 
 def text(label: object) -> str:
@@ -25,8 +29,20 @@ def text(label: object) -> str:
     return html.escape(str(label), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
-def chart(traces: list[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], height: int = 340, **layout: Any) -> Figure:
-    axis = {"gridcolor": LINE, "zerolinecolor": PALE, "automargin": True, "exponentformat": "none", "separatethousands": True}
+def chart(
+    traces: list[dict[str, Any]],
+    x: dict[str, Any],
+    y: dict[str, Any],
+    height: int = 340,
+    **layout: Any,
+) -> Figure:
+    axis = {
+        "gridcolor": LINE,
+        "zerolinecolor": PALE,
+        "automargin": True,
+        "exponentformat": "none",
+        "separatethousands": True,
+    }
     return {
         "data": traces,
         "layout": {
@@ -37,7 +53,13 @@ def chart(traces: list[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], he
             "plot_bgcolor": "white",
             "hovermode": "closest",
             "hoverlabel": {"align": "left"},
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1,
+                "yanchor": "bottom",
+                "traceorder": "normal",
+            },
             "xaxis": {**axis, **x},
             "yaxis": {**axis, **y},
             **layout,
@@ -50,9 +72,19 @@ def titled(title: str, **more: Any) -> dict[str, Any]:
 
 
 def row_axis(names: Sequence[str], title: str = "") -> dict[str, Any]:
-    """Return an axis of rows 0, 1, 2 from the top. Plotly would take names such as 007 for numbers."""
+    """Return an axis of rows 0, 1, 2 from the top.
+
+    Plotly would take names such as 007 for numbers.
+    """
     ticks = {"tickvals": list(range(len(names))), "ticktext": [text(name) for name in names]}
-    return titled(title, **ticks, range=[len(names) - 0.5, -0.5], showgrid=False, zeroline=False, ticklabelstandoff=6)
+    return titled(
+        title,
+        **ticks,
+        range=[len(names) - 0.5, -0.5],
+        showgrid=False,
+        zeroline=False,
+        ticklabelstandoff=6,
+    )
 
 
 def height_for(rows: int, each: int = 26) -> int:
@@ -67,11 +99,17 @@ def time_axis(clock: Clock) -> dict[str, Any]:
         {"dtickrange": [86_400_000, None], "value": "%a %d %b"},
     ]
     zone = clock.origin.tzinfo
-    return titled("Date and time" + ("" if str(zone) == "UTC" else f" ({zone})"), type="date", tickformatstops=stops)
+    return titled(
+        "Date and time" + ("" if str(zone) == "UTC" else f" ({zone})"),
+        type="date",
+        tickformatstops=stops,
+    )
 
 
 def on_axis(time: float, clock: Clock) -> float:
     """Return a time as its axis takes it: itself, or milliseconds of the plant's wall clock."""
     if clock.start is None:
         return time
-    return round((clock.moment(time).replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds() * 1000)
+    return round(
+        (clock.moment(time).replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds() * 1000
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optimizer.clock import UNIT_SYMBOLS, Clock
 from optimizer.plan import PlanRow
@@ -17,7 +17,15 @@ if TYPE_CHECKING:
     from twin.results import Simulation
     from twin.robust import RobustResult
 
-_COUNTS = ("objective", "tardy_orders", "mean_wip", "replans", "start_shifts", "machine_changes", "changed_promises")
+_COUNTS = (
+    "objective",
+    "tardy_orders",
+    "mean_wip",
+    "replans",
+    "start_shifts",
+    "machine_changes",
+    "changed_promises",
+)
 _SPELT = {"mean_wip": "Mean work in progress", "tardy_orders": "Tardy orders, weighted"}
 _CRITERIA = {"mean": "mean", "p90": "90th percentile", "cvar": "mean of the worst 10%"}
 
@@ -35,13 +43,23 @@ def figure(value: float | None, signed: bool = False) -> str:
     if value is None or math.isnan(value):
         return "n/a"
     size = abs(value)
-    decimals = 0 if size >= 1000 or size < 1e-9 else 1 if size >= 100 else max(2, 1 - math.floor(math.log10(size)))
+    decimals = (
+        0
+        if size >= 1000 or size < 1e-9
+        else 1
+        if size >= 100
+        else max(2, 1 - math.floor(math.log10(size)))
+    )
     text = f"{value if size >= 1e-9 else 0:{'+' if signed and size >= 1e-9 else ''},.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
 def interval(bounds: Sequence[float], signed: bool = False) -> str:
-    return "n/a" if math.isnan(bounds[0]) else f"{figure(bounds[0], signed)} to {figure(bounds[1], signed)}"
+    return (
+        "n/a"
+        if math.isnan(bounds[0])
+        else f"{figure(bounds[0], signed)} to {figure(bounds[1], signed)}"
+    )
 
 
 def percent(share: float | None) -> str:
@@ -58,12 +76,21 @@ def instant(time: float | None, clock: Clock) -> str:
 
 def measure_label(name: str, clock: Clock) -> str:
     words, symbol = _SPELT.get(name, name.replace("_", " ").capitalize()), UNIT_SYMBOLS[clock.unit]
-    return words if name in _COUNTS else f"{words} (orders/{symbol})" if name == "throughput" else f"{words} ({symbol})"
+    return (
+        words
+        if name in _COUNTS
+        else f"{words} (orders/{symbol})"
+        if name == "throughput"
+        else f"{words} ({symbol})"
+    )
 
 
 def measures_listing(columns: Mapping[str, Mapping[str, float]], clock: Clock) -> Listing:
     names = next(iter(columns.values()))
-    rows = [(measure_label(name, clock), *(figure(each[name]) for each in columns.values())) for name in names]
+    rows = [
+        (measure_label(name, clock), *(figure(each[name]) for each in columns.values()))
+        for name in names
+    ]
     return Listing(("Measure", *columns), rows)
 
 
@@ -76,7 +103,10 @@ def plan_sentence(problem: Problem, measures: Mapping[str, float]) -> str:
         return f"The plan ends {when}."
     if not measures["max_tardiness"]:
         return f"The plan ends {when}, with every order on time."
-    return f"The plan ends {when}, with orders up to {figure(measures['max_tardiness'])} {clock.unit} late."
+    return (
+        f"The plan ends {when}, with orders up to {figure(measures['max_tardiness'])} "
+        f"{clock.unit} late."
+    )
 
 
 def plan_listing(plan: Iterable[PlanRow], clock: Clock) -> Listing:
@@ -87,9 +117,13 @@ def plan_listing(plan: Iterable[PlanRow], clock: Clock) -> Listing:
 def robust_sentence(result: RobustResult) -> str:
     name = _CRITERIA[result.criterion]
     if not result.improved:
-        return f"No plan was found that beats the ordinary one, whose objective has a {name} of {figure(result.value)}."
+        return (
+            "No plan was found that beats the ordinary one, "
+            f"whose objective has a {name} of {figure(result.value)}."
+        )
     return (
-        f"On {result.replications:,} fresh replications, the {name} of the objective is {figure(result.value)}, "
+        f"On {result.replications:,} fresh replications, "
+        f"the {name} of the objective is {figure(result.value)}, "
         f"against {figure(result.ordinary_value)} for the ordinary plan (95% interval of the "
         f"difference: {interval(result.ci95, signed=True)})."
     )
@@ -103,8 +137,14 @@ def simulation_sentence(simulation: Simulation) -> str:
     if not plant.orders:
         flow = simulation.measures["mean_flow_time"].mean
         return f"Under {simulation.policy}, an order takes {figure(flow)} {clock.unit} on average."
-    end = f"by {clock.describe(makespan.p90)}" if clock.start else f"within {figure(makespan.p90)} {clock.unit}"
-    ends = f"all work is done {end}" + (" in 9 runs out of 10" if plant.is_random and simulation.count >= 10 else "")
+    end = (
+        f"by {clock.describe(makespan.p90)}"
+        if clock.start
+        else f"within {figure(makespan.p90)} {clock.unit}"
+    )
+    ends = f"all work is done {end}" + (
+        " in 9 runs out of 10" if plant.is_random and simulation.count >= 10 else ""
+    )
     if not dated:
         return f"Under {simulation.policy}, {ends}."
     late = f"{figure(round(simulation.late_orders, 1))} of {count(len(dated), 'order')}"
@@ -123,22 +163,35 @@ def comparison_sentence(comparison: Comparison) -> str:
     result, before = best.measures[comparison.measure], baseline.measures[comparison.measure].mean
     share = f" by {abs(result.difference / before):.0%}" if before else ""
     return (
-        f"Against {baseline.name}, {best.name} {'lowers' if result.difference < 0 else 'raises'} the {name}{share}, "
-        f"from {figure(before)} to {figure(result.mean)} (95% interval: {interval(result.ci95, signed=True)})."
+        f"Against {baseline.name}, {best.name} {'lowers' if result.difference < 0 else 'raises'} "
+        f"the {name}{share}, "
+        f"from {figure(before)} to {figure(result.mean)} (95% interval: "
+        f"{interval(result.ci95, signed=True)})."
     )
 
 
 def replan_sentence(result: Replan) -> str:
     before = result.measures_without["objective"]
     if result.objective >= before:
-        return f"The old sequences stand: nothing better was found. The objective is now {figure(before)}."
+        return (
+            "The old sequences stand: nothing better was found. "
+            f"The objective is now {figure(before)}."
+        )
     changed = len({(move.order, move.step) for move in result.moves})
-    return f"Replanning lowers the objective from {figure(before)} to {figure(result.objective)}, and changes {count(changed, 'operation')}."
+    return (
+        f"Replanning lowers the objective from {figure(before)} to {figure(result.objective)}, "
+        f"and changes {count(changed, 'operation')}."
+    )
 
 
 def spread_listing(simulation: Simulation) -> Listing:
     rows = [
-        (measure_label(name, simulation.plant.clock), figure(each.mean), interval(each.ci95), *map(figure, each[3:]))
+        (
+            measure_label(name, simulation.plant.clock),
+            figure(each.mean),
+            interval(each.ci95),
+            *map(figure, each[3:]),
+        )
         for name, each in simulation.measures.items()
         if each.mean or name in ("objective", *simulation.plant.objective.weights)
     ]
@@ -147,11 +200,13 @@ def spread_listing(simulation: Simulation) -> Listing:
 
 def orders_listing(simulation: Simulation) -> Listing:
     """The orders most at risk come first."""
-    clock, causes = simulation.plant.clock, {}
+    clock, causes = simulation.plant.clock, dict[str, Any]()
     for delay in simulation.delay_rows:
         if delay["cause"] not in ("own work", "closed hours", "lags", "before now"):
             causes.setdefault(delay["order"], cause_label(delay["cause"], delay["machine"]))
-    ranked = sorted(simulation.order_rows, key=lambda row: 2 if row["on_time"] is None else row["on_time"])
+    ranked = sorted(
+        simulation.order_rows, key=lambda row: 2 if row["on_time"] is None else row["on_time"]
+    )
     rows = [
         (
             row["order"],
@@ -164,7 +219,11 @@ def orders_listing(simulation: Simulation) -> Listing:
         )
         for row in ranked
     ]
-    return Listing(("Order", "Product", "Main delay", "Due", "Promise at 90%", "On time", "95% interval"), rows, 3)
+    return Listing(
+        ("Order", "Product", "Main delay", "Due", "Promise at 90%", "On time", "95% interval"),
+        rows,
+        3,
+    )
 
 
 def cause_label(cause: str, machine: str | None) -> str:
@@ -174,8 +233,15 @@ def cause_label(cause: str, machine: str | None) -> str:
 def machines_listing(simulation: Simulation) -> Listing:
     symbol, rows = UNIT_SYMBOLS[simulation.plant.clock.unit], simulation.machine_rows
     states = [state for state in simulation.STATES if any(row[state] for row in rows)]
-    headings = ("Machine", *(f"{state.replace('_', ' ').capitalize()} ({symbol})" for state in states), "Load")
-    return Listing(headings, [(row["machine"], *(figure(row[s]) for s in states), percent(row["load"])) for row in rows])
+    headings = (
+        "Machine",
+        *(f"{state.replace('_', ' ').capitalize()} ({symbol})" for state in states),
+        "Load",
+    )
+    return Listing(
+        headings,
+        [(row["machine"], *(figure(row[s]) for s in states), percent(row["load"])) for row in rows],
+    )
 
 
 def ranking_listing(comparison: Comparison) -> Listing:
@@ -184,20 +250,46 @@ def ranking_listing(comparison: Comparison) -> Listing:
 
     def row(each: Contrast) -> tuple[str, ...]:
         result = each.measures[comparison.measure]
-        change = ("", "") if each is baseline else (figure(result.difference, True), interval(result.ci95, True))
-        gain = "" if each.gain_per_cost is None or each.verdict != "better" else figure(1000 * each.gain_per_cost)
+        change = (
+            ("", "")
+            if each is baseline
+            else (figure(result.difference, True), interval(result.ci95, True))
+        )
+        gain = (
+            ""
+            if each.gain_per_cost is None or each.verdict != "better"
+            else figure(1000 * each.gain_per_cost)
+        )
         cost = (figure(each.variant.cost) if each.variant.cost else "", gain) if costed else ()
-        return (each.name, each.verdict, each.simulation.bottleneck or "", figure(result.mean), *change, *cost)
+        return (
+            each.name,
+            each.verdict,
+            each.simulation.bottleneck or "",
+            figure(result.mean),
+            *change,
+            *cost,
+        )
 
     label = measure_label(comparison.measure, baseline.simulation.plant.clock)
-    headings = ("Variant", "Verdict", "Bottleneck", label, "Difference", "95% interval", *(("Cost", "Gain per 1,000") * costed))
+    headings = (
+        "Variant",
+        "Verdict",
+        "Bottleneck",
+        label,
+        "Difference",
+        "95% interval",
+        *(("Cost", "Gain per 1,000") * costed),
+    )
     return Listing(headings, [row(each) for each in (baseline, *comparison.ranking)], 3)
 
 
 def stability_listing(comparison: Comparison) -> Listing:
     names = ("objective", "replans", "start_shifts", "machine_changes", "changed_promises")
     clock = comparison.variants[0].simulation.plant.clock
-    rows = [(each.name, *(figure(each.measures[name].mean) for name in names)) for each in comparison.variants]
+    rows = [
+        (each.name, *(figure(each.measures[name].mean) for name in names))
+        for each in comparison.variants
+    ]
     return Listing(("Variant", *(measure_label(name, clock) for name in names)), rows)
 
 
@@ -206,7 +298,11 @@ def moves_listing(result: Replan, clock: Clock) -> Listing:
         return instant(start, clock) + (f" on {machine}" if machine and machine != here else "")
 
     rows = [
-        (*move[:4], place(move.old_machine, move.old_start, move.machine), place(move.new_machine, move.new_start, move.machine))
+        (
+            *move[:4],
+            place(move.old_machine, move.old_start, move.machine),
+            place(move.new_machine, move.new_start, move.machine),
+        )
         for move in result.moves
     ]
     return Listing(("Machine", "Order", "Step", "Change", "Old start", "New start"), rows, 4)
@@ -214,6 +310,13 @@ def moves_listing(result: Replan, clock: Clock) -> Listing:
 
 def forecasts_listing(result: Replan, clock: Clock) -> Listing:
     """The orders that replanning affects most come first."""
-    ranked = sorted(result.forecasts, key=lambda each: -abs(each.completion_with - each.completion_without))
-    rows = [(each.order, *(instant(time, clock) for time in each[1:4]), *map(percent, each[4:])) for each in ranked]
-    return Listing(("Order", "Due", "Ends, old plan", "Ends, new plan", "On time, old", "On time, new"), rows)
+    ranked = sorted(
+        result.forecasts, key=lambda each: -abs(each.completion_with - each.completion_without)
+    )
+    rows = [
+        (each.order, *(instant(time, clock) for time in each[1:4]), *map(percent, each[4:]))
+        for each in ranked
+    ]
+    return Listing(
+        ("Order", "Due", "Ends, old plan", "Ends, new plan", "On time, old", "On time, new"), rows
+    )

@@ -52,7 +52,9 @@ class ProblemBuilder:
         objective: str | None = None,
     ) -> None:
         if time_unit not in UNIT_SECONDS:
-            raise InputError(f"time_unit: '{time_unit}' is unknown. {suggest(time_unit, UNIT_SECONDS)}")
+            raise InputError(
+                f"time_unit: '{time_unit}' is unknown. {suggest(time_unit, UNIT_SECONDS)}"
+            )
         if resolution is not None and not 1e-5 <= resolution <= LARGEST_TIME:
             raise InputError(f"resolution: it must be at least 0.00001, not {resolution}.")
         try:
@@ -174,7 +176,9 @@ class ProblemBuilder:
         length = self._duration(time, place, "time")
         trait = fold(attribute) if attribute and fold(attribute) != "family" else None
         self._setups.append(
-            rows.SetupRow(place, str(machine), str(from_), str(to), length, anticipatory, trait, crew)
+            rows.SetupRow(
+                place, str(machine), str(from_), str(to), length, anticipatory, trait, crew
+            )
         )
 
     def add_shift(self, calendar: str, days: str | date, from_: str | time, to: str | time) -> None:
@@ -202,7 +206,9 @@ class ProblemBuilder:
             self._faults.add(place, "end", "the end must come after the start.")
         self._downtime.append(rows.DowntimeRow(place, str(machine), begins, ends))
 
-    def add_fixed(self, order: str, step: str | int, machine: str, start: Instant | None = None) -> None:
+    def add_fixed(
+        self, order: str, step: str | int, machine: str, start: Instant | None = None
+    ) -> None:
         """Pin an operation to a machine, and to a start if one is given."""
         place = self._place("fixed")
         begins = None if start is None else self._instant(start, place, "start")
@@ -219,13 +225,17 @@ class ProblemBuilder:
         faults = self._faults
         machine_rows = rows.distinct(self._machines, lambda row: row.name, faults)
         stages = stage_names(machine_rows)
-        names = MachineNames([(r.name, s) for r, s in zip(machine_rows, stages, strict=True)], faults)
+        names = MachineNames(
+            [(r.name, s) for r, s in zip(machine_rows, stages, strict=True)], faults
+        )
         attributes = self._attributes()
         self._products = resolve_products(self._steps, attributes, names, faults)
         catalogue = self._catalogue()
         listed = rows.distinct(self._orders, lambda row: row.name, faults)
         unknown = Product("", ())
-        ordered = [(row, catalogue.find(row.product, row.place, "product") or unknown) for row in listed]
+        ordered = [
+            (row, catalogue.find(row.product, row.place, "product") or unknown) for row in listed
+        ]
 
         clock = replace(self._clock, resolution=self._choose_resolution(ordered))
         patterns = shift_patterns(self._shifts, faults)
@@ -247,7 +257,9 @@ class ProblemBuilder:
         orders = resolve_orders(listed, [product for _, product in ordered], clock, faults)
         apply_pins(self._fixed, orders, machines, clock, faults)
         by_due_dates = Objective(total_tardiness=1, makespan=0.01)
-        objective = self._objective or (by_due_dates if self._has_due_dates() else Objective(makespan=1))
+        objective = self._objective or (
+            by_due_dates if self._has_due_dates() else Objective(makespan=1)
+        )
         return Problem(machines, tuple(orders), objective, clock, self._setups_pause, self._name)
 
     def _catalogue(self) -> Directory[Product]:
@@ -260,7 +272,9 @@ class ProblemBuilder:
     def _attributes(self) -> list[str]:
         wanted = {row.attribute: row.place for row in reversed(self._setups) if row.attribute}
         columns = {name for row in self._steps if row.attributes for name in row.attributes}
-        given = Directory("filled routings column", ((each, each) for each in columns), self._faults)
+        given = Directory(
+            "filled routings column", ((each, each) for each in columns), self._faults
+        )
         for name, place in wanted.items():
             given.find(name, place, "attribute")
         return sorted(wanted)
@@ -272,13 +286,17 @@ class ProblemBuilder:
         for row, product in sized.values():
             own = set(product.figures(row.quantity))
             figures |= own
-            longest, culprit = max((longest, culprit), (max(own, default=0), row.place), key=lambda p: p[0])
+            longest, culprit = max(
+                (longest, culprit), (max(own, default=0), row.place), key=lambda p: p[0]
+            )
         if self._resolution is None:
             resolution = finest_resolution(figures)
         else:
             resolution = Fraction(self._resolution).limit_denominator(10**6)
         if longest > LARGEST_TIME:
-            self._faults.add(culprit, "quantity", f"a step would take {longest:g} {self._clock.unit}.")
+            self._faults.add(
+                culprit, "quantity", f"a step would take {longest:g} {self._clock.unit}."
+            )
         elif max(map(abs, figures), default=0) / resolution > _LARGEST_TICKS:
             message = "the plant's times are too long for so fine a tick. Set a larger resolution."
             self._faults.add(Place("settings"), None, message)
@@ -315,7 +333,9 @@ class ProblemBuilder:
         elif value < 0 == least:
             self._faults.add(place, column, f"it cannot be negative, but is {value:g}.")
         else:
-            self._faults.add(place, column, f"it must be from {least:g} to {most:g}, not {value:g}.")
+            self._faults.add(
+                place, column, f"it must be from {least:g} to {most:g}, not {value:g}."
+            )
         return 0
 
     def _duration(self, value: Duration, place: Place, column: str, least: float = 0) -> float:

@@ -51,7 +51,11 @@ class Calendar:
     @property
     def last_change(self) -> int:
         """A tick after which only the weekly shifts matter."""
-        days = [(each.day - self.clock.origin.date()).days + 3 for each in self.shifts if isinstance(each.day, date)]
+        days = [
+            (each.day - self.clock.origin.date()).days + 3
+            for each in self.shifts
+            if isinstance(each.day, date)
+        ]
         return max([0, *(end for _, end in self.downtime), *(day * self.week // 7 for day in days)])
 
     def windows(self, horizon: float) -> list[Window]:

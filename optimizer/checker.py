@@ -173,9 +173,9 @@ class _Inspection:
         elif end != start and not (option.time and hours.is_open(end - TOLERANCE)):
             yield "calendar", f"its work is done before {self._at(end)}, when {name} is closed"
         fixed = operation.fixed_start
-        if fixed is not None and start != fixed:
-            if start < fixed or not self._problem.pins_may_slip:
-                yield "fixed", f"it is fixed at {self._at(fixed)} but starts at {self._at(start)}"
+        may_slip = self._problem.pins_may_slip
+        if fixed is not None and (start < fixed or (start > fixed and not may_slip)):
+            yield "fixed", f"it is fixed at {self._at(fixed)} but starts at {self._at(start)}"
 
     def _machine_use(
         self, booking: _Booking, previous: _Booking | None, setup: Setup, begins: float
@@ -191,7 +191,10 @@ class _Inspection:
             yield rule, f"{what} starts at {self._at(taken)}, but {holder}"
         elif taken < machine.available_from - TOLERANCE:
             ready = self._at(machine.available_from)
-            yield "availability", f"{what} starts at {self._at(taken)}, before {name} is free at {ready}"
+            yield (
+                "availability",
+                f"{what} starts at {self._at(taken)}, before {name} is free at {ready}",
+            )
         room = hours.between(begins, booking.start)
         if room < setup.time - 2 * TOLERANCE:
             needs, gets = self._long(setup.time), self._long(room)
@@ -201,7 +204,9 @@ class _Inspection:
 
     def _arrival(self, number: int, booking: _Booking, needed: float) -> Iterator[_Finding]:
         operation = booking.operation
-        what = "it starts" if needed == booking.start else "its setup, which needs the order, starts"
+        what = (
+            "it starts" if needed == booking.start else "its setup, which needs the order, starts"
+        )
         starts = f"{what} at {self._at(needed)}"
         if needed < operation.release - TOLERANCE:
             yield "release", f"{starts}, before its release at {self._at(operation.release)}"

@@ -58,15 +58,32 @@ class Method(NamedTuple):
 
 
 def _published(
-    paper: str, source: str, applies_to: str, plain: str, *families: tuple[str, str, Mapping[str, str] | str]
+    paper: str,
+    source: str,
+    applies_to: str,
+    plain: str,
+    *families: tuple[str, str, Mapping[str, str] | str],
 ) -> Iterator[Method]:
-    """Yield a method for each `plain` recipe, and for each value of a family's (recipe, parameter)."""
+    """Yield a method for each `plain` recipe, and for each value of a family's (recipe,
+    parameter).
+    """
     prefix = "urlings" if paper == "fronts" else paper
     for recipe, parameter, values in families:
-        for name, value in ({each: each for each in values.split()} if isinstance(values, str) else values).items():
-            yield Method(f"{prefix}-{name}", source, applies_to, paper=paper, recipe=recipe, preset={parameter: value})
+        for name, value in (
+            {each: each for each in values.split()} if isinstance(values, str) else values
+        ).items():
+            yield Method(
+                f"{prefix}-{name}",
+                source,
+                applies_to,
+                paper=paper,
+                recipe=recipe,
+                preset={parameter: value},
+            )
     for recipe in plain.split():
-        yield Method(f"{prefix}-{recipe.replace('_', '-')}", source, applies_to, paper=paper, recipe=recipe)
+        yield Method(
+            f"{prefix}-{recipe.replace('_', '-')}", source, applies_to, paper=paper, recipe=recipe
+        )
 
 
 _LINES = "flow lines without fixed starts"
@@ -74,24 +91,54 @@ METHODS = {
     method.name: method
     for method in (
         Method("auto", "Shoptwin", "every plant, and --pareto", "optimizer.search.auto"),
-        Method("cp-sat", "OR-Tools CP-SAT", "small and medium plants of every kind", "optimizer.exact.cp_sat"),
-        Method("mip", "The five papers' models, on HiGHS", "small plants without operations of zero length", "optimizer.exact.mip"),
-        *_published(
-            "urlings", "Urlings (2010)", f"{_LINES}; makespan", "neh bga sga sgar sgam ega ma ils ig mga srs",
-            ("neh", "rule", "fam est ect epns ecns fm njsm sct ab"), ("dispatching", "priority", "spt lpt lwr mwr mwr-ast"),
+        Method(
+            "cp-sat",
+            "OR-Tools CP-SAT",
+            "small and medium plants of every kind",
+            "optimizer.exact.cp_sat",
         ),
-        *_published("fronts", "Urlings (2010)", f"{_LINES} or order precedence; --pareto", "nsga2 ripg"),
-        *_published("lunardi", "Lunardi (2020)", "plants whose fixed starts have no predecessors; makespan", "ls ga de ils ts ts_de"),
+        Method(
+            "mip",
+            "The five papers' models, on HiGHS",
+            "small plants without operations of zero length",
+            "optimizer.exact.mip",
+        ),
         *_published(
-            "gravdal", "Gravdal and Weidemann (2022)", f"{_LINES} or order precedence; makespan", "mddr neh gch ig ga",
+            "urlings",
+            "Urlings (2010)",
+            f"{_LINES}; makespan",
+            "neh bga sga sgar sgam ega ma ils ig mga srs",
+            ("neh", "rule", "fam est ect epns ecns fm njsm sct ab"),
+            ("dispatching", "priority", "spt lpt lwr mwr mwr-ast"),
+        ),
+        *_published(
+            "fronts", "Urlings (2010)", f"{_LINES} or order precedence; --pareto", "nsga2 ripg"
+        ),
+        *_published(
+            "lunardi",
+            "Lunardi (2020)",
+            "plants whose fixed starts have no predecessors; makespan",
+            "ls ga de ils ts ts_de",
+        ),
+        *_published(
+            "gravdal",
+            "Gravdal and Weidemann (2022)",
+            f"{_LINES} or order precedence; makespan",
+            "mddr neh gch ig ga",
             ("decode", "decoder", "fifo first-completion"),
         ),
         *_published(
-            "witsen", "Witsen (2019)", f"{_LINES}, skips or order precedence; several operations a stage", "malp macp bounds",
+            "witsen",
+            "Witsen (2019)",
+            f"{_LINES}, skips or order precedence; several operations a stage",
+            "malp macp bounds",
             ("ga", "encoding", {"ga-keys": "keys", "ga-permutation": "permutation"}),
         ),
         *_published(
-            "jungwattanakit", "Jungwattanakit et al. (2008)", f"{_LINES}, skips or order precedence; makespan and tardy orders", "ga",
+            "jungwattanakit",
+            "Jungwattanakit et al. (2008)",
+            f"{_LINES}, skips or order precedence; makespan and tardy orders",
+            "ga",
             ("construct", "heuristic", "spt lpt erd edd mst sp hse pal cds gup dan neh"),
         ),
     )

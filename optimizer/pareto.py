@@ -43,7 +43,13 @@ class Front:
     def to_dict(self) -> dict[str, Any]:
         """Return what `solve --pareto --json` prints."""
         front = [{"plan": number, "measures": each} for number, each in enumerate(self.measures, 1)]
-        return {"axes": self.axes, "front": front, "hypervolume": self.hypervolume, "reference": self.reference, "seconds": self.seconds}
+        return {
+            "axes": self.axes,
+            "front": front,
+            "hypervolume": self.hypervolume,
+            "reference": self.reference,
+            "seconds": self.seconds,
+        }
 
     def __repr__(self) -> str:
         return f"<Front of {len(self.plans)} plans, by {' and '.join(self.axes)}>"
@@ -68,7 +74,10 @@ def solve_pareto(
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
 ) -> Front:
-    """Trade two measures off. The default `reference` lies a fifth of the front's range beyond its worst."""
+    """Trade two measures off.
+
+    The default `reference` lies a fifth of the front's range beyond its worst.
+    """
     for name in measures:
         if name not in MEASURES:
             raise InputError(f"pareto: there is no measure '{name}'. {suggest(name, MEASURES)}")
@@ -78,7 +87,10 @@ def solve_pareto(
         raise InputError("reference: give two numbers, one for each measure.")
     chosen, axes, known = find_method(method), (measures[0], measures[1]), problem.known_at_start()
     if chosen.name != "auto" and not chosen.finds_fronts:
-        raise InputError(f"method: {chosen.name} cannot handle --pareto. Use auto, urlings-nsga2 or urlings-ripg.")
+        raise InputError(
+            f"method: {chosen.name} cannot handle --pareto. Use auto, "
+            "urlings-nsga2 or urlings-ripg."
+        )
     if parameters and not chosen.finds_fronts:
         raise InputError("parameter: auto takes none.")
     both = replace(known, objective=Objective(**dict.fromkeys(axes, 1.0)))
@@ -88,15 +100,41 @@ def solve_pareto(
         if progress is not None:
             progress(Progress(share, best, budget.elapsed))
 
-    request = Request(both, budget, threads, seed % 2**64, None, report, chosen.name, parameters or {})
-    plans, interrupted = ([Plan()], False) if not known.orders else _published(request, axes) if chosen.finds_fronts else search_front(request, axes)
+    request = Request(
+        both, budget, threads, seed % 2**64, None, report, chosen.name, parameters or {}
+    )
+    plans, interrupted = (
+        ([Plan()], False)
+        if not known.orders
+        else _published(request, axes)
+        if chosen.finds_fronts
+        else search_front(request, axes)
+    )
     verdicts = ((plan, check(known, plan)) for plan in plans)
-    front = non_dominated({(v.measures[axes[0]], v.measures[axes[1]]): (plan, v.measures) for plan, v in verdicts if v.feasible})
+    front = non_dominated(
+        {
+            (v.measures[axes[0]], v.measures[axes[1]]): (plan, v.measures)
+            for plan, v in verdicts
+            if v.feasible
+        }
+    )
     if not front:
-        raise InfeasibleError("no plan was found that keeps every fixed start within the working hours.")
-    first, second = reference or (max(each) + (_REFERENCE_MARGIN * (max(each) - min(each)) or 1) for each in zip(*front, strict=True))
+        raise InfeasibleError(
+            "no plan was found that keeps every fixed start within the working hours."
+        )
+    first, second = reference or (
+        max(each) + (_REFERENCE_MARGIN * (max(each) - min(each)) or 1)
+        for each in zip(*front, strict=True)
+    )
     found = list(front.values())
-    return Front(axes, [plan for plan, _ in found], [values for _, values in found], (first, second), budget.elapsed, interrupted)
+    return Front(
+        axes,
+        [plan for plan, _ in found],
+        [values for _, values in found],
+        (first, second),
+        budget.elapsed,
+        interrupted,
+    )
 
 
 def _published(request: Request, axes: tuple[str, str]) -> tuple[list[Plan], bool]:

@@ -59,7 +59,8 @@ class Operation(NamedTuple):
 class Order:
     """An order. Its operations are listed so that each comes after its predecessors.
 
-    In a replan, `started` and `earliest_completion` stand for the work that has already begun.
+    In a replan, `started` and `earliest_completion` stand for the work that has already begun,
+    and the search reckons with a delay to the order of anything from 0 to `margin`.
     """
 
     name: str
@@ -73,6 +74,7 @@ class Order:
     started: float | None = None
     earliest_completion: float = 0
     quantity: float = 1.0
+    margin: float = 0
 
     @cached_property
     def final_steps(self) -> tuple[int, ...]:

@@ -21,12 +21,16 @@ class ReplanRules:
     Nothing moves that is expected to start within `frozen` of now. Orders with no work planned
     within `horizon` keep their rows. `change_price` is added to the objective for each operation
     that changes machine, and for each start that moves by more than `tolerance`.
+
+    A plan that is just in time is late after the next mishap. So the search reckons with a delay
+    to each order of up to `margin` times the time left until it is due.
     """
 
     frozen: float = 0.0
     horizon: float | None = None
     change_price: float = 0.0
     tolerance: float | None = None
+    margin: float = 0.0
 
 
 class Change(NamedTuple):
@@ -98,9 +102,14 @@ def revise(
     tolerance = mean_operation_time(rest) / 4 if rules.tolerance is None else rules.tolerance
 
     free = _without_rows(rest, frozen) if frozen else rest
+    if rules.margin:
+        free = _with_margins(free, free.clock.ticks(state.now), rules.margin)
     if rules.change_price:
         promised = {
-            (row.order, row.step): (free.find_machine(row.machine) or 0, free.clock.ticks_up(row.start))
+            (row.order, row.step): (
+                free.find_machine(row.machine) or 0,
+                free.clock.ticks_up(row.start),
+            )
             for row in unchanged
             if row.order in planned
         }
@@ -110,20 +119,33 @@ def revise(
     return Revision(Plan((*frozen.values(), *result.plan)), unchanged, tolerance, result)
 
 
-def _within_horizon(problem: Problem, plan: Plan, state: ShopState, rules: ReplanRules) -> set[str] | None:
+def _with_margins(problem: Problem, now: float, share: float) -> Problem:
+    return problem.with_orders(
+        order if order.due is None else replace(order, margin=share * max(0, order.due - now))
+        for order in problem.orders
+    )
+
+
+def _within_horizon(
+    problem: Problem, plan: Plan, state: ShopState, rules: ReplanRules
+) -> set[str] | None:
     if rules.horizon is None:
         return None
     near = {row.order for row in plan if row.start <= state.now + rules.horizon}
     far = {row.order for row in plan} - near
     for order in problem.orders:
         # A due date within the horizon makes an order urgent, wherever it was planned.
-        due = state.due.get(order.name, None if order.due is None else problem.clock.time(order.due))
+        due = state.due.get(
+            order.name, None if order.due is None else problem.clock.time(order.due)
+        )
         if order.name not in far or (due is not None and due <= state.now + rules.horizon):
             near.add(order.name)
     return problem.with_awaited(near)
 
 
-def _frozen_rows(problem: Problem, plan: Plan, planned: set[str], until: float) -> dict[int, PlanRow]:
+def _frozen_rows(
+    problem: Problem, plan: Plan, planned: set[str], until: float
+) -> dict[int, PlanRow]:
     frozen: dict[int, PlanRow] = {}
     thawed: set[str] = set()
     for row in plan:

@@ -90,7 +90,9 @@ def solve(
         if progress is not None:
             progress(Progress(share, best, budget.elapsed))
 
-    request = Request(known, budget, threads, seed % 2**64, warm_start, report, chosen.name, parameters or {})
+    request = Request(
+        known, budget, threads, seed % 2**64, warm_start, report, chosen.name, parameters or {}
+    )
     outcome = chosen.run(request) if known.orders else Outcome(Plan(), float("inf"))
     _require_working_hours(known, outcome.plan)
     plan, verdict = _no_worse(known, outcome.plan, warm_start)
@@ -112,7 +114,9 @@ def solve(
     )
 
 
-def budget_for(problem: Problem, time_limit: float | None, iterations: int | None, threads: int) -> Budget:
+def budget_for(
+    problem: Problem, time_limit: float | None, iterations: int | None, threads: int
+) -> Budget:
     """Check a search's arguments, get the kernels ready, and start the clock."""
     if time_limit is not None and iterations is not None:
         raise InputError("give a time limit or a number of iterations, not both.")
@@ -126,12 +130,16 @@ def budget_for(problem: Problem, time_limit: float | None, iterations: int | Non
 
 @cache
 def _warm_up(rewards_waiting: bool) -> None:
-    """Load the libraries and kernels on a toy plant, so that this does not eat into a time limit."""
+    """Load the libraries and kernels on a toy plant, so that this does not eat into a time
+    limit.
+    """
     builder = ProblemBuilder(objective="total_time_in_shop" if rewards_waiting else "makespan")
     builder.add_machine("machine")
     builder.add_step("product", 1, "machine", 1)
     builder.add_order("order", "product")
-    find_method("auto").run(Request(builder.build(), Budget(iterations=1), 1, 0, None, lambda *_: None))
+    find_method("auto").run(
+        Request(builder.build(), Budget(iterations=1), 1, 0, None, lambda *_: None)
+    )
 
 
 def _no_worse(problem: Problem, plan: Plan, warm_start: Plan | None) -> tuple[Plan, Verdict]:

@@ -97,7 +97,9 @@ def commitments(problem: Problem, state: ShopState) -> dict[int, Commitment]:
             feeders = (found[each].end for each in problem.predecessors[number] if each in found)
             end = max([_expected_end(problem, machine, state, left), *feeders])
             to_go = left - (option.time - option.handover)
-            handover = _expected_end(problem, machine, state, to_go) if to_go > 0 else ticks(state.now)
+            handover = (
+                _expected_end(problem, machine, state, to_go) if to_go > 0 else ticks(state.now)
+            )
             handover = end if option.handover == option.time else handover
         ready = handover + option.lag if row.ready is None else ticks(row.ready)
         found[number] = Commitment(option, ticks(row.start), end, ready)
@@ -133,17 +135,26 @@ def whole_plan(problem: Problem, state: ShopState, rest: Plan) -> Plan:
     setups = {row.machine: row for row in state.work if row.start is None}
     for planned in rest:
         setup = setups.pop(planned.machine, None)
-        rows.append(planned._replace(setup_start=setup.setup_start) if setup and setup[:2] == planned[:2] else planned)
+        rows.append(
+            planned._replace(setup_start=setup.setup_start)
+            if setup and setup[:2] == planned[:2]
+            else planned
+        )
     return Plan(rows)
 
 
 def measure_whole(problem: Problem, state: ShopState, plan: Plan) -> dict[str, float]:
     """Return the measures of a whole plan for the orders that are known and not cancelled."""
     problem = known_by(problem, state)
-    return measure_plan(problem.with_orders(each for each in problem.orders if each.name not in state.cancelled), plan)
+    return measure_plan(
+        problem.with_orders(each for each in problem.orders if each.name not in state.cancelled),
+        plan,
+    )
 
 
-def as_planned(problem: Problem, plan: Plan, state: ShopState, earlier: ShopState | None = None) -> ShopState:
+def as_planned(
+    problem: Problem, plan: Plan, state: ShopState, earlier: ShopState | None = None
+) -> ShopState:
     """Return the state with its work taken from the plan, for a floor that sends no actuals.
 
     `earlier` is the state that the plan was made in. Its outages and news still hold.
@@ -156,11 +167,21 @@ def as_planned(problem: Problem, plan: Plan, state: ShopState, earlier: ShopStat
         elif row.start < now and machine is not None:
             hours = WorkingTime.of(problem.machines[machine].calendar, _FINE)
             span = max(now, earlier.down_until.get(row.machine, 0)), row.end
-            resumes, ends = (hours.worked(round(problem.clock.ticks(each) * _FINE)) for each in span)
+            resumes, ends = (
+                hours.worked(round(problem.clock.ticks(each) * _FINE)) for each in span
+            )
             work.append(Actual(*row[:5], None, problem.clock.time(max(0, ends - resumes) / _FINE)))
-    outages = sorted((*earlier.down_until.items(), *state.down_until.items()), key=lambda outage: outage[1])
+    outages = sorted(
+        (*earlier.down_until.items(), *state.down_until.items()), key=lambda outage: outage[1]
+    )
     down_until = {machine: until for machine, until in outages if until > now}
-    return ShopState(now, tuple(work), down_until, earlier.cancelled | state.cancelled, {**earlier.due, **state.due})
+    return ShopState(
+        now,
+        tuple(work),
+        down_until,
+        earlier.cancelled | state.cancelled,
+        {**earlier.due, **state.due},
+    )
 
 
 def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
@@ -168,15 +189,23 @@ def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
 
     Their times may be out of date, but a row that could never have been right is an error.
     """
-    started = {problem.find_operation(row.order, row.step) for row in state.work if row.start is not None}
+    started = {
+        problem.find_operation(row.order, row.step) for row in state.work if row.start is not None
+    }
     rows = {}
     for row in plan:
-        number, machine = problem.find_operation(row.order, row.step), problem.find_machine(row.machine)
+        number, machine = (
+            problem.find_operation(row.order, row.step),
+            problem.find_machine(row.machine),
+        )
         subject = f"the plan has order {row.order} step {row.step}"
         if number is None:
             raise InfeasibleError(f"{subject}, which the plant does not have.")
         if machine is None or number in rows:
-            raise InfeasibleError(f"{subject} " + ("twice." if number in rows else f"on an unknown machine '{row.machine}'."))
+            raise InfeasibleError(
+                f"{subject} "
+                + ("twice." if number in rows else f"on an unknown machine '{row.machine}'.")
+            )
         operation = problem.operations[number]
         if number not in started:
             # A pin added since the plan was made overrides its machine.
@@ -198,10 +227,16 @@ def machines_at(problem: Problem, state: ShopState) -> list[Machine]:
         if row and number is not None:
             traits = option_used(problem, problem.operations[number], row.machine).traits
             key = (row.order, row.step)
-            machine = replace(machine, initial_traits=traits, prepared_for=None if key in started else key)
+            machine = replace(
+                machine, initial_traits=traits, prepared_for=None if key in started else key
+            )
             if row.start is None:
-                free = max(free, _expected_end(problem, machine, state, clock.ticks(row.remaining or 0)))
-        machines.append(replace(machine, available_from=max(machine.available_from, tick_after(free))))
+                free = max(
+                    free, _expected_end(problem, machine, state, clock.ticks(row.remaining or 0))
+                )
+        machines.append(
+            replace(machine, available_from=max(machine.available_from, tick_after(free)))
+        )
     return machines
 
 
@@ -229,16 +264,22 @@ def without(
     now: float = 0,
 ) -> AnyProblem:
     """Return the problem without these operations and orders, but bound by their effects."""
-    free = {each.option.machine: each.end for each in sorted(done.values(), key=lambda each: each.end)}
+    free = {
+        each.option.machine: each.end for each in sorted(done.values(), key=lambda each: each.end)
+    }
     machines = (
         replace(machine, available_from=max(machine.available_from, tick_after(free.get(index, 0))))
         for index, machine in enumerate(machines)
     )
-    rests = (rest_of(problem, order, done, now) for order in problem.orders if order.name not in left_out)
+    rests = (
+        rest_of(problem, order, done, now) for order in problem.orders if order.name not in left_out
+    )
     orders = list(rests)
     makespan = max([problem.earliest_makespan, *(order.earliest_completion for order in orders)])
     problem = problem.with_orders(order for order in orders if order.operations)
-    return replace(problem, machines=tuple(machines), earliest_makespan=makespan, pins_may_slip=True)
+    return replace(
+        problem, machines=tuple(machines), earliest_makespan=makespan, pins_may_slip=True
+    )
 
 
 def rest_of(problem: Problem, order: Order, done: Mapping[int, Commitment], now: float) -> Order:
@@ -253,7 +294,9 @@ def rest_of(problem: Problem, order: Order, done: Mapping[int, Commitment], now:
             operation._replace(
                 after=tuple(kept[own[each]] for each in operation.after if own[each] in kept),
                 release=tick_after(max(now, operation.release, *(each.ready for each in feeders))),
-                earliest_end=tick_after(max([operation.earliest_end, *(each.end for each in feeders)])),
+                earliest_end=tick_after(
+                    max([operation.earliest_end, *(each.end for each in feeders)])
+                ),
             )
         )
     begun = [done[number] for number in own if number in done]
@@ -262,5 +305,9 @@ def rest_of(problem: Problem, order: Order, done: Mapping[int, Commitment], now:
     starts = [each.start for each in begun] + ([] if order.started is None else [order.started])
     completion = max(order.earliest_completion, *(each.end for each in begun))
     return replace(
-        order, operations=tuple(operations), known_at=0, started=min(starts), earliest_completion=completion
+        order,
+        operations=tuple(operations),
+        known_at=0,
+        started=min(starts),
+        earliest_completion=completion,
     )

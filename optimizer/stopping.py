@@ -66,7 +66,9 @@ class Pace:
         """Roughly how long the whole budget lasts."""
         return self.moves / _MOVES_PER_SECOND
 
-    def slices(self, until: float, cost: float = 1.0, pieces: int = 30, longest: float = 0.02) -> Iterator[tuple[float, int]]:
+    def slices(
+        self, until: float, cost: float = 1.0, pieces: int = 30, longest: float = 0.02
+    ) -> Iterator[tuple[float, int]]:
         """Yield (share of this phase done, moves to make) until the budget is spent to `until`.
 
         `cost` is the effort of one of the phase's moves, counted in plain moves. There are at
@@ -80,7 +82,10 @@ class Pace:
                 # A slice has a fixed cost, which a handful of moves would not repay.
                 step = min(max(step, 2000 / self.moves), until - spent)
                 self._counted = until if spent + step > until - 1e-12 else spent + step
-                yield (spent + step / 2 - first) / (until - first), math.ceil(step * self.moves / cost)
+                yield (
+                    (spent + step / 2 - first) / (until - first),
+                    math.ceil(step * self.moves / cost),
+                )
                 continue
             share = min((until - first) / pieces, until - spent)
             seconds = max(min(share * self.budget.seconds, longest), 5e-4)

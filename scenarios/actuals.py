@@ -38,7 +38,9 @@ class _Report(NamedTuple):
         return setup_start or 0 if start is None else start
 
 
-def read_state(plant: Plant, actuals: Source | None, now: object, events: Source | None = None) -> ShopState:
+def read_state(
+    plant: Plant, actuals: Source | None, now: object, events: Source | None = None
+) -> ShopState:
     """Return the state of the floor at `now`, which is a number, a datetime or text.
 
     Events come from their own file, or from a sheet `events` beside the actuals. The plant's own
@@ -51,7 +53,11 @@ def read_state(plant: Plant, actuals: Source | None, now: object, events: Source
     conventions = conventions_of(dict(plant.settings))
     work = Table() if actuals is None else read_table(Path(actuals), "actuals", conventions, [])
     source = events or actuals
-    news = Table() if source is None else read_table(Path(source), "events", conventions, [], optional=events is None)
+    news = (
+        Table()
+        if source is None
+        else read_table(Path(source), "events", conventions, [], optional=events is None)
+    )
     return state_from_tables(plant, work, news, time)
 
 
@@ -60,7 +66,10 @@ def state_from_tables(plant: Plant, work: Table, news: Table, now: float) -> Sho
         raise InputError(f"now: it is before the plant's start, {plant.clock.describe(0)}.")
     faults = Faults()
     events = sorted(
-        [*(each for each in plant.events if each.time <= now), *_read_events(plant, news, now, faults)],
+        [
+            *(each for each in plant.events if each.time <= now),
+            *_read_events(plant, news, now, faults),
+        ],
         key=lambda event: event.time,
     )
     known = {order.name for order in plant.orders if plant.clock.time(order.known_at) <= now}
@@ -76,7 +85,9 @@ def state_from_tables(plant: Plant, work: Table, news: Table, now: float) -> Sho
     def applies(event: ScriptedEvent) -> bool:
         """News of an order counts only if it came before the order was complete."""
         own = plant.operations_of.get(event.target, ())
-        return event.target in known and any(ends.get(number, now + 1) > event.time for number in own)
+        return event.target in known and any(
+            ends.get(number, now + 1) > event.time for number in own
+        )
 
     outages: dict[str, list[tuple[float, float]]] = {}
     for event in events:
@@ -99,22 +110,34 @@ def _read_events(plant: Plant, table: Table, now: float, faults: Faults) -> list
     for place, row in table:
         kind, time = fold(row["event"]), time_in(row, "time", place, plant.clock, faults) or 0
         if kind not in EVENTS:
-            faults.add(place, "event", f"'{row['event']}' is not known here. {suggest(kind, EVENTS)}")
+            faults.add(
+                place, "event", f"'{row['event']}' is not known here. {suggest(kind, EVENTS)}"
+            )
             continue
         if time > now + _SLACK:
-            faults.add(place, "time", "it is after now. List a planned stop in the plant's downtime table.")
+            faults.add(
+                place, "time", "it is after now. List a planned stop in the plant's downtime table."
+            )
         value = None if kind == "cancel" else time_in(row, "value", place, plant.clock, faults)
         if kind == "due" and value is None:
             faults.add(place, "value", "give the new due date.")
         if kind != "breakdown":
             targets = orders.find_all(row["target"], place, "target")
-            events += [ScriptedEvent(min(time, now), kind, target, value or 0) for target in targets]
+            events += [
+                ScriptedEvent(min(time, now), kind, target, value or 0) for target in targets
+            ]
             continue
-        for index in (each for group in machines.groups(row["target"], place, "target") for each in group):
+        for index in (
+            each for group in machines.groups(row["target"], place, "target") for each in group
+        ):
             name = plant.machines[index].name
             failures = plant.behaviours[name].failures if name in plant.behaviours else None
             if value is None and failures:
-                events.append(ScriptedEvent(time, kind, name, now - time + expected_rest(failures.repair, now - time)))
+                events.append(
+                    ScriptedEvent(
+                        time, kind, name, now - time + expected_rest(failures.repair, now - time)
+                    )
+                )
             elif value is None or value < 0:
                 faults.add(place, "value", f"give how long {name} is expected to be down in all.")
             else:
@@ -127,34 +150,67 @@ def _read_reports(plant: Plant, table: Table, now: float, faults: Faults) -> lis
     machines = Directory("machine", ((each.name, each) for each in plant.machines), faults)
     reports = []
     for place, row in table:
-        order, machine = orders.find(row["order"], place, "order"), machines.find(row["machine"], place, "machine")
+        order, machine = (
+            orders.find(row["order"], place, "order"),
+            machines.find(row["machine"], place, "machine"),
+        )
         if order is None or machine is None:
             continue
-        steps = ((plant.operations[number].step, number) for number in plant.operations_of[order.name])
-        number = Directory(f"step of order {order.name} called", steps, faults).find(row["step"], place, "step")
+        steps = (
+            (plant.operations[number].step, number) for number in plant.operations_of[order.name]
+        )
+        number = Directory(f"step of order {order.name} called", steps, faults).find(
+            row["step"], place, "step"
+        )
         if number is None:
             continue
         operation = plant.operations[number]
         able = [plant.machines[each.machine] for each in (*operation.options, *operation.unpinned)]
         if machine.stage not in {each.stage for each in able}:
             names = ", ".join(dict.fromkeys(each.name for each in able))
-            faults.add(place, "machine", f"{operation.label} cannot run on {machine.name}. Its machines are: {names}.")
+            faults.add(
+                place,
+                "machine",
+                f"{operation.label} cannot run on {machine.name}. Its machines are: {names}.",
+            )
         times = (time_in(row, name, place, plant.clock, faults) for name in Actual._fields[3:])
         actual = Actual(operation.order, operation.step, machine.name, *times)
         if problem := _row_problem(actual, row, order.quantity, now):
             faults.add(place, *problem)
-        share = row["quantity_done"] / order.quantity if "quantity_done" in row and order.quantity else None
-        reports.append(_Report(place, number, option_used(plant, operation, machine.name), actual, share))
-    return sorted(reports, key=lambda report: (report.begins, now + 1 if report.actual.end is None else report.actual.end))
+        share = (
+            row["quantity_done"] / order.quantity
+            if "quantity_done" in row and order.quantity
+            else None
+        )
+        reports.append(
+            _Report(place, number, option_used(plant, operation, machine.name), actual, share)
+        )
+    return sorted(
+        reports,
+        key=lambda report: (
+            report.begins,
+            now + 1 if report.actual.end is None else report.actual.end,
+        ),
+    )
 
 
 def _row_problem(actual: Actual, row: Row, quantity: float, now: float) -> tuple[str, str] | None:
-    given = [(name, time) for name, time in zip(Actual._fields[3:6], actual[3:6], strict=True) if time is not None]
+    given = [
+        (name, time)
+        for name, time in zip(Actual._fields[3:6], actual[3:6], strict=True)
+        if time is not None
+    ]
     if actual.start is None and (actual.end is not None or not given):
-        return "start", "it is blank. List only what has started, with its start or its setup_start."
+        return (
+            "start",
+            "it is blank. List only what has started, with its start or its setup_start.",
+        )
     for name, time in given:
         if time > now + _SLACK:
-            return name, "it is after now. Leave it blank until it has happened, or give a later time now."
+            return (
+                name,
+                "it is after now. Leave it blank until it has happened, or give a later time now.",
+            )
     for (earlier, before), (later, after) in pairwise(given):
         if after < before:
             return later, f"it is before the {earlier}."
@@ -165,23 +221,43 @@ def _row_problem(actual: Actual, row: Row, quantity: float, now: float) -> tuple
     return None
 
 
-def _require_possible(plant: Plant, reports: list[_Report], cancelled: frozenset[str], now: float, faults: Faults) -> None:
+def _require_possible(
+    plant: Plant, reports: list[_Report], cancelled: frozenset[str], now: float, faults: Faults
+) -> None:
     started: dict[int, _Report] = {}
     latest: dict[int, _Report] = {}
     for report in reports:
         before, actual = latest.get(report.option.machine), report.actual
         latest[report.option.machine] = report
-        if before and before.actual.start is not None and (before.actual.end is None or before.actual.end > report.begins + _SLACK):
+        if (
+            before
+            and before.actual.start is not None
+            and (before.actual.end is None or before.actual.end > report.begins + _SLACK)
+        ):
             holder = f"{plant.operations[before.number].label} (row {before.place.row})"
-            faults.add(report.place, "start", f"{actual.machine} was still working on {holder}. Check that row's end.")
+            faults.add(
+                report.place,
+                "start",
+                f"{actual.machine} was still working on {holder}. Check that row's end.",
+            )
         if actual.start is not None and started.setdefault(report.number, report) is not report:
-            faults.conflict(report.place, started[report.number].place, plant.operations[report.number].label)
+            faults.conflict(
+                report.place, started[report.number].place, plant.operations[report.number].label
+            )
     for number, report in started.items():
         for predecessor in plant.predecessors[number]:
             feeder = plant.operations[predecessor]
-            if predecessor not in started and (feeder.order not in cancelled or feeder.order == report.actual.order):
-                faults.add(report.place, "step", f"{feeder.label} comes first, and has no start. Add its row.")
-            elif predecessor in started and (problem := _sequence_problem(started[predecessor], report, feeder)):
+            if predecessor not in started and (
+                feeder.order not in cancelled or feeder.order == report.actual.order
+            ):
+                faults.add(
+                    report.place,
+                    "step",
+                    f"{feeder.label} comes first, and has no start. Add its row.",
+                )
+            elif predecessor in started and (
+                problem := _sequence_problem(started[predecessor], report, feeder)
+            ):
                 faults.add(report.place, *problem)
 
 
@@ -206,14 +282,25 @@ def _with_remaining_times(
     traits: dict[int, Traits] = {}
     started, setups = [], {}
     for report in reports:
-        actual, option, machine = report.actual, report.option, layout.machines[report.option.machine]
+        actual, option, machine = (
+            report.actual,
+            report.option,
+            layout.machines[report.option.machine],
+        )
         in_setup = actual.start is None
         if actual.end is None and actual.remaining is None:
-            setup = machine.machine.setup(traits.get(option.machine), plant.operations[report.number], option)
+            setup = machine.machine.setup(
+                traits.get(option.machine), plant.operations[report.number], option
+            )
             planned = clock.time(setup.time if in_setup else option.time)
             factor = machine.behaviour.setup if in_setup else machine.behaviour.processing
-            spans = merge((layout.grains(a), layout.grains(b)) for a, b in outages.get(actual.machine, ()))
-            span, failures = (layout.grains(report.begins), layout.grains(now)), machine.behaviour.failures
+            spans = merge(
+                (layout.grains(a), layout.grains(b)) for a, b in outages.get(actual.machine, ())
+            )
+            span, failures = (
+                (layout.grains(report.begins), layout.grains(now)),
+                machine.behaviour.failures,
+            )
             if failures and failures.restarts and not in_setup:
                 span = (max([span[0], *(min(end, span[1]) for _, end in spans)]), span[1])
             uptime = Uptime(machine, spans)
@@ -237,11 +324,23 @@ def state_tables(plant: Plant, state: ShopState) -> dict[str, Output]:
     """Return the tables `actuals` and `events` that read back as this state."""
     clock, now = plant.clock, as_cell(state.now, plant.clock)
     work = [
-        (*row[:3], *(as_cell(time, clock) for time in row[3:6]), row.remaining, as_cell(row.ready, clock))
+        (
+            *row[:3],
+            *(as_cell(time, clock) for time in row[3:6]),
+            row.remaining,
+            as_cell(row.ready, clock),
+        )
         for row in state.work
     ]
-    events: list[tuple[object, ...]] = [(now, "breakdown", name, until - state.now) for name, until in state.down_until.items()]
+    events: list[tuple[object, ...]] = [
+        (now, "breakdown", name, until - state.now) for name, until in state.down_until.items()
+    ]
     # A cancelled order may have finished its started work since, so the news is dated early.
     events += [(as_cell(0, clock), "cancel", order, None) for order in sorted(state.cancelled)]
-    events += [(as_cell(0, clock), "due", order, as_cell(due, clock)) for order, due in state.due.items()]
-    return {"actuals": Output(Actual._fields, work), "events": Output(("time", "event", "target", "value"), events)}
+    events += [
+        (as_cell(0, clock), "due", order, as_cell(due, clock)) for order, due in state.due.items()
+    ]
+    return {
+        "actuals": Output(Actual._fields, work),
+        "events": Output(("time", "event", "target", "value"), events),
+    }

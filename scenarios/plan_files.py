@@ -22,14 +22,20 @@ _LATEST = 1e13
 
 
 def time_of(value: Any, clock: Clock) -> float:
-    """Return a cell's number, duration or date as a time in the plant's unit, or raise ValueError."""
+    """Return a cell's number, duration or date as a time in the plant's unit, or raise
+    ValueError.
+    """
     if isinstance(value, timedelta):
         value = value.total_seconds() / clock.unit_seconds
     elif not isinstance(value, int | float):
         if clock.start is None:
-            raise ValueError("a date needs to know when time 0 is. Add the setting start to the plant.")
+            raise ValueError(
+                "a date needs to know when time 0 is. Add the setting start to the plant."
+            )
         whole_day = not isinstance(value, datetime)
-        value = clock.time_of(datetime(value.year, value.month, value.day) + timedelta(days=1) if whole_day else value)
+        value = clock.time_of(
+            datetime(value.year, value.month, value.day) + timedelta(days=1) if whole_day else value
+        )
     if abs(clock.ticks(value)) > _LATEST:
         raise ValueError(f"{value:g} is too large for a time.")
     return float(value)
@@ -46,7 +52,9 @@ def time_in(row: Row, column: str, place: Place, clock: Clock, faults: Faults) -
 def parse_time(text: str, plant: Plant, what: str, kind: Kind = Kind.INSTANT) -> float:
     """Read an instant or a duration that was typed outside a table. `what` names it in errors."""
     try:
-        value = CellReader(conventions_of(dict(plant.settings)), [Evidence(tuple)], ",").read(kind, text)
+        value = CellReader(conventions_of(dict(plant.settings)), [Evidence(tuple)], ",").read(
+            kind, text
+        )
         if value is None:
             raise ValueError("it is blank.")
         return time_of(value, plant.clock)
@@ -55,11 +63,18 @@ def parse_time(text: str, plant: Plant, what: str, kind: Kind = Kind.INSTANT) ->
 
 
 def read_plan(source: Source, plant: Plant) -> Plan:
-    """Read a plan from CSV, JSON or a workbook. Whether it keeps the rules is for `check` to say."""
+    """Read a plan from CSV, JSON or a workbook.
+
+    Whether it keeps the rules is for `check` to say.
+    """
     faults, rows = Faults(), []
     for place, row in read_table(Path(source), "plan", conventions_of(dict(plant.settings)), []):
-        setup_start, start, end = (time_in(row, name, place, plant.clock, faults) for name in PlanRow._fields[3:])
-        rows.append(PlanRow(row["order"], row["step"], row["machine"], setup_start, start or 0, end or 0))
+        setup_start, start, end = (
+            time_in(row, name, place, plant.clock, faults) for name in PlanRow._fields[3:]
+        )
+        rows.append(
+            PlanRow(row["order"], row["step"], row["machine"], setup_start, start or 0, end or 0)
+        )
     faults.raise_if_any()
     return Plan(rows)
 
@@ -69,7 +84,11 @@ def as_cell(time: float | None, clock: Clock) -> float | datetime | None:
     if time is None:
         return None
     # Dates keep microseconds, which would not give back a tick of less than a few milliseconds.
-    if clock.start is None or clock.time(1) * clock.unit_seconds < 0.005 or abs(time) * clock.unit_seconds > 1e10:
+    if (
+        clock.start is None
+        or clock.time(1) * clock.unit_seconds < 0.005
+        or abs(time) * clock.unit_seconds > 1e10
+    ):
         return round(time, 11) + 0.0
     moment = clock.moment(time)
     local = moment.replace(tzinfo=None, fold=0)
@@ -81,7 +100,9 @@ def plan_table(plan: Plan, plant: Plant) -> Output:
     return Output(PlanRow._fields, rows)
 
 
-def plan_tables(plan: Plan, plant: Plant, path: Path, extra: Mapping[str, Output] = {}) -> dict[str, Output]:
+def plan_tables(
+    plan: Plan, plant: Plant, path: Path, extra: Mapping[str, Output] = {}
+) -> dict[str, Output]:
     """Return the plan and the `extra` tables. A workbook also gets a dispatch list per machine."""
     tables = {"plan": plan_table(plan, plant), **extra}
     for name, table in _dispatch_lists(plan, plant) if path.suffix.lower() == ".xlsx" else ():
@@ -99,8 +120,21 @@ def write_plan(plan: Plan, plant: Plant, target: Source) -> None:
 
 
 def _dispatch_lists(plan: Plan, plant: Plant) -> Iterator[tuple[str, Output]]:
-    columns = ("position", "order", "product", "step", "quantity", "setup_start", "start", "end", "due")
-    clock, lists = plant.clock, {machine.name: list[tuple[Any, ...]]() for machine in plant.machines}
+    columns = (
+        "position",
+        "order",
+        "product",
+        "step",
+        "quantity",
+        "setup_start",
+        "start",
+        "end",
+        "due",
+    )
+    clock, lists = (
+        plant.clock,
+        {machine.name: list[tuple[Any, ...]]() for machine in plant.machines},
+    )
     for row in plan:
         order, rows = plant.find_order(row.order), lists.setdefault(row.machine, [])
         product, quantity = (order.product, order.quantity) if order else (None, None)

@@ -41,7 +41,10 @@ _ADD_ROW = {
 
 
 def read_plant(
-    source: Source | Mapping[str, Any], format: str | None = None, *, new_orders: Source | None = None
+    source: Source | Mapping[str, Any],
+    format: str | None = None,
+    *,
+    new_orders: Source | None = None,
 ) -> Plant:
     """Read a workbook, a CSV folder, a JSON file, or a mapping of table names to lists of rows.
 
@@ -56,7 +59,9 @@ def read_plant(
         else:
             return _read_benchmark(Path(source), fold(format))
         if new_orders is not None:
-            more = read_table(Path(new_orders), "orders", conventions_of(tables.settings), tables.notes)
+            more = read_table(
+                Path(new_orders), "orders", conventions_of(tables.settings), tables.notes
+            )
             tables.tables.setdefault("orders", Table()).extend(more)
         return build_plant(tables)
 
@@ -86,7 +91,9 @@ class _TableBuilder(Builder):
         for name, method in _ADD_ROW.items():
             add, known = getattr(self, method), {column.name for column in PLANT_TABLES[name]}
             for self._source, row in tables.tables.get(name, Table()):
-                arguments = row if known.issuperset(row) else {key: row[key] for key in known & row.keys()}
+                arguments = (
+                    row if known.issuperset(row) else {key: row[key] for key in known & row.keys()}
+                )
                 if name == "routings" and attributes:
                     traits = {key: value for key, value in row.items() if fold(key) in attributes}
                     arguments = {**arguments, "attributes": traits}
@@ -124,13 +131,17 @@ def outputs_of(tables: PlantTables, every_column: bool = False) -> dict[str, Out
         rows = tables.rows(name)
         if name == "settings":
             # What is written is UTF-8, with decimal points and ISO dates.
-            rows = [row for row in rows if row["key"] not in ("encoding", "decimal", "format_version")]
+            rows = [
+                row for row in rows if row["key"] not in ("encoding", "decimal", "format_version")
+            ]
             if "name" not in tables.settings:
                 rows.insert(0, {"key": "name", "value": tables.name})
             rows.append({"key": "format_version", "value": FORMAT_VERSION})
         if rows or every_column or name in REQUIRED_TABLES:
             used = dict.fromkeys(key for row in rows for key in row)
-            known = [each.name for each in columns if every_column or each.required or each.name in used]
+            known = [
+                each.name for each in columns if every_column or each.required or each.name in used
+            ]
             names = list(dict.fromkeys((*known, *used)))
             cells = [[row.get(key) for key in names] for row in rows]
             outputs[name] = Output(names, cells, {each.name: each.help for each in columns})
@@ -138,17 +149,26 @@ def outputs_of(tables: PlantTables, every_column: bool = False) -> dict[str, Out
 
 
 def write_tables(outputs: Mapping[str, Output], path: Path) -> None:
-    """Write a plant as a workbook, as JSON, or as a folder of CSV files if the path has no ending."""
+    """Write a plant as a workbook, as JSON, or as a folder of CSV files if the path has no
+    ending.
+    """
     if path.suffix.lower() in (".xlsx", ".json"):
         write_files({path: encode(outputs, path)})
         return
     if path.suffix.lower() in (".csv", ".xls", ".xlsm", ".xlsb", ".ods") and not path.is_dir():
         raise InputError(f"{path}: end the name in .xlsx or .json, or name a folder for CSV files.")
     require_writable(path, folder=True)
-    left_over = [name for name in PLANT_TABLES if name not in outputs and (path / f"{name}.csv").exists()]
+    left_over = [
+        name for name in PLANT_TABLES if name not in outputs and (path / f"{name}.csv").exists()
+    ]
     if left_over:
-        raise InputError(f"{path}: its {left_over[0]}.csv would become part of this plant. Choose an empty folder.")
-    safe = {name: "".join(c if c.isalnum() or c in " -_#" else "_" for c in name) for name in outputs}
+        raise InputError(
+            f"{path}: its {left_over[0]}.csv would become part of this plant. "
+            "Choose an empty folder."
+        )
+    safe = {
+        name: "".join(c if c.isalnum() or c in " -_#" else "_" for c in name) for name in outputs
+    }
     write_files({path / f"{safe[name]}.csv": as_csv(table) for name, table in outputs.items()})
 
 
@@ -160,11 +180,15 @@ class _Recorder:
 
     def __getattr__(self, method: str) -> Callable[..., None]:
         table = next(name for name, each in _ADD_ROW.items() if each == method)
-        names = [name.rstrip("_") for name in inspect.signature(getattr(Builder, method)).parameters][1:]
+        names = [
+            name.rstrip("_") for name in inspect.signature(getattr(Builder, method)).parameters
+        ][1:]
 
         def record(*values: Any, attributes: Mapping[str, Any] = {}, **named: Any) -> None:
             row = {**dict(zip(names, values, strict=False)), **named, **attributes}
-            self.tables.setdefault(table, []).append({**row, "after": "none"} if row.get("after") == [] else row)
+            self.tables.setdefault(table, []).append(
+                {**row, "after": "none"} if row.get("after") == [] else row
+            )
 
         setattr(self, method, record)
         return record
@@ -173,14 +197,16 @@ class _Recorder:
 def _benchmark_tables(path: Path, format: str) -> PlantTables:
     recorder = _Recorder()
     read_public(path, format, cast(Builder, recorder))
-    rows = {name: [] for name in REQUIRED_TABLES} | recorder.tables
+    rows = {name: recorder.tables.get(name, []) for name in (*REQUIRED_TABLES, *recorder.tables)}
     return tables_from_rows({**rows, "settings": {"setups_pause": format != "ops"}}, path.stem)
 
 
 def convert(source: Source, target: Source, format: str | None = None) -> list[str]:
     """Write a plant in another format, with its extra columns and sheets. Return any warnings."""
     with _without_collection():
-        tables = _benchmark_tables(Path(source), fold(format)) if format else read_tables(Path(source))
+        tables = (
+            _benchmark_tables(Path(source), fold(format)) if format else read_tables(Path(source))
+        )
         build_plant(tables)
     outputs, notes = outputs_of(tables), []
     for sheet in tables.other_sheets:
@@ -191,7 +217,12 @@ def convert(source: Source, target: Source, format: str | None = None) -> list[s
             continue
         width = max(map(len, grid), default=0)
         header, *rows = [[*row, *[None] * width][:width] for row in grid] or [[]]
-        names = [f"column {n}" if name is None or header.count(name) > 1 else str(name) for n, name in enumerate(header, 1)]
-        outputs[sheet.name] = Output(names, [[getattr(cell, "reason", cell) for cell in row] for row in rows])
+        names = [
+            f"column {n}" if name is None or header.count(name) > 1 else str(name)
+            for n, name in enumerate(header, 1)
+        ]
+        outputs[sheet.name] = Output(
+            names, [[getattr(cell, "reason", cell) for cell in row] for row in rows]
+        )
     write_tables(outputs, Path(target))
     return notes

@@ -59,7 +59,9 @@ class _Numbers:
     def finish(self) -> None:
         if self._next < len(self._words):
             line = self._words[self._next][0]
-            raise InputError(f"{self._name}, line {line}: there is more data than the header announces.")
+            raise InputError(
+                f"{self._name}, line {line}: there is more data than the header announces."
+            )
 
 
 def _add_machines(builder: ProblemBuilder, count: int) -> None:
@@ -168,7 +170,9 @@ def _read_ops(builder: ProblemBuilder, text: str, name: str) -> None:
         for row in job["topology"]:
             step = steps[row["id"]]
             attributes = {trait: row[trait] for trait in ("size", "color", "varnish")}
-            for index, (machine, time) in enumerate(zip(row["resources"], row["time"], strict=True)):
+            for index, (machine, time) in enumerate(
+                zip(row["resources"], row["time"], strict=True)
+            ):
                 builder.add_step(
                     order,
                     step,
@@ -185,7 +189,9 @@ def _read_ops(builder: ProblemBuilder, text: str, name: str) -> None:
         builder.add_order(order, order)
 
 
-def _add_printing_machine(builder: ProblemBuilder, machine: dict[str, Any], sizes: list[int]) -> None:
+def _add_printing_machine(
+    builder: ProblemBuilder, machine: dict[str, Any], sizes: list[int]
+) -> None:
     name, hours = str(machine["id"]), machine["availability"]
     builder.add_machine(name)
     # The list holds working windows, and the last one never closes.
@@ -221,7 +227,9 @@ def read_public(path: Path, format: str, builder: ProblemBuilder) -> None:
         raise
     except json.JSONDecodeError as error:
         place = f"{path.name}, line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: the {format} format is JSON, and this is not ({error.msg}).") from None
+        raise InputError(
+            f"{place}: the {format} format is JSON, and this is not ({error.msg})."
+        ) from None
     except (KeyError, IndexError, TypeError, ValueError, RecursionError) as error:
         cause = f"the key {error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{path.name}: this is not a valid {format} file: {cause}.") from None

@@ -16,21 +16,36 @@ from twin.real_floor import Forecast, Move, Replan
 from twin.results import Simulation
 
 
-def _dated(columns: Sequence[str], rows: Iterable[Sequence[Any]], instants: Sequence[str], plant: Plant) -> Output:
+def _dated(
+    columns: Sequence[str], rows: Iterable[Sequence[Any]], instants: Sequence[str], plant: Plant
+) -> Output:
     """Return a table with these columns as dates, where the plant has a start."""
     dated = [name in instants for name in columns]
-    cells = [[as_cell(cell, plant.clock) if is_time else cell for cell, is_time in zip(row, dated, strict=True)] for row in rows]
+    cells = [
+        [
+            as_cell(cell, plant.clock) if is_time else cell
+            for cell, is_time in zip(row, dated, strict=True)
+        ]
+        for row in rows
+    ]
     return Output(columns, cells)
 
 
 def _replications(simulation: Simulation) -> Iterable[tuple[Any, ...]]:
-    return zip(range(1, simulation.count + 1), *(values.tolist() for values in simulation.samples.values()), strict=True)
+    return zip(
+        range(1, simulation.count + 1),
+        *(values.tolist() for values in simulation.samples.values()),
+        strict=True,
+    )
 
 
 def write_simulation(simulation: Simulation, report: bytes, folder: Path) -> None:
     plant, instants = simulation.plant, ("due", "mean_completion", "promise_p90")
     columns = ("order", "product", *instants, "on_time", "on_time_low", "on_time_high")
-    orders = ([*map(row.get, columns[:6]), *(row["on_time_ci95"] or (None, None))] for row in simulation.order_rows)
+    orders = (
+        [*map(row.get, columns[:6]), *(row["on_time_ci95"] or (None, None))]
+        for row in simulation.order_rows
+    )
     tables = {
         "replications": Output(("replication", *simulation.samples), _replications(simulation)),
         "executed": plan_table(simulation.executed(), plant),
@@ -38,17 +53,29 @@ def write_simulation(simulation: Simulation, report: bytes, folder: Path) -> Non
         "order_risks": _dated(columns, orders, instants, plant),
         "event_table": _dated(Event._fields, simulation.event_rows(), ("start", "end"), plant),
     }
-    write_files({folder / "report.html": report, **{folder / f"{name}.csv": as_csv(table) for name, table in tables.items()}})
+    write_files(
+        {
+            folder / "report.html": report,
+            **{folder / f"{name}.csv": as_csv(table) for name, table in tables.items()},
+        }
+    )
 
 
 def write_comparison(comparison: Comparison, report: bytes, folder: Path) -> None:
     names = comparison.variants[0].measures
-    runs = ((each.name, *row) for each in comparison.variants for row in _replications(each.simulation))
+    runs = (
+        (each.name, *row) for each in comparison.variants for row in _replications(each.simulation)
+    )
     tables = {
         "comparison": Output(comparison.COLUMNS, comparison.rows),
         "replications": Output(("variant", "replication", *names), runs),
     }
-    write_files({folder / "report.html": report, **{folder / f"{name}.csv": as_csv(table) for name, table in tables.items()}})
+    write_files(
+        {
+            folder / "report.html": report,
+            **{folder / f"{name}.csv": as_csv(table) for name, table in tables.items()},
+        }
+    )
 
 
 def write_replan(result: Replan, plant: Plant, path: Path) -> list[Path]:
@@ -60,7 +87,10 @@ def write_replan(result: Replan, plant: Plant, path: Path) -> list[Path]:
     if path.suffix.lower() in (".xlsx", ".json"):
         files = {path: encode(plan_tables(result.plan, plant, path, extra), path)}
     else:
-        beside = {path.with_name(f"{path.stem}-{name}.csv"): as_csv(table) for name, table in extra.items()}
+        beside = {
+            path.with_name(f"{path.stem}-{name}.csv"): as_csv(table)
+            for name, table in extra.items()
+        }
         files = {path: plan_bytes(result.plan, plant, path), **beside}
     write_files(files)
     return list(files)
@@ -72,14 +102,32 @@ def write_demo(source: Path, plant: Plant, plan: Plan, report: bytes, folder: Pa
     A copy that the user has edited is left alone, and the fresh one goes beside it.
     """
     names = sorted(each.name for each in source.iterdir())
-    places = (folder / (source.name if number == 1 else f"{source.name}-{number}") for number in count(1))
-    copy = next(each for each in places if not each.exists() or filecmp.cmpfiles(source, each, names, shallow=False)[0] == names)
+    places = (
+        folder / (source.name if number == 1 else f"{source.name}-{number}") for number in count(1)
+    )
+    copy = next(
+        each
+        for each in places
+        if not each.exists() or filecmp.cmpfiles(source, each, names, shallow=False)[0] == names
+    )
     files = {folder / "report.html": report, folder / "plan.csv": as_csv(plan_table(plan, plant))}
     write_files({**files, **{copy / name: (source / name).read_bytes() for name in names}})
     return copy
 
 
-def write_front(plans: Sequence[Plan], measures: Sequence[Mapping[str, float]], plant: Plant, report: bytes, folder: Path) -> None:
-    table = Output(("plan", *measures[0]), [(number, *each.values()) for number, each in enumerate(measures, 1)])
-    files = {folder / f"plan-{number}.csv": as_csv(plan_table(plan, plant)) for number, plan in enumerate(plans, 1)}
+def write_front(
+    plans: Sequence[Plan],
+    measures: Sequence[Mapping[str, float]],
+    plant: Plant,
+    report: bytes,
+    folder: Path,
+) -> None:
+    table = Output(
+        ("plan", *measures[0]),
+        [(number, *each.values()) for number, each in enumerate(measures, 1)],
+    )
+    files = {
+        folder / f"plan-{number}.csv": as_csv(plan_table(plan, plant))
+        for number, plan in enumerate(plans, 1)
+    }
     write_files({folder / "report.html": report, folder / "front.csv": as_csv(table), **files})

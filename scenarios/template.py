@@ -9,12 +9,21 @@ from scenarios.plant_files import outputs_of, write_tables
 
 _GUIDE = (
     ("", "The rows in this workbook are a synthetic example. Replace them with your own."),
-    ("", "Only machines, routings and orders are needed. Point at a heading to read what it holds."),
+    (
+        "",
+        "Only machines, routings and orders are needed. Point at a heading to read what it holds.",
+    ),
     ("", "Times are minutes unless they carry a unit, such as 1.5 h. Lists in a cell use commas."),
     ("machines", "One row for each machine. A stage is a name for a group of them."),
-    ("routings", "The steps of each product, with a row for each machine or stage that can do a step."),
+    (
+        "routings",
+        "The steps of each product, with a row for each machine or stage that can do a step.",
+    ),
     ("orders", "What to make, how many, and by when."),
-    ("setups", "Changeovers between families. A grid also works: from down the side, to across the top."),
+    (
+        "setups",
+        "Changeovers between families. A grid also works: from down the side, to across the top.",
+    ),
     ("shifts", "Weekly working hours. A machine without a calendar is always open."),
     ("downtime", "Planned stops, such as maintenance and holidays."),
     ("fixed", "Operations that must run on a given machine, or at a given time."),
@@ -36,21 +45,55 @@ def write_template(target: Path) -> None:
             for name, stage in (("Saw 1", "Sawing"), ("Saw 2", "Sawing"), ("Booth", "Painting"))
         ],
         "routings": [
-            {"product": "Shelf", "step": "Cut", "machine": "Sawing", "time": 10, "time_per_unit": 2},
-            {"product": "Shelf", "step": "Paint", "machine": "Booth", "time_per_unit": 1.5, "family": "white"},
+            {
+                "product": "Shelf",
+                "step": "Cut",
+                "machine": "Sawing",
+                "time": 10,
+                "time_per_unit": 2,
+            },
+            {
+                "product": "Shelf",
+                "step": "Paint",
+                "machine": "Booth",
+                "time_per_unit": 1.5,
+                "family": "white",
+            },
             {"product": "Desk", "step": "Cut", "machine": "Sawing", "time": 15, "time_per_unit": 6},
-            {"product": "Desk", "step": "Paint", "machine": "Booth", "time_per_unit": 4, "family": "black"},
+            {
+                "product": "Desk",
+                "step": "Paint",
+                "machine": "Booth",
+                "time_per_unit": 4,
+                "family": "black",
+            },
         ],
         "orders": [
             {"order": "A-1", "product": "Shelf", "quantity": 80, "due": monday},
             {"order": "A-2", "product": "Desk", "quantity": 40, "due": monday + timedelta(days=1)},
-            {"order": "A-3", "product": "Shelf", "quantity": 120, "due": monday + timedelta(days=1)},
+            {
+                "order": "A-3",
+                "product": "Shelf",
+                "quantity": 120,
+                "due": monday + timedelta(days=1),
+            },
         ],
         "setups": [{"machine": "Booth", "from": "*", "to": "*", "time": 30}],
         "shifts": [{"calendar": "Day shift", "days": "Mon-Fri", "from": "08:00", "to": "16:00"}],
-        "settings": {"name": "My plant", "start": f"{monday} 08:00", "timezone": "UTC", "time_unit": "minutes"},
+        "settings": {
+            "name": "My plant",
+            "start": f"{monday} 08:00",
+            "timezone": "UTC",
+            "time_unit": "minutes",
+        },
         "variability": [{"machine": "*", "what": "processing", "factor": "lognormal(1, 0.15)"}],
-        "failures": [{"machine": "*", "time_between": "exponential(40 h)", "repair": "lognormal(90 min, 0.5)"}],
+        "failures": [
+            {
+                "machine": "*",
+                "time_between": "exponential(40 h)",
+                "repair": "lognormal(90 min, 0.5)",
+            }
+        ],
     }
     outputs = outputs_of(tables_from_rows(example), every_column=True)
     write_tables({"readme": Output(("table", "what it is for"), _GUIDE), **outputs}, target)

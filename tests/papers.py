@@ -15,21 +15,35 @@ def urlings(number):
     jobs = range(len(data["predecessors"]))
     for job in jobs:
         due = data["due_dates"][job] if "due_dates" in data else None
-        builder.add_order(job + 1, job + 1, due=due, after=[str(each) for each in data["predecessors"][job]])
+        builder.add_order(
+            job + 1, job + 1, due=due, after=[str(each) for each in data["predecessors"][job]]
+        )
     for machine, stage in enumerate(data["machine_stage"]):
-        builder.add_machine(machine + 1, f"stage {stage}", available_from=data["machine_release"][machine])
+        builder.add_machine(
+            machine + 1, f"stage {stage}", available_from=data["machine_release"][machine]
+        )
         for job in jobs:
             if time := data["processing"][machine][job]:
-                builder.add_step(job + 1, stage, machine + 1, time, lag=data["lag"][machine][job] or 0)
+                builder.add_step(
+                    job + 1, stage, machine + 1, time, lag=data["lag"][machine][job] or 0
+                )
         for old, new in permutations(jobs, 2):
             if time := data["setup"][machine][old][new]:
-                builder.add_setup(machine + 1, old + 1, new + 1, time, anticipatory=bool(data["anticipatory"][machine][old][new]))
+                builder.add_setup(
+                    machine + 1,
+                    old + 1,
+                    new + 1,
+                    time,
+                    anticipatory=bool(data["anticipatory"][machine][old][new]),
+                )
     return builder.build()
 
 
 def urlings_plan(number, case):
     rows = EXAMPLES[f"urlings {number}"]["cases"][case]["schedule"]
-    return plan_of(*((str(job), stage, str(machine), start, end) for job, stage, machine, start, end in rows))
+    return plan_of(
+        *((str(job), stage, str(machine), start, end) for job, stage, machine, start, end in rows)
+    )
 
 
 def gravdal(name, folder):
@@ -40,7 +54,10 @@ def gravdal(name, folder):
 def gravdal_plan(name, decoder):
     example = EXAMPLES["gravdal"][name]
     firsts = list(accumulate(example["instance"]["machines"], initial=1))
-    return Plan(PlanRow(str(job + 1), str(stage + 1), str(firsts[stage] + machine), *times) for job, stage, machine, *times in example[decoder])
+    return Plan(
+        PlanRow(str(job + 1), str(stage + 1), str(firsts[stage] + machine), *times)
+        for job, stage, machine, *times in example[decoder]
+    )
 
 
 def witsen(objective):
@@ -53,13 +70,25 @@ def witsen(objective):
             name = f"{stage}/{machine}"
             builder.add_machine(name, f"stage {stage}")
             for index, (job, task) in enumerate(tasks):
-                time, after = data["processing"][stage - 1][machine - 1][index], "none" if stage == 1 else "1/1, 1/2"
-                builder.add_step(job, f"{stage}/{task}", name, time, family=f"F{index}", after=after)
+                time, after = (
+                    data["processing"][stage - 1][machine - 1][index],
+                    "none" if stage == 1 else "1/1, 1/2",
+                )
+                builder.add_step(
+                    job, f"{stage}/{task}", name, time, family=f"F{index}", after=after
+                )
             for old, new in permutations(range(6), 2):
-                builder.add_setup(name, f"F{old}", f"F{new}", data["setup"][stage - 1][machine - 1][old][new])
+                builder.add_setup(
+                    name, f"F{old}", f"F{new}", data["setup"][stage - 1][machine - 1][old][new]
+                )
     return builder.build()
 
 
 def witsen_plan(encoding):
     rows = EXAMPLES["witsen"][encoding]
-    return plan_of(*((task[0], f"{stage}/{task[2]}", f"{stage}/{machine}", start, end) for stage, task, machine, start, end in rows))
+    return plan_of(
+        *(
+            (task[0], f"{stage}/{task[2]}", f"{stage}/{machine}", start, end)
+            for stage, task, machine, start, end in rows
+        )
+    )

@@ -44,7 +44,9 @@ class _SizeRow(NamedTuple):
 
 class _TwinRows:
     def __init__(self) -> None:
-        self.variability: dict[str, list[tuple[str, Place, Distribution]]] = {w: [] for w in _VARIED}
+        self.variability: dict[str, list[tuple[str, Place, Distribution]]] = {
+            w: [] for w in _VARIED
+        }
         self.failures: list[tuple[str, Place, Failures]] = []
         self.events: list[tuple[Place, ScriptedEvent]] = []
         self.arrivals: list[_ArrivalRow] = []
@@ -128,11 +130,15 @@ class Builder(ProblemBuilder):
 
     def add_crew(self, crew: str, size: int, *, calendar: str | None = None) -> None:
         place = self._place("crews")
-        self._twin.crews.append(_SizeRow(place, str(crew), self._count(size, place, "size", 1), calendar))
+        self._twin.crews.append(
+            _SizeRow(place, str(crew), self._count(size, place, "size", 1), calendar)
+        )
 
     def add_buffer(self, stage: str, capacity: int) -> None:
         place = self._place("buffers")
-        self._twin.buffers.append(_SizeRow(place, str(stage), self._count(capacity, place, "capacity", 0)))
+        self._twin.buffers.append(
+            _SizeRow(place, str(stage), self._count(capacity, place, "capacity", 0))
+        )
 
     def build(self) -> Plant:
         """Return the plant, or raise InputError with every fault found."""
@@ -157,16 +163,21 @@ class Builder(ProblemBuilder):
 
     def _behaviours(self, names: MachineNames) -> dict[str, Behaviour]:
         processing, setup, lag = (
-            names.most_specific(self._twin.variability[what], f"the {what} factor") for what in _VARIED
+            names.most_specific(self._twin.variability[what], f"the {what} factor")
+            for what in _VARIED
         )
         failures = names.most_specific(self._twin.failures, "failures")
         return {
-            name: Behaviour(processing.get(index), setup.get(index), lag.get(index), failures.get(index))
+            name: Behaviour(
+                processing.get(index), setup.get(index), lag.get(index), failures.get(index)
+            )
             for index, name in enumerate(names.names)
         }
 
     def _events(self, problem: Problem, names: MachineNames) -> tuple[ScriptedEvent, ...]:
-        orders = Directory("order", ((each.name, each.name) for each in problem.orders), self._faults)
+        orders = Directory(
+            "order", ((each.name, each.name) for each in problem.orders), self._faults
+        )
         events: dict[ScriptedEvent, None] = {}
         for place, event in self._twin.events:
             if event.event == "breakdown":
@@ -202,7 +213,9 @@ class Builder(ProblemBuilder):
             crews[fold(row.name)] = Crew(row.name, row.size, Calendar(problem.clock, shifts or ()))
         listed = Directory("crew", ((crew.name, crew) for crew in crews.values()), self._faults)
         users = [(row.crew, row.place) for row in self._setups if row.crew]
-        users += [(failures.crew, place) for _, place, failures in self._twin.failures if failures.crew]
+        users += [
+            (failures.crew, place) for _, place, failures in self._twin.failures if failures.crew
+        ]
         for name, place in users:
             listed.find(name, place, "crew")
         return crews
@@ -215,7 +228,9 @@ class Builder(ProblemBuilder):
     def _has_due_dates(self) -> bool:
         return super()._has_due_dates() or any(row.due_in for row in self._twin.arrivals)
 
-    def _distribution(self, value: Random, place: Place, column: str, is_time: bool = True) -> Distribution:
+    def _distribution(
+        self, value: Random, place: Place, column: str, is_time: bool = True
+    ) -> Distribution:
         if isinstance(value, Distribution):
             return value
         try:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from random import Random
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -28,7 +29,7 @@ Value = TypeVar("Value")
 class Variant:
     """Variants with one `planning_key` pose the same planning problem, and so share their plans.
 
-    `key` identifies all of its inputs, for an archive. `sweep` holds the values that a sweep gave it.
+    `key` identifies its inputs, for an archive. `sweep` holds the values that a sweep gave it.
     """
 
     name: str
@@ -78,10 +79,14 @@ class Campaign:
         archive: Archive | None = None,
     ) -> None:
         if not 1 <= plan_seeds <= _MOST_PLAN_SEEDS:
-            raise InputError(f"plan seeds: it must be from 1 to {_MOST_PLAN_SEEDS}, not {plan_seeds}.")
+            raise InputError(
+                f"plan seeds: it must be from 1 to {_MOST_PLAN_SEEDS}, not {plan_seeds}."
+            )
         units = {each.plant.clock.unit for each in variants}
         if len(units) > 1:
-            raise InputError(f"the plants count time in {' and '.join(sorted(units))}. Give them one time_unit.")
+            raise InputError(
+                f"the plants count time in {' and '.join(sorted(units))}. Give them one time_unit."
+            )
         is_random = any(each.plant.is_random for each in variants)
         count = sampling.count(is_random, any(each.policy.replans for each in variants))
         self._count = sampling.replications or max(count, plan_seeds)
@@ -103,46 +108,72 @@ class Campaign:
         seconds = (time.perf_counter() - began) / len(self._variants)
         simulations = []
         for number in range(len(self._variants)):
-            own = [(task, batch) for task, batch in zip(tasks, batches, strict=True) if task.variant == number]
+            own = [
+                (task, batch)
+                for task, batch in zip(tasks, batches, strict=True)
+                if task.variant == number
+            ]
             whole = join([batch for _, batch in own])
             order = np.argsort(np.concatenate([task.replications for task, _ in own]))
             measures = {name: values[order] for name, values in whole.measures.items()}
-            whole = Batch(measures, whole.completion[order], whole.late[order], whole.machine_time, [])
+            whole = Batch(
+                measures, whole.completion[order], whole.late[order], whole.machine_time, []
+            )
             experiments = list(dict.fromkeys(task.experiment for task, _ in own))
-            stories = {n: story for task, batch in own for n, story in zip(task.replications, batch.stories, strict=False)}
+            stories = {
+                n: story
+                for task, batch in own
+                for n, story in zip(task.replications, batch.stories, strict=False)
+            }
             simulations.append(Simulation(experiments, whole, seconds, stories))
         return simulations
 
     def _plan(self, pool: Pool, report: Report) -> dict[str, Plan]:
         planning = self._planning
         wanted = {
-            f"{each.planning_key} {index}": (each.plant, self._seed + index)
+            f"{each.planning_key} {index}": (_reshuffled(each.plant, index), self._seed + index)
             for each in self._variants
             if each.policy.uses_plan and each.plan is None
             for index in range(self.plan_seeds)
         }
         if len(wanted) > 1 and planning.time_limit is None and planning.iterations is None:
             planning = planning._replace(time_limit=_SECONDS_FOR_EACH_OF_MANY_PLANS)
-        calls = {key: partial(planning.first_plan, plant, seed, None) for key, (plant, seed) in wanted.items()}
+        calls = {
+            key: partial(planning.first_plan, plant, seed, None)
+            for key, (plant, seed) in wanted.items()
+        }
         archive = self._archive
         store = (archive.load_plan, archive.save_plan) if archive else None
         # A search already uses two threads, so plans are made one at a time unless on a cluster.
-        return _gather(calls, store, partial(pool.run, worth_processes=False), partial(report, "Planning"))
+        return _gather(
+            calls, store, partial(pool.run, worth_processes=False), partial(report, "Planning")
+        )
 
     def _tasks(self, plans: dict[str, Plan]) -> Iterator[_Task]:
         for number, variant in enumerate(self._variants):
             for index in range(self.plan_seeds):
                 plan = Plan()
                 if variant.policy.uses_plan:
-                    plan = variant.plan if variant.plan is not None else plans[f"{variant.planning_key} {index}"]
+                    plan = (
+                        variant.plan
+                        if variant.plan is not None
+                        else plans[f"{variant.planning_key} {index}"]
+                    )
                 experiment = set_up(variant.plant, plan, variant.policy, self._planning, self._seed)
                 size = 1000 if experiment.engine == "fast" else 2 if variant.policy.replans else 20
                 own = range(index + 1, self._count + 1, self.plan_seeds)
                 yield from (_Task(number, experiment, chunk) for chunk in chunks(own, size))
 
     def _replicate(self, tasks: list[_Task], pool: Pool, report: Report) -> list[Batch]:
-        keys = [f"{self._variants[task.variant].key or task.variant} {self.plan_seeds} {task.replications}" for task in tasks]
-        calls = {key: partial(task.experiment.run, task.replications) for key, task in zip(keys, tasks, strict=True)}
+        keys = [
+            f"{self._variants[task.variant].key or task.variant} {self.plan_seeds} "
+            f"{task.replications}"
+            for task in tasks
+        ]
+        calls = {
+            key: partial(task.experiment.run, task.replications)
+            for key, task in zip(keys, tasks, strict=True)
+        }
         worthwhile = self._sampling.workers is not None or sum(map(_expected_seconds, tasks)) > 4
         if worthwhile and not self._cluster:
             # Or each worker would compile the same kernels.
@@ -150,15 +181,36 @@ class Campaign:
                 experiment.load_kernels()
         archive = self._archive
         store = (archive.load_batch, archive.save_batch) if archive else None
-        done = _gather(calls, store, partial(pool.run, worth_processes=worthwhile), partial(report, "Simulating"))
+        done = _gather(
+            calls,
+            store,
+            partial(pool.run, worth_processes=worthwhile),
+            partial(report, "Simulating"),
+        )
         return [done[key] for key in keys]
+
+
+def _reshuffled(plant: Plant, index: int) -> Plant:
+    """List the orders differently for each plan but the first.
+
+    The search breaks ties by the listing, whatever its seed, and that is luck too.
+    """
+    if not index:
+        return plant
+    free = [order for order in plant.orders if not order.after]
+    Random(index).shuffle(free)
+    return plant.with_orders((*free, *(order for order in plant.orders if order.after)))
 
 
 def _expected_seconds(task: _Task) -> float:
     experiment = task.experiment
     if experiment.engine == "fast":
         return 0.0
-    each = _REPLANNED_RUN_SECONDS if experiment.policy.replans else _SIMPY_SECONDS_PER_OPERATION * experiment.plant.size
+    each = (
+        _REPLANNED_RUN_SECONDS
+        if experiment.policy.replans
+        else _SIMPY_SECONDS_PER_OPERATION * experiment.plant.size
+    )
     return each * len(task.replications)
 
 

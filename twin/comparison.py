@@ -63,13 +63,20 @@ class Comparison:
     COLUMNS = ("variant", "measure", "mean", "difference", "low", "high")
 
     def __init__(
-        self, variants: Sequence[Variant], simulations: Sequence[Simulation], plan_seeds: int, measure: str = "objective"
+        self,
+        variants: Sequence[Variant],
+        simulations: Sequence[Simulation],
+        plan_seeds: int,
+        measure: str = "objective",
     ) -> None:
         self.measure = measure
         self.plan_seeds = plan_seeds
         self.resumed = 0
         self._comparisons = max(1, len(variants) - 1)
-        self.variants = [self._contrast(*pair, simulations[0]) for pair in zip(variants, simulations, strict=True)]
+        self.variants = [
+            self._contrast(*pair, simulations[0])
+            for pair in zip(variants, simulations, strict=True)
+        ]
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(each.name for each in self.variants)}>"
@@ -97,7 +104,9 @@ class Comparison:
         """What to keep in mind when reading these results."""
         plants = [each.simulation.plant for each in self.variants]
         notes = [note for plant in plants for note in plant.unplanned_features]
-        notes += [note for plant in plants[1:] for note in plant.notes if note not in plants[0].notes]
+        notes += [
+            note for plant in plants[1:] for note in plant.notes if note not in plants[0].notes
+        ]
         if self.measure == "objective" and len({plant.objective for plant in plants}) > 1:
             notes.append("The variants have different objectives, so compare their other measures.")
         return list(dict.fromkeys(notes))
@@ -129,13 +138,19 @@ class Comparison:
             differences = values - baseline.samples[name]
             mean = float(differences.mean())
             exact = simulation is baseline or (len(values) == 1 and not is_random)
-            interval = (mean, mean) if exact else paired_interval(differences, self.plan_seeds, self._comparisons)
+            interval = (
+                (mean, mean)
+                if exact
+                else paired_interval(differences, self.plan_seeds, self._comparisons)
+            )
             measures[name] = Difference(float(np.mean(values)), mean, interval)
         sign = 1 if self.measure in HIGHER_IS_BETTER else -1
         main = measures[self.measure]
         gain, clear = sign * main.difference + 0.0, main.ci95[0] > 1e-9 or main.ci95[1] < -1e-9
         verdict = ("better" if gain > 0 else "worse") if clear else NO_CLEAR_DIFFERENCE
-        return Contrast(variant, simulation, measures, "baseline" if simulation is baseline else verdict, gain)
+        return Contrast(
+            variant, simulation, measures, "baseline" if simulation is baseline else verdict, gain
+        )
 
 
 def compare(
@@ -164,16 +179,29 @@ def compare(
         raise InputError("compare needs at least one plant and one policy.")
     if plan is not None:
         if len(listed) > 1:
-            raise InputError("plan: it can be given only for a single plant. Others are planned afresh.")
+            raise InputError(
+                "plan: it can be given only for a single plant. Others are planned afresh."
+            )
         require_runnable(listed[0], plan)
     variants: list[Variant] = []
     for number, plant in enumerate(listed):
         for policy in (parse_policy(each, plant) for each in chosen):
-            parts = [plant.name] * (len(listed) > 1) + [policy.name] * (len(chosen) > 1 or len(listed) == 1)
+            parts = [plant.name] * (len(listed) > 1) + [policy.name] * (
+                len(chosen) > 1 or len(listed) == 1
+            )
             variant = Variant(", ".join(parts), plant, policy, planning_key=str(number), plan=plan)
-            repeats = sum(each.name.removesuffix(f" ({n})") == variant.name for n, each in enumerate(variants, 1))
-            variants.append(replace(variant, name=f"{variant.name} ({len(variants) + 1})") if repeats else variant)
+            repeats = sum(
+                each.name.removesuffix(f" ({n})") == variant.name
+                for n, each in enumerate(variants, 1)
+            )
+            variants.append(
+                replace(variant, name=f"{variant.name} ({len(variants) + 1})")
+                if repeats
+                else variant
+            )
     seeds = (PLAN_SEEDS if len(listed) > 1 else 1) if plan_seeds is None else plan_seeds
     planning = Planning(time_limit, iterations, replan_iterations)
-    campaign = Campaign(variants, planning, Sampling(replications, None, workers), seed, seeds, cluster)
+    campaign = Campaign(
+        variants, planning, Sampling(replications, None, workers), seed, seeds, cluster
+    )
     return Comparison(variants, campaign.run(progress), campaign.plan_seeds)

@@ -35,8 +35,13 @@ class Distribution(NamedTuple):
         return self.arguments[0]
 
     def scaled(self, factor: float) -> "Distribution":
-        shapes = [name in _SHAPE_LIMITS for name in ARGUMENTS[self.kind]] or [False] * len(self.arguments)
-        values = (each if shape else each * factor for each, shape in zip(self.arguments, shapes, strict=True))
+        shapes = [name in _SHAPE_LIMITS for name in ARGUMENTS[self.kind]] or [False] * len(
+            self.arguments
+        )
+        values = (
+            each if shape else each * factor
+            for each, shape in zip(self.arguments, shapes, strict=True)
+        )
         return Distribution(self.kind, tuple(values))
 
     def __str__(self) -> str:
@@ -61,11 +66,15 @@ def parse_distribution(
     call = _CALL.fullmatch(text)
     if call is None:
         if "(" in text or ")" in text or text.strip().lower() in ARGUMENTS:
-            raise ValueError(f"cannot read '{text}'. Write it like exponential(90) or lognormal(1, 0.2).")
+            raise ValueError(
+                f"cannot read '{text}'. Write it like exponential(90) or lognormal(1, 0.2)."
+            )
         return constant(amount(text))
     kind = call[1].lower()
     if kind not in ARGUMENTS:
-        raise ValueError(f"there is no distribution '{call[1]}'. {suggest(kind, list(ARGUMENTS)[1:])}")
+        raise ValueError(
+            f"there is no distribution '{call[1]}'. {suggest(kind, list(ARGUMENTS)[1:])}"
+        )
     parts = [part.strip() for part in call[2].split(";" if ";" in call[2] else ",")]
     names = ARGUMENTS[kind]
     if not names:
@@ -76,7 +85,9 @@ def parse_distribution(
         given[name.strip().lower() if named else (*names, "")[min(position, len(names))]] = value
     if len(given) != len(parts) or set(given) != set(names) or not all(given.values()):
         raise ValueError(f"cannot read '{text}'. Write it as {kind}({', '.join(names)}).")
-    return _checked(kind, [(number if name in _SHAPE_LIMITS else amount)(given[name]) for name in names])
+    return _checked(
+        kind, [(number if name in _SHAPE_LIMITS else amount)(given[name]) for name in names]
+    )
 
 
 def _checked(kind: str, values: list[float]) -> Distribution:

@@ -64,7 +64,11 @@ def event_table(floor: Floor) -> list[Event]:
     layout, table = floor.layout, []
     horizon = end_of_work(layout, floor.rows)
     waits = ((job, job.arrival, job.end if job.start is None else job.start) for job in floor.jobs)
-    queued: list[Row] = [(QUEUED, job.option.machine, job, a, b) for job, a, b in waits if a is not None and b and a < b]
+    queued: list[Row] = [
+        (QUEUED, job.option.machine, job, a, b)
+        for job, a, b in waits
+        if a is not None and b and a < b
+    ]
     for event, machine, job, start, end in sorted(floor.rows + queued, key=lambda row: row[3:]):
         if event == DOWN and start >= horizon:
             continue
@@ -72,7 +76,12 @@ def event_table(floor: Floor) -> list[Event]:
         order = job.owner.order if job else None
         step = job.operation.step if job and event not in (COMPLETE, CANCEL) else None
         times = layout.time(start), layout.time(min(end, max(start, horizon)))
-        table.append(Event(event, name, order and order.name, step, *times, order and order.product, order and order.quantity))
+        if order is None:
+            table.append(Event(event, name, None, None, *times, None, None))
+        else:
+            table.append(
+                Event(event, name, order.name, step, *times, order.product, order.quantity)
+            )
     return table
 
 
@@ -122,11 +131,15 @@ def machine_times(layout: Layout, rows: list[Row], since: int, until: int) -> li
             if event in (PROCESSING, SETUP):
                 totals[machine][event] += end - start
             else:
-                totals[machine][event] += clocks[machine].open(start, end) - clocks[machine].down(start, end)
+                totals[machine][event] += clocks[machine].open(start, end) - clocks[machine].down(
+                    start, end
+                )
     states = []
     for clock, total in zip(clocks, totals, strict=True):
         working, setup, blocked, crew = total.values()
         open_time, down = clock.open(since, until), clock.down(since, until)
         starved = open_time - down - sum(total.values())
-        states.append([working, setup, down, blocked, crew, starved, max(0, until - since) - open_time])
+        states.append(
+            [working, setup, down, blocked, crew, starved, max(0, until - since) - open_time]
+        )
     return states

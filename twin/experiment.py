@@ -87,7 +87,9 @@ class Experiment:
         if self.engine == "simpy":
             return join([self._run_floor(replication) for replication in replications])
         try:
-            return tally_replay(self.layout, self._replay.run(self.seed, np.array(replications, np.int64)))
+            return tally_replay(
+                self.layout, self._replay.run(self.seed, np.array(replications, np.int64))
+            )
         except UnfinishedError as error:
             self.floor(error.replication).run()
             raise
@@ -99,7 +101,9 @@ class Experiment:
         return batch._replace(stories=[tell_story(floor)]) if replication <= self.stories else batch
 
 
-def run_in_parallel(experiment: Experiment, replications: range, workers: int, eager: bool) -> Iterator[Batch]:
+def run_in_parallel(
+    experiment: Experiment, replications: range, workers: int, eager: bool
+) -> Iterator[Batch]:
     """Yield the replications in order, in batches. The results do not depend on `workers`.
 
     Processes take seconds to start, so unless `eager` they are used only for work that repays it.
@@ -120,7 +124,9 @@ def run_in_parallel(experiment: Experiment, replications: range, workers: int, e
     if workers == 1 or not rest or not (eager or each * len(rest) > _WORTH_PROCESSES_SECONDS):
         yield from map(experiment.run, chunks(rest, size))
         return
-    yield from in_processes((partial(experiment.run, chunk) for chunk in chunks(rest, size)), workers, ordered=True)
+    yield from in_processes(
+        (partial(experiment.run, chunk) for chunk in chunks(rest, size)), workers, ordered=True
+    )
 
 
 def chunks(replications: range, size: int) -> Iterator[range]:

@@ -56,7 +56,10 @@ class Layout:
         """The scripted outages of each machine. One that began before the run is cut to fit."""
         spans: dict[str, list[tuple[int, int]]] = {}
         for event in self.plant.events:
-            start, end = max(self.begins, self.grains(event.time)), self.grains(event.time + event.value)
+            start, end = (
+                max(self.begins, self.grains(event.time)),
+                self.grains(event.time + event.value),
+            )
             if event.event == "breakdown" and start <= end:
                 spans.setdefault(event.target, []).append((start, end))
         return spans

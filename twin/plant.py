@@ -83,13 +83,19 @@ class Plant(Problem):
     def unplanned_features(self) -> list[str]:
         """A note, if the plant has limits that only the twin knows of."""
         names = " and ".join(name for name in ("crews", "buffers") if getattr(self, name))
-        return [f"The optimizer does not plan {names}. The twin shows what they cost."] if names else []
+        return (
+            [f"The optimizer does not plan {names}. The twin shows what they cost."]
+            if names
+            else []
+        )
 
     @property
     def size(self) -> float:
         """The expected number of operations in a run."""
         rates = (len(each.product.steps) / each.time_between.mean for each in self.arrivals)
-        return len(self.operations) + sum(rate * each.until for rate, each in zip(rates, self.arrivals, strict=True))
+        return len(self.operations) + sum(
+            rate * each.until for rate, each in zip(rates, self.arrivals, strict=True)
+        )
 
     @property
     def distributions(self) -> list[Distribution]:

@@ -16,11 +16,15 @@ _CONNECT_SECONDS, _WORKER_WAIT_SECONDS = 10, 120
 
 
 class Pool(Protocol):
-    def run(self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool) -> Iterator[tuple[str, Value]]:
+    def run(
+        self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool
+    ) -> Iterator[tuple[str, Value]]:
         """Yield each call's key and result, in any order."""
 
 
-def in_processes(calls: Iterable[Callable[[], Value]], workers: int, ordered: bool) -> Iterator[Value]:
+def in_processes(
+    calls: Iterable[Callable[[], Value]], workers: int, ordered: bool
+) -> Iterator[Value]:
     from joblib import Parallel, delayed
 
     how = "generator" if ordered else "generator_unordered"
@@ -36,7 +40,9 @@ def _serve(parent: int, call: Callable[[], Value]) -> Value:
             time.sleep(1)
         os._exit(1)
 
-    if os.getppid() == parent and all(each.name != "parent watch" for each in threading.enumerate()):
+    if os.getppid() == parent and all(
+        each.name != "parent watch" for each in threading.enumerate()
+    ):
         threading.Thread(target=watch, name="parent watch", daemon=True).start()
     return call()
 
@@ -49,9 +55,13 @@ class _LocalPool:
     def __init__(self, workers: int) -> None:
         self._workers = workers
 
-    def run(self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool) -> Iterator[tuple[str, Value]]:
+    def run(
+        self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool
+    ) -> Iterator[tuple[str, Value]]:
         if self._workers > 1 and worth_processes and len(calls) > 1:
-            return in_processes((partial(_keyed, *item) for item in calls.items()), self._workers, ordered=False)
+            return in_processes(
+                (partial(_keyed, *item) for item in calls.items()), self._workers, ordered=False
+            )
         return (_keyed(*item) for item in calls.items())
 
 
@@ -61,11 +71,16 @@ class _ClusterPool:
     def __init__(self, client: Any) -> None:
         self._client = client
 
-    def run(self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool) -> Iterator[tuple[str, Value]]:
+    def run(
+        self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool
+    ) -> Iterator[tuple[str, Value]]:
         from distributed import as_completed
 
         # Only the iterator holds the futures, so workers can drop each result once it is read.
-        pending = as_completed([self._client.submit(_keyed, *item, pure=False) for item in calls.items()])
+        pending = as_completed(
+            [self._client.submit(_keyed, *item, pure=False) for item in calls.items()],
+            loop=self._client.loop,
+        )
         for future in pending:
             yield future.result()
 
@@ -78,7 +93,9 @@ def open_pool(cluster: str | None, workers: int) -> Iterator[Pool]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('cluster: this needs Dask. Install the extra, with pip install ".[cluster]".') from None
+        raise InputError(
+            'cluster: this needs Dask. Install the extra, with pip install ".[cluster]".'
+        ) from None
     try:
         client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
@@ -88,4 +105,6 @@ def open_pool(cluster: str | None, workers: int) -> Iterator[Pool]:
             client.wait_for_workers(1, _WORKER_WAIT_SECONDS)
             yield _ClusterPool(client)
         except (TimeoutError, CancelledError) as error:
-            raise InputError(f"cluster: '{cluster}' has no workers, or was lost ({error}).") from None
+            raise InputError(
+                f"cluster: '{cluster}' has no workers, or was lost ({error})."
+            ) from None

@@ -33,7 +33,9 @@ PLANNED: Final = 0
 """The place in every table of the constant factor 1."""
 LONGEST: Final = 1 << 58
 
-_CONSTANT, _EXPONENTIAL, _LOGNORMAL, _GAMMA, _WEIBULL, _UNIFORM, _TRIANGULAR, _ = range(len(ARGUMENTS))
+_CONSTANT, _EXPONENTIAL, _LOGNORMAL, _GAMMA, _WEIBULL, _UNIFORM, _TRIANGULAR, _ = range(
+    len(ARGUMENTS)
+)
 _STEP: Final = 0x9E3779B97F4A7C15
 _RESIDUAL_SAMPLES = 2000
 
@@ -43,7 +45,9 @@ def name_key(*names: str) -> int:
     return int.from_bytes(digest.digest(), signed=True)
 
 
-def tabulate(distributions: Iterable[Distribution | None]) -> tuple[Table, dict[Distribution | None, int]]:
+def tabulate(
+    distributions: Iterable[Distribution | None],
+) -> tuple[Table, dict[Distribution | None, int]]:
     """Return the distributions as one flat table, and the place of each in it."""
     cells: list[float] = [_CONSTANT, 1]
     places: dict[Distribution | None, int] = {None: PLANNED}
@@ -75,7 +79,9 @@ def stream_of(seed: int, replication: int) -> int:
 
 
 @kernel
-def draw(table: Table, place: int, stream: int, name: int, purpose: int, count: int, amount: float) -> int:
+def draw(
+    table: Table, place: int, stream: int, name: int, purpose: int, count: int, amount: float
+) -> int:
     """Return `amount` times a draw from the distribution at `place`, as a whole number."""
     return scale(amount, factor(table, place, stream, name, purpose, count))
 
@@ -149,8 +155,10 @@ def _gamma(key: np.uint64, shape: float) -> float:
 def _sorted_samples(distribution: Distribution) -> NDArray[np.float64]:
     table, places = tabulate([distribution])
     fine = 1e9 / (distribution.mean or 1)
-    samples = [draw(table, places[distribution], 0, 0, 0, n, fine) for n in range(_RESIDUAL_SAMPLES)]
-    return np.sort(samples) / fine
+    samples = [
+        draw(table, places[distribution], 0, 0, 0, n, fine) for n in range(_RESIDUAL_SAMPLES)
+    ]
+    return np.asarray(np.sort(samples) / fine)
 
 
 def expected_rest(distribution: Distribution, elapsed: float) -> float:
@@ -162,4 +170,6 @@ def expected_rest(distribution: Distribution, elapsed: float) -> float:
     samples = _sorted_samples(distribution)
     longer = samples[np.searchsorted(samples, elapsed, side="right") :]
     # Past the last few samples, the far tail is taken to look like the near one.
-    return float(longer.mean() - elapsed if len(longer) >= 10 else samples[-10:].mean() - samples[-11])
+    return float(
+        longer.mean() - elapsed if len(longer) >= 10 else samples[-10:].mean() - samples[-11]
+    )

@@ -13,7 +13,14 @@ from optimizer.problem import Problem
 from optimizer.replanning import ReplanRules, completions, revise
 from optimizer.search.auto import retime
 from optimizer.solving import Progress, Result, solve
-from optimizer.state import ShopState, known_by, measure_whole, remaining_problem, valid_rows, whole_plan
+from optimizer.state import (
+    ShopState,
+    known_by,
+    measure_whole,
+    remaining_problem,
+    valid_rows,
+    whole_plan,
+)
 from twin.plant import Plant
 from twin.results import frame
 from twin.simulation import simulate
@@ -83,7 +90,10 @@ class Replan:
         }
 
     def __repr__(self) -> str:
-        return f"<Replan: objective {self.objective:g}, {self.measures_without['objective']:g} without it>"
+        return (
+            f"<Replan: objective {self.objective:g}, "
+            f"{self.measures_without['objective']:g} without it>"
+        )
 
 
 def replan(
@@ -111,8 +121,13 @@ def replan(
 
     def planner(problem: Problem, warm_start: Plan) -> Result:
         return solve(
-            problem, time_limit=time_limit, iterations=iterations, threads=threads, seed=seed,
-            warm_start=warm_start, progress=progress,
+            problem,
+            time_limit=time_limit,
+            iterations=iterations,
+            threads=threads,
+            seed=seed,
+            warm_start=warm_start,
+            progress=progress,
         )
 
     old, rest = valid_rows(plant, plan, state), remaining_problem(plant, state)
@@ -120,7 +135,9 @@ def replan(
     unchanged, revised = retime(rest, old), revision.plan
     if horizon is not None:
         covered = {row.order for row in revised}
-        revised = retime(rest, Plan((*revised, *(row for row in unchanged if row.order not in covered))))
+        revised = retime(
+            rest, Plan((*revised, *(row for row in unchanged if row.order not in covered)))
+        )
     verdict = check(rest, revised)
     if not verdict.feasible:
         raise RuntimeError(f"the replan breaks the rules, which is a bug: {verdict.violations[0]}")
@@ -162,7 +179,9 @@ def _moves(plant: Plant, old: Plan, unchanged: Plan, revised: Plan, state: ShopS
     return sorted(moves, key=lambda move: plant.find_machine(move.machine) or 0)
 
 
-def _forecasts(plant: Plant, state: ShopState, unchanged: Plan, revised: Plan, seed: int) -> list[Forecast]:
+def _forecasts(
+    plant: Plant, state: ShopState, unchanged: Plan, revised: Plan, seed: int
+) -> list[Forecast]:
     """Chances come from the twin, which must not know of events that the planner cannot."""
     foreseeable = replace(known_by(plant, state), events=(), arrivals=())
     policy = "timetable" if plant.objective.rewards_waiting else "follow"
@@ -184,5 +203,6 @@ def _forecasts(plant: Plant, state: ShopState, unchanged: Plan, revised: Plan, s
             chances[1].get(order.name),
         )
         for order in foreseeable.orders
-        if order.name not in state.cancelled and max(with_[order.name], without[order.name]) > state.now
+        if order.name not in state.cancelled
+        and max(with_[order.name], without[order.name]) > state.now
     ]

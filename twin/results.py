@@ -25,13 +25,24 @@ Rows = list[dict[str, Any]]
 _MOST_STORIES, _STORY_OPERATIONS = 30, 20_000
 _WIP_POINTS = 200
 _ORDER_COLUMNS = (
-    "order", "product", "due", "mean_completion", "promise_p90", "on_time", "on_time_ci95", "cancelled",
-)  # fmt: skip
+    "order",
+    "product",
+    "due",
+    "mean_completion",
+    "promise_p90",
+    "on_time",
+    "on_time_ci95",
+    "cancelled",
+)
 
 
 def story_count(plant: Plant) -> int:
     """Return how many replications are traced in full, for work in progress and for delays."""
-    return max(1, min(_MOST_STORIES, int(_STORY_OPERATIONS / max(1, plant.size)))) if plant.is_random else 1
+    return (
+        max(1, min(_MOST_STORIES, int(_STORY_OPERATIONS / max(1, plant.size))))
+        if plant.is_random
+        else 1
+    )
 
 
 def frame(rows: Any, columns: Any = None) -> DataFrame:
@@ -46,7 +57,14 @@ class Simulation:
 
     STATES = MACHINE_STATES
 
-    def __init__(self, experiments: Sequence[Experiment], batch: Batch, seconds: float, stories: dict[int, Story], precision: float | None = None) -> None:
+    def __init__(
+        self,
+        experiments: Sequence[Experiment],
+        batch: Batch,
+        seconds: float,
+        stories: dict[int, Story],
+        precision: float | None = None,
+    ) -> None:
         """Replications take turns among the `experiments`, which differ only in their plan."""
         self._experiments = experiments
         experiment = experiments[0]
@@ -64,7 +82,9 @@ class Simulation:
 
     def __repr__(self) -> str:
         mean = self.measures["objective"].mean
-        return f"<Simulation of {self.policy}: mean objective {mean:g} over {self.count} replications>"
+        return (
+            f"<Simulation of {self.policy}: mean objective {mean:g} over {self.count} replications>"
+        )
 
     @cached_property
     def measures(self) -> dict[str, Summary]:
@@ -76,12 +96,16 @@ class Simulation:
     @property
     def summary(self) -> DataFrame:
         """A row for each measure."""
-        return frame([{"measure": name, **each._asdict()} for name, each in self.measures.items()]).set_index("measure")
+        return frame(
+            [{"measure": name, **each._asdict()} for name, each in self.measures.items()]
+        ).set_index("measure")
 
     @property
     def replications(self) -> DataFrame:
         """A row for each replication, and a column for each measure."""
-        return frame({"replication": range(1, self.count + 1), **self.samples}).set_index("replication")
+        return frame({"replication": range(1, self.count + 1), **self.samples}).set_index(
+            "replication"
+        )
 
     @property
     def orders(self) -> DataFrame:
@@ -91,7 +115,9 @@ class Simulation:
     @property
     def machines(self) -> DataFrame:
         """Each machine's mean time in each state."""
-        return frame(self.machine_rows, ("machine", "stage", *MACHINE_STATES, "load")).set_index("machine")
+        return frame(self.machine_rows, ("machine", "stage", *MACHINE_STATES, "load")).set_index(
+            "machine"
+        )
 
     @property
     def delays(self) -> DataFrame:
@@ -117,15 +143,34 @@ class Simulation:
     @cached_property
     def notes(self) -> list[str]:
         """What to keep in mind when reading these results."""
-        notes, objective = self.plant.unplanned_features if len(self.plan) else [], self.measures["objective"]
-        if self._precision and not objective.ci95[1] - objective.mean <= self._precision * objective.mean:
-            notes.append(f"The precision of {self._precision:.2%} was not reached in {self.count:,} replications.")
+        notes, objective = (
+            self.plant.unplanned_features if len(self.plan) else [],
+            self.measures["objective"],
+        )
+        if (
+            self._precision
+            and not objective.ci95[1] - objective.mean <= self._precision * objective.mean
+        ):
+            notes.append(
+                f"The precision of {self._precision:.2%} was not reached in {self.count:,} "
+                "replications."
+            )
         planned = {order.name for row in self.plan if (order := self.plant.find_order(row.order))}
-        unplanned = sum(bool(order.operations) and order.name not in planned for order in self.plant.orders)
+        unplanned = sum(
+            bool(order.operations) and order.name not in planned for order in self.plant.orders
+        )
         if unplanned and self._experiments[0].policy.uses_plan:
-            notes.append(f"Orders not in the first plan: {unplanned}. They join the queues when they become known.")
-        if self._experiments[0].warm_up >= self.measures["makespan"].p10 and self._experiments[0].warm_up:
-            notes.append("The warm-up period is as long as the run, so little or nothing is measured.")
+            notes.append(
+                f"Orders not in the first plan: {unplanned}. "
+                "They join the queues when they become known."
+            )
+        if (
+            self._experiments[0].warm_up >= self.measures["makespan"].p10
+            and self._experiments[0].warm_up
+        ):
+            notes.append(
+                "The warm-up period is as long as the run, so little or nothing is measured."
+            )
         return notes
 
     def events(self, replication: int = 1) -> DataFrame:
@@ -161,18 +206,24 @@ class Simulation:
         if not 1 <= replication <= self.count:
             raise InputError(f"replication: it must be from 1 to {self.count}, not {replication}.")
         if replication not in self._stories:
-            self._stories[replication] = self._experiments[(replication - 1) % len(self._experiments)].story(replication)
+            self._stories[replication] = self._experiments[
+                (replication - 1) % len(self._experiments)
+            ].story(replication)
         return self._stories[replication]
 
     @property
     def _traced(self) -> list[Story]:
-        return [self._story(number) for number in range(1, min(self.count, story_count(self.plant)) + 1)]
+        return [
+            self._story(number) for number in range(1, min(self.count, story_count(self.plant)) + 1)
+        ]
 
     @cached_property
     def order_rows(self) -> Rows:
         rows, clock = [], self.plant.clock
         changed = {event.target: event.value for event in self.plant.events if event.event == "due"}
-        for order, ends, late in zip(self.plant.orders, self._batch.completion.T, self._batch.late.T, strict=True):
+        for order, ends, late in zip(
+            self.plant.orders, self._batch.completion.T, self._batch.late.T, strict=True
+        ):
             ends = ends[~np.isnan(ends)]
             due = changed.get(order.name, None if order.due is None else clock.time(order.due))
             on_time, rated = len(ends) - int(late.sum()), due is not None and len(ends) > 0
@@ -198,7 +249,11 @@ class Simulation:
         for machine, totals in zip(self.plant.machines, self._batch.machine_time, strict=True):
             times = dict(zip(MACHINE_STATES, (totals / self.count).tolist(), strict=True))
             open_time = sum(time for state, time in times.items() if state != "off_shift")
-            load = (times["working"] + times["setup"] + times["down"]) / open_time if open_time else 0.0
+            load = (
+                (times["working"] + times["setup"] + times["down"]) / open_time
+                if open_time
+                else 0.0
+            )
             rows.append({"machine": machine.name, "stage": machine.stage, **times, "load": load})
         return rows
 
@@ -207,7 +262,11 @@ class Simulation:
         rows, stories = [], self._traced
         for order, late in zip(self.plant.orders, self._batch.late.T, strict=True):
             late_runs = [story for story, was_late in zip(stories, late, strict=False) if was_late]
-            runs = [story.causes[order.name] for story in late_runs or stories if order.name in story.causes]
+            runs = [
+                story.causes[order.name]
+                for story in late_runs or stories
+                if order.name in story.causes
+            ]
             totals: Counter[Cause] = Counter()
             for causes in runs:
                 totals.update(causes)
@@ -223,7 +282,14 @@ class Simulation:
         end = max(each[:, 1].max(initial=self.plant.begins) for each in stays)
         times = np.linspace(self.plant.begins, end, _WIP_POINTS)
         counts = np.array(
-            [np.searchsorted(each[:, 0], times, "right") - np.searchsorted(each[:, 1], times, "right") for each in stays]
+            [
+                np.searchsorted(each[:, 0], times, "right")
+                - np.searchsorted(each[:, 1], times, "right")
+                for each in stays
+            ]
         )
         columns = (times, counts.mean(axis=0), *np.quantile(counts, (0.1, 0.9), axis=0))
-        return [dict(zip(("time", "mean", "p10", "p90"), row, strict=True)) for row in np.array(columns).T.tolist()]
+        return [
+            dict(zip(("time", "mean", "p10", "p90"), row, strict=True))
+            for row in np.array(columns).T.tolist()
+        ]

@@ -5,7 +5,15 @@ from dataclasses import replace
 
 from optimizer.plan import Plan, PlanRow
 from optimizer.problem import Operation
-from optimizer.state import Actual, ShopState, commitments, known_by, machines_at, option_used, rest_of
+from optimizer.state import (
+    Actual,
+    ShopState,
+    commitments,
+    known_by,
+    machines_at,
+    option_used,
+    rest_of,
+)
 from twin.plant import Plant, ScriptedEvent
 
 
@@ -18,8 +26,16 @@ def resume(plant: Plant, plan: Plan, state: ShopState) -> tuple[Plant, Plan]:
     now = plant.clock.ticks(state.now)
     plant = replace(plant, orders=known_by(plant, state, with_future=True).orders)
     committed = commitments(plant, state)
-    running = {(row.order, row.step): row for row in state.work if row.start is not None and row.end is None}
-    done = {number: each for number, each in committed.items() if plant.operations[number][:2] not in running}
+    running = {
+        (row.order, row.step): row
+        for row in state.work
+        if row.start is not None and row.end is None
+    }
+    done = {
+        number: each
+        for number, each in committed.items()
+        if plant.operations[number][:2] not in running
+    }
 
     def rest(operation: Operation) -> Operation:
         row = running.get(operation[:2])
@@ -32,14 +48,28 @@ def resume(plant: Plant, plan: Plan, state: ShopState) -> tuple[Plant, Plan]:
             starts = [committed[n].start for n in plant.operations_of[order.name] if n in committed]
             known_at = 0 if starts or order.known_at <= now else order.known_at
             operations = tuple(map(rest, left.operations))
-            orders.append(replace(left, operations=operations, started=min(starts, default=None), known_at=known_at))
+            orders.append(
+                replace(
+                    left,
+                    operations=operations,
+                    started=min(starts, default=None),
+                    known_at=known_at,
+                )
+            )
 
     machines = machines_at(plant, replace(state, down_until={}))
     for key, row in running.items():
         index = plant.find_machine(row.machine) or 0
-        free = committed[plant.find_operation(*key) or 0].end if row.order in state.cancelled else now
-        machines[index] = replace(machines[index], available_from=math.floor(free), prepared_for=key)
-    outages = (ScriptedEvent(state.now, "breakdown", name, until - state.now) for name, until in state.down_until.items())
+        free = (
+            committed[plant.find_operation(*key) or 0].end if row.order in state.cancelled else now
+        )
+        machines[index] = replace(
+            machines[index], available_from=math.floor(free), prepared_for=key
+        )
+    outages = (
+        ScriptedEvent(state.now, "breakdown", name, until - state.now)
+        for name, until in state.down_until.items()
+    )
     resumed = replace(
         plant.with_orders(orders),
         machines=tuple(machines),
@@ -49,9 +79,14 @@ def resume(plant: Plant, plan: Plan, state: ShopState) -> tuple[Plant, Plan]:
         pins_may_slip=True,
     )
     first = min((row.start for row in plan), default=0) - 1
-    rows = [PlanRow(*key, row.machine, None, first, state.now + (row.remaining or 0)) for key, row in running.items()]
+    rows = [
+        PlanRow(*key, row.machine, None, first, state.now + (row.remaining or 0))
+        for key, row in running.items()
+    ]
     rows += [row for row in plan if row[:2] not in running]
-    return resumed, Plan(row for row in rows if resumed.find_operation(row.order, row.step) is not None)
+    return resumed, Plan(
+        row for row in rows if resumed.find_operation(row.order, row.step) is not None
+    )
 
 
 def _running(plant: Plant, operation: Operation, row: Actual, now: float) -> Operation:

@@ -67,7 +67,11 @@ class RobustResult(Result):
         """Return what `solve --robust --json` prints under the key `robust`."""
         names = ("criterion", "value", "ordinary_value", "ci95", "replications", "improved")
         found = {name: getattr(self, name) for name in names}
-        return {**found, "difference": self.value - self.ordinary_value, "ordinary_objective": self.ordinary.objective}
+        return {
+            **found,
+            "difference": self.value - self.ordinary_value,
+            "ordinary_objective": self.ordinary.objective,
+        }
 
 
 def solve_robust(
@@ -87,13 +91,17 @@ def solve_robust(
     The search sees variability and failures, but not scripted events, crews or buffers.
     """
     if criterion not in CRITERIA:
-        raise InputError(f"robust: there is no criterion '{criterion}'. {suggest(criterion, CRITERIA)}")
+        raise InputError(
+            f"robust: there is no criterion '{criterion}'. {suggest(criterion, CRITERIA)}"
+        )
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     show = progress or (lambda _: None)
     whole = plant.with_objective(objective)
     ordinary = solve(
         whole,
-        time_limit=None if iterations is not None and time_limit is None else seconds * _ORDINARY_SHARE,
+        time_limit=None
+        if iterations is not None and time_limit is None
+        else seconds * _ORDINARY_SHARE,
         iterations=iterations,
         threads=threads,
         seed=seed,
@@ -133,18 +141,36 @@ def solve_robust(
 
 
 def _search(
-    plant: Plant, ordinary: Result, criterion: str, count: int, budget: Budget, threads: int, seed: int,
+    plant: Plant,
+    ordinary: Result,
+    criterion: str,
+    count: int,
+    budget: Budget,
+    threads: int,
+    seed: int,
     show: Callable[[Progress], None],
 ) -> tuple[Plan, bool]:
     judge = _Judge(plant, ordinary.plan, criterion, count, seed % 2**63)
-    scouts = [_Scout(judge, searcher_holding(plant, ordinary.plan, budget, seed % 2**63 + each)) for each in range(threads)]
+    scouts = [
+        _Scout(judge, searcher_holding(plant, ordinary.plan, budget, seed % 2**63 + each))
+        for each in range(threads)
+    ]
     interrupted = False
     with ThreadPoolExecutor(threads) as pool:
-        futures = [pool.submit(scout.run, _CAUTIONS[index::threads] or (1.0,)) for index, scout in enumerate(scouts)]
+        futures = [
+            pool.submit(scout.run, _CAUTIONS[index::threads] or (1.0,))
+            for index, scout in enumerate(scouts)
+        ]
         try:
             while wait(futures, 0.1).not_done:
                 share = _ORDINARY_SHARE + (1 - _ORDINARY_SHARE) * scouts[0].pace.spent
-                show(Progress(share, min(scout.value for scout in scouts), ordinary.seconds + budget.elapsed))
+                show(
+                    Progress(
+                        share,
+                        min(scout.value for scout in scouts),
+                        ordinary.seconds + budget.elapsed,
+                    )
+                )
         except KeyboardInterrupt:
             interrupted = True
         finally:
@@ -171,7 +197,9 @@ class _Judge:
             results = self._replay.run(self._seed, numbers, solution)
         except UnfinishedError:
             return np.full(len(numbers), 1e300)
-        times = OrderTimes(self._release, results.due, self._weight, results.first_start, results.completion)
+        times = OrderTimes(
+            self._release, results.due, self._weight, results.first_start, results.completion
+        )
         setups, unit = results.machines[:, :, 1].sum(axis=1), 1 / self._replay.layout.per_unit
         return measure_orders(times, setups, unit, self.plant.objective)["objective"]
 
@@ -179,11 +207,15 @@ class _Judge:
         return CRITERIA[self.criterion](self.outcomes(solution, self._validation))
 
     def guide(self, outcomes: Floats) -> float:
-        """Return a steadier stand-in for the criterion, since a tail of a small sample is mostly luck."""
+        """Return a steadier stand-in for the criterion, since a tail of a small sample is
+        mostly luck.
+        """
         if self.criterion == "mean":
             return float(outcomes.mean())
         worst = np.sort(outcomes)[-len(outcomes) // 4 :]
-        return float(worst[: -len(worst) // 6 if self.criterion == "p90" else None].mean() + outcomes.mean())
+        return float(
+            worst[: -len(worst) // 6 if self.criterion == "p90" else None].mean() + outcomes.mean()
+        )
 
 
 class _Scout:
@@ -199,13 +231,19 @@ class _Scout:
         for index, caution in enumerate(cautions, 1):
             searcher = self._cautious(caution)
             searcher.adopt(self.best)
-            _, found = searcher.anneal(strategy.cooling(searcher.shop), _CAUTIOUS_SHARE * index / len(cautions))
+            _, found = searcher.anneal(
+                strategy.cooling(searcher.shop), _CAUTIOUS_SHARE * index / len(cautions)
+            )
             proposer = searcher if self._consider(found) else proposer
         current = self.best.copy()
         for checkpoint in range(1, _CHECKPOINTS + 1):
             until = _CAUTIOUS_SHARE + (1 - _CAUTIOUS_SHARE) * checkpoint / _CHECKPOINTS
-            for _, candidates in self.pace.slices(until, cost=5 * len(current.options), pieces=1, longest=0.15):
-                current = self._improve(proposer, current, min(candidates, 4 * _CANDIDATES_PER_SAMPLE))
+            for _, candidates in self.pace.slices(
+                until, cost=5 * len(current.options), pieces=1, longest=0.15
+            ):
+                current = self._improve(
+                    proposer, current, min(candidates, 4 * _CANDIDATES_PER_SAMPLE)
+                )
             self._consider(current)
 
     def _consider(self, solution: Solution) -> bool:
@@ -230,19 +268,31 @@ class _Scout:
         return current
 
     def _cautious(self, caution: float) -> Searcher:
-        """Return a searcher for the plant with expected times, and due dates `caution` sd earlier."""
+        """Return a searcher for the plant with expected times, and due dates `caution` sd
+        earlier.
+        """
         shop, plant = self.searcher.shop, self._judge.plant
         options, orders = shop.options.copy(), shop.orders.copy()
-        slowness = np.array([_slowness(plant.behaviours.get(each.name, Behaviour())) for each in plant.machines])
+        slowness = np.array(
+            [_slowness(plant.behaviours.get(each.name, Behaviour())) for each in plant.machines]
+        )
         stretch = (1 + (slowness - 1) * (1 + caution / 2))[options["machine"]].clip(0.1, 10)
         for name in ("time", "handover"):
             options[name] = np.round(options[name] * stretch)
         orders["due"] -= caution * self._judge.spread / 2
         cautious = shop._replace(options=options, orders=orders)
-        return Searcher(cautious, self.pace, int(self.searcher.random.integers(1 << 62)), strategy.typical_time(shop))
+        return Searcher(
+            cautious,
+            self.pace,
+            int(self.searcher.random.integers(1 << 62)),
+            strategy.typical_time(shop),
+        )
 
 
 def _slowness(behaviour: Behaviour) -> float:
     """Return the expected time of an operation, repairs included, over its planned time."""
-    factor, failures = behaviour.processing.mean if behaviour.processing else 1.0, behaviour.failures
+    factor, failures = (
+        behaviour.processing.mean if behaviour.processing else 1.0,
+        behaviour.failures,
+    )
     return factor * (1 + failures.repair.mean / failures.time_between.mean) if failures else factor

@@ -38,7 +38,9 @@ class Planning(NamedTuple):
     iterations: int | None = None
     replan_iterations: int | None = None
 
-    def first_plan(self, plant: Plant, seed: int, report: Report | None, state: ShopState | None = None) -> Plan:
+    def first_plan(
+        self, plant: Plant, seed: int, report: Report | None, state: ShopState | None = None
+    ) -> Plan:
         def show(share: float, *_: object) -> None:
             if report:
                 report("Planning", share)
@@ -74,15 +76,22 @@ class Sampling:
 
     def __post_init__(self) -> None:
         if self.replications is not None and not 1 <= self.replications <= MOST_REPLICATIONS:
-            raise InputError(f"replications: it must be from 1 to {MOST_REPLICATIONS:,}, not {self.replications}.")
+            raise InputError(
+                f"replications: it must be from 1 to {MOST_REPLICATIONS:,}, "
+                f"not {self.replications}."
+            )
         if self.precision is not None and not 0 < self.precision < 1:
-            raise InputError(f"precision: it must be above 0% and below 100%, not {self.precision:%}.")
+            raise InputError(
+                f"precision: it must be above 0% and below 100%, not {self.precision:%}."
+            )
         if self.workers is not None and not 1 <= self.workers <= 1024:
             raise InputError(f"workers: it must be from 1 to 1024, not {self.workers}.")
 
     @property
     def cores(self) -> int:
-        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        usable = (
+            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        )
         return self.workers or usable or 1
 
     def count(self, is_random: bool, replans: bool) -> int:
@@ -113,7 +122,10 @@ def simulate(
     of its mean, or up to `replications`. `state` starts the run from work in progress. Raises
     InfeasibleError for a plan that breaks the rules, and DeadlockError for a deadlock.
     """
-    sampling, planning = Sampling(replications, precision, workers), Planning(time_limit, iterations, replan_iterations)
+    sampling, planning = (
+        Sampling(replications, precision, workers),
+        Planning(time_limit, iterations, replan_iterations),
+    )
     parsed = parse_policy(policy, plant)
     if not parsed.uses_plan:
         plan = Plan()
@@ -131,14 +143,24 @@ def require_runnable(plant: Plant, plan: Plan) -> None:
     """Raise InfeasibleError unless the plan keeps the rules. It may leave out whole orders."""
     known = (plant.find_order(row.order) for row in plan)
     names = plant.with_awaited(order.name for order in known if order)
-    planned = plant.with_orders(replace(order, known_at=0) for order in plant.orders if order.name in names)
+    planned = plant.with_orders(
+        replace(order, known_at=0) for order in plant.orders if order.name in names
+    )
     if violations := check(planned, plan).violations:
         listed = "\n".join(map(str, violations[:10]))
-        raise InfeasibleError(f"the plan breaks the plant's rules, so it cannot be simulated:\n{listed}")
+        raise InfeasibleError(
+            f"the plan breaks the plant's rules, so it cannot be simulated:\n{listed}"
+        )
 
 
 def set_up(
-    plant: Plant, plan: Plan, policy: Policy, planning: Planning, seed: int, engine: str = "auto", warm_up: float = 0
+    plant: Plant,
+    plan: Plan,
+    policy: Policy,
+    planning: Planning,
+    seed: int,
+    engine: str = "auto",
+    warm_up: float = 0,
 ) -> Experiment:
     if engine not in ("auto", "simpy", "fast"):
         raise InputError(f"engine: it must be auto, simpy or fast, not '{engine}'.")
@@ -149,10 +171,14 @@ def set_up(
         raise InputError(f"engine: the fast engine cannot run {reason}. Use the engine simpy.")
     engine = "simpy" if reason or engine == "simpy" else "fast"
     stories = story_count(plant) if policy.replans else 0
-    return Experiment(plant, plan, policy, planning.effort(seed), seed % 2**63, engine, warm_up, stories)
+    return Experiment(
+        plant, plan, policy, planning.effort(seed), seed % 2**63, engine, warm_up, stories
+    )
 
 
-def replicate(experiment: Experiment, sampling: Sampling, report: Report | None = None) -> Simulation:
+def replicate(
+    experiment: Experiment, sampling: Sampling, report: Report | None = None
+) -> Simulation:
     experiment.load_kernels()
     began = working_clock()
     batches: list[Batch] = []
@@ -164,7 +190,9 @@ def replicate(experiment: Experiment, sampling: Sampling, report: Report | None 
     done = 0
     while done < wanted:
         pending = range(done + 1, wanted + 1)
-        for batch in run_in_parallel(experiment, pending, sampling.cores, sampling.workers is not None):
+        for batch in run_in_parallel(
+            experiment, pending, sampling.cores, sampling.workers is not None
+        ):
             batches.append(batch)
             done += batch.size
             if report:
@@ -172,7 +200,13 @@ def replicate(experiment: Experiment, sampling: Sampling, report: Report | None 
         batches = [join(batches)]
         if sampling.precision and done < most:
             wanted = min(most, _enough(batches[0], sampling.precision))
-    return Simulation([experiment], batches[0], working_clock() - began, dict(enumerate(batches[0].stories, 1)), sampling.precision)
+    return Simulation(
+        [experiment],
+        batches[0],
+        working_clock() - began,
+        dict(enumerate(batches[0].stories, 1)),
+        sampling.precision,
+    )
 
 
 def _enough(batch: Batch, precision: float) -> int:

@@ -11,7 +11,10 @@ _STATES = (events.PROCESSING, events.SETUP, events.BLOCKED, events.AWAITS_CREW, 
 
 
 class MachineNow(NamedTuple):
-    """`state` is an event's name, `off shift` or `idle`. `queue` lists the orders waiting for it."""
+    """`state` is an event's name, `off shift` or `idle`.
+
+    `queue` lists the orders waiting for it.
+    """
 
     machine: str
     state: str
@@ -24,11 +27,15 @@ def snapshot(problem: Problem, run: Sequence[events.Event], time: float) -> list
     tick, machines = max(0, problem.clock.ticks_down(time)), []
     for machine in problem.machines:
         own = [each for each in current if each.machine == machine.name]
-        state, order = next(((each.event, each.order) for each in own if each.event in _STATES), ("idle", None))
+        state, order = next(
+            ((each.event, each.order) for each in own if each.event in _STATES), ("idle", None)
+        )
         if tick < machine.available_from or WorkingTime.of(machine.calendar).next_open(tick) > tick:
             state = "off shift"
         if any(each.event == events.DOWN for each in own):
             state = events.DOWN
-        queue = [each.order or "" for each in own if each.event == events.QUEUED and each.order != order]
+        queue = [
+            each.order or "" for each in own if each.event == events.QUEUED and each.order != order
+        ]
         machines.append(MachineNow(machine.name, state, order, queue))
     return machines

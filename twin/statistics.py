@@ -55,7 +55,11 @@ def wilson(successes: int, count: int) -> Interval:
     """Return Wilson's 95% interval for a chance."""
     square = _NORMAL_975**2
     centre = (successes + square / 2) / (count + square)
-    half = _NORMAL_975 * math.sqrt(successes * (count - successes) / count + square / 4) / (count + square)
+    half = (
+        _NORMAL_975
+        * math.sqrt(successes * (count - successes) / count + square / 4)
+        / (count + square)
+    )
     return max(0.0, centre - half), min(1.0, centre + half)
 
 
@@ -71,11 +75,15 @@ def paired_interval(differences: Floats, plans: int = 1, comparisons: int = 1) -
     half = student(count - 1, comparisons) * float(differences.std(ddof=1)) / math.sqrt(count)
     if 1 < plans <= count:
         means = np.array([differences[plan::plans].mean() for plan in range(plans)])
-        half = max(half, student(plans - 1, comparisons) * float(means.std(ddof=1)) / math.sqrt(plans))
+        half = max(
+            half, student(plans - 1, comparisons) * float(means.std(ddof=1)) / math.sqrt(plans)
+        )
     return mean - half, mean + half
 
 
-def bootstrap_interval(values: Floats, baseline: Floats, statistic: Callable[[Floats], float]) -> Interval:
+def bootstrap_interval(
+    values: Floats, baseline: Floats, statistic: Callable[[Floats], float]
+) -> Interval:
     """Return the 95% percentile interval for a statistic's difference, resampling in pairs."""
     samples = np.random.default_rng(0).integers(len(values), size=(_RESAMPLES, len(values)))
     differences = [statistic(values[sample]) - statistic(baseline[sample]) for sample in samples]

@@ -46,7 +46,10 @@ class Batch(NamedTuple):
 
 def join(batches: Sequence[Batch]) -> Batch:
     return Batch(
-        {name: np.concatenate([each.measures[name] for each in batches]) for name in batches[0].measures},
+        {
+            name: np.concatenate([each.measures[name] for each in batches])
+            for name in batches[0].measures
+        },
         np.concatenate([each.completion for each in batches]),
         np.concatenate([each.late for each in batches]),
         np.sum([each.machine_time for each in batches], axis=0),
@@ -57,13 +60,19 @@ def join(batches: Sequence[Batch]) -> Batch:
 def tally_floor(floor: Floor, warm_up: int) -> Batch:
     """Measure a finished SimPy run from its event rows."""
     layout, orders = floor.layout, floor.orders
-    first_start = [np.nan if o.order.started is None else round(o.order.started * layout.tick) for o in orders]
-    completion = [np.nan if o.jobs else round(o.order.earliest_completion * layout.tick) for o in orders]
+    first_start = [
+        np.nan if o.order.started is None else round(o.order.started * layout.tick) for o in orders
+    ]
+    completion = [
+        np.nan if o.jobs else round(o.order.earliest_completion * layout.tick) for o in orders
+    ]
     for event, _, job, start, _ in floor.rows:
         if job and event == events.PROCESSING and not start >= first_start[job.owner.number]:
             first_start[job.owner.number] = start
         elif job and event == events.COMPLETE:
-            completion[job.owner.number] = max(start, round(job.owner.order.earliest_completion * layout.tick))
+            completion[job.owner.number] = max(
+                start, round(job.owner.order.earliest_completion * layout.tick)
+            )
     times = OrderTimes(
         np.array([each.release for each in orders], float),
         np.array([[each.due for each in orders]], float),
@@ -75,7 +84,9 @@ def tally_floor(floor: Floor, warm_up: int) -> Batch:
     states = np.array(events.machine_times(layout, floor.rows, since, horizon), float)
     states = states.reshape(1, -1, len(events.MACHINE_STATES))
     batch = _measure(layout, times, states, np.array([horizon]), warm_up)
-    batch.measures.update({name: np.array([count], float) for name, count in floor.controller.stability.items()})
+    batch.measures.update(
+        {name: np.array([count], float) for name, count in floor.controller.stability.items()}
+    )
     return batch
 
 
@@ -86,27 +97,41 @@ def tally_replay(layout: Layout, results: Results) -> Batch:
     times = OrderTimes(release, results.due, weight, results.first_start, results.completion)
     working, setup, down, open_time = np.moveaxis(results.machines, 2, 0)
     none, closed = np.zeros_like(down), (results.horizon - layout.begins)[:, None] - open_time
-    states = np.stack((working, setup, down, none, none, open_time - working - setup - down, closed), 2)
+    states = np.stack(
+        (working, setup, down, none, none, open_time - working - setup - down, closed), 2
+    )
     return _measure(layout, times, states.astype(float), results.horizon, 0)
 
 
-def _measure(layout: Layout, times: OrderTimes, states: Floats, horizon: NDArray[np.int64], warm_up: int) -> Batch:
+def _measure(
+    layout: Layout, times: OrderTimes, states: Floats, horizon: NDArray[np.int64], warm_up: int
+) -> Batch:
     unit, since, listed = 1 / layout.per_unit, max(layout.begins, warm_up), len(layout.plant.orders)
     counted = times
     if warm_up:
-        counted = times._replace(completion=np.where(times.release >= warm_up, times.completion, np.nan))
+        counted = times._replace(
+            completion=np.where(times.release >= warm_up, times.completion, np.nan)
+        )
     setups = states[:, :, events.MACHINE_STATES.index("setup")].sum(axis=1)
     measures = measure_orders(counted, setups, unit, layout.plant.objective)
 
     flow = counted.completion - counted.release
     span = np.maximum(horizon - since, 1)
     in_shop = np.fmax(times.completion - np.maximum(times.release, since), 0)
-    measures["mean_flow_time"] = np.fmax(flow, 0).sum(axis=1) * unit / np.maximum((flow == flow).sum(axis=1), 1)
+    measures["mean_flow_time"] = (
+        np.fmax(flow, 0).sum(axis=1) * unit / np.maximum((flow == flow).sum(axis=1), 1)
+    )
     measures["mean_wip"] = in_shop.sum(axis=1) / span
     measures["throughput"] = (times.completion > since).sum(axis=1) * layout.per_unit / span
     measures.update({name: np.zeros(len(horizon)) for name in STABILITY})
     late = (times.completion > times.due)[:, :listed]
-    return Batch(measures, times.completion[:, :listed] / layout.per_unit, late, states.sum(axis=0) * unit, [])
+    return Batch(
+        measures,
+        times.completion[:, :listed] / layout.per_unit,
+        late,
+        states.sum(axis=0) * unit,
+        [],
+    )
 
 
 def tell_story(floor: Floor) -> Story:
@@ -128,5 +153,7 @@ def tell_story(floor: Floor) -> Story:
         events.event_table(floor),
         executed,
         {live.order.name: tracer.causes(live) for live in completed if live.order.name in listed},
-        np.array([(time(live.release), time(live.completion or 0)) for live in completed]).reshape(-1, 2),
+        np.array([(time(live.release), time(live.completion or 0)) for live in completed]).reshape(
+            -1, 2
+        ),
     )

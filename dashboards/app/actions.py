@@ -56,11 +56,16 @@ def _saved(uploads: Sequence[Upload]) -> Iterator[list[Path]]:
                 paths.append(folder / (PureWindowsPath(filename).name.lstrip(".") or "upload"))
                 paths[-1].write_bytes(base64.b64decode(content.partition(",")[2]))
         except (OSError, ValueError, binascii.Error):
-            raise InputError("The upload could not be read. Give the file a plainer name, and try again.") from None
+            raise InputError(
+                "The upload could not be read. Give the file a plainer name, and try again."
+            ) from None
         try:
             yield paths
         except InputError as error:
-            hidden = (each.replace(f"{folder}/", "").replace(str(folder), "The upload") for each in error.problems)
+            hidden = (
+                each.replace(f"{folder}/", "").replace(str(folder), "The upload")
+                for each in error.problems
+            )
             raise InputError(*hidden) from None
 
 
@@ -93,7 +98,12 @@ def plan_of(revision: Revision) -> Plan:
     return revision.plan
 
 
-def _with_rows(edition: Edition, name: str, rows: list[dict[str, Any]], replacing: Mapping[str, str] | None = None) -> Edition:
+def _with_rows(
+    edition: Edition,
+    name: str,
+    rows: list[dict[str, Any]],
+    replacing: Mapping[str, str] | None = None,
+) -> Edition:
     """Return the edition with more rows in a table, and without those that match `replacing`."""
     tables, table = edition.tables, Table()
     for place, row in tables.tables.get(name, Table()):
@@ -105,24 +115,57 @@ def _with_rows(edition: Edition, name: str, rows: list[dict[str, Any]], replacin
 
 def make_plan(revisions: Revisions, revision: Revision, form: Form, job: Job) -> str:
     seconds = _number(form, "seconds", "Search time", 0, 3600)
-    result = solve(revision.plant, time_limit=seconds, warm_start=revision.plan, state=revision.state, progress=job.report_search)
+    result = solve(
+        revision.plant,
+        time_limit=seconds,
+        warm_start=revision.plan,
+        state=revision.state,
+        progress=job.report_search,
+    )
     return revisions.add("Planned", revision.edition, result.plan, revision.state, revision)
 
 
-def pin(revisions: Revisions, revision: Revision, form: Form, job: Job, remove: bool = False) -> str:
+def pin(
+    revisions: Revisions, revision: Revision, form: Form, job: Job, remove: bool = False
+) -> str:
     key = {"order": _needed(form, "order", "an order"), "step": _needed(form, "pin-step", "a step")}
-    if revision.state and any(row[:2] == tuple(key.values()) and row.start is not None for row in revision.state.work):
+    if revision.state and any(
+        row[:2] == tuple(key.values()) and row.start is not None for row in revision.state.work
+    ):
         raise InputError("That operation has started, so it cannot be moved.")
-    rows = [] if remove else [{**key, "machine": _needed(form, "pin-machine", "a machine"), "start": form.get("pin-start")}]
+    rows = (
+        []
+        if remove
+        else [
+            {
+                **key,
+                "machine": _needed(form, "pin-machine", "a machine"),
+                "start": form.get("pin-start"),
+            }
+        ]
+    )
     edition = _with_rows(revision.edition, "fixed", rows, key)
-    result = solve(edition.plant, time_limit=_REPLAN_SECONDS, warm_start=revision.plan, state=revision.state, progress=job.report_search)
+    result = solve(
+        edition.plant,
+        time_limit=_REPLAN_SECONDS,
+        warm_start=revision.plan,
+        state=revision.state,
+        progress=job.report_search,
+    )
     label = f"{'Unpinned' if remove else 'Pinned'} order {key['order']} step {key['step']}"
     return revisions.add(label, edition, result.plan, revision.state, revision)
 
 
 def stress(revision: Revision, form: Form, job: Job) -> Simulation:
     count = int(_number(form, "replications", "Replications", 1, 100_000))
-    simulation = simulate(revision.plant, plan_of(revision), policy=form["policy"], replications=count, state=revision.state, progress=job.report)
+    simulation = simulate(
+        revision.plant,
+        plan_of(revision),
+        policy=form["policy"],
+        replications=count,
+        state=revision.state,
+        progress=job.report,
+    )
     job.report("Tracing the delays", 1)
     simulation.to_dict()  # Works out every table now, and not while the planner waits for a tab.
     return simulation
@@ -131,7 +174,14 @@ def stress(revision: Revision, form: Form, job: Job) -> Simulation:
 @lru_cache(maxsize=4)
 def undisturbed(revision: Revision) -> Simulation:
     """Return the plan's own run, which explains each order's time when nothing goes wrong."""
-    calm = replace(revision.plant.known_at_start(row.order for row in plan_of(revision)), behaviours={}, events=(), arrivals=(), crews={}, buffers={})
+    calm = replace(
+        revision.plant.known_at_start(row.order for row in plan_of(revision)),
+        behaviours={},
+        events=(),
+        arrivals=(),
+        crews={},
+        buffers={},
+    )
     return simulate(calm, revision.plan, policy="timetable", engine="simpy", state=revision.state)
 
 
@@ -140,12 +190,24 @@ def propose(revision: Revision, form: Form, job: Job) -> Proposal:
     plant, edition, plan, news = revision.plant, revision.edition, plan_of(revision), []
     now = parse_time(_needed(form, "now", "the time now"), plant, "The time now")
     if revision.state and now < revision.state.now:
-        raise InputError(f"The time now: it is before the last replan, at {plant.clock.describe(revision.state.now)}.")
+        raise InputError(
+            "The time now: it is before the last replan, "
+            f"at {plant.clock.describe(revision.state.now)}."
+        )
     if form.get("rush-product"):
-        name, since = _needed(form, "rush-order", "a name for the rush order"), as_cell(now, plant.clock)
+        name, since = (
+            _needed(form, "rush-order", "a name for the rush order"),
+            as_cell(now, plant.clock),
+        )
         if plant.find_order(name):
             raise InputError(f"Rush order: there is an order '{name}' already.")
-        row = {"order": name, "product": form["rush-product"], "quantity": form.get("rush-quantity"), "release": since, "due": form.get("rush-due")}
+        row = {
+            "order": name,
+            "product": form["rush-product"],
+            "quantity": form.get("rush-quantity"),
+            "release": since,
+            "due": form.get("rush-due"),
+        }
         edition = _with_rows(edition, "orders", [row])
         news.append(f"rush order {name}")
     if form.get("actuals"):
@@ -156,13 +218,22 @@ def propose(revision: Revision, form: Form, job: Job) -> Proposal:
     else:
         state = as_planned(plant, plan, read_state(edition.plant, None, now), revision.state)
     if machine := form.get("down-machine"):
-        length = parse_time(_needed(form, "down-for", "how long it is down"), plant, "Down for", Kind.DURATION)
+        length = parse_time(
+            _needed(form, "down-for", "how long it is down"), plant, "Down for", Kind.DURATION
+        )
         if length <= 0:
             raise InputError("Down for: it must be longer than 0.")
         state = replace(state, down_until={**state.down_until, machine: now + length})
         news.append(f"{machine} down")
     price = _number(form, "change-price", "Price on change", 0, 1e9)
-    result = replan(edition.plant, plan, state, change_price=price, time_limit=_REPLAN_SECONDS, progress=job.report_search)
+    result = replan(
+        edition.plant,
+        plan,
+        state,
+        change_price=price,
+        time_limit=_REPLAN_SECONDS,
+        progress=job.report_search,
+    )
     return Proposal(f"Replanned: {', '.join(news) or 'no news'}", edition, state, result)
 
 
@@ -174,7 +245,10 @@ def what_if(revision: Revision, form: Form, job: Job) -> Comparison:
     else:
         target = _needed(form, "target", "a machine or stage")
         if change == "add_machine":
-            variant = {"name": f"Another {target}", change: {"name": f"{target} (new)", "like": target}}
+            variant = {
+                "name": f"Another {target}",
+                change: {"name": f"{target} (new)", "like": target},
+            }
         elif change == "remove_machine":
             variant = {"name": f"Without {target}", change: target}
         elif change == "calendar":

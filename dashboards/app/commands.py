@@ -21,9 +21,25 @@ from scenarios.plant_files import outputs_of
 from scenarios.template import write_template
 
 _FIELDS = (
-    "seconds", "order", "pin-step", "pin-machine", "pin-start", "policy", "replications", "now", "down-machine", "down-for",
-    "rush-product", "rush-order", "rush-quantity", "rush-due", "change-price", "change", "target", "amount",
-)  # fmt: skip
+    "seconds",
+    "order",
+    "pin-step",
+    "pin-machine",
+    "pin-start",
+    "policy",
+    "replications",
+    "now",
+    "down-machine",
+    "down-for",
+    "rush-product",
+    "rush-order",
+    "rush-quantity",
+    "rush-due",
+    "change-price",
+    "change",
+    "target",
+    "amount",
+)
 _NEW_REVISION = "revision"
 _OPEN_FIRST = "Open a plant first, on the Plant tab."
 
@@ -54,7 +70,9 @@ def _register_starting(app: Dash, space: Workspace) -> None:
         "compare": ("what-if", actions.what_if),
     }
 
-    def start(running: str | None, kind: str, revision: Revision | None, task: Callable[[Job], Any]) -> Any:
+    def start(
+        running: str | None, kind: str, revision: Revision | None, task: Callable[[Job], Any]
+    ) -> Any:
         try:
             if (job := space.jobs.get(running)) and not job.finished:
                 raise InputError("Wait for the work in progress, or stop it.")
@@ -65,10 +83,20 @@ def _register_starting(app: Dash, space: Workspace) -> None:
         _say()
         return identifier
 
-    form = {name: State(name, "value") for name in _FIELDS} | {"actuals": State("actuals", "contents"), "actuals-name": State("actuals", "filename")}
-    inputs = {"_": [Input(name, "n_clicks") for name in work], "form": form, "address": State("address", "search"), "running": State("job", "data")}
+    form = {name: State(name, "value") for name in _FIELDS} | {
+        "actuals": State("actuals", "contents"),
+        "actuals-name": State("actuals", "filename"),
+    }
+    inputs = {
+        "_": [Input(name, "n_clicks") for name in work],
+        "form": form,
+        "address": State("address", "search"),
+        "running": State("job", "data"),
+    }
 
-    @app.callback(output=Output("job", "data", allow_duplicate=True), inputs=inputs, prevent_initial_call=True)
+    @app.callback(
+        output=Output("job", "data", allow_duplicate=True), inputs=inputs, prevent_initial_call=True
+    )
     def press(_: Any, form: dict[str, Any], address: str, running: str | None) -> Any:
         revision, (kind, action) = space.revision(address), work[ctx.triggered_id]
         if revision is None:
@@ -78,10 +106,15 @@ def _register_starting(app: Dash, space: Workspace) -> None:
 
     @app.callback(
         Output("job", "data", allow_duplicate=True),
-        Input({"bundled": ALL}, "n_clicks"), Input("upload", "contents"), State("upload", "filename"), State("job", "data"),
+        Input({"bundled": ALL}, "n_clicks"),
+        Input("upload", "contents"),
+        State("upload", "filename"),
+        State("job", "data"),
         prevent_initial_call=True,
     )
-    def open_plant(_: Any, contents: list[str] | None, names: list[str], running: str | None) -> Any:
+    def open_plant(
+        _: Any, contents: list[str] | None, names: list[str], running: str | None
+    ) -> Any:
         source = ctx.triggered_id
         if source == "upload" and not contents:
             return no_update
@@ -99,18 +132,37 @@ def _register_starting(app: Dash, space: Workspace) -> None:
 
 def _register_watching(app: Dash, space: Workspace) -> None:
     @app.callback(
-        Output("progress", "hidden"), Output("ticker", "disabled"), Output("activity", "children"), Output("share", "value"), Output("trace", "children"),
-        Input("job", "data"), Input("ticker", "n_intervals"), State("results", "data"),
+        Output("progress", "hidden"),
+        Output("ticker", "disabled"),
+        Output("activity", "children"),
+        Output("share", "value"),
+        Output("trace", "children"),
+        Input("job", "data"),
+        Input("ticker", "n_intervals"),
+        State("results", "data"),
     )
     def watch(identifier: str | None, _: int, results: Results) -> tuple[Any, ...]:
         job = space.jobs.get(identifier)
         if job and not job.finished:
-            trace = views.search_trace(job.trace[:: 1 + len(job.trace) // 300] + job.trace[-1:]) if job.trace else None
-            return False, False, "Stopping" if job.cancelled else job.activity, str(job.share), trace
+            trace = (
+                views.search_trace(job.trace[:: 1 + len(job.trace) // 300] + job.trace[-1:])
+                if job.trace
+                else None
+            )
+            return (
+                False,
+                False,
+                "Stopping" if job.cancelled else job.activity,
+                str(job.share),
+                trace,
+            )
         if identifier:
             set_props("job", {"data": None})
             if job is None:
-                _say("The server was restarted before that work was done. Your saved plans are safe; start it again.")
+                _say(
+                    "The server was restarted before that work was done. "
+                    "Your saved plans are safe; start it again."
+                )
             elif job.problems:
                 _say(*job.problems)
             elif job.result is not None and job.kind == _NEW_REVISION:
@@ -126,12 +178,26 @@ def _register_watching(app: Dash, space: Workspace) -> None:
 
 
 def _register_deciding(app: Dash, space: Workspace) -> None:
-    @app.callback(Input("accept", "n_clicks"), Input("reject", "n_clicks"), State("address", "search"), State("results", "data"), prevent_initial_call=True)
+    @app.callback(
+        Input("accept", "n_clicks"),
+        Input("reject", "n_clicks"),
+        State("address", "search"),
+        State("results", "data"),
+        prevent_initial_call=True,
+    )
     def decide(_accept: int, _reject: int, address: str, results: Results) -> None:
         proposal: actions.Proposal | None = space.result("proposal", address, results)
         set_props("results", {"data": {**results, "proposal": None}})
         if proposal and ctx.triggered_id == "accept":
-            _go_to(space.revisions.add(proposal.label, proposal.edition, proposal.result.plan, proposal.state, space.revision(address)))
+            _go_to(
+                space.revisions.add(
+                    proposal.label,
+                    proposal.edition,
+                    proposal.result.plan,
+                    proposal.state,
+                    space.revision(address),
+                )
+            )
             set_props("tab", {"value": "plan"})
             set_props("actuals", {"contents": None, "filename": None})
             for name in ("down-machine", "rush-product"):
@@ -139,9 +205,17 @@ def _register_deciding(app: Dash, space: Workspace) -> None:
 
 
 def _register_downloads(app: Dash, space: Workspace) -> None:
-    buttons = [Input(f"get-{name}", "n_clicks") for name in ("template", "workbook", "plan", "report")]
+    buttons = [
+        Input(f"get-{name}", "n_clicks") for name in ("template", "workbook", "plan", "report")
+    ]
 
-    @app.callback(Output("download", "data"), *buttons, State("address", "search"), State("results", "data"), prevent_initial_call=True)
+    @app.callback(
+        Output("download", "data"),
+        *buttons,
+        State("address", "search"),
+        State("results", "data"),
+        prevent_initial_call=True,
+    )
     def download(*arguments: Any) -> Any:
         try:
             name, data = _file(space, ctx.triggered_id, *arguments[-2:])
@@ -166,5 +240,7 @@ def _file(space: Workspace, button: str, address: str, results: Results) -> tupl
         return "plan.xlsx", plan_bytes(actions.plan_of(revision), revision.plant, Path("plan.xlsx"))
     simulation = space.result("risk", address, results)
     if simulation is None:
-        raise InputError("The report shows the results of the Risk tab. Stress the plan there first.")
+        raise InputError(
+            "The report shows the results of the Risk tab. Stress the plan there first."
+        )
     return "report.html", simulation_report(simulation).render()

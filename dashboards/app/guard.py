@@ -12,7 +12,10 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 _COOKIE = "shoptwin"
 _HEADERS = [
     # Dash and Plotly need inline code, but nothing may come from, or go to, anywhere else.
-    ("Content-Security-Policy", "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'"),
+    (
+        "Content-Security-Policy",
+        "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'",
+    ),
     ("X-Content-Type-Options", "nosniff"),
     ("Referrer-Policy", "same-origin"),
 ]
@@ -39,19 +42,27 @@ class Guard:
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         def answer(status: str, text: str, *headers: tuple[str, str]) -> Iterable[bytes]:
-            start_response(status, [("Content-Type", "text/plain; charset=utf-8"), *headers, *_HEADERS])
+            start_response(
+                status, [("Content-Type", "text/plain; charset=utf-8"), *headers, *_HEADERS]
+            )
             return [text.encode()]
 
         if not self._is_own(environ.get("HTTP_HOST", ""), environ.get("HTTP_ORIGIN")):
-            return answer("403 Forbidden", "Shoptwin answers only to its own address and its own pages.")
+            return answer(
+                "403 Forbidden", "Shoptwin answers only to its own address and its own pages."
+            )
         if self._digest:
             given = parse_qs(environ.get("QUERY_STRING", "")).get("token")
             if given and self._matches(_digest(given[0])):
                 cookie = f"{_COOKIE}={self._digest}; HttpOnly; SameSite=Lax; Path=/"
-                return answer("303 See Other", "Welcome.", ("Set-Cookie", cookie), ("Location", "/"))
+                return answer(
+                    "303 See Other", "Welcome.", ("Set-Cookie", cookie), ("Location", "/")
+                )
             bearer = _digest(environ.get("HTTP_AUTHORIZATION", "").removeprefix("Bearer "))
             if not self._matches(bearer) and not self._matches(_cookie(environ)):
-                return answer("401 Unauthorized", "Open this address with /?token=YOUR-TOKEN at its end.")
+                return answer(
+                    "401 Unauthorized", "Open this address with /?token=YOUR-TOKEN at its end."
+                )
 
         def with_headers(status: str, headers: list[tuple[str, str]], *error: Any) -> Any:
             return start_response(status, [*headers, *_HEADERS], *error)
@@ -60,7 +71,9 @@ class Guard:
 
     def _is_own(self, host: str, origin: str | None) -> bool:
         try:
-            if "@" in host or (self._loopback_only and not is_loopback(urlsplit(f"//{host}").hostname or "")):
+            if "@" in host or (
+                self._loopback_only and not is_loopback(urlsplit(f"//{host}").hostname or "")
+            ):
                 return False
             return origin is None or urlsplit(origin).netloc.lower() == host.lower() != ""
         except ValueError:

@@ -48,7 +48,9 @@ class Jobs:
         with self._lock:
             finished = [key for key, each in self._jobs.items() if each.finished]
             if len(self._jobs) - len(finished) >= _MOST_RUNNING:
-                raise InputError("The server is busy with other work. Try again when some of it is done.")
+                raise InputError(
+                    "The server is busy with other work. Try again when some of it is done."
+                )
             for key in finished[:-_MOST_KEPT]:
                 del self._jobs[key]
             self._jobs[identifier] = job
@@ -72,6 +74,8 @@ def _run(job: Job, work: Callable[[Job], Any]) -> None:
         job.problems = error.args
     except Exception as error:
         logging.getLogger(__name__).exception("A job failed")
-        job.problems = (f"Something went wrong inside Shoptwin ({error}). The server's log has the details.",)
+        job.problems = (
+            f"Something went wrong inside Shoptwin ({error}). The server's log has the details.",
+        )
     finally:
         job.finished = True

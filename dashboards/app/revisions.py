@@ -24,7 +24,9 @@ from twin.plant import Plant
 
 FORMAT_VERSION = 1
 _SCHEMA = """
-CREATE TABLE IF NOT EXISTS plants (id INTEGER PRIMARY KEY, name TEXT NOT NULL, tables BLOB NOT NULL);
+CREATE TABLE IF NOT EXISTS plants (
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, tables BLOB NOT NULL
+);
 CREATE TABLE IF NOT EXISTS revisions (
     id TEXT PRIMARY KEY, parent TEXT, saved TEXT NOT NULL, label TEXT NOT NULL,
     plant INTEGER NOT NULL REFERENCES plants, plan TEXT, state TEXT
@@ -69,10 +71,14 @@ class Revisions:
             with self._connection() as connection:
                 version = connection.execute("PRAGMA user_version").fetchone()[0]
                 if version > FORMAT_VERSION:
-                    raise InputError(f"{self._path}: it was written by a newer Shoptwin. Upgrade Shoptwin.")
+                    raise InputError(
+                        f"{self._path}: it was written by a newer Shoptwin. Upgrade Shoptwin."
+                    )
                 connection.executescript(f"{_SCHEMA} PRAGMA user_version = {FORMAT_VERSION};")
         except (OSError, sqlite3.Error) as error:
-            raise InputError(f"{self._path}: cannot keep plans there ({error}). Choose another --data folder.") from None
+            raise InputError(
+                f"{self._path}: cannot keep plans there ({error}). Choose another --data folder."
+            ) from None
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
@@ -80,19 +86,38 @@ class Revisions:
             yield connection
 
     def add(
-        self, label: str, edition: Edition, plan: Plan | None = None, state: ShopState | None = None, parent: Revision | None = None
+        self,
+        label: str,
+        edition: Edition,
+        plan: Plan | None = None,
+        state: ShopState | None = None,
+        parent: Revision | None = None,
     ) -> str:
         """Save a revision and return its id. Raise InputError if the plant has faults."""
         identifier, name = secrets.token_hex(8), edition.plant.name
         stored_state = state and json.dumps(
-            {"now": state.now, "work": state.work, "down_until": state.down_until, "cancelled": sorted(state.cancelled), "due": state.due}
+            {
+                "now": state.now,
+                "work": state.work,
+                "down_until": state.down_until,
+                "cancelled": sorted(state.cancelled),
+                "due": state.due,
+            }
         )
         with self._connection() as connection:
             if parent and parent.edition is edition:
-                number = connection.execute("SELECT plant FROM revisions WHERE id = ?", (parent.id,)).fetchone()[0]
+                number = connection.execute(
+                    "SELECT plant FROM revisions WHERE id = ?", (parent.id,)
+                ).fetchone()[0]
             else:
-                number = connection.execute("INSERT INTO plants VALUES (NULL, ?, ?)", (name, as_json(outputs_of(edition.tables)))).lastrowid
-            saved, rows = datetime.now().isoformat(" ", "seconds"), None if plan is None else json.dumps(plan.rows)
+                number = connection.execute(
+                    "INSERT INTO plants VALUES (NULL, ?, ?)",
+                    (name, as_json(outputs_of(edition.tables))),
+                ).lastrowid
+            saved, rows = (
+                datetime.now().isoformat(" ", "seconds"),
+                None if plan is None else json.dumps(plan.rows),
+            )
             values = (identifier, parent and parent.id, saved, label, number, rows, stored_state)
             connection.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)", values)
         self._fresh = number, edition
@@ -100,20 +125,31 @@ class Revisions:
 
     def recent(self, most: int = 15) -> list[tuple[str, str, str, str]]:
         """Return (id, plant, label, time saved) of the latest revisions."""
-        query = "SELECT r.id, name, label, saved FROM revisions r JOIN plants p ON p.id = plant ORDER BY r.rowid DESC LIMIT ?"
+        query = (
+            "SELECT r.id, name, label, saved FROM revisions r JOIN plants p ON p.id = plant "
+            "ORDER BY r.rowid DESC LIMIT ?"
+        )
         with self._connection() as connection:
             return connection.execute(query, (most,)).fetchall()
 
     def _get(self, identifier: str) -> Revision | None:
         with self._connection() as connection:
-            row = connection.execute("SELECT label, plant, plan, state FROM revisions WHERE id = ?", (identifier,)).fetchone()
+            row = connection.execute(
+                "SELECT label, plant, plan, state FROM revisions WHERE id = ?", (identifier,)
+            ).fetchone()
         if row is None:
             return None
         label, number, rows, stored = row
-        plan, state = None if rows is None else Plan(PlanRow(*each) for each in json.loads(rows)), None
+        plan, state = (
+            None if rows is None else Plan(PlanRow(*each) for each in json.loads(rows)),
+            None,
+        )
         if stored:
             fields = json.loads(stored)
-            work, cancelled = tuple(Actual(*each) for each in fields["work"]), frozenset(fields["cancelled"])
+            work, cancelled = (
+                tuple(Actual(*each) for each in fields["work"]),
+                frozenset(fields["cancelled"]),
+            )
             state = ShopState(**{**fields, "work": work, "cancelled": cancelled})
         return Revision(identifier, label, self._edition(number), plan, state)
 
@@ -122,5 +158,7 @@ class Revisions:
         if fresh is not None and fresh_number == number:
             return fresh  # A large plant takes seconds to read again.
         with self._connection() as connection:
-            (tables,) = connection.execute("SELECT tables FROM plants WHERE id = ?", (number,)).fetchone()
+            (tables,) = connection.execute(
+                "SELECT tables FROM plants WHERE id = ?", (number,)
+            ).fetchone()
         return Edition(tables_from_rows(json.loads(tables)))

@@ -29,9 +29,16 @@ def entry(name: str, label: str, value: object = None, example: str = "") -> Ele
     return field(label, dcc.Input(id=name, value=value, type=kind, placeholder=example))
 
 
-def choice(name: str, label: str, options: dict[str, str] | None = None, optional: bool = False) -> Element:
+def choice(
+    name: str, label: str, options: dict[str, str] | None = None, optional: bool = False
+) -> Element:
     value = None if optional or not options else next(iter(options))
-    return field(label, dcc.Dropdown(id=name, options=options or {}, value=value, clearable=optional, placeholder="Choose"))
+    return field(
+        label,
+        dcc.Dropdown(
+            id=name, options=options or {}, value=value, clearable=optional, placeholder="Choose"
+        ),
+    )
 
 
 def button(name: str | dict[str, str], label: str, main: bool = False) -> Element:
@@ -51,19 +58,38 @@ def answer(*sentences: str) -> Element:
 
 
 def graph(figure: Figure, **properties: Any) -> Element:
-    return dcc.Graph(figure=figure, config=CONFIG, style={"height": figure["layout"]["height"]}, **properties)
+    return dcc.Graph(
+        figure=figure, config=CONFIG, style={"height": figure["layout"]["height"]}, **properties
+    )
 
 
 def table(listing: Listing) -> Element:
     def cells(tag: Any, values: Iterable[str]) -> Element:
-        return html.Tr([tag(value, className="figure" * (index >= listing.labels)) for index, value in enumerate(values)])
+        return html.Tr(
+            [
+                tag(value, className="figure" * (index >= listing.labels))
+                for index, value in enumerate(values)
+            ]
+        )
 
     body = html.Tbody([cells(html.Td, each) for each in listing.rows[:_MOST_ROWS]])
-    more = [hint(f"These are the first {_MOST_ROWS} of {len(listing.rows):,} rows.")] * (len(listing.rows) > _MOST_ROWS)
-    return html.Div([html.Table([html.Thead(cells(html.Th, listing.headings)), body]), *more], className="listing")
+    more = [hint(f"These are the first {_MOST_ROWS} of {len(listing.rows):,} rows.")] * (
+        len(listing.rows) > _MOST_ROWS
+    )
+    return html.Div(
+        [html.Table([html.Thead(cells(html.Th, listing.headings)), body]), *more],
+        className="listing",
+    )
 
 
 def problems(messages: Iterable[str]) -> Element:
     listed = list(messages)
-    title = "This needs mending" if len(listed) == 1 else f"These {len(listed):,} things need mending"
-    return card(title, html.Ul([html.Li(each) for each in listed[:_MOST_ROWS]]), className="problems", role="alert")
+    title = (
+        "This needs mending" if len(listed) == 1 else f"These {len(listed):,} things need mending"
+    )
+    return card(
+        title,
+        html.Ul([html.Li(each) for each in listed[:_MOST_ROWS]]),
+        className="problems",
+        role="alert",
+    )

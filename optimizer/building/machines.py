@@ -16,7 +16,9 @@ _Layer = dict[tuple[str, str], Setup]
 def stage_names(rows: Sequence[MachineRow]) -> list[str]:
     """Return each machine's stage in its first spelling. A machine without one is its own."""
     spellings: dict[str, str] = {}
-    return [spellings.setdefault(fold(row.stage or row.name), row.stage or row.name) for row in rows]
+    return [
+        spellings.setdefault(fold(row.stage or row.name), row.stage or row.name) for row in rows
+    ]
 
 
 def shift_patterns(rows: Iterable[ShiftRow], faults: Faults) -> Directory[tuple[Shift, ...]]:
@@ -59,7 +61,9 @@ def resolve_setups(
     faults: Faults,
 ) -> tuple[list[tuple[SetupRules, ...]], list[str]]:
     """Return each machine's rules, and notes on names in them that no routing uses."""
-    used = {route.traits for each in products for step in each.steps for route in step.routes.values()}
+    used = {
+        route.traits for each in products for step in each.steps for route in step.routes.values()
+    }
     known = [{traits[trait] for traits in used} for trait in range(len(attributes) + 1)]
     known[0].update(fold(row.initial_family) for row in machines if row.initial_family)
 

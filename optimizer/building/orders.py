@@ -54,7 +54,9 @@ def apply_pins(
     if not rows:
         return
     order_names = Directory("order", ((each.name, i) for i, each in enumerate(orders)), faults)
-    machine_names = Directory("machine", ((each.name, i) for i, each in enumerate(machines)), faults)
+    machine_names = Directory(
+        "machine", ((each.name, i) for i, each in enumerate(machines)), faults
+    )
     timed: dict[tuple[int, int], Place] = {}
     for row in distinct(rows, lambda row: f"order {row.order} step {row.step}", faults):
         index = order_names.find(row.order, row.place, "order")
@@ -75,7 +77,9 @@ def apply_pins(
             faults.add(row.place, "machine", message)
             continue
         start = None if row.start is None else clock.ticks_up(row.start)
-        operations[position] = operation._replace(options=(option,), fixed_start=start, unpinned=operation.options)
+        operations[position] = operation._replace(
+            options=(option,), fixed_start=start, unpinned=operation.options
+        )
         orders[index] = replace(orders[index], operations=tuple(operations))
         if start is not None:
             timed[index, position] = row.place
@@ -130,7 +134,9 @@ class _PinCheck:
     def _check_chain(self, order: int) -> None:
         ready: list[tuple[int, str]] = []
         for position, operation in enumerate(self._orders[order].operations):
-            start, cause = max([(operation.release, "its release"), *(ready[p] for p in operation.after)])
+            start, cause = max(
+                [(operation.release, "its release"), *(ready[p] for p in operation.after)]
+            )
             if operation.fixed_start is not None:
                 place = self._places[order, position]
                 if operation.fixed_start < start:

@@ -88,7 +88,11 @@ def resolve_products(
         if attributes:
             traits += tuple((row.attributes or {}).get(name, "") for name in attributes)
         traits = shared_traits.setdefault(traits, traits)
-        return row.machine, row.place, Route(row.time, row.time_per_unit, row.lag, row.overlap, traits)
+        return (
+            row.machine,
+            row.place,
+            Route(row.time, row.time_per_unit, row.lag, row.overlap, traits),
+        )
 
     products = []
     for by_step in grouped.values():
@@ -145,7 +149,10 @@ def _release(rows: list[StepRow], faults: Faults) -> float:
 
 
 def sort_topologically(
-    after: Mapping[int, Sequence[int]], names: Sequence[str], places: Sequence[Place], faults: Faults
+    after: Mapping[int, Sequence[int]],
+    names: Sequence[str],
+    places: Sequence[Place],
+    faults: Faults,
 ) -> list[int]:
     """Return the items with each behind those it comes after. A cycle is a fault."""
     if all(earlier < item for item, earliers in after.items() for earlier in earliers):
@@ -155,5 +162,7 @@ def sort_topologically(
     except CycleError as error:
         cycle = error.args[1][::-1]
         chain = " after ".join(f"{names[item]} (row {places[item].row})" for item in cycle)
-        faults.add(places[cycle[0]], "after", f"these wait for each other: {chain}. Remove one link.")
+        faults.add(
+            places[cycle[0]], "after", f"these wait for each other: {chain}. Remove one link."
+        )
         return list(after)

@@ -18,7 +18,9 @@ def parse_days(days: str | date) -> list[int | date]:
         if re.fullmatch(r"\s*\d{4}-\d\d-\d\d\s*", part):
             parsed.append(date.fromisoformat(part.strip()))
             continue
-        ends = [_weekday(name.strip(), days) for name in re.split(r"[-\u2013]|\bto\b", part, maxsplit=1)]
+        ends = [
+            _weekday(name.strip(), days) for name in re.split(r"[-\u2013]|\bto\b", part, maxsplit=1)
+        ]
         parsed.extend((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
     return parsed
 
@@ -27,7 +29,9 @@ def _weekday(name: str, cell: str) -> int:
     for number, weekday in enumerate(_WEEKDAYS):
         if len(name) >= 2 and weekday.startswith(name):
             return number
-    raise ValueError(f"cannot read '{cell}' as days. Write Mon-Fri, a list such as Sat, Sun, or a date.")
+    raise ValueError(
+        f"cannot read '{cell}' as days. Write Mon-Fri, a list such as Sat, Sun, or a date."
+    )
 
 
 def parse_time_of_day(value: str | time) -> int:

@@ -12,8 +12,12 @@ from optimizer.problem import Option, Order, Problem
 Operations = Sequence[OperationVariables]
 
 
-def add_precedence(model: cp_model.CpModel, problem: Problem, variables: Operations, ranked: bool) -> None:
-    for operation, own, predecessors in zip(problem.operations, variables, problem.predecessors, strict=True):
+def add_precedence(
+    model: cp_model.CpModel, problem: Problem, variables: Operations, ranked: bool
+) -> None:
+    for operation, own, predecessors in zip(
+        problem.operations, variables, problem.predecessors, strict=True
+    ):
         for arrival in (operation.release, *(variables[each].ready for each in predecessors)):
             model.add(own.start >= arrival)
             model.add(own.begin >= arrival).only_enforce_if(own.waits)
@@ -24,7 +28,9 @@ def add_precedence(model: cp_model.CpModel, problem: Problem, variables: Operati
                 model.add(own.rank > variables[each].rank)
 
 
-def add_machines(model: cp_model.CpModel, problem: Problem, variables: Operations, horizon: int, ranked: bool) -> None:
+def add_machines(
+    model: cp_model.CpModel, problem: Problem, variables: Operations, horizon: int, ranked: bool
+) -> None:
     users: list[list[tuple[int, Option, Variable]]] = [[] for _ in problem.machines]
     for number, (operation, own) in enumerate(zip(problem.operations, variables, strict=True)):
         for option, chosen in zip(operation.options, own.chosen, strict=True):
@@ -52,7 +58,9 @@ def _add_sequence(
     users: list[tuple[int, Option, Variable]],
     ranked: bool,
 ) -> None:
-    """A circuit through the machine's operations gives each the setup from its direct predecessor."""
+    """A circuit through the machine's operations gives each the setup from its direct
+    predecessor.
+    """
     machine, arcs = problem.machines[index], [(0, 0, model.new_bool_var(""))]
 
     def arc(tail: int, head: int, previous: Option | None) -> Variable:
@@ -76,7 +84,9 @@ def _add_sequence(
     model.add_circuit(arcs)
 
 
-def objective_terms(model: cp_model.CpModel, problem: Problem, variables: Operations, horizon: int) -> list[tuple[float, Variable]]:
+def objective_terms(
+    model: cp_model.CpModel, problem: Problem, variables: Operations, horizon: int
+) -> list[tuple[float, Variable]]:
     """Return the objective as (coefficient, variable or number), in the objective's own unit."""
     weights, unit = problem.objective, problem.clock.time(1)
     latest = max(horizon, *(math.ceil(order.earliest_completion) for order in problem.orders))
@@ -84,27 +94,41 @@ def objective_terms(model: cp_model.CpModel, problem: Problem, variables: Operat
     makespan = model.new_int_var(0, max(latest, math.ceil(problem.earliest_makespan)), "")
     model.add(makespan >= math.floor(problem.earliest_makespan))
     # Due dates need not lie on a tick, so the largest tardiness is counted more finely.
-    fine = 1 if all(order.due is None or order.due == int(order.due) for order in problem.orders) else 1000
-    worst = model.new_int_var(0, fine * (latest + max(0, *(-math.floor(o.due or 0) for o in problem.orders))), "")
+    fine = (
+        1
+        if all(order.due is None or order.due == int(order.due) for order in problem.orders)
+        else 1000
+    )
+    worst = model.new_int_var(
+        0, fine * (latest + max(0, *(-math.floor(o.due or 0) for o in problem.orders))), ""
+    )
     terms += [(weights.makespan * unit, makespan), (weights.max_tardiness * unit / fine, worst)]
     for order in problem.orders:
         own = [variables[number] for number in problem.operations_of[order.name]]
         completion, price = model.new_int_var(0, latest, ""), order.weight * unit
-        model.add_max_equality(completion, [*(own[each].end for each in order.final_steps), math.floor(order.earliest_completion)])
+        model.add_max_equality(
+            completion,
+            [*(own[each].end for each in order.final_steps), math.floor(order.earliest_completion)],
+        )
         model.add(makespan >= completion)
         first_start: Variable = order.started
         if first_start is None:
             first_start = model.new_int_var(0, horizon, "")
             model.add_min_equality(first_start, [each.start for each in own])
         terms += [(price * (weights.total_flow_time + weights.total_time_in_shop), completion)]
-        terms += [(-price * weights.total_flow_time, order.release), (-price * weights.total_time_in_shop, first_start)]
+        terms += [
+            (-price * weights.total_flow_time, order.release),
+            (-price * weights.total_time_in_shop, first_start),
+        ]
         if order.due is not None:
             model.add(worst >= fine * completion - math.ceil(fine * order.due))
             terms += _due_date_terms(model, problem, order, completion, latest)
     return [term for term in terms if term[0]]
 
 
-def _due_date_terms(model: cp_model.CpModel, problem: Problem, order: Order, completion: Variable, latest: int) -> list[tuple[float, Variable]]:
+def _due_date_terms(
+    model: cp_model.CpModel, problem: Problem, order: Order, completion: Variable, latest: int
+) -> list[tuple[float, Variable]]:
     weights, price, due = problem.objective, order.weight * problem.clock.time(1), order.due or 0
     last_on_time = math.floor(due)
     late, overdue = model.new_bool_var(""), model.new_int_var(0, max(0, latest - last_on_time), "")
@@ -112,6 +136,9 @@ def _due_date_terms(model: cp_model.CpModel, problem: Problem, order: Order, com
     model.add(completion <= last_on_time).only_enforce_if(~late)
     model.add_max_equality(overdue, [0, completion - last_on_time])
     # Earliness is tardiness less lateness.
-    tardiness, earliness = price * (weights.total_tardiness + weights.total_earliness), price * weights.total_earliness
+    tardiness, earliness = (
+        price * (weights.total_tardiness + weights.total_earliness),
+        price * weights.total_earliness,
+    )
     late_price = order.weight * weights.tardy_orders - tardiness * (due - last_on_time)
     return [(tardiness, overdue), (late_price, late), (-earliness, completion), (earliness, due)]

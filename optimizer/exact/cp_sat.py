@@ -29,7 +29,9 @@ def run(request: Request) -> Outcome:
 
 
 def improve(request: Request, plan: Plan, kept: Collection[int]) -> Plan:
-    """Return a plan no worse than this feasible one, in which the `kept` operations keep their sequences."""
+    """Return a plan no worse than this feasible one, in which the `kept` operations keep
+    their sequences.
+    """
     problem, objective = request.problem, check(request.problem, plan).objective
     horizon = safe_horizon(problem, objective, max(problem.clock.ticks_up(row.end) for row in plan))
     return _search(request, Incumbent(Outcome(plan, 0), objective, horizon), kept).plan
@@ -39,8 +41,12 @@ def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Ou
     problem, model, horizon = request.problem, cp_model.CpModel(), incumbent.horizon
     windows = windows_by_calendar(problem, horizon)
     require_modest(problem, [len(windows[each.calendar]) for each in problem.machines])
-    variables = [OperationVariables(model, problem, each, windows, horizon) for each in problem.operations]
-    ranked = any(not option.handover for operation in problem.operations for option in operation.options)
+    variables = [
+        OperationVariables(model, problem, each, windows, horizon) for each in problem.operations
+    ]
+    ranked = any(
+        not option.handover for operation in problem.operations for option in operation.options
+    )
     add_precedence(model, problem, variables, ranked)
     add_machines(model, problem, variables, horizon, ranked)
     terms = objective_terms(model, problem, variables, horizon)
@@ -50,32 +56,55 @@ def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Ou
     solver = cp_model.CpSolver()
     status, interrupted = _solve(solver, model, request, incumbent.objective)
     if status == cp_model.INFEASIBLE and incumbent.objective == math.inf:
-        raise InfeasibleError("no plan keeps every fixed start within the working hours. This is proved.")
+        raise InfeasibleError(
+            "no plan keeps every fixed start within the working hours. This is proved."
+        )
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return incumbent.outcome._replace(interrupted=interrupted)
     bound = solver.best_objective_bound
     if status == cp_model.OPTIMAL:
-        bound = sum(factor * (term if isinstance(term, int | float) else solver.value(term)) for factor, term in terms)
-    return incumbent.better_of(request, _plan(problem, solver, variables), 0 if slipped else bound, interrupted)
+        bound = sum(
+            factor * (term if isinstance(term, int | float) else solver.value(term))
+            for factor, term in terms
+        )
+    return incumbent.better_of(
+        request, _plan(problem, solver, variables), 0 if slipped else bound, interrupted
+    )
 
 
 def require_modest(problem: Problem, windows: Sequence[int] = ()) -> None:
     """Refuse a model that would not fit. `windows` counts each machine's, once they are known."""
-    users = Counter(option.machine for operation in problem.operations for option in operation.options)
+    users = Counter(
+        option.machine for operation in problem.operations for option in operation.options
+    )
     size = sum(
-        count * (count * bool(problem.machines[machine].setups) + (windows[machine] if windows else 0))
+        count
+        * (count * bool(problem.machines[machine].setups) + (windows[machine] if windows else 0))
         for machine, count in users.items()
     )
     if size > _MOST_LITERALS:
-        raise InputError(f"method: this plant is too large for CP-SAT ({size:,} choices; the limit is {_MOST_LITERALS:,}). Use auto.")
+        raise InputError(
+            f"method: this plant is too large for CP-SAT ({size:,} choices; "
+            f"the limit is {_MOST_LITERALS:,}). Use auto."
+        )
 
 
-def _pin_and_hint(model: cp_model.CpModel, problem: Problem, variables: Operations, plan: Plan, kept: Collection[int]) -> bool:
+def _pin_and_hint(
+    model: cp_model.CpModel,
+    problem: Problem,
+    variables: Operations,
+    plan: Plan,
+    kept: Collection[int],
+) -> bool:
     """Return whether a fixed start had to give way, as it may in a replan."""
     slipped, last_kept = False, dict[str, OperationVariables]()
     for row in plan:
         number = problem.find_operation(row.order, row.step) or 0
-        operation, own, start = problem.operations[number], variables[number], problem.clock.ticks_up(row.start)
+        operation, own, start = (
+            problem.operations[number],
+            variables[number],
+            problem.clock.ticks_up(row.start),
+        )
         if operation.fixed_start is not None:
             latest = start if problem.pins_may_slip else operation.fixed_start
             model.add_linear_constraint(own.start, operation.fixed_start, latest)
@@ -92,7 +121,9 @@ def _pin_and_hint(model: cp_model.CpModel, problem: Problem, variables: Operatio
     return slipped
 
 
-def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, request: Request, objective: float) -> tuple[int, bool]:
+def _solve(
+    solver: cp_model.CpSolver, model: cp_model.CpModel, request: Request, objective: float
+) -> tuple[int, bool]:
     budget, settings = request.budget, solver.parameters
     settings.num_workers, settings.random_seed = request.threads, request.seed % 2**31
     settings.absolute_gap_limit, settings.catch_sigint_signal = 0, False
@@ -105,7 +136,10 @@ def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, request: Request,
         future = pool.submit(solver.solve, model)
         try:
             while wait([future], 0.1).not_done:
-                request.report(0 if budget.repeatable else budget.elapsed / max(budget.seconds, 1e-9), objective)
+                request.report(
+                    0 if budget.repeatable else budget.elapsed / max(budget.seconds, 1e-9),
+                    objective,
+                )
         except KeyboardInterrupt:
             solver.stop_search()
             return future.result(), True
@@ -114,8 +148,16 @@ def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, request: Request,
 
 def _plan(problem: Problem, solver: cp_model.CpSolver, variables: Operations) -> Plan:
     rows = []
-    for operation, own in sorted(zip(problem.operations, variables, strict=True), key=lambda pair: solver.value(pair[1].rank)):
-        option = next(each for each, chosen in zip(operation.options, own.chosen, strict=True) if solver.value(chosen))
+    for operation, own in sorted(
+        zip(problem.operations, variables, strict=True), key=lambda pair: solver.value(pair[1].rank)
+    ):
+        option = next(
+            each
+            for each, chosen in zip(operation.options, own.chosen, strict=True)
+            if solver.value(chosen)
+        )
         times = (problem.clock.time(solver.value(each)) for each in (own.begin, own.start, own.end))
-        rows.append(PlanRow(operation.order, operation.step, problem.machines[option.machine].name, *times))
+        rows.append(
+            PlanRow(operation.order, operation.step, problem.machines[option.machine].name, *times)
+        )
     return Plan(rows)

@@ -19,7 +19,12 @@ class OperationVariables:
     """
 
     def __init__(
-        self, model: cp_model.CpModel, problem: Problem, operation: Operation, windows: dict[Calendar, Windows], horizon: int
+        self,
+        model: cp_model.CpModel,
+        problem: Problem,
+        operation: Operation,
+        windows: dict[Calendar, Windows],
+        horizon: int,
     ) -> None:
         self._model, self._horizon = model, horizon
         options = operation.options
@@ -27,7 +32,9 @@ class OperationVariables:
         model.add_exactly_one(self.chosen)
         self.begin, self.start, self.end = self._time(), self._time(), self._time()
         self.ready = model.new_int_var(0, horizon + max(option.lag for option in options), "")
-        self.setup = model.new_int_var(0, max(longest_setup(problem.machines[o.machine]) for o in options), "")
+        self.setup = model.new_int_var(
+            0, max(longest_setup(problem.machines[o.machine]) for o in options), ""
+        )
         self.waits = model.new_bool_var("")
         self.rank = model.new_int_var(0, len(problem.operations), "")
         model.add(self.end >= self.start + self._by_option([option.time for option in options]))
@@ -35,10 +42,17 @@ class OperationVariables:
 
         calendars = [problem.machines[option.machine].calendar for option in options]
         for calendar in dict.fromkeys(calendars):
-            literals = [each for each, own in zip(self.chosen, calendars, strict=True) if own == calendar]
+            literals = [
+                each for each, own in zip(self.chosen, calendars, strict=True) if own == calendar
+            ]
             active = model.new_bool_var("")
             model.add(active == sum(literals))
-            self._tie(operation, None if calendar.always_open else windows[calendar], active, problem.setups_pause)
+            self._tie(
+                operation,
+                None if calendar.always_open else windows[calendar],
+                active,
+                problem.setups_pause,
+            )
 
     def _time(self) -> Variable:
         return self._model.new_int_var(0, self._horizon, "")
@@ -50,9 +64,14 @@ class OperationVariables:
         self._model.add(variable == cp_model.LinearExpr.weighted_sum(self.chosen, values))
         return variable
 
-    def _tie(self, operation: Operation, windows: Windows | None, active: Variable, setups_pause: bool) -> None:
+    def _tie(
+        self, operation: Operation, windows: Windows | None, active: Variable, setups_pause: bool
+    ) -> None:
         model, options = self._model, operation.options
-        time, handover, lag = (self._by_option([getattr(o, name) for o in options]) for name in ("time", "handover", "lag"))
+        time, handover, lag = (
+            self._by_option([getattr(o, name) for o in options])
+            for name in ("time", "handover", "lag")
+        )
         if windows is None:
             model.add(self.begin == self.start - self.setup).only_enforce_if(active)
             model.add(self.end == self.start + time).only_enforce_if(active)
@@ -63,13 +82,30 @@ class OperationVariables:
         self._locate(self.begin, worked - self.setup, windows, active)
         if not setups_pause:
             model.add(self.begin == self.start - self.setup).only_enforce_if(active)
-        self._locate_end(self.end, worked, time, [option.time for option in options], windows, active)
+        self._locate_end(
+            self.end, worked, time, [option.time for option in options], windows, active
+        )
         if all(option.handover == option.time for option in options):
             model.add(self.ready == self.end + lag).only_enforce_if(active)
         else:
-            self._locate_end(self.ready - lag, worked, handover, [option.handover for option in options], windows, active)
+            self._locate_end(
+                self.ready - lag,
+                worked,
+                handover,
+                [option.handover for option in options],
+                windows,
+                active,
+            )
 
-    def _locate_end(self, end: Variable, worked: Variable, work: Variable, amounts: list[int], windows: Windows, active: Variable) -> None:
+    def _locate_end(
+        self,
+        end: Variable,
+        worked: Variable,
+        work: Variable,
+        amounts: list[int],
+        windows: Windows,
+        active: Variable,
+    ) -> None:
         """Work ends just after its last open tick, or at its start if it has none."""
         model, some = self._model, active
         if 0 in amounts:
@@ -80,7 +116,9 @@ class OperationVariables:
             model.add(end == self.start).only_enforce_if(none)
         self._locate(end - 1, worked + work - 1, windows, some)
 
-    def _locate(self, instant: Variable, worked: Variable, windows: Windows, active: Variable) -> None:
+    def _locate(
+        self, instant: Variable, worked: Variable, windows: Windows, active: Variable
+    ) -> None:
         """If `active`, the instant is open and has `worked` open time before it."""
         model = self._model
         inside = [model.new_bool_var("") for _ in windows]

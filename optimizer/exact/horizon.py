@@ -30,7 +30,9 @@ def safe_horizon(problem: Problem, incumbent: float | None, at_least: int) -> in
 
 
 def longest_setup(machine: Machine) -> int:
-    times = ([each.time for layer in rules.layers for each in layer.values()] for rules in machine.setups)
+    times = (
+        [each.time for layer in rules.layers for each in layer.values()] for rules in machine.setups
+    )
     return sum(max(each, default=0) for each in times)
 
 
@@ -38,7 +40,9 @@ def _one_at_a_time(problem: Problem) -> float:
     """After the last date that matters, doing everything in turn on its worst machine is enough."""
     calendars = [machine.calendar for machine in problem.machines]
     dates = [machine.available_from for machine in problem.machines]
-    dates += [max(each.release, each.fixed_start or 0, each.earliest_end) for each in problem.operations]
+    dates += [
+        max(each.release, each.fixed_start or 0, each.earliest_end) for each in problem.operations
+    ]
     spacing = 0
     if problem.objective.rewards_waiting:
         dates += [math.ceil(order.due or 0) for order in problem.orders]
@@ -50,21 +54,36 @@ def _one_at_a_time(problem: Problem) -> float:
     def end(option: Option) -> int:
         hours, setup = WorkingTime.of(calendars[option.machine]), setups[option.machine]
         begin = hours.next_open(time)
-        while not problem.setups_pause and begin < NEVER and begin + setup >= hours.window(begin)[1]:
+        while (
+            not problem.setups_pause and begin < NEVER and begin + setup >= hours.window(begin)[1]
+        ):
             begin = hours.next_open(hours.window(begin)[1])
         finish = hours.finish(begin, setup + option.time + 1) if begin < NEVER else NEVER
         # Where the worst case never fits, the work can still lie in any hour that there is.
-        return finish + option.lag if finish < NEVER else calendars[option.machine].last_change + time + hours.calendar.week * 2
+        return (
+            finish + option.lag
+            if finish < NEVER
+            else calendars[option.machine].last_change + time + hours.calendar.week * 2
+        )
 
     # Whichever order the operations take, each is no slower than the slowest of them all.
-    options = list({option[:4]: option for operation in problem.operations for option in operation.options}.values())
+    options = list(
+        {
+            option[:4]: option for operation in problem.operations for option in operation.options
+        }.values()
+    )
     if all(calendar.always_open for calendar in calendars):
-        worst = (max(o.time + o.lag + setups[o.machine] for o in each.options) for each in problem.operations)
+        worst = (
+            max(o.time + o.lag + setups[o.machine] for o in each.options)
+            for each in problem.operations
+        )
         return time + sum(worst)
-    slowest = {}
+    slowest: dict[int, Option] = {}
     for option in options:
         known = slowest.get(option.machine, option)
-        slowest[option.machine] = option._replace(time=max(known.time, option.time), lag=max(known.lag, option.lag))
+        slowest[option.machine] = option._replace(
+            time=max(known.time, option.time), lag=max(known.lag, option.lag)
+        )
     for _ in problem.operations:
         time = max(time, *map(end, slowest.values()))
     return time + spacing * len(problem.orders)
@@ -81,5 +100,7 @@ def _affordable(problem: Problem, incumbent: float) -> float:
             (order.release, objective.total_flow_time * order.weight),
             (due, objective.total_tardiness * order.weight + objective.max_tardiness),
         )
-        latest = max(latest, min((since + budget / rate for since, rate in rates if rate), default=math.inf))
+        latest = max(
+            latest, min((since + budget / rate for since, rate in rates if rate), default=math.inf)
+        )
     return latest + 1

@@ -23,7 +23,9 @@ class Incumbent(NamedTuple):
     objective: float
     horizon: int
 
-    def better_of(self, request: Request, plan: Plan | None, bound: float, interrupted: bool) -> Outcome:
+    def better_of(
+        self, request: Request, plan: Plan | None, bound: float, interrupted: bool
+    ) -> Outcome:
         """Return the solver's plan, closed up by the timing rule, unless the known one beats it."""
         best = self.outcome.plan
         if plan is not None:
@@ -40,8 +42,13 @@ class Incumbent(NamedTuple):
 def find_incumbent(request: Request) -> Incumbent:
     """Search briefly, from the warm start if there is one."""
     problem, budget = request.problem, request.budget
-    brief = Budget(min(budget.seconds * _SEARCH_SHARE, _MOST_SEARCH_SECONDS), budget.iterations and min(budget.iterations, 2000))
-    outcome = auto.run(replace(request, budget=brief, report=lambda _, best: request.report(0, best)))
+    brief = Budget(
+        min(budget.seconds * _SEARCH_SHARE, _MOST_SEARCH_SECONDS),
+        budget.iterations and min(budget.iterations, 2000),
+    )
+    outcome = auto.run(
+        replace(request, budget=brief, report=lambda _, best: request.report(0, best))
+    )
     end = max(problem.clock.ticks_up(row.end) for row in outcome.plan)
     verdict = check(problem, outcome.plan) if end < FOREVER else None
     if verdict is None or not verdict.feasible:

@@ -23,8 +23,10 @@ def _refuse_unfit(problem: Problem) -> None:
     arcs = sum(count**2 for count in Counter(option.machine for option in options).values())
     obstacles = {
         "operations of zero length": any(not option.time for option in options),
-        "successors that start with their feeder, where machines have stops": any(stops) and any(not each.handover for each in options),
-        "fixed starts in a replan": problem.pins_may_slip and any(each.fixed_start is not None for each in problem.operations),
+        "successors that start with their feeder, where machines have stops": any(stops)
+        and any(not each.handover for each in options),
+        "fixed starts in a replan": problem.pins_may_slip
+        and any(each.fixed_start is not None for each in problem.operations),
         f"a plant this large ({arcs:,} choices; the limit is {_MOST_ARCS:,})": arcs > _MOST_ARCS,
     }
     if found := [name for name, present in obstacles.items() if present]:
@@ -45,27 +47,42 @@ def run(request: Request) -> Outcome:
     _refuse_unfit(problem)
     incumbent = find_incumbent(request)
     formulation = Formulation(problem, incumbent.horizon)
-    limit = {"time_limit": max(0.0, budget.seconds - budget.elapsed)} if budget.iterations is None else {"node_limit": min(budget.iterations, 2**31 - 1)}
+    limit = (
+        {"time_limit": max(0.0, budget.seconds - budget.elapsed)}
+        if budget.iterations is None
+        else {"node_limit": min(budget.iterations, 2**31 - 1)}
+    )
     results: list[Any] = []
     # HiGHS cannot be stopped from here, so on Ctrl-C it is left behind.
-    solver = threading.Thread(target=lambda: results.append(formulation.model.solve(mip_rel_gap=0, **limit)), daemon=True)
+    solver = threading.Thread(
+        target=lambda: results.append(formulation.model.solve(mip_rel_gap=0, **limit)), daemon=True
+    )
     try:
         if incumbent.outcome.interrupted:
             return incumbent.outcome
         solver.start()
         while solver.is_alive():
             solver.join(0.1)
-            request.report(0 if budget.repeatable else budget.elapsed / max(budget.seconds, 1e-9), incumbent.objective)
+            request.report(
+                0 if budget.repeatable else budget.elapsed / max(budget.seconds, 1e-9),
+                incumbent.objective,
+            )
     except KeyboardInterrupt:
         return incumbent.outcome._replace(interrupted=True)
     result = results[0]
     if result.status == _INFEASIBLE and incumbent.objective == math.inf:
-        raise InfeasibleError("no plan keeps every fixed start within the working hours. This is proved.")
+        raise InfeasibleError(
+            "no plan keeps every fixed start within the working hours. This is proved."
+        )
     if result.x is None:
         return incumbent.outcome
     rows = []
     for operation, own in zip(problem.operations, formulation.times, strict=True):
         option = operation.options[int(result.x[own.chosen].argmax())]
-        times = (problem.clock.time(round(result.x[each])) for each in (own.begin, own.start, own.end))
-        rows.append(PlanRow(operation.order, operation.step, problem.machines[option.machine].name, *times))
+        times = (
+            problem.clock.time(round(result.x[each])) for each in (own.begin, own.start, own.end)
+        )
+        rows.append(
+            PlanRow(operation.order, operation.step, problem.machines[option.machine].name, *times)
+        )
     return incumbent.better_of(request, Plan(rows), result.mip_dual_bound, False)

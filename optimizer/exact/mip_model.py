@@ -38,10 +38,20 @@ class Formulation:
         for number in range(len(self.times)):
             self._time(number)
             self._precede(number)
-        makespan, worst = self.model.variable("makespan", math.floor(problem.earliest_makespan)), self.model.variable("max_tardiness")
+        makespan, worst = (
+            self.model.variable("makespan", math.floor(problem.earliest_makespan)),
+            self.model.variable("max_tardiness"),
+        )
         weights, unit = problem.objective, problem.clock.time(1)
-        self.model.objective += [(weights.makespan * unit, makespan), (weights.max_tardiness * unit, worst)]
-        self.model.objective += [(weights.total_setup * unit * time, arc) for terms in self._setups for time, arc in terms]
+        self.model.objective += [
+            (weights.makespan * unit, makespan),
+            (weights.max_tardiness * unit, worst),
+        ]
+        self.model.objective += [
+            (weights.total_setup * unit * time, arc)
+            for terms in self._setups
+            for time, arc in terms
+        ]
         for index, order in enumerate(problem.orders):
             self._cost(index, order, makespan, worst)
 
@@ -49,7 +59,10 @@ class Formulation:
         operation, model = self._problem.operations[number], self.model
         chosen = [model.binary(f"x_{number}_{option.machine}") for option in operation.options]
         model.require(((1, each) for each in chosen), "=", 1)
-        return Times(chosen, *(model.variable(f"{name}_{number}", 0, self._horizon) for name in Times._fields[1:]))
+        return Times(
+            chosen,
+            *(model.variable(f"{name}_{number}", 0, self._horizon) for name in Times._fields[1:]),
+        )
 
     def _sequence(self, index: int) -> None:
         problem, model, machine = self._problem, self.model, self._problem.machines[index]
@@ -63,13 +76,22 @@ class Formulation:
         out_of: dict[int | None, Terms] = {number: [] for number in (None, *users)}
         for earlier, later in (*((None, each) for each in users), *permutations(users, 2)):
             arc = model.binary(f"y_{index}_{'first' if earlier is None else earlier}_{later}")
-            setup = machine.setup(None if earlier is None else users[earlier][0].traits, problem.operations[later], users[later][0])
+            setup = machine.setup(
+                None if earlier is None else users[earlier][0].traits,
+                problem.operations[later],
+                users[later][0],
+            )
             into[later].append((1, arc))
             out_of[earlier].append((1, arc))
             self._setups[later].append((setup.time, arc))
             self._waits[later] += [] if setup.anticipatory else [arc]
             if earlier is not None:
-                model.require_if([arc], [(1, self.times[later].begin), (-1, self.times[earlier].end)], 0, self._big)
+                model.require_if(
+                    [arc],
+                    [(1, self.times[later].begin), (-1, self.times[earlier].end)],
+                    0,
+                    self._big,
+                )
         model.require(out_of[None], "<=", 1)
         for number, (_, chosen) in users.items():
             model.require([*into[number], (-1, chosen)], "=")
@@ -78,37 +100,74 @@ class Formulation:
 
     def _time(self, number: int) -> None:
         """Each of the operation's instants is its open time since 0, plus the stops before it."""
-        problem, model, own, options = self._problem, self.model, self.times[number], self._problem.operations[number].options
+        problem, model, own, options = (
+            self._problem,
+            self.model,
+            self.times[number],
+            self._problem.operations[number].options,
+        )
         calendars = [problem.machines[option.machine].calendar for option in options]
         has_stops = not all(calendar.always_open for calendar in calendars)
         worked = model.variable(f"worked_{number}", 0, self._horizon, whole=has_stops)
         setup = [(-time, arc) for time, arc in self._setups[number]]
-        shares = ([(getattr(option, name), chosen) for option, chosen in zip(options, own.chosen, strict=True)] for name in ("handover", "time"))
+        shares = (
+            [
+                (getattr(option, name), chosen)
+                for option, chosen in zip(options, own.chosen, strict=True)
+            ]
+            for name in ("handover", "time")
+        )
         for name, offset in zip(Times._fields[1:], (setup, [], *shares), strict=True):
             instant, is_end = getattr(own, name), name in ("handover", "end")
             stops: Terms = []
             spans = []
             for count, calendar in enumerate(dict.fromkeys(calendars) if has_stops else ()):
-                inside = [(model.binary(f"{name}_{number}_in_{count}_{each}"), window) for each, window in enumerate(self._windows[calendar])]
-                users = [(-1, chosen) for chosen, other in zip(own.chosen, calendars, strict=True) if other == calendar]
+                inside = [
+                    (model.binary(f"{name}_{number}_in_{count}_{each}"), window)
+                    for each, window in enumerate(self._windows[calendar])
+                ]
+                users = [
+                    (-1, chosen)
+                    for chosen, other in zip(own.chosen, calendars, strict=True)
+                    if other == calendar
+                ]
                 model.require([*((1, literal) for literal, _ in inside), *users], "=")
                 stops += [(opens - before, literal) for literal, (opens, _, before) in inside]
                 spans += inside
             model.require([(-1, instant), (1, worked), *offset, *stops], "=")
             if has_stops:
                 # A start lies in [opens, closes), and an end in (opens, closes].
-                model.require([(1, instant), *((-window[0] - is_end, literal) for literal, window in spans)], ">=")
-                model.require([(1, instant), *((1 - window[1] - is_end, literal) for literal, window in spans)], "<=")
+                model.require(
+                    [(1, instant), *((-window[0] - is_end, literal) for literal, window in spans)],
+                    ">=",
+                )
+                model.require(
+                    [
+                        (1, instant),
+                        *((1 - window[1] - is_end, literal) for literal, window in spans),
+                    ],
+                    "<=",
+                )
         if not problem.setups_pause:
             model.require([(1, own.start), (-1, own.begin), *setup], "=")
 
     def _precede(self, number: int) -> None:
-        problem, model, own, operation = self._problem, self.model, self.times[number], self._problem.operations[number]
+        problem, model, own, operation = (
+            self._problem,
+            self.model,
+            self.times[number],
+            self._problem.operations[number],
+        )
         arrivals: list[Terms] = [[(-operation.release, model.one)]]
         model.require([(1, own.end)], ">=", operation.earliest_end)
         for each in problem.predecessors[number]:
             lags = zip(problem.operations[each].options, self.times[each].chosen, strict=True)
-            arrivals.append([(-1, self.times[each].handover), *((-option.lag, chosen) for option, chosen in lags)])
+            arrivals.append(
+                [
+                    (-1, self.times[each].handover),
+                    *((-option.lag, chosen) for option, chosen in lags),
+                ]
+            )
             model.require([(1, own.end), (-1, self.times[each].end)], ">=")
         for arrival in arrivals:
             model.require([(1, own.start), *arrival], ">=")
@@ -118,30 +177,54 @@ class Formulation:
             model.require([(1, own.start)], "=", operation.fixed_start)
 
     def _cost(self, index: int, order: Order, makespan: int, worst: int) -> None:
-        model, weights, price = self.model, self._problem.objective, order.weight * self._problem.clock.time(1)
+        model, weights, price = (
+            self.model,
+            self._problem.objective,
+            order.weight * self._problem.clock.time(1),
+        )
         own = [self.times[number] for number in self._problem.operations_of[order.name]]
         completion = model.variable(f"completion_{index}", order.earliest_completion)
-        first_start = model.variable(f"first_start_{index}", 0, math.inf if order.started is None else order.started)
+        first_start = model.variable(
+            f"first_start_{index}", 0, math.inf if order.started is None else order.started
+        )
         model.require([(1, makespan), (-1, completion)], ">=")
         for each in own:
             model.require([(1, completion), (-1, each.end)], ">=")
             model.require([(1, each.start), (-1, first_start)], ">=")
         if weights.total_earliness:
             # Witsen's model lets the completion drift past the work, and earliness vanish on paper.
-            ends = [[(1.0, own[each].end)] for each in order.final_steps] + [[(order.earliest_completion, model.one)]] * bool(order.earliest_completion)
+            ends = [[(1.0, own[each].end)] for each in order.final_steps] + [
+                [(order.earliest_completion, model.one)]
+            ] * bool(order.earliest_completion)
             finishers = [model.binary(f"finisher_{index}_{each}") for each in range(len(ends))]
             model.require(((1, each) for each in finishers), "=", 1)
             for finisher, end in zip(finishers, ends, strict=True):
-                model.require_if([finisher], [*end, (-1, completion)], 0, self._big + order.earliest_completion)
-        model.objective += [(price * (weights.total_flow_time + weights.total_time_in_shop), completion)]
-        model.objective += [(-price * weights.total_flow_time * order.release, model.one), (-price * weights.total_time_in_shop, first_start)]
+                model.require_if(
+                    [finisher], [*end, (-1, completion)], 0, self._big + order.earliest_completion
+                )
+        model.objective += [
+            (price * (weights.total_flow_time + weights.total_time_in_shop), completion)
+        ]
+        model.objective += [
+            (-price * weights.total_flow_time * order.release, model.one),
+            (-price * weights.total_time_in_shop, first_start),
+        ]
         if order.due is None:
             return
-        tardiness, earliness = model.variable(f"tardiness_{index}"), model.variable(f"earliness_{index}")
+        tardiness, earliness = (
+            model.variable(f"tardiness_{index}"),
+            model.variable(f"earliness_{index}"),
+        )
         model.require([(1, completion), (-1, tardiness), (1, earliness)], "=", order.due)
         model.require([(1, worst), (-1, tardiness)], ">=")
-        model.objective += [(price * weights.total_tardiness, tardiness), (price * weights.total_earliness, earliness)]
+        model.objective += [
+            (price * weights.total_tardiness, tardiness),
+            (price * weights.total_earliness, earliness),
+        ]
         if weights.tardy_orders:
             late = model.binary(f"late_{index}")
-            model.require([(1, tardiness), (-self._big - abs(order.due) - order.earliest_completion, late)], "<=")
+            model.require(
+                [(1, tardiness), (-self._big - abs(order.due) - order.earliest_completion, late)],
+                "<=",
+            )
             model.objective.append((order.weight * weights.tardy_orders, late))

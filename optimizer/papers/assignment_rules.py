@@ -1,4 +1,7 @@
-"""The nine machine assignment rules of Urlings (2010), section 4.2. Ties go to the lowest machine."""
+"""The nine machine assignment rules of Urlings (2010), section 4.2.
+
+Ties go to the lowest machine.
+"""
 
 from typing import Final
 
@@ -22,7 +25,12 @@ def assign(bench: Bench, number: int, rule: int, stage: int, later: Ints) -> int
     shop, operation = bench.shop, bench.shop.operations[number]
     arrival, earliest_end = needs(bench, number)
     rival = _next_visitor(bench, stage, later) if rule >= FM else NONE
-    if rule == FM and rival != NONE and bench.state[0].linked and bench.precedes[operation.order, shop.operations[rival].order]:
+    if (
+        rule == FM
+        and rival != NONE
+        and bench.state[0].linked
+        and bench.precedes[operation.order, shop.operations[rival].order]
+    ):
         rival = NONE
     reserved = _favourite(bench, rival, NONE, 0, NONE)[1] if rule == FM and rival != NONE else NONE
     lowest, chosen = (np.inf, 0, 0), NONE
@@ -74,7 +82,9 @@ def _favourite(bench: Bench, rival: int, taken: int, until: int, kind: int) -> t
     The machine `taken` is assumed busy `until` then with an operation of this kind.
     """
     shop, lowest = bench.shop, (1 << 62, NONE)
-    for option in shop.options[shop.operations[rival].first_option : shop.operations[rival].end_option]:
+    for option in shop.options[
+        shop.operations[rival].first_option : shop.operations[rival].end_option
+    ]:
         machine, is_taken = bench.machines[option.machine], option.machine == taken
         setup = setup_before(shop, kind if is_taken else machine.kind, option)
         key = ((until if is_taken else machine.free) + length(setup) + option.time, option.machine)
@@ -109,5 +119,7 @@ def _anticipated(bench: Bench, option: int, stage: int, later: Ints) -> float:
         theirs = NONE if other == NONE else option_on(shop, other, own.machine)
         setup = 0 if theirs == NONE else setup_before(shop, own.kind, shop.options[theirs])
         if 0 < setup < WAITS:
-            total += setup / (shop.operations[other].end_option - shop.operations[other].first_option)
+            total += setup / (
+                shop.operations[other].end_option - shop.operations[other].first_option
+            )
     return total

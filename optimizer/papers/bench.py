@@ -1,6 +1,6 @@
 """The arrays that every published method works on."""
 
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +23,10 @@ TASK_KEYS: Final = 6
 TASK_LISTS: Final = 7
 OPERATION_KEYS: Final = 8
 
-CHILD: Final = -1
-SIBLING: Final = -2
-SPARE: Final = -3
+# Numba would compile a routine anew for each plain constant that it is called with.
+CHILD: Final = cast(int, np.int64(-1))
+SIBLING: Final = cast(int, np.int64(-2))
+SPARE: Final = cast(int, np.int64(-3))
 """Rows at the end of every population, for individuals that are being made."""
 
 
@@ -74,7 +75,15 @@ class Bench(NamedTuple):
 def new_bench(problem: Problem, shop: Shop, waves: Waves, seed: int) -> Bench:
     operations, count = shop.operations, len(shop.operations)
     counters = ("decoder", "evaluations", "most_evaluations", "placed", "setup", "slip")
-    state = records(1, **dict.fromkeys(counters, "i8"), spent="f8", until="f8", best="f8", random="u8", linked="?")
+    state = records(
+        1,
+        **dict.fromkeys(counters, "i8"),
+        spent="f8",
+        until="f8",
+        best="f8",
+        random="u8",
+        linked="?",
+    )
     state["best"], state["until"], state["random"] = np.inf, np.inf, seed
     state["linked"] = any(order.after for order in problem.orders)
     numbers = {order.name: index for index, order in enumerate(problem.orders)}
@@ -88,8 +97,12 @@ def new_bench(problem: Problem, shop: Shop, waves: Waves, seed: int) -> Bench:
         shop,
         waves,
         state,
-        records(len(shop.machines), **dict.fromkeys(("free", "kind", "window", "next_fixed"), "i8")),
-        records(count, **dict.fromkeys(("arrival", "start", "end", "ready", "setup", "tail"), "i8")),
+        records(
+            len(shop.machines), **dict.fromkeys(("free", "kind", "window", "next_fixed"), "i8")
+        ),
+        records(
+            count, **dict.fromkeys(("arrival", "start", "end", "ready", "setup", "tail"), "i8")
+        ),
         np.zeros(len(MEASURES)),
         np.array([shop.settings[0][name] for name in MEASURES]),
         precedes,
@@ -105,9 +118,15 @@ def new_bench(problem: Problem, shop: Shop, waves: Waves, seed: int) -> Bench:
 
 
 def new_population(bench: Bench, size: int, machines: bool = False) -> Population:
-    """Return `size` individuals, and the spare rows, in the representation of the bench's decoder."""
+    """Return `size` individuals, and the spare rows, in the representation of the bench's
+    decoder.
+    """
     decoder, rows = bench.state["decoder"][0], size - SPARE
-    orders, operations, tasks = len(bench.shop.orders), len(bench.shop.operations), len(bench.first_tasks)
+    orders, operations, tasks = (
+        len(bench.shop.orders),
+        len(bench.shop.operations),
+        len(bench.first_tasks),
+    )
     items = orders if decoder < TASK_PERMUTATION else tasks if decoder == TASK_PERMUTATION else 0
     keys = {TASK_KEYS: tasks, OPERATION_KEYS: 2 * operations}.get(decoder, 0)
     listed = operations * (decoder >= TASK_LISTS)
@@ -146,4 +165,7 @@ def copy_individual(population: Population, source: int, target: int) -> None:
     copy_row(population.options[source], population.options[target])
     copy_row(population.sequences[source], population.sequences[target])
     copy_row(population.keys[source], population.keys[target])
-    population.costs[target], population.levels[target] = population.costs[source], population.levels[source]
+    population.costs[target], population.levels[target] = (
+        population.costs[source],
+        population.levels[source],
+    )

@@ -56,7 +56,7 @@ def evaluate_part(bench: Bench, population: Population, row: int, size: int) -> 
 
 @inline
 def evaluate(bench: Bench, population: Population, row: int) -> float:
-    population.costs[row] = evaluate_part(bench, population, np.int64(row), population.items.shape[1])
+    population.costs[row] = evaluate_part(bench, population, int(row), population.items.shape[1])
     return float(population.costs[row])
 
 

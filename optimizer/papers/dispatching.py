@@ -13,7 +13,9 @@ from optimizer.search.timing import length, setup_before
 
 
 @kernel
-def dispatch(bench: Bench, priorities: NDArray[np.float64], counts_setups: bool, rule: int) -> float:
+def dispatch(
+    bench: Bench, priorities: NDArray[np.float64], counts_setups: bool, rule: int
+) -> float:
     """Go stage by stage, the lowest of `priorities[stage, order]` first.
 
     The stages are swept again for the orders that were waiting for others.
@@ -28,15 +30,24 @@ def dispatch(bench: Bench, priorities: NDArray[np.float64], counts_setups: bool,
             size = 0
             for order in bench.marks[:count]:
                 if visit(bench, stage, order) != NONE:
-                    key = priorities[stage, order] - (_mean_setups(bench, stage, order, bench.marks[:count]) if counts_setups else 0.0)
+                    key = priorities[stage, order] - (
+                        _mean_setups(bench, stage, order, bench.marks[:count])
+                        if counts_setups
+                        else 0.0
+                    )
                     place, size = size, size + 1
                     while place and bench.numbers[place - 1] > key:
-                        bench.queue[place], bench.numbers[place] = bench.queue[place - 1], bench.numbers[place - 1]
+                        bench.queue[place], bench.numbers[place] = (
+                            bench.queue[place - 1],
+                            bench.numbers[place - 1],
+                        )
                         place -= 1
                     bench.queue[place], bench.numbers[place] = order, key
             for place in range(size):
                 number = visit(bench, stage, bench.queue[place])
-                append(bench, number, assign(bench, number, rule, stage, bench.queue[place + 1 : size]))
+                append(
+                    bench, number, assign(bench, number, rule, stage, bench.queue[place + 1 : size])
+                )
     return measure(bench)
 
 
@@ -51,16 +62,23 @@ def _is_free(bench: Bench, order: int) -> bool:
 
 @inline
 def _mean_setups(bench: Bench, first_stage: int, order: int, others: Ints) -> float:
-    """Return the sum, over the order's remaining stages, of its mean setup into the other orders."""
+    """Return the sum, over the order's remaining stages, of its mean setup into the other
+    orders.
+    """
     shop, total = bench.shop, 0.0
     for stage in range(first_stage, len(bench.waves.bounds)):
         number, setups, pairs = visit(bench, stage, order), 0, 0
         for other in others if number != NONE else others[:0]:
             following = visit(bench, stage, other)
             if other != order and following != NONE:
-                for own in shop.options[shop.operations[number].first_option : shop.operations[number].end_option]:
+                for own in shop.options[
+                    shop.operations[number].first_option : shop.operations[number].end_option
+                ]:
                     theirs = option_on(shop, following, own.machine)
                     if theirs != NONE:
-                        setups, pairs = setups + length(setup_before(shop, own.kind, shop.options[theirs])), pairs + 1
+                        setups, pairs = (
+                            setups + length(setup_before(shop, own.kind, shop.options[theirs])),
+                            pairs + 1,
+                        )
         total += setups / max(1, pairs)
     return total

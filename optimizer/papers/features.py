@@ -19,18 +19,28 @@ def refuse(method: str, problem: Problem, features: Iterable[Feature]) -> None:
 def objective_beyond(measures: Collection[str]) -> Feature:
     def feature(problem: Problem) -> str | None:
         others = [name for name in problem.objective.weights if name not in measures]
-        return f"{' and '.join(others)} in the objective (try --objective makespan)" if others else None
+        return (
+            f"{' and '.join(others)} in the objective (try --objective makespan)"
+            if others
+            else None
+        )
 
     return feature
 
 
 def fixed_starts(problem: Problem) -> str | None:
-    return "fixed starts" if any(each.fixed_start is not None for each in problem.operations) else None
+    return (
+        "fixed starts" if any(each.fixed_start is not None for each in problem.operations) else None
+    )
 
 
 def fed_fixed_starts(problem: Problem) -> str | None:
     pairs = zip(problem.operations, problem.predecessors, strict=True)
-    return "fixed starts that have predecessors" if any(each.fixed_start is not None and before for each, before in pairs) else None
+    return (
+        "fixed starts that have predecessors"
+        if any(each.fixed_start is not None and before for each, before in pairs)
+        else None
+    )
 
 
 def waiting_orders(problem: Problem) -> str | None:
@@ -39,7 +49,11 @@ def waiting_orders(problem: Problem) -> str | None:
 
 def _stages_of_orders(problem: Problem) -> list[list[int]] | None:
     ranks = stage_ranks(problem, by_name=True)
-    return None if ranks is None else [ranks[own.start : own.stop].tolist() for own in problem.operations_of.values()]
+    return (
+        None
+        if ranks is None
+        else [ranks[own.start : own.stop].tolist() for own in problem.operations_of.values()]
+    )
 
 
 def returning_work(problem: Problem) -> str | None:
@@ -54,7 +68,11 @@ def returning_work(problem: Problem) -> str | None:
 
 
 def branching_orders(problem: Problem) -> str | None:
-    chains = all(each.after == (index - 1,) * bool(index) for order in problem.orders for index, each in enumerate(order.operations))
+    chains = all(
+        each.after == (index - 1,) * bool(index)
+        for order in problem.orders
+        for index, each in enumerate(order.operations)
+    )
     return None if chains else "orders whose steps branch or join"
 
 

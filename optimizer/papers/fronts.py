@@ -21,14 +21,18 @@ Points = NDArray[np.float64]
 
 
 @inline
-def _locate(bench: Bench, population: Population, row: int, size: int, axes: Ints, point: Points) -> None:
+def _locate(
+    bench: Bench, population: Population, row: int, size: int, axes: Ints, point: Points
+) -> None:
     decoded = evaluate_part(bench, population, row, size) < np.inf
     for index in range(2):
         point[index] = bench.measures[axes[index]] if decoded else np.inf
 
 
 @kernel
-def _insert_everywhere(bench: Bench, population: Population, size: int, axes: Ints, points: Points) -> None:
+def _insert_everywhere(
+    bench: Bench, population: Population, size: int, axes: Ints, points: Points
+) -> None:
     """Give the point for each place of the last of the first row's `size` orders."""
     for place in range(size - 1, -1, -1):
         _locate(bench, population, 0, size, axes, points[place])
@@ -37,7 +41,15 @@ def _insert_everywhere(bench: Bench, population: Population, size: int, axes: In
 
 
 @kernel
-def _nsga2(bench: Bench, population: Population, axes: Ints, points: Points, ranks: Points, crossover: float, mutation: float) -> None:
+def _nsga2(
+    bench: Bench,
+    population: Population,
+    axes: Ints,
+    points: Points,
+    ranks: Points,
+    crossover: float,
+    mutation: float,
+) -> None:
     """The first half of the rows are the parents, and the second half their children."""
     state, size, items = bench.state[0], size_of(population) // 2, population.items
     count = items.shape[1]
@@ -47,14 +59,16 @@ def _nsga2(bench: Bench, population: Population, axes: Ints, points: Points, ran
         for row in range(size, 2 * size):
             keeper = below(state, size)
             cut = below(state, count) if uniform(state) < crossover else count
-            order_crossover(items[keeper], items[below(state, size)], items[row], cut, count, bench.marks)
+            order_crossover(
+                items[keeper], items[below(state, size)], items[row], cut, count, bench.marks
+            )
             if uniform(state) < mutation:
                 shift(items[row], below(state, count), below(state, count))
             _locate(bench, population, row, count, axes, points[row])
         _rank(points, ranks)
         for row in range(size):
-            best = row + ranks[row:].argmin()
-            for target, source in ((np.int64(CHILD), row), (row, best), (best, np.int64(CHILD))):
+            best = row + int(ranks[row:].argmin())
+            for target, source in ((CHILD, row), (row, best), (best, CHILD)):
                 copy_individual(population, source, target)
             ranks[row], ranks[best] = ranks[best], ranks[row]
             for index in range(2):
@@ -74,7 +88,11 @@ def _rank(points: Points, ranks: Points) -> None:
             for other in range(count if leads else 0):
                 no_worse = points[other, 0] <= points[row, 0] and points[other, 1] <= points[row, 1]
                 # Of equal points only the first leads, so that copies do not crowd out the front.
-                differs = points[other, 0] < points[row, 0] or points[other, 1] < points[row, 1] or other < row
+                differs = (
+                    points[other, 0] < points[row, 0]
+                    or points[other, 1] < points[row, 1]
+                    or other < row
+                )
                 leads = leads and not (ranks[other] >= front and no_worse and differs)
             if leads:
                 ranks[row], ranked = front, ranked + 1
@@ -106,11 +124,25 @@ def _plans(run: Run, population: Population, permutations: list[Ints]) -> list[P
     return plans
 
 
-def nsga2(run: Run, measures: tuple[str, str], population: int = 10, crossover: float = 0.5, mutation: float = 0.7) -> None:
+def nsga2(
+    run: Run,
+    measures: tuple[str, str],
+    population: int = 10,
+    crossover: float = 0.5,
+    mutation: float = 0.7,
+) -> None:
     members = run.population(FIFO, 2 * population)
     members.items[:] = run.random.permuted(members.items, axis=1)
     run.go_until(1)
-    _nsga2(run.bench, members, _axes(measures), np.zeros((2 * population, 2)), np.zeros(2 * population), crossover, mutation)
+    _nsga2(
+        run.bench,
+        members,
+        _axes(measures),
+        np.zeros((2 * population, 2)),
+        np.zeros(2 * population),
+        crossover,
+        mutation,
+    )
     run.polished = _plans(run, members, list(members.items[:population].copy()))
 
 
@@ -129,18 +161,28 @@ def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: in
             for partial in partials.values():
                 members.items[0, : size - 1], members.items[0, size - 1] = partial, order
                 _insert_everywhere(run.bench, members, size, axes, points)
-                places = non_dominated(dict(zip(map(tuple, points[:size].tolist()), np.arange(size), strict=True)))
-                found |= {point: np.concatenate((partial[:place], [order], partial[place:])) for point, place in places.items()}
+                places = non_dominated(
+                    dict(zip(map(tuple, points[:size].tolist()), np.arange(size), strict=True))
+                )
+                found |= {
+                    point: np.concatenate((partial[:place], [order], partial[place:]))
+                    for point, place in places.items()
+                }
             partials = non_dominated(found)
         return partials
 
     def located(permutations: list[Ints]) -> _Set:
-        pairs = ((run.evaluate(members, 0, each), tuple(run.bench.measures[axes]), each) for each in permutations)
+        pairs = (
+            (run.evaluate(members, 0, each), tuple(run.bench.measures[axes]), each)
+            for each in permutations
+        )
         return non_dominated({point: each for cost, point, each in pairs if cost < np.inf})
 
     seeds = []
     # NEH for the first measure, and the same insertion by due date for the second.
-    for axis, keys in zip(axes, (-mean_times(run).sum(axis=0), run.shop.orders["due"]), strict=True):
+    for axis, keys in zip(
+        axes, (-mean_times(run).sum(axis=0), run.shop.orders["due"]), strict=True
+    ):
         run.bench.weights[:] = np.eye(len(MEASURES))[axis]
         run.insert_in_turn(members, 0, np.argsort(keys, kind="stable"))
         seeds.append(members.items[0].copy())
@@ -148,12 +190,23 @@ def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: in
     run.go_until(1)
     while run.running and working:
         listed = np.array(list(working))
-        gaps = (np.abs(listed[2:] - listed[:-2]) / np.maximum(np.ptp(listed, axis=0), 1e-9)).sum(axis=1)
-        isolation = np.concatenate(([gaps.max(initial=1)], gaps, [gaps.max(initial=1)]))[: len(listed)]
-        point = max(zip(working, isolation, strict=True), key=lambda pair: pair[1] / (1 + chosen[pair[0]]))[0]
+        gaps = (np.abs(listed[2:] - listed[:-2]) / np.maximum(np.ptp(listed, axis=0), 1e-9)).sum(
+            axis=1
+        )
+        isolation = np.concatenate(([gaps.max(initial=1)], gaps, [gaps.max(initial=1)]))[
+            : len(listed)
+        ]
+        point = max(
+            zip(working, isolation, strict=True), key=lambda pair: pair[1] / (1 + chosen[pair[0]])
+        )[0]
         chosen[point] += 1
         places = run.random.choice(count, min(removed, count), replace=False)
-        size, working = len(working), non_dominated(reinsert(np.delete(working[point], places), working[point][places]) | working)
+        size, working = (
+            len(working),
+            non_dominated(
+                reinsert(np.delete(working[point], places), working[point][places]) | working
+            ),
+        )
         stalled = stalled + 1 if len(working) == size else 0
         if stalled > 2 * count:
             archive, stalled = non_dominated(archive | working), 0

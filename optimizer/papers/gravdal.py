@@ -33,13 +33,24 @@ def neh(run: Run, decoder: Decoder = "fifo") -> Population:
 
 def gch(run: Run, decoder: Decoder = "fifo") -> None:
     """Their greedy construction: NEH's insertion, with the orders in a random turn."""
-    run.insert_in_turn(run.population(_DECODERS[decoder]), 0, run.random.permutation(len(run.shop.orders)))
+    run.insert_in_turn(
+        run.population(_DECODERS[decoder]), 0, run.random.permutation(len(run.shop.orders))
+    )
 
 
 def ig(run: Run, removed: int = 2, temperature: float = 0.5, decoder: Decoder = "fifo") -> None:
     population = neh(run, decoder)
     run.go_until(1)
-    iterate(run.bench, population, removed, 0, 0, 0, temperature * mean_times(run).mean() * run.bench.weights[0] / 10, False)
+    iterate(
+        run.bench,
+        population,
+        removed,
+        0,
+        0,
+        0,
+        temperature * mean_times(run).mean() * run.bench.weights[0] / 10,
+        False,
+    )
 
 
 def ga(
@@ -63,7 +74,14 @@ def ga(
             run.insert_in_turn(members, row, run.random.permutation(len(run.shop.orders)))
         run.go_until(1)
     settings = settings_record(
-        tournament=tournament, alpha=alpha, epsilon=epsilon, mutation=mutation, patience=patience, replaced=replaced,
-        crowding=crowding, crowding_scale=crowding_scale, by_deviation=distance == "deviation",
+        tournament=tournament,
+        alpha=alpha,
+        epsilon=epsilon,
+        mutation=mutation,
+        patience=patience,
+        replaced=replaced,
+        crowding=crowding,
+        crowding_scale=crowding_scale,
+        by_deviation=distance == "deviation",
     )
     adaptive_ga(run.bench, members, settings, np.zeros(4))

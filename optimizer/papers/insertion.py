@@ -25,7 +25,16 @@ def window(bench: Bench, items: Ints, place: int) -> tuple[int, int]:
 
 
 @routine
-def insert_best(bench: Bench, population: Population, row: int, place: int, size: int, back: int, ahead: int, cost: float) -> float:
+def insert_best(
+    bench: Bench,
+    population: Population,
+    row: int,
+    place: int,
+    size: int,
+    back: int,
+    ahead: int,
+    cost: float,
+) -> float:
     """Move an item to its best place within reach, and return the cost there.
 
     `cost` is that of leaving it, or infinity if unknown. Ties go to the earliest place.
@@ -49,7 +58,9 @@ def build_by_insertion(bench: Bench, population: Population, row: int, placed: i
     """Insert the items from `placed` on, each in turn at its best place: the heart of NEH."""
     count = population.items.shape[1]
     for size in range(placed + 1, count + 1):
-        population.costs[row] = insert_best(bench, population, row, size - 1, size, count, 0, np.inf)
+        population.costs[row] = insert_best(
+            bench, population, row, size - 1, size, count, 0, np.inf
+        )
 
 
 @routine
@@ -60,22 +71,33 @@ def descend(bench: Bench, population: Population, row: int, back: int, ahead: in
         place, unimproved = count - 1, 0
         while unimproved < count and running(bench):
             before = population.costs[row]
-            population.costs[row] = insert_best(bench, population, row, place, count, earlier, later, before)
+            population.costs[row] = insert_best(
+                bench, population, row, place, count, earlier, later, before
+            )
             unimproved = 0 if population.costs[row] < before else unimproved + 1
             place = (place + count - 1) % count
 
 
 @inline
 def accepts(bench: Bench, new: float, old: float, temperature: float) -> bool:
-    return new <= old or (temperature > 0 and uniform(bench.state[0]) < math.exp((old - new) / temperature))
+    return new <= old or (
+        temperature > 0 and uniform(bench.state[0]) < math.exp((old - new) / temperature)
+    )
 
 
 @kernel
 def iterate(
-    bench: Bench, population: Population, removed: int, swaps: int, back: int, ahead: int, temperature: float, is_relative: bool
+    bench: Bench,
+    population: Population,
+    removed: int,
+    swaps: int,
+    back: int,
+    ahead: int,
+    temperature: float,
+    is_relative: bool,
 ) -> None:
     """Iterated greedy or iterated local search from row 0: perturb, descend, and perhaps accept."""
-    state, count, child = bench.state[0], population.items.shape[1], np.int64(CHILD)
+    state, count, child = bench.state[0], population.items.shape[1], CHILD
     items = population.items[child]
     while running(bench):
         copy_individual(population, 0, child)
@@ -90,13 +112,20 @@ def iterate(
             evaluate(bench, population, child)
         if back or ahead:
             descend(bench, population, child, back, ahead)
-        if accepts(bench, population.costs[child], population.costs[0], temperature * (population.costs[0] if is_relative else 1)):
+        if accepts(
+            bench,
+            population.costs[child],
+            population.costs[0],
+            temperature * (population.costs[0] if is_relative else 1),
+        ):
             copy_individual(population, child, 0)
 
 
 @kernel
 def improve_late_orders(bench: Bench, population: Population, row: int, turns: Ints) -> None:
-    """The improvement pass of Jungwattanakit et al. (2008): try each late order further left and right."""
+    """The improvement pass of Jungwattanakit et al. (2008): try each late order further left
+    and right.
+    """
     state, items = bench.state[0], population.items[row]
     for order in turns:
         cost, place = evaluate(bench, population, row), 0
@@ -106,7 +135,10 @@ def improve_late_orders(bench: Bench, population: Population, row: int, turns: I
         while items[place] != order:
             place += 1
         best = place
-        for target in (below(state, place), min(len(items) - 1, place + 1 + below(state, len(items) - 1 - place))):
+        for target in (
+            below(state, place),
+            min(len(items) - 1, place + 1 + below(state, len(items) - 1 - place)),
+        ):
             shift(items, place, target)
             if target != place and evaluate(bench, population, row) < cost:
                 cost, best = population.costs[row], target

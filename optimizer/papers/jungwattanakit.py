@@ -20,13 +20,17 @@ CANNOT_HANDLE = (
     features.skipped_stages,
     features.objective_beyond(["makespan", "tardy_orders"]),
 )
-Heuristic = Literal["spt", "lpt", "erd", "edd", "mst", "sp", "hse", "pal", "cds", "gup", "dan", "neh"]
+Heuristic = Literal[
+    "spt", "lpt", "erd", "edd", "mst", "sp", "hse", "pal", "cds", "gup", "dan", "neh"
+]
 Seeding = Literal["random", "mix1", "mix2", "mix3", "mix4", Heuristic]
 _RULES, _FLOW_SHOP_HEURISTICS = get_args(Heuristic)[:7], get_args(Heuristic)[7:]
 
 
 def representative_times(run: Run) -> list[Floats]:
-    """Return the nine tables by stage and order: least, most or mean of the speed and of the setup."""
+    """Return the nine tables by stage and order: least, most or mean of the speed and of the
+    setup.
+    """
     problem, waves = run.problem, run.bench.waves
     numbers = waves.members.reshape(len(waves.bounds), -1)
     times, setups = np.zeros((3, *numbers.shape)), np.zeros((3, *numbers.shape))
@@ -37,7 +41,11 @@ def representative_times(run: Run) -> list[Floats]:
             # A mean speed gives the harmonic mean of the times.
             times[:, stage, order] = own.max(), own.min(), 1 / np.mean(1 / np.maximum(own, 1e-9))
             machine = problem.machines[option.machine]
-            into = [machine.setup(each.options[0].traits, operation, option).time for each in operations if each is not operation] or [0]
+            into = [
+                machine.setup(each.options[0].traits, operation, option).time
+                for each in operations
+                if each is not operation
+            ] or [0]
             setups[:, stage, order] = min(into), max(into), sum(into) / len(into)
     return [time + setup for time, setup in product(times, setups)]
 
@@ -53,7 +61,10 @@ def _sequences(run: Run, heuristic: Heuristic, times: Floats) -> Iterator[Ints]:
     steps, objective = np.arange(1, stages + 1)[:, None], run.problem.objective
     share = objective.makespan / (objective.makespan + objective.tardy_orders)
     if heuristic == "cds":
-        yield from (johnson(times[:count].sum(axis=0), times[-count:].sum(axis=0)) for count in range(1, max(2, stages)))
+        yield from (
+            johnson(times[:count].sum(axis=0), times[-count:].sum(axis=0))
+            for count in range(1, max(2, stages))
+        )
     elif heuristic == "dan":
         yield johnson(((stages - steps + 1) * times).sum(axis=0), (steps * times).sum(axis=0))
     else:
@@ -67,16 +78,30 @@ def _sequences(run: Run, heuristic: Heuristic, times: Floats) -> Iterator[Ints]:
             "sp": (due - total) / np.maximum(total, 1e-9),
             "hse": share * total / max(total.max(), 1) + (1 - share) * due / max(due.max(), 1),
             "pal": -((2 * steps - stages - 1) * times).sum(axis=0),
-            "gup": np.where(times[0] > times[-1], 1, -1) / np.maximum((times[:-1] + times[1:]).min(axis=0, initial=np.inf), 1e-9),
+            "gup": np.where(times[0] > times[-1], 1, -1)
+            / np.maximum((times[:-1] + times[1:]).min(axis=0, initial=np.inf), 1e-9),
         }
         yield np.argsort(keys[heuristic], kind="stable")
 
 
-def _construct(run: Run, population: Population, row: int, heuristic: Heuristic, improve: bool, tables: list[Floats]) -> None:
+def _construct(
+    run: Run,
+    population: Population,
+    row: int,
+    heuristic: Heuristic,
+    improve: bool,
+    tables: list[Floats],
+) -> None:
     """Put in the row the best sequence over the nine representative times."""
-    distinct = dict.fromkeys(tuple(each.tolist()) for times in tables for each in _sequences(run, heuristic, times))
+    distinct = dict.fromkeys(
+        tuple(each.tolist()) for times in tables for each in _sequences(run, heuristic, times)
+    )
     for turns in map(np.array, distinct):
-        cost = run.insert_in_turn(population, CHILD, turns) if heuristic == "neh" else run.evaluate(population, CHILD, turns)
+        cost = (
+            run.insert_in_turn(population, CHILD, turns)
+            if heuristic == "neh"
+            else run.evaluate(population, CHILD, turns)
+        )
         if improve:
             improve_late_orders(run.bench, population, CHILD, population.items[CHILD].copy())
             cost = population.costs[CHILD]
@@ -85,7 +110,9 @@ def _construct(run: Run, population: Population, row: int, heuristic: Heuristic,
 
 
 def construct(run: Run, heuristic: Heuristic, improve: bool = False) -> None:
-    _construct(run, run.population(FIFO_OR_PERMUTATION), 0, heuristic, improve, representative_times(run))
+    _construct(
+        run, run.population(FIFO_OR_PERMUTATION), 0, heuristic, improve, representative_times(run)
+    )
 
 
 def ga(
@@ -98,16 +125,36 @@ def ga(
     crossover_kind: Literal["opx", "pmx"] = "opx",
     mutation_kind: Literal["by-objective", "swap", "shift"] = "by-objective",
 ) -> None:
-    """`mix1` seeds with the seven rules, `mix2` with the five others, and `mix3` and `mix4` improve those."""
-    groups = {"random": (), "mix1": _RULES, "mix2": _FLOW_SHOP_HEURISTICS, "mix3": _RULES, "mix4": _FLOW_SHOP_HEURISTICS}
-    seeds, members = groups.get(seeding, (seeding,)), run.population(FIFO_OR_PERMUTATION, 4 * population)
+    """`mix1` seeds with the seven rules, `mix2` with the five others, and `mix3` and `mix4`
+    improve those.
+    """
+    groups = {
+        "random": (),
+        "mix1": _RULES,
+        "mix2": _FLOW_SHOP_HEURISTICS,
+        "mix3": _RULES,
+        "mix4": _FLOW_SHOP_HEURISTICS,
+    }
+    seeds, members = (
+        groups.get(seeding, (seeding,)),
+        run.population(FIFO_OR_PERMUTATION, 4 * population),
+    )
     tables = representative_times(run) if seeds else []
     for row in range(population):
         if row < len(seeds):
-            _construct(run, members, row, seeds[row], improve or seeding in ("mix3", "mix4"), tables)
+            _construct(
+                run, members, row, seeds[row], improve or seeding in ("mix3", "mix4"), tables
+            )
         else:
             run.evaluate(members, row, run.random.permutation(len(run.shop.orders)))
         run.go_until(1)
-    swaps = mutation_kind == "swap" or (mutation_kind == "by-objective" and not run.problem.objective.makespan)
-    settings = settings_record(crossover=crossover, mutation=mutation, uses_pmx=crossover_kind == "pmx", mutation_kind=SWAP if swaps else SHIFT)
+    swaps = mutation_kind == "swap" or (
+        mutation_kind == "by-objective" and not run.problem.objective.makespan
+    )
+    settings = settings_record(
+        crossover=crossover,
+        mutation=mutation,
+        uses_pmx=crossover_kind == "pmx",
+        mutation_kind=SWAP if swaps else SHIFT,
+    )
     pooled_ga(run.bench, members, settings)

@@ -3,7 +3,16 @@
 import numpy as np
 
 from optimizer.jit import Ints, Record, Records, inline, kernel, routine
-from optimizer.papers.bench import CHILD, SIBLING, Bench, Population, copy_individual, copy_row, running, size_of
+from optimizer.papers.bench import (
+    CHILD,
+    SIBLING,
+    Bench,
+    Population,
+    copy_individual,
+    copy_row,
+    running,
+    size_of,
+)
 from optimizer.papers.decoding import evaluate, evaluate_list
 from optimizer.papers.heaps import sort_by
 from optimizer.papers.list_decoders import list_to_keys
@@ -19,21 +28,40 @@ _BELOW_ONE = 1 - 1e-12
 @routine
 def _analyse(bench: Bench, population: Population, row: int) -> None:
     """Load the latest decoding, which is this row's, and work out each operation's tail."""
-    shop, times, sequence, slots = bench.shop, bench.times, population.sequences[row], bench.schedule.slots
+    shop, times, sequence, slots = (
+        bench.shop,
+        bench.times,
+        population.sequences[row],
+        bench.schedule.slots,
+    )
     copy_row(bench.decoded.sequence, sequence)
     if len(bench.fixed):
         # The decoder may append a fixed operation after its own successors.
         for position in range(len(sequence)):
-            bench.numbers[sequence[position]] = times[sequence[position]].start + position / (2 * len(sequence))
+            bench.numbers[sequence[position]] = times[sequence[position]].start + position / (
+                2 * len(sequence)
+            )
         for number in bench.fixed:
-            bench.numbers[number] = times[number].start - 0.25 if times[number].end > times[number].start else bench.numbers[number]
+            bench.numbers[number] = (
+                times[number].start - 0.25
+                if times[number].end > times[number].start
+                else bench.numbers[number]
+            )
         sort_by(sequence, bench.numbers)
     load(bench, population, row)
     for number in sequence[::-1]:
         own, following = times[number], slots[number].next
-        own.tail = 0 if following >= len(times) else times[following].setup + _weight(bench, following) + times[following].tail
-        for successor in shop.links[shop.operations[number].first_successor : shop.operations[number].end_successor]:
-            own.tail = max(own.tail, own.ready - own.end + _weight(bench, successor) + times[successor].tail)
+        own.tail = (
+            0
+            if following >= len(times)
+            else times[following].setup + _weight(bench, following) + times[following].tail
+        )
+        for successor in shop.links[
+            shop.operations[number].first_successor : shop.operations[number].end_successor
+        ]:
+            own.tail = max(
+                own.tail, own.ready - own.end + _weight(bench, successor) + times[successor].tail
+            )
 
 
 @inline
@@ -56,17 +84,36 @@ def _rank_moves(bench: Bench, best: Records, tabu: Ints, step: int) -> None:
         for successor in shop.links[operation.first_successor : operation.end_successor]:
             remaining = max(remaining, makespan - times[successor].start)
         expiry = tabu[slots[number].option]
-        for option in range(operation.first_option, operation.end_option if operation.fixed_start == NONE else 0):
+        for option in range(
+            operation.first_option, operation.end_option if operation.fixed_start == NONE else 0
+        ):
             previous = count + shop.options[option].machine
             while True:
-                following = slots[number].next if slots[previous].next == number else slots[previous].next
+                following = (
+                    slots[number].next if slots[previous].next == number else slots[previous].next
+                )
                 head = times[previous].end if previous < count else 0
-                tail = times[following].end - times[following].start + times[following].tail if following < count else 0
-                # The sets L and R of Mastrolilli and Gambardella bound the places that make no cycle.
-                too_early = following < count and tail > remaining and times[following].ready <= arrival
+                tail = (
+                    times[following].end - times[following].start + times[following].tail
+                    if following < count
+                    else 0
+                )
+                # The sets L and R of Mastrolilli and Gambardella bound the places that make no
+                # cycle.
+                too_early = (
+                    following < count and tail > remaining and times[following].ready <= arrival
+                )
                 if not too_early and previous != slots[number].previous:
                     estimate = max(arrival, head) + shop.options[option].time + max(remaining, tail)
-                    _keep_two(best, _TABU * (1 + expiry - step) + estimate if expiry > step else float(estimate), number, option, previous)
+                    _keep_two(
+                        best,
+                        _TABU * (1 + expiry - step) + estimate
+                        if expiry > step
+                        else float(estimate),
+                        number,
+                        option,
+                        previous,
+                    )
                 if following >= count or (tail <= remaining and times[following].ready > arrival):
                     break
                 previous = following
@@ -78,18 +125,27 @@ def _keep_two(best: Records, estimate: float, number: int, option: int, previous
     if estimate < best[1].estimate:
         rank = 0 if estimate < best[0].estimate else 1
         best[1] = best[0]
-        best[rank].estimate, best[rank].operation, best[rank].option, best[rank].previous = estimate, number, option, previous
+        best[rank].estimate, best[rank].operation, best[rank].option, best[rank].previous = (
+            estimate,
+            number,
+            option,
+            previous,
+        )
 
 
 @inline
 def _apply(bench: Bench, population: Population, row: int, chosen: Record) -> float:
-    if chosen.estimate == np.inf or not move(bench, population, row, chosen.operation, chosen.option, chosen.previous):
+    if chosen.estimate == np.inf or not move(
+        bench, population, row, chosen.operation, chosen.option, chosen.previous
+    ):
         return np.inf
     return evaluate_list(bench, population.sequences[row], population.options[row])
 
 
 @kernel
-def local_search(bench: Bench, population: Population, row: int, moves: Records, tabu: Ints) -> None:
+def local_search(
+    bench: Bench, population: Population, row: int, moves: Records, tabu: Ints
+) -> None:
     """Decode the keys, then make the move with the best estimate for as long as that gains."""
     evaluate(bench, population, row)
     while running(bench):
@@ -103,9 +159,14 @@ def local_search(bench: Bench, population: Population, row: int, moves: Records,
 
 
 @kernel
-def tabu_search(bench: Bench, population: Population, moves: Records, tabu: Ints, tenure: int, patience: float) -> None:
-    """Search from row 0, which gets the best. Give up after `patience` of the budget without a gain."""
-    state, child = bench.state[0], np.int64(CHILD)
+def tabu_search(
+    bench: Bench, population: Population, moves: Records, tabu: Ints, tenure: int, patience: float
+) -> None:
+    """Search from row 0, which gets the best.
+
+    Give up after `patience` of the budget without a gain.
+    """
+    state, child = bench.state[0], CHILD
     evaluate(bench, population, 0)
     copy_individual(population, 0, child)
     step, gained_at = 0, state.spent
@@ -129,12 +190,16 @@ def tabu_search(bench: Bench, population: Population, moves: Records, tabu: Ints
 @kernel
 def perturb(bench: Bench, population: Population, row: int, keys: int) -> None:
     for _ in range(keys):
-        population.keys[row, below(bench.state[0], population.keys.shape[1])] = uniform(bench.state[0])
+        population.keys[row, below(bench.state[0], population.keys.shape[1])] = uniform(
+            bench.state[0]
+        )
 
 
 @kernel
-def iterated_local_search(bench: Bench, population: Population, moves: Records, tabu: Ints, keys: int) -> None:
-    child = np.int64(CHILD)
+def iterated_local_search(
+    bench: Bench, population: Population, moves: Records, tabu: Ints, keys: int
+) -> None:
+    child = CHILD
     while running(bench):
         copy_individual(population, 0, child)
         perturb(bench, population, child, keys)
@@ -144,8 +209,10 @@ def iterated_local_search(bench: Bench, population: Population, moves: Records, 
 
 
 @kernel
-def differential_evolution(bench: Bench, population: Population, moves: Records, tabu: Ints, zeta: float, crossover: float) -> None:
-    state, size, keys, child = bench.state[0], size_of(population), population.keys, np.int64(CHILD)
+def differential_evolution(
+    bench: Bench, population: Population, moves: Records, tabu: Ints, zeta: float, crossover: float
+) -> None:
+    state, size, keys, child = bench.state[0], size_of(population), population.keys, CHILD
     row = 0
     while running(bench):
         base = plus = minus = row
@@ -153,9 +220,14 @@ def differential_evolution(bench: Bench, population: Population, moves: Records,
             base, plus, minus = below(state, size), below(state, size), below(state, size)
         copy_individual(population, row, child)
         certain = below(state, keys.shape[1])
-        for index in range(0 if crossover else certain, keys.shape[1] if crossover else certain + 1):
+        for index in range(
+            0 if crossover else certain, keys.shape[1] if crossover else certain + 1
+        ):
             if index == certain or uniform(state) < crossover:
-                keys[child, index] = min(_BELOW_ONE, max(0.0, keys[base, index] + zeta * (keys[plus, index] - keys[minus, index])))
+                keys[child, index] = min(
+                    _BELOW_ONE,
+                    max(0.0, keys[base, index] + zeta * (keys[plus, index] - keys[minus, index])),
+                )
         local_search(bench, population, child, moves, tabu)
         if population.costs[child] < population.costs[row]:
             copy_individual(population, child, row)
@@ -163,16 +235,24 @@ def differential_evolution(bench: Bench, population: Population, moves: Records,
 
 
 @kernel
-def generational_ga(bench: Bench, population: Population, moves: Records, tabu: Ints, mutation: float) -> None:
+def generational_ga(
+    bench: Bench, population: Population, moves: Records, tabu: Ints, mutation: float
+) -> None:
     """The second half of the rows is for the next generation."""
     state, size, keys = bench.state[0], size_of(population) // 2, population.keys
     while running(bench):
         for row in range(size):
             if not row % 2:
-                one, other = select(bench, population, size, TOURNAMENT, 2), select(bench, population, size, TOURNAMENT, 2)
+                one, other = (
+                    select(bench, population, size, TOURNAMENT, 2),
+                    select(bench, population, size, TOURNAMENT, 2),
+                )
                 for index in range(keys.shape[1]):
                     first, second = (one, other) if below(state, 2) else (other, one)
-                    keys[CHILD, index], keys[SIBLING, index] = keys[first, index], keys[second, index]
+                    keys[CHILD, index], keys[SIBLING, index] = (
+                        keys[first, index],
+                        keys[second, index],
+                    )
             copy_individual(population, SIBLING if row % 2 else CHILD, size + row)
             perturb(bench, population, size + row, 1 if uniform(state) < mutation else 0)
             local_search(bench, population, size + row, moves, tabu)

@@ -14,7 +14,9 @@ _LARGEST_MEDIUM = 110
 
 
 def _memory(run: Run) -> tuple[Records, Ints]:
-    return records(2, estimate="f8", operation="i8", option="i8", previous="i8"), np.zeros(len(run.shop.options), np.int64)
+    return records(2, estimate="f8", operation="i8", option="i8", previous="i8"), np.zeros(
+        len(run.shop.options), np.int64
+    )
 
 
 def _is_large(run: Run) -> bool:
@@ -22,13 +24,20 @@ def _is_large(run: Run) -> bool:
 
 
 def _initial(run: Run, rows: int, filled: int, searched: bool = True) -> Population:
-    """Each operation is on its fastest machine. They go in breadth-first waves, at random within each."""
+    """Each operation is on its fastest machine.
+
+    They go in breadth-first waves, at random within each.
+    """
     population, count = run.population(OPERATION_KEYS, rows), len(run.shop.operations)
     waves = np.zeros(count)
     for number in run.problem.in_sequence(()):
-        waves[number] = max((waves[each] + 1 for each in run.problem.predecessors[number]), default=0)
+        waves[number] = max(
+            (waves[each] + 1 for each in run.problem.predecessors[number]), default=0
+        )
     for row in range(filled):
-        population.keys[row, :count] = 0.5 / (run.shop.operations["end_option"] - run.shop.operations["first_option"])
+        population.keys[row, :count] = 0.5 / (
+            run.shop.operations["end_option"] - run.shop.operations["first_option"]
+        )
         population.keys[row, count:] = (waves + run.random.random(count)) / (waves.max() + 1)
         run.evaluate(population, row)
         run.go_until(1)
@@ -43,7 +52,9 @@ def ls(run: Run) -> None:
 
 def ga(run: Run, population: int = 8, mutation: float | None = None) -> None:
     rate = (0.11 if _is_large(run) else 0.36) if mutation is None else mutation
-    key_search.generational_ga(run.bench, _initial(run, 2 * population, population), *_memory(run), rate)
+    key_search.generational_ga(
+        run.bench, _initial(run, 2 * population, population), *_memory(run), rate
+    )
 
 
 def _evolve(run: Run, members: Population, zeta: float | None, crossover: float) -> None:
@@ -61,7 +72,9 @@ def ils(run: Run, keys: int = 2) -> None:
 
 def _tabu(run: Run, rows: int, tenure_factor: float, patience: float) -> Population:
     members = _initial(run, rows, 1, searched=False)
-    tenure = math.ceil(tenure_factor * math.log(max(2, len(run.shop.operations) - len(run.bench.fixed))) ** 2)
+    tenure = math.ceil(
+        tenure_factor * math.log(max(2, len(run.shop.operations) - len(run.bench.fixed))) ** 2
+    )
     key_search.tabu_search(run.bench, members, *_memory(run), tenure, patience)
     return members
 
@@ -71,7 +84,12 @@ def ts(run: Run, tenure_factor: float = 1.2) -> None:
 
 
 def ts_de(
-    run: Run, tenure_factor: float = 1.2, patience: float = 0.1, population: int = 8, keys: int = 2, zeta: float | None = None
+    run: Run,
+    tenure_factor: float = 1.2,
+    patience: float = 0.1,
+    population: int = 8,
+    keys: int = 2,
+    zeta: float | None = None,
 ) -> None:
     """Tabu search until it stalls, and then differential evolution around its best.
 
@@ -79,7 +97,11 @@ def ts_de(
     that wait as a share of the budget, so that a short run reaches the second phase too.
     """
     budget = run.request.budget
-    wait = math.inf if budget.repeatable else math.log10(len(run.shop.operations) + 1) / max(budget.seconds, 1e-9)
+    wait = (
+        math.inf
+        if budget.repeatable
+        else math.log10(len(run.shop.operations) + 1) / max(budget.seconds, 1e-9)
+    )
     members = _tabu(run, population, tenure_factor, min(patience, wait))
     for row in range(1, population):
         members.keys[row] = members.keys[0]

@@ -4,10 +4,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.jit import Record, Records, inline, kernel, routine
-from optimizer.papers.bench import CHILD, SIBLING, TASK_KEYS, Bench, Population, copy_individual, running, size_of
+from optimizer.papers.bench import (
+    CHILD,
+    SIBLING,
+    TASK_KEYS,
+    Bench,
+    Population,
+    copy_individual,
+    running,
+    size_of,
+)
 from optimizer.papers.decoding import evaluate
 from optimizer.papers.insertion import insert_best
-from optimizer.papers.permutations import distance, opx, pmx, reverse, shift, similar_order_crossover, swap
+from optimizer.papers.permutations import (
+    distance,
+    opx,
+    pmx,
+    reverse,
+    shift,
+    similar_order_crossover,
+    swap,
+)
 from optimizer.papers.selection import TOURNAMENT, cuts, extreme, replace_worst, select, shuffle
 from optimizer.search.chance import below, uniform
 
@@ -53,29 +70,50 @@ def _best_cost_block(bench: Bench, population: Population, donor: int, child: in
 
 
 @kernel
-def adaptive_ga(bench: Bench, population: Population, all_settings: Records, values: NDArray[np.float64]) -> None:
+def adaptive_ga(
+    bench: Bench, population: Population, all_settings: Records, values: NDArray[np.float64]
+) -> None:
     """Gravdal and Weidemann (2022), chapter 6. `values` are the crossovers' learnt rewards."""
-    state, settings, size, items, costs = bench.state[0], all_settings[0], size_of(population), population.items, population.costs
+    state, settings, size, items, costs = (
+        bench.state[0],
+        all_settings[0],
+        size_of(population),
+        population.items,
+        population.costs,
+    )
     stalled, count = 0, items.shape[1]
     while running(bench):
         record, kind = state.best, _PMX
-        one, other = select(bench, population, size, TOURNAMENT, settings.tournament), select(bench, population, size, TOURNAMENT, settings.tournament)
+        one, other = (
+            select(bench, population, size, TOURNAMENT, settings.tournament),
+            select(bench, population, size, TOURNAMENT, settings.tournament),
+        )
         for each in range(_PMX):
             kind = each if values[each] > values[kind] else kind
         kind = below(state, 4) if uniform(state) < settings.epsilon else kind
         first, end = cuts(bench, count)
-        for keeper, donor, child in ((one, other, np.int64(CHILD)), (other, one, np.int64(SIBLING))):
+        for keeper, donor, child in (
+            (one, other, CHILD),
+            (other, one, SIBLING),
+        ):
             copy_individual(population, keeper, child)
             if kind == _BCBX:
                 _best_cost_block(bench, population, donor, child)
             elif kind == _PMX:
                 pmx(items[keeper], items[donor], items[child], first, end, bench.marks)
             else:
-                similar_order_crossover(items[keeper], items[donor], items[child], below(state, count), kind == _SBOX, bench.marks)
+                similar_order_crossover(
+                    items[keeper],
+                    items[donor],
+                    items[child],
+                    below(state, count),
+                    kind == _SBOX,
+                    bench.marks,
+                )
             evaluate(bench, population, child)
         reward = max(0.0, min(costs[one], costs[other]) - min(costs[CHILD], costs[SIBLING]))
         values[kind] += settings.alpha * (reward - values[kind])
-        for child in (np.int64(CHILD), np.int64(SIBLING)):
+        for child in (CHILD, SIBLING):
             if uniform(state) < settings.mutation:
                 _mutate(bench, population, child, below(state, 4))
                 evaluate(bench, population, child)
@@ -94,12 +132,23 @@ def _contest_nearest(bench: Bench, population: Population, settings: Record, chi
     """Crowding: the child contests the worst of its nearest neighbours, by equation 6.4."""
     size, costs, gaps, rival = size_of(population), population.costs, population.levels, -1
     for row in range(size):
-        gaps[row] = distance(population.items[row], population.items[child], settings.by_deviation, bench.marks)
+        gaps[row] = distance(
+            population.items[row], population.items[child], settings.by_deviation, bench.marks
+        )
     for _ in range(min(size, settings.crowding)):
-        nearest = gaps[:size].argmin()
-        rival, gaps[nearest] = nearest if rival < 0 or costs[nearest] > costs[rival] else rival, 1 << 60
+        nearest = int(gaps[:size].argmin())
+        rival, gaps[nearest] = (
+            nearest if rival < 0 or costs[nearest] > costs[rival] else rival,
+            1 << 60,
+        )
     ratio, scale = costs[rival] / costs[child], settings.crowding_scale
-    chance = 0.5 if ratio == 1 else ratio / (ratio + scale) if ratio > 1 else scale * ratio / (scale * ratio + 1)
+    chance = (
+        0.5
+        if ratio == 1
+        else ratio / (ratio + scale)
+        if ratio > 1
+        else scale * ratio / (scale * ratio + 1)
+    )
     if uniform(bench.state[0]) < chance:
         copy_individual(population, child, rival)
 
@@ -128,7 +177,12 @@ def _refresh(bench: Bench, population: Population, count: int) -> None:
 @kernel
 def pooled_ga(bench: Bench, population: Population, all_settings: Records) -> None:
     """Jungwattanakit et al. (2008), section 6. The rows hold parents, offspring, and survivors."""
-    state, settings, size, items = bench.state[0], all_settings[0], size_of(population) // 4, population.items
+    state, settings, size, items = (
+        bench.state[0],
+        all_settings[0],
+        size_of(population) // 4,
+        population.items,
+    )
     while running(bench):
         pool = size
         # Survivors are drawn at random, so neighbours make random pairs.
@@ -139,7 +193,15 @@ def pooled_ga(bench: Bench, population: Population, all_settings: Records) -> No
                     pmx(items[one], items[one + 1], items[pool], first, end, bench.marks)
                     pmx(items[one + 1], items[one], items[pool + 1], first, end, bench.marks)
                 else:
-                    opx(items[one], items[one + 1], items[pool], items[pool + 1], first, end, bench.marks)
+                    opx(
+                        items[one],
+                        items[one + 1],
+                        items[pool],
+                        items[pool + 1],
+                        first,
+                        end,
+                        bench.marks,
+                    )
                 pool += 2
         for row in range(size):
             if uniform(state) < settings.mutation:
@@ -165,7 +227,13 @@ def one_child_ga(bench: Bench, population: Population, all_settings: Records) ->
 
     The caller then sets the child's cost, and calls again.
     """
-    state, settings, size, costs, child = bench.state[0], all_settings[0], size_of(population), population.costs, np.int64(CHILD)
+    state, settings, size, costs, child = (
+        bench.state[0],
+        all_settings[0],
+        size_of(population),
+        population.costs,
+        CHILD,
+    )
     while running(bench) and settings.stalled < settings.patience:
         best = costs[extreme(population, size, False)]
         if not settings.pending:
@@ -177,7 +245,10 @@ def one_child_ga(bench: Bench, population: Population, all_settings: Records) ->
                 if uniform(state) < settings.local_search and running(bench):
                     settings.pending = True
                     return True
-        settings.pending, settings.stalled = False, 0 if costs[child] < best else settings.stalled + 1
+        settings.pending, settings.stalled = (
+            False,
+            0 if costs[child] < best else settings.stalled + 1,
+        )
         if costs[child] < costs[extreme(population, size, True)]:
             one, other = below(state, size), below(state, size)
             copy_individual(population, child, one if costs[one] > costs[other] else other)
@@ -189,9 +260,18 @@ def _one_child(bench: Bench, population: Population, one: int, other: int) -> No
     first, end = cuts(bench, len(bench.first_tasks))
     if bench.state[0].decoder == TASK_KEYS:
         for index in range(len(bench.first_tasks)):
-            population.keys[CHILD, index] = population.keys[other if first <= index < end else one, index]
+            population.keys[CHILD, index] = population.keys[
+                other if first <= index < end else one, index
+            ]
     else:
-        pmx(population.items[other], population.items[one], population.items[CHILD], first, end, bench.marks)
+        pmx(
+            population.items[other],
+            population.items[one],
+            population.items[CHILD],
+            first,
+            end,
+            bench.marks,
+        )
 
 
 @inline

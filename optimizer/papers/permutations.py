@@ -43,16 +43,25 @@ def _fill_gaps(child: Ints, donor: Ints, marks: Ints) -> None:
 
 
 @kernel
-def order_crossover(keeper: Ints, donor: Ints, child: Ints, first: int, end: int, marks: Ints) -> None:
-    """Keep all outside the stretch, and put the stretch in the donor's order. This keeps precedence."""
+def order_crossover(
+    keeper: Ints, donor: Ints, child: Ints, first: int, end: int, marks: Ints
+) -> None:
+    """Keep all outside the stretch, and put the stretch in the donor's order.
+
+    This keeps precedence.
+    """
     for index in range(len(child)):
         child[index] = NONE if first <= index < end else keeper[index]
     _fill_gaps(child, donor, marks)
 
 
 @kernel
-def opx(one: Ints, other: Ints, child: Ints, sibling: Ints, first: int, end: int, marks: Ints) -> None:
-    """The child keeps a stretch of `one` in place, and the sibling keeps its items where `other` has them."""
+def opx(
+    one: Ints, other: Ints, child: Ints, sibling: Ints, first: int, end: int, marks: Ints
+) -> None:
+    """The child keeps a stretch of `one` in place, and the sibling keeps its items where
+    `other` has them.
+    """
     for index in range(len(child)):
         marks[one[index]] = first <= index < end
     for index in range(len(child)):
@@ -75,8 +84,12 @@ def pmx(outer: Ints, inner: Ints, child: Ints, first: int, end: int, marks: Ints
 
 
 @kernel
-def similar_order_crossover(keeper: Ints, donor: Ints, child: Ints, cut: int, in_blocks: bool, marks: Ints) -> None:
-    """SJOX, or with `in_blocks` SBOX: keep what the parents share, and the keeper's items before the cut."""
+def similar_order_crossover(
+    keeper: Ints, donor: Ints, child: Ints, cut: int, in_blocks: bool, marks: Ints
+) -> None:
+    """SJOX, or with `in_blocks` SBOX: keep what the parents share, and the keeper's items
+    before the cut.
+    """
     count = len(child)
     for index in range(count):
         before = index > 0 and keeper[index - 1] == donor[index - 1]

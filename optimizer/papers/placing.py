@@ -39,7 +39,9 @@ def trial(bench: Bench, option: int, arrival: int, earliest_end: int) -> tuple[i
     chosen = bench.shop.options[option]
     machine = bench.machines[chosen.machine]
     setup = setup_before(bench.shop, machine.kind, chosen)
-    start, end, ready, _ = earliest(bench.shop, machine.window, chosen, setup, machine.free, arrival, NONE, earliest_end)
+    start, end, ready, _ = earliest(
+        bench.shop, machine.window, chosen, setup, machine.free, arrival, NONE, earliest_end
+    )
     return start, end, ready, length(setup)
 
 
@@ -50,7 +52,14 @@ def append(bench: Bench, number: int, option: int) -> None:
     times.arrival, earliest_end = needs(bench, number)
     setup = setup_before(bench.shop, machine.kind, chosen)
     times.start, times.end, times.ready, machine.window = earliest(
-        bench.shop, machine.window, chosen, setup, machine.free, times.arrival, fixed_start, earliest_end
+        bench.shop,
+        machine.window,
+        chosen,
+        setup,
+        machine.free,
+        times.arrival,
+        fixed_start,
+        earliest_end,
     )
     machine.free, machine.kind, times.setup = times.end, chosen.kind, length(setup)
     bench.decoded.sequence[state.placed], bench.decoded.options[number] = number, option
@@ -61,7 +70,10 @@ def append(bench: Bench, number: int, option: int) -> None:
 
 @routine
 def measure(bench: Bench) -> float:
-    """Fill in the measures of the orders placed, and return their cost. Keep the best whole plan."""
+    """Fill in the measures of the orders placed, and return their cost.
+
+    Keep the best whole plan.
+    """
     values, state = bench.measures, bench.state[0]
     for index in range(len(values)):
         values[index] = 0

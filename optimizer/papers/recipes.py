@@ -18,12 +18,22 @@ _INTERNAL = ("run", "until", "measures", "return")
 
 
 def prepare(request: Request, **bound: Any) -> tuple[Run, Callable[[Run], object]]:
-    """Return a run, and the recipe with its parameters. Raise InputError for a plant that it refuses."""
+    """Return a run, and the recipe with its parameters.
+
+    Raise InputError for a plant that it refuses.
+    """
     method = METHODS[request.method]
     module = importlib.import_module(f"optimizer.papers.{method.paper}")
     recipe = getattr(module, method.recipe)
-    kinds = {name: kind for name, kind in typing.get_type_hints(recipe).items() if name not in (*_INTERNAL, *method.preset)}
-    values = {name: _value(request.method, name, value, kinds) for name, value in request.parameters.items()}
+    kinds = {
+        name: kind
+        for name, kind in typing.get_type_hints(recipe).items()
+        if name not in (*_INTERNAL, *method.preset)
+    }
+    values = {
+        name: _value(request.method, name, value, kinds)
+        for name, value in request.parameters.items()
+    }
     return Run(request, module.CANNOT_HANDLE), partial(recipe, **method.preset, **values, **bound)
 
 
@@ -39,17 +49,28 @@ def defaults(name: str) -> dict[str, Any]:
         return {}
     recipe = getattr(importlib.import_module(f"optimizer.papers.{method.paper}"), method.recipe)
     listed = inspect.signature(recipe).parameters.values()
-    return {each.name: each.default for each in listed if each.name not in (*_INTERNAL, *method.preset)}
+    return {
+        each.name: each.default for each in listed if each.name not in (*_INTERNAL, *method.preset)
+    }
 
 
 def _value(method: str, name: str, given: object, kinds: Mapping[str, Any]) -> object:
     if name not in kinds:
-        raise InputError(f"parameter: {method} has no '{name}'. {suggest(name, kinds) if kinds else 'It takes none.'}")
+        raise InputError(
+            f"parameter: {method} has no '{name}'. "
+            f"{suggest(name, kinds) if kinds else 'It takes none.'}"
+        )
     kind, text = kinds[name], str(given).strip().lower()
     if kind is bool or typing.get_origin(kind) is typing.Literal:
-        choices = {"yes": True, "no": False, "true": True, "false": False} if kind is bool else {each: each for each in typing.get_args(kind)}
+        choices = (
+            {"yes": True, "no": False, "true": True, "false": False}
+            if kind is bool
+            else {each: each for each in typing.get_args(kind)}
+        )
         if text not in choices:
-            raise InputError(f"parameter {name}: '{given}' is not known here. {suggest(text, choices)}")
+            raise InputError(
+                f"parameter {name}: '{given}' is not known here. {suggest(text, choices)}"
+            )
         return choices[text]
     least = _SMALLEST_POPULATION if name == "population" else 0
     try:
@@ -57,5 +78,8 @@ def _value(method: str, name: str, given: object, kinds: Mapping[str, Any]) -> o
     except ValueError:
         value = math.nan
     if not least <= value <= _LARGEST_COUNT * (10_000 if name == "patience" else 1):
-        raise InputError(f"parameter {name}: give a {'whole ' * (kind is int)}number from {least} to {_LARGEST_COUNT:,}, not '{given}'.")
+        raise InputError(
+            f"parameter {name}: give a {'whole ' * (kind is int)}number from {least} to "
+            f"{_LARGEST_COUNT:,}, not '{given}'."
+        )
     return value

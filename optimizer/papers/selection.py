@@ -12,7 +12,10 @@ RANDOM, TOURNAMENT, ROULETTE = range(3)
 
 @routine
 def select(bench: Bench, population: Population, size: int, selection: int, entrants: int) -> int:
-    """Return one of the first `size` rows. Roulette weighs each by its lead on the worst, plus 1."""
+    """Return one of the first `size` rows.
+
+    Roulette weighs each by its lead on the worst, plus 1.
+    """
     state, costs = bench.state[0], population.costs
     chosen = below(state, size)
     for _ in range(entrants - 1 if selection == TOURNAMENT else 0):
@@ -20,7 +23,9 @@ def select(bench: Bench, population: Population, size: int, selection: int, entr
         chosen = rival if costs[rival] < costs[chosen] else chosen
     if selection == ROULETTE:
         top = costs[extreme(population, size, True)] + 1
-        while uniform(state) * (top - costs[extreme(population, size, False)]) > top - costs[chosen]:
+        while (
+            uniform(state) * (top - costs[extreme(population, size, False)]) > top - costs[chosen]
+        ):
             chosen = below(state, size)
     return chosen
 
@@ -29,7 +34,11 @@ def select(bench: Bench, population: Population, size: int, selection: int, entr
 def extreme(population: Population, size: int, worst: bool) -> int:
     chosen = 0
     for row in range(1, size):
-        if population.costs[row] > population.costs[chosen] if worst else population.costs[row] < population.costs[chosen]:
+        if (
+            population.costs[row] > population.costs[chosen]
+            if worst
+            else population.costs[row] < population.costs[chosen]
+        ):
             chosen = row
     return chosen
 
@@ -44,7 +53,9 @@ def _equal(one: np.ndarray, other: np.ndarray) -> bool:
 
 @routine
 def replace_worst(population: Population, child: int, most_alike: int) -> None:
-    """Admit a child that beats the worst, unless it is there already or `most_alike` share its cost."""
+    """Admit a child that beats the worst, unless it is there already or `most_alike` share
+    its cost.
+    """
     size, alike = size_of(population), 0
     worst = extreme(population, size, True)
     if population.costs[child] >= population.costs[worst]:
@@ -52,7 +63,9 @@ def replace_worst(population: Population, child: int, most_alike: int) -> None:
     for row in range(size):
         if population.costs[row] == population.costs[child]:
             alike += 1
-            same = _equal(population.items[row], population.items[child]) and _equal(population.rules[row], population.rules[child])
+            same = _equal(population.items[row], population.items[child]) and _equal(
+                population.rules[row], population.rules[child]
+            )
             if same and _equal(population.options[row], population.options[child]):
                 return
     if alike < most_alike:
@@ -68,7 +81,9 @@ def cuts(bench: Bench, count: int) -> tuple[int, int]:
 
 @routine
 def shuffle(bench: Bench, population: Population, row: int) -> None:
-    """Make the row a random permutation, drawing each item from those whose predecessors are placed."""
+    """Make the row a random permutation, drawing each item from those whose predecessors are
+    placed.
+    """
     state, items = bench.state[0], population.items[row]
     for place in range(len(items)):
         chosen, free = place, False

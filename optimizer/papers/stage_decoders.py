@@ -36,7 +36,9 @@ def stage_by_stage(bench: Bench, items: Ints, first_stage: int, by_arrival: bool
                 pass
             continue
         for index in range(len(queue)):
-            for _ in range(waves.bounds[stage, queue[index]], waves.bounds[stage, queue[index] + 1]):
+            for _ in range(
+                waves.bounds[stage, queue[index]], waves.bounds[stage, queue[index] + 1]
+            ):
                 _place_soonest(bench, stage, queue[index : index + 1], decoder > MDDR)
 
 
@@ -46,8 +48,14 @@ def _sort_by_arrival(bench: Bench, queue: Ints, stage: int) -> None:
     arrivals = bench.numbers
     for index in range(len(queue)):
         order, arrival = queue[index], 0
-        for times in bench.times[bench.shop.orders[order].first_operation : bench.shop.orders[order].end_operation]:
-            arrival = times.ready if times.end != NONE and (bench.state[0].decoder <= MDDR or times.ready > arrival) else arrival
+        for times in bench.times[
+            bench.shop.orders[order].first_operation : bench.shop.orders[order].end_operation
+        ]:
+            arrival = (
+                times.ready
+                if times.end != NONE and (bench.state[0].decoder <= MDDR or times.ready > arrival)
+                else arrival
+            )
         key = arrival + (order / len(queue) if bench.state[0].decoder > MDDR else 0.0)
         while index and arrivals[index - 1] > key:
             queue[index], arrivals[index] = queue[index - 1], arrivals[index - 1]
@@ -60,7 +68,9 @@ def _place_soonest(bench: Bench, stage: int, orders: Ints, by_work: bool) -> boo
     """Of these orders' open operations in the stage, place the one that can end first."""
     waves, lowest, chosen, chosen_option = bench.waves, (1 << 62, 0, 0, 0), NONE, NONE
     for place in range(len(orders)):
-        for number in waves.members[waves.bounds[stage, orders[place]] : waves.bounds[stage, orders[place] + 1]]:
+        for number in waves.members[
+            waves.bounds[stage, orders[place]] : waves.bounds[stage, orders[place] + 1]
+        ]:
             if bench.times[number].end == NONE:
                 end, work, machine, option = _soonest_option(bench, number, by_work)
                 key = (end, work, place if not by_work else number, machine)
@@ -78,7 +88,12 @@ def _soonest_option(bench: Bench, number: int, by_work: bool) -> tuple[int, int,
     arrival, earliest_end = needs(bench, number)
     for option in range(operation.first_option, operation.end_option):
         _, end, _, setup = trial(bench, option, arrival, earliest_end)
-        key = (end, setup + bench.shop.options[option].time if by_work else 0, bench.shop.options[option].machine, option)
+        key = (
+            end,
+            setup + bench.shop.options[option].time if by_work else 0,
+            bench.shop.options[option].machine,
+            option,
+        )
         lowest = key if key < lowest else lowest
     return lowest
 
@@ -93,7 +108,11 @@ def first_tasks_then_stages(bench: Bench, population: Population, row: int) -> N
             turns[index], bench.numbers[index] = index, keys[index] % 1
         sort_by(turns, bench.numbers)
         for index in turns:
-            append(bench, tasks[index], bench.shop.operations[tasks[index]].first_option + int(keys[index]))
+            append(
+                bench,
+                tasks[index],
+                bench.shop.operations[tasks[index]].first_option + int(keys[index]),
+            )
     else:
         for index in population.items[row]:
             append(bench, tasks[index], _soonest_option(bench, tasks[index], True)[3])

@@ -15,11 +15,17 @@ from optimizer.search.shop import NONE, WAITS
 @routine
 def load(bench: Bench, population: Population, row: int) -> None:
     """Link an individual's task lists in the bench's schedule, where they can be edited."""
-    link_solution(bench.shop, bench.schedule, Solution(population.sequences[row], population.options[row], bench.best.targets))
+    link_solution(
+        bench.shop,
+        bench.schedule,
+        Solution(population.sequences[row], population.options[row], bench.best.targets),
+    )
 
 
 @routine
-def move(bench: Bench, population: Population, row: int, number: int, option: int, previous: int) -> bool:
+def move(
+    bench: Bench, population: Population, row: int, number: int, option: int, previous: int
+) -> bool:
     """Move a task of the loaded individual behind `previous`, unless that would make a cycle."""
     schedule = bench.schedule
     relocate(bench.shop, schedule, number, option, previous)
@@ -34,11 +40,16 @@ def move(bench: Bench, population: Population, row: int, number: int, option: in
 
 
 @routine
-def move_at_random(bench: Bench, population: Population, row: int, to_another_machine: bool) -> None:
+def move_at_random(
+    bench: Bench, population: Population, row: int, to_another_machine: bool
+) -> None:
     """GFM: put a random task of the loaded individual at a random feasible place."""
     state, slots, count = bench.state[0], bench.schedule.slots, len(bench.times)
     number = below(state, count)
-    first, choices = bench.shop.operations[number].first_option, bench.shop.operations[number].end_option - bench.shop.operations[number].first_option
+    first, choices = (
+        bench.shop.operations[number].first_option,
+        bench.shop.operations[number].end_option - bench.shop.operations[number].first_option,
+    )
     step = 1 + below(state, choices - 1) if to_another_machine else below(state, choices)
     option = first + (slots[number].option - first + step) % choices
     places, size = bench.queue, 0
@@ -58,11 +69,15 @@ def move_at_random(bench: Bench, population: Population, row: int, to_another_ma
 
 
 @routine
-def cross_task_lists(bench: Bench, population: Population, one: int, other: int, child: int) -> None:
+def cross_task_lists(
+    bench: Bench, population: Population, one: int, other: int, child: int
+) -> None:
     """GFX: again and again, copy a task that heads a list of a random parent and is free to go."""
     state, shop, count, waiting = bench.state[0], bench.shop, len(bench.times), bench.marks
     for number in range(count):
-        waiting[number] = shop.operations[number].end_predecessor - shop.operations[number].first_predecessor
+        waiting[number] = (
+            shop.operations[number].end_predecessor - shop.operations[number].first_predecessor
+        )
     for position in range(count):
         parent, chosen, seen = one if below(state, 2) else other, NONE, 0
         for machine in bench.machines:
@@ -77,9 +92,14 @@ def cross_task_lists(bench: Bench, population: Population, one: int, other: int,
                     chosen = number
                 if heads == len(bench.machines):
                     break
-        population.sequences[child, position], population.options[child, chosen] = chosen, population.options[parent, chosen]
+        population.sequences[child, position], population.options[child, chosen] = (
+            chosen,
+            population.options[parent, chosen],
+        )
         waiting[chosen] = NONE
-        for successor in shop.links[shop.operations[chosen].first_successor : shop.operations[chosen].end_successor]:
+        for successor in shop.links[
+            shop.operations[chosen].first_successor : shop.operations[chosen].end_successor
+        ]:
             waiting[successor] -= 1
 
 
@@ -89,7 +109,12 @@ def binding_predecessor(bench: Bench, number: int, stops_at_forks: bool) -> int:
     shop, times, slot = bench.shop, bench.times[number], bench.schedule.slots[number]
     operation, chosen, latest = shop.operations[number], NONE, shop.operations[number].release
     for feeder in shop.links[operation.first_predecessor : operation.end_predecessor]:
-        reach = max(bench.times[feeder].ready, bench.times[feeder].end - (times.end - times.start) if bench.times[feeder].end >= times.end else 0)
+        reach = max(
+            bench.times[feeder].ready,
+            bench.times[feeder].end - (times.end - times.start)
+            if bench.times[feeder].end >= times.end
+            else 0,
+        )
         if reach >= latest:
             chosen, latest = feeder, reach
     if slot.previous < len(bench.times):
@@ -111,7 +136,9 @@ def last_task(bench: Bench, stops_at_forks: bool) -> int:
 
 
 @routine
-def _best_move(bench: Bench, population: Population, row: int, number: int) -> tuple[float, int, int]:
+def _best_move(
+    bench: Bench, population: Population, row: int, number: int
+) -> tuple[float, int, int]:
     """Try a task at every place on every machine. Return the best (cost, option, previous)."""
     shop, schedule, options = bench.shop, bench.schedule, population.options[row]
     present, best = options[number], (population.costs[row], NONE, NONE)
@@ -121,7 +148,11 @@ def _best_move(bench: Bench, population: Population, row: int, number: int) -> t
             if previous != number and previous != schedule.slots[number].previous:
                 relocate(shop, schedule, number, option, previous)
                 options[number] = option
-                cost = evaluate_list(bench, schedule.sequence, options) if mend_sequence(shop, schedule) else np.inf
+                cost = (
+                    evaluate_list(bench, schedule.sequence, options)
+                    if mend_sequence(shop, schedule)
+                    else np.inf
+                )
                 best = (cost, option, previous) if cost < best[0] else best
                 restore_sequence(schedule)
                 undo_edits(shop, schedule)
@@ -137,7 +168,9 @@ def _descend(bench: Bench, population: Population, row: int) -> None:
     """Walk back along the critical path, and start again from its end after each gain."""
     path = bench.queue
     while running(bench):
-        population.costs[row] = evaluate_list(bench, population.sequences[row], population.options[row])
+        population.costs[row] = evaluate_list(
+            bench, population.sequences[row], population.options[row]
+        )
         size, number = 0, last_task(bench, True)
         while number != NONE and running(bench):
             path[size], size, number = number, size + 1, binding_predecessor(bench, number, True)
@@ -153,15 +186,19 @@ def _descend(bench: Bench, population: Population, row: int) -> None:
 
 
 @kernel
-def iterate_task_lists(bench: Bench, population: Population, moves: int, temperature: float) -> None:
+def iterate_task_lists(
+    bench: Bench, population: Population, moves: int, temperature: float
+) -> None:
     """Iterated local search on the task lists of row 0."""
-    child, first = np.int64(CHILD), True
+    child, first = CHILD, True
     while running(bench):
         copy_individual(population, 0, child)
         load(bench, population, child)
         for _ in range(0 if first else moves):
             move_at_random(bench, population, child, True)
         _descend(bench, population, child)
-        if accepts(bench, population.costs[child], population.costs[0], temperature * population.costs[0]):
+        if accepts(
+            bench, population.costs[child], population.costs[0], temperature * population.costs[0]
+        ):
             copy_individual(population, child, 0)
         first = False

@@ -20,14 +20,23 @@ Selection = Literal["random", "tournament", "roulette"]
 
 
 def _rules(rule: Rule) -> list[int]:
-    return [number for number, name in enumerate(assignment_rules.NAMES, 1) if rule in ("all", name)]
+    return [
+        number for number, name in enumerate(assignment_rules.NAMES, 1) if rule in ("all", name)
+    ]
 
 
-def dispatching(run: Run, priority: Literal["spt", "lpt", "lwr", "mwr", "mwr-ast"], rule: Rule = "all") -> None:
+def dispatching(
+    run: Run, priority: Literal["spt", "lpt", "lwr", "mwr", "mwr-ast"], rule: Rule = "all"
+) -> None:
     times = mean_times(run)
     work = times if priority in ("spt", "lpt") else times[::-1].cumsum(axis=0)[::-1]
     for each in _rules(rule):
-        dispatch(run.bench, np.ascontiguousarray(work if priority in ("spt", "lwr") else -work), priority == "mwr-ast", each)
+        dispatch(
+            run.bench,
+            np.ascontiguousarray(work if priority in ("spt", "lwr") else -work),
+            priority == "mwr-ast",
+            each,
+        )
 
 
 def _neh_turns(run: Run) -> Ints:
@@ -48,7 +57,14 @@ def neh(run: Run, rule: Rule = "all") -> None:
         _seed(run, population, 0, each)
 
 
-def ig(run: Run, removed: int = 4, back: int = 4, ahead: int = 9, temperature: float = 0.005, until: float = 1.0) -> None:
+def ig(
+    run: Run,
+    removed: int = 4,
+    back: int = 4,
+    ahead: int = 9,
+    temperature: float = 0.005,
+    until: float = 1.0,
+) -> None:
     population = run.population(BY_ORDER)
     _seed(run, population, 0, EPNS)
     run.go_until(until)
@@ -62,21 +78,48 @@ def ils(run: Run, swaps: int = 6, temperature: float = 0.01) -> None:
     iterate(run.bench, population, 0, swaps, reach, reach, temperature, True)
 
 
-def srs(run: Run, removed: int = 4, first_temperature: float = 0.01, moves: int = 2, second_temperature: float = 0.001) -> None:
+def srs(
+    run: Run,
+    removed: int = 4,
+    first_temperature: float = 0.01,
+    moves: int = 2,
+    second_temperature: float = 0.001,
+) -> None:
     """Iterated greedy on permutations, and then iterated local search on the task lists."""
     ig(run, removed, temperature=first_temperature, until=0.5)
     run.go_until(1)
     iterate_task_lists(run.bench, run.as_task_lists([run.bench.best]), moves, second_temperature)
 
 
-def _settings(selection: Selection, crossover: float, mutation: float, assignment: float = 0.0, **special: float) -> Records:
-    usual = {"generational": False, "rule_per_order": False, "most_alike": 1 << 30, "local_search": 0.0}
-    return settings_record(selection=SELECTIONS.index(selection), crossover=crossover, mutation=mutation, assignment_mutation=assignment, **usual | special)
+def _settings(
+    selection: Selection,
+    crossover: float,
+    mutation: float,
+    assignment: float = 0.0,
+    **special: float,
+) -> Records:
+    usual = {
+        "generational": False,
+        "rule_per_order": False,
+        "most_alike": 1 << 30,
+        "local_search": 0.0,
+    }
+    return settings_record(
+        selection=SELECTIONS.index(selection),
+        crossover=crossover,
+        mutation=mutation,
+        assignment_mutation=assignment,
+        **usual | special,
+    )
 
 
-def _evolve(run: Run, size: int, settings: Records, machines: bool = False, until: float = 1) -> Population:
+def _evolve(
+    run: Run, size: int, settings: Records, machines: bool = False, until: float = 1
+) -> Population:
     """Seed with NEH under each of the four rules that the GAs use, and evolve."""
-    population = run.population(BY_ORDER, size * (2 if settings["generational"][0] else 1), machines)
+    population = run.population(
+        BY_ORDER, size * (2 if settings["generational"][0] else 1), machines
+    )
     for row, rule in enumerate(urlings_genetic.RULES):
         _seed(run, population, row, rule)
         run.go_until(until)
@@ -88,36 +131,90 @@ def _evolve(run: Run, size: int, settings: Records, machines: bool = False, unti
     return population
 
 
-def bga(run: Run, population: int = 200, selection: Selection = "tournament", crossover: float = 0.6, mutation: float = 0.02, rule_mutation: float = 0.05) -> None:
-    _evolve(run, population, _settings(selection, crossover, mutation, rule_mutation, generational=True))
+def bga(
+    run: Run,
+    population: int = 200,
+    selection: Selection = "tournament",
+    crossover: float = 0.6,
+    mutation: float = 0.02,
+    rule_mutation: float = 0.05,
+) -> None:
+    _evolve(
+        run, population, _settings(selection, crossover, mutation, rule_mutation, generational=True)
+    )
 
 
-def sga(run: Run, population: int = 200, selection: Selection = "random", crossover: float = 0.6, mutation: float = 0.02, rule_mutation: float = 0.05) -> None:
+def sga(
+    run: Run,
+    population: int = 200,
+    selection: Selection = "random",
+    crossover: float = 0.6,
+    mutation: float = 0.02,
+    rule_mutation: float = 0.05,
+) -> None:
     _evolve(run, population, _settings(selection, crossover, mutation, rule_mutation))
 
 
-def sgar(run: Run, population: int = 200, selection: Selection = "random", crossover: float = 0.6, mutation: float = 0.02, rule_mutation: float = 0.01) -> None:
-    _evolve(run, population, _settings(selection, crossover, mutation, rule_mutation, rule_per_order=True))
+def sgar(
+    run: Run,
+    population: int = 200,
+    selection: Selection = "random",
+    crossover: float = 0.6,
+    mutation: float = 0.02,
+    rule_mutation: float = 0.01,
+) -> None:
+    _evolve(
+        run,
+        population,
+        _settings(selection, crossover, mutation, rule_mutation, rule_per_order=True),
+    )
 
 
-def sgam(run: Run, population: int = 80, selection: Selection = "roulette", crossover: float = 0.6, mutation: float = 0.02, machine_mutation: float = 0.01) -> None:
-    _evolve(run, population, _settings(selection, crossover, mutation, machine_mutation), machines=True)
+def sgam(
+    run: Run,
+    population: int = 80,
+    selection: Selection = "roulette",
+    crossover: float = 0.6,
+    mutation: float = 0.02,
+    machine_mutation: float = 0.01,
+) -> None:
+    _evolve(
+        run, population, _settings(selection, crossover, mutation, machine_mutation), machines=True
+    )
 
 
-def _evolve_task_lists(run: Run, seeds: Population, count: int, size: int, settings: Records) -> None:
-    solutions = [run.bench.decoded.copy() for row in range(count) if seeds.costs[row] < np.inf and run.evaluate(seeds, row) < np.inf]
+def _evolve_task_lists(
+    run: Run, seeds: Population, count: int, size: int, settings: Records
+) -> None:
+    solutions = [
+        run.bench.decoded.copy()
+        for row in range(count)
+        if seeds.costs[row] < np.inf and run.evaluate(seeds, row) < np.inf
+    ]
     if run.running and solutions:
         population = run.as_task_lists(solutions, size)
         urlings_genetic.populate(run.bench, population, settings, len(solutions), size)
         urlings_genetic.evolve(run.bench, population, settings)
 
 
-def ega(run: Run, population: int = 80, selection: Selection = "roulette", crossover: float = 0.4, mutation: float = 0.05) -> None:
+def ega(
+    run: Run,
+    population: int = 80,
+    selection: Selection = "roulette",
+    crossover: float = 0.4,
+    mutation: float = 0.05,
+) -> None:
     seeds = run.population(BY_ORDER, len(urlings_genetic.RULES))
     for row, rule in enumerate(urlings_genetic.RULES):
         _seed(run, seeds, row, rule)
         run.go_until(1)
-    _evolve_task_lists(run, seeds, len(urlings_genetic.RULES), population, _settings(selection, crossover, mutation))
+    _evolve_task_lists(
+        run,
+        seeds,
+        len(urlings_genetic.RULES),
+        population,
+        _settings(selection, crossover, mutation),
+    )
 
 
 def ma(run: Run, population: int = 200, most_alike: int = 15, local_search: float = 0.1) -> None:

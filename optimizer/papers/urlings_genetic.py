@@ -32,18 +32,29 @@ def _random_rule(bench: Bench) -> int:
 
 
 @routine
-def _cross(bench: Bench, population: Population, settings: Record, keeper: int, donor: int, child: int) -> None:
+def _cross(
+    bench: Bench, population: Population, settings: Record, keeper: int, donor: int, child: int
+) -> None:
     if bench.state[0].decoder == TASK_LISTS:
         cross_task_lists(bench, population, keeper, donor, child)
         return
     first, end = cuts(bench, population.items.shape[1])
-    order_crossover(population.items[keeper], population.items[donor], population.items[child], first, end, bench.marks)
+    order_crossover(
+        population.items[keeper],
+        population.items[donor],
+        population.items[child],
+        first,
+        end,
+        bench.marks,
+    )
     # An order's own rule and machines travel with it.
     for order in population.items[child, first:end]:
         if settings.rule_per_order:
             population.rules[child, order] = population.rules[donor, order]
         if population.options.shape[1]:
-            for number in range(bench.shop.orders[order].first_operation, bench.shop.orders[order].end_operation):
+            for number in range(
+                bench.shop.orders[order].first_operation, bench.shop.orders[order].end_operation
+            ):
                 population.options[child, number] = population.options[donor, number]
 
 
@@ -66,11 +77,17 @@ def _mutate(bench: Bench, population: Population, settings: Record, row: int) ->
             continue
         if has_machines:
             model = bench.shop.orders[order]
-            number = model.first_operation + below(state, model.end_operation - model.first_operation)
+            number = model.first_operation + below(
+                state, model.end_operation - model.first_operation
+            )
             operation = bench.shop.operations[number]
-            population.options[row, number] = operation.first_option + below(state, operation.end_option - operation.first_option)
+            population.options[row, number] = operation.first_option + below(
+                state, operation.end_option - operation.first_option
+            )
         else:
-            _set_rule(rules[order : order + 1] if settings.rule_per_order else rules, _random_rule(bench))
+            _set_rule(
+                rules[order : order + 1] if settings.rule_per_order else rules, _random_rule(bench)
+            )
 
 
 @inline
@@ -95,9 +112,12 @@ def _try_a_rule(bench: Bench, population: Population, row: int) -> None:
 def _breed(bench: Bench, population: Population, settings: Record, size: int) -> None:
     """Make two children from parents among the first `size` rows."""
     state = bench.state[0]
-    one, other = select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS), select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS)
+    one, other = (
+        select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS),
+        select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS),
+    )
     crosses = uniform(state) < settings.crossover
-    for keeper, donor, child in ((one, other, np.int64(CHILD)), (other, one, np.int64(SIBLING))):
+    for keeper, donor, child in ((one, other, CHILD), (other, one, SIBLING)):
         copy_individual(population, keeper, child)
         if crosses:
             _cross(bench, population, settings, keeper, donor, child)
@@ -109,7 +129,9 @@ def _breed(bench: Bench, population: Population, settings: Record, size: int) ->
 
 
 @kernel
-def populate(bench: Bench, population: Population, all_settings: Records, seeds: int, size: int) -> None:
+def populate(
+    bench: Bench, population: Population, all_settings: Records, seeds: int, size: int
+) -> None:
     """After the seeds, fill a quarter with their mutants and the rest at random."""
     settings = all_settings[0]
     for row in range(seeds, size):
@@ -120,7 +142,11 @@ def populate(bench: Bench, population: Population, all_settings: Records, seeds:
         else:
             shuffle(bench, population, row)
             for order in range(population.rules.shape[1]):
-                population.rules[row, order] = _random_rule(bench) if settings.rule_per_order or not order else population.rules[row, 0]
+                population.rules[row, order] = (
+                    _random_rule(bench)
+                    if settings.rule_per_order or not order
+                    else population.rules[row, 0]
+                )
         evaluate(bench, population, row)
         if population.options.shape[1] and bench.state[0].decoder != TASK_LISTS:
             copy_row(bench.decoded.options, population.options[row])
@@ -130,7 +156,10 @@ def populate(bench: Bench, population: Population, all_settings: Records, seeds:
 @kernel
 def evolve(bench: Bench, population: Population, all_settings: Records) -> None:
     """Steady state, or generational with the second half of the rows for the next generation."""
-    settings, size = all_settings[0], size_of(population) // (2 if all_settings[0].generational else 1)
+    settings, size = (
+        all_settings[0],
+        size_of(population) // (2 if all_settings[0].generational else 1),
+    )
     while running(bench):
         if settings.generational:
             _next_generation(bench, population, settings, size)
@@ -161,9 +190,13 @@ def _search_one_member(bench: Bench, population: Population) -> None:
     """Of each cost's most searched member, take the least searched, and widen its neighbourhood."""
     costs, levels, chosen = population.costs, population.levels, -1
     for row in range(size_of(population)):
-        leads = levels[row] < _EXHAUSTED and (chosen < 0 or (levels[row], costs[row]) < (levels[chosen], costs[chosen]))
+        leads = levels[row] < _EXHAUSTED and (
+            chosen < 0 or (levels[row], costs[row]) < (levels[chosen], costs[chosen])
+        )
         for other in range(size_of(population) if leads else 0):
-            leads = leads and not (costs[other] == costs[row] and levels[row] < levels[other] < _EXHAUSTED)
+            leads = leads and not (
+                costs[other] == costs[row] and levels[row] < levels[other] < _EXHAUSTED
+            )
         chosen = row if leads else chosen
     if chosen >= 0:
         before, reach = costs[chosen], (1, 2, population.items.shape[1])[levels[chosen]]

@@ -17,16 +17,29 @@ from optimizer.search.schedule import Solution, blank_solution
 from optimizer.search.translation import to_plan
 from optimizer.stopping import Budget
 
-CANNOT_HANDLE = (features.returning_work, features.fixed_starts, features.waiting_orders, features.skipped_stages)
+CANNOT_HANDLE = (
+    features.returning_work,
+    features.fixed_starts,
+    features.waiting_orders,
+    features.skipped_stages,
+)
 Encoding = Literal["keys", "permutation"]
 
 
 def bounds(run: Run) -> None:
-    """His upper bound: each task on its fastest machine, by due date. And his lower bound, repaired."""
+    """His upper bound: each task on its fastest machine, by due date.
+
+    And his lower bound, repaired.
+    """
     waves, operations, solution = run.bench.waves, run.shop.operations, blank_solution(run.shop)
     stages = np.repeat(np.arange(len(waves.bounds)), waves.bounds[:, -1] - waves.bounds[:, 0])
-    due = np.where(run.shop.orders["has_due"], run.shop.orders["due"], np.inf)[operations["order"][waves.members]]
-    solution.sequence[:], solution.options[:] = waves.members[np.lexsort((due, stages))], operations["first_option"]
+    due = np.where(run.shop.orders["has_due"], run.shop.orders["due"], np.inf)[
+        operations["order"][waves.members]
+    ]
+    solution.sequence[:], solution.options[:] = (
+        waves.members[np.lexsort((due, stages))],
+        operations["first_option"],
+    )
     run.as_task_lists([solution])
     run.bound = repaired_lower_bound(run)
 
@@ -38,22 +51,45 @@ def repaired_lower_bound(run: Run) -> float:
     """
     shop, waves, settings = run.shop, run.bench.waves, run.shop.settings[0]
     counts, operations, orders = np.diff(waves.bounds, axis=1), shop.operations, shop.orders
-    joins = (operations["end_predecessor"] - operations["first_predecessor"]).sum() == (counts[:-1] * counts[1:]).sum()
-    in_turn = (operations["end_predecessor"] - operations["first_predecessor"])[waves.members] == np.repeat(np.vstack((0 * counts[:1], counts[:-1])), counts.ravel())
-    if not (joins and in_turn.all() and (shop.options["handover"] == shop.options["time"]).all()) or run.problem.pins_may_slip:
+    joins = (operations["end_predecessor"] - operations["first_predecessor"]).sum() == (
+        counts[:-1] * counts[1:]
+    ).sum()
+    in_turn = (operations["end_predecessor"] - operations["first_predecessor"])[
+        waves.members
+    ] == np.repeat(np.vstack((0 * counts[:1], counts[:-1])), counts.ravel())
+    if (
+        not (joins and in_turn.all() and (shop.options["handover"] == shop.options["time"]).all())
+        or run.problem.pins_may_slip
+    ):
         return 0.0
     fastest = shop.options["time"][operations["first_option"]][waves.members]
-    longest, load = (each.reduceat(fastest, waves.bounds[:, :-1].ravel()).reshape(counts.shape) for each in (np.maximum, np.add))
+    longest, load = (
+        each.reduceat(fastest, waves.bounds[:, :-1].ravel()).reshape(counts.shape)
+        for each in (np.maximum, np.add)
+    )
     flow, weight, dated = longest.sum(axis=0), orders["weight"], orders["has_due"]
-    tardiness, makespan = weight @ np.where(dated, np.maximum(0, flow - orders["due"]), 0), flow.max()
+    tardiness, makespan = (
+        weight @ np.where(dated, np.maximum(0, flow - orders["due"]), 0),
+        flow.max(),
+    )
     for stage, bounds_of_stage in enumerate(waves.bounds):
         members = waves.members[bounds_of_stage[0] : bounds_of_stage[-1]].tolist()
-        shares = load[stage] / len({option.machine for number in members for option in run.problem.operations[number].options})
+        shares = load[stage] / len(
+            {
+                option.machine
+                for number in members
+                for option in run.problem.operations[number].options
+            }
+        )
         head, tails = longest[:stage].sum(axis=0).min(), longest[stage + 1 :].sum(axis=0)
         makespan = max(makespan, head + np.ceil(shares.sum() - 1e-9) + tails.min())
         completions = (head + np.sort(shares[dated]).cumsum()).sum() + tails[dated].sum()
         tardiness = max(tardiness, weight.min() * (completions - orders["due"][dated].sum()))
-    return float(settings["total_time_in_shop"] * weight @ flow + settings["total_tardiness"] * tardiness + settings["makespan"] * makespan)
+    return float(
+        settings["total_time_in_shop"] * weight @ flow
+        + settings["total_tardiness"] * tardiness
+        + settings["makespan"] * makespan
+    )
 
 
 def _timed(run: Run, solution: Solution) -> Plan:
@@ -64,42 +100,92 @@ def _timed(run: Run, solution: Solution) -> Plan:
 
 
 def _evolve(
-    run: Run, encoding: Encoding, size: int, mutation: float | None, patience: int, chance: float, polish: Callable[[Solution], float], until: float = 1
+    run: Run,
+    encoding: Encoding,
+    size: int,
+    mutation: float | None,
+    patience: int,
+    chance: float,
+    polish: Callable[[Solution], float],
+    until: float = 1,
 ) -> None:
     keyed, tasks = encoding == "keys", run.shop.operations[run.bench.first_tasks]
     members = run.population(TASK_KEYS if keyed else TASK_PERMUTATION, size)
     for row in range(size):
         if keyed:
-            members.keys[row] = run.random.random(len(tasks)) * (tasks["end_option"] - tasks["first_option"])
+            members.keys[row] = run.random.random(len(tasks)) * (
+                tasks["end_option"] - tasks["first_option"]
+            )
         run.evaluate(members, row, None if keyed else run.random.permutation(len(tasks)))
         run.go_until(until)
     rate = (0.8 if keyed else 0.7) if mutation is None else mutation
-    settings = settings_record(mutation=rate, mutated_share=0.15, patience=patience, local_search=chance, stalled=0, pending=False)
+    settings = settings_record(
+        mutation=rate,
+        mutated_share=0.15,
+        patience=patience,
+        local_search=chance,
+        stalled=0,
+        pending=False,
+    )
     while one_child_ga(run.bench, members, settings):
         members.costs[CHILD] = min(members.costs[CHILD], polish(run.bench.decoded.copy()))
     run.bound = repaired_lower_bound(run)
 
 
 def ga(
-    run: Run, encoding: Encoding, final_lp: bool = True, population: int = 400, mutation: float | None = None, patience: int = 10_000
+    run: Run,
+    encoding: Encoding,
+    final_lp: bool = True,
+    population: int = 400,
+    mutation: float | None = None,
+    patience: int = 10_000,
 ) -> None:
-    reserved = final_lp * idle_time.expected_seconds(len(run.shop.operations)) / max(run.searcher.pace.seconds, 1e-9)
-    _evolve(run, encoding, population, mutation, patience, 0.0, lambda _: np.inf, 1 - min(0.5, reserved))
+    reserved = (
+        final_lp
+        * idle_time.expected_seconds(len(run.shop.operations))
+        / max(run.searcher.pace.seconds, 1e-9)
+    )
+    _evolve(
+        run, encoding, population, mutation, patience, 0.0, lambda _: np.inf, 1 - min(0.5, reserved)
+    )
     if final_lp:
         run.polished.append(_timed(run, run.bench.best))
 
 
 def malp(
-    run: Run, encoding: Encoding = "keys", local_search: float = 0.02, population: int = 400, mutation: float | None = None, patience: int = 10_000
+    run: Run,
+    encoding: Encoding = "keys",
+    local_search: float = 0.02,
+    population: int = 400,
+    mutation: float | None = None,
+    patience: int = 10_000,
 ) -> None:
-    """The genes cannot hold idle time, so a polished child keeps its genes and takes the lower cost."""
-    _evolve(run, encoding, population, mutation, patience, local_search, lambda solution: run.searcher.retime(solution).objective)
-    run.polished += [to_plan(run.problem, run.searcher, run.searcher.best), _timed(run, run.bench.best)]
+    """The genes cannot hold idle time, so a polished child keeps its genes and takes the
+    lower cost.
+    """
+    _evolve(
+        run,
+        encoding,
+        population,
+        mutation,
+        patience,
+        local_search,
+        lambda solution: run.searcher.retime(solution).objective,
+    )
+    run.polished += [
+        to_plan(run.problem, run.searcher, run.searcher.best),
+        _timed(run, run.bench.best),
+    ]
 
 
 def macp(
-    run: Run, encoding: Encoding = "keys", local_search: float = 0.005, slice_seconds: float = 0.5,
-    population: int = 400, mutation: float | None = None, patience: int = 10_000,
+    run: Run,
+    encoding: Encoding = "keys",
+    local_search: float = 0.005,
+    slice_seconds: float = 0.5,
+    population: int = 400,
+    mutation: float | None = None,
+    patience: int = 10_000,
 ) -> None:
     """CP-SAT decides all but the first stage, and earns another slice of time with each gain."""
     from optimizer.exact.cp_sat import improve, require_modest
@@ -113,7 +199,11 @@ def macp(
         cost = check(run.problem, plan).objective
         while run.running:
             seconds = min(slice_seconds, max(0.0, budget.seconds - budget.elapsed))
-            brief = Budget(iterations=round(slice_seconds * 1e5)) if budget.repeatable else Budget(seconds)
+            brief = (
+                Budget(iterations=round(slice_seconds * 1e5))
+                if budget.repeatable
+                else Budget(seconds)
+            )
             request = replace(run.request, budget=brief, threads=1, report=lambda *_: None)
             plan, before = improve(request, plan, run.bench.first_tasks.tolist()), cost
             cost = check(run.problem, plan).objective

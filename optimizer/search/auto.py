@@ -52,7 +52,9 @@ def retime(problem: Problem, plan: Plan, optimal_idle_time: bool = False) -> Pla
     return to_plan(problem, searcher, searcher.best)
 
 
-def searcher_holding(problem: Problem, plan: Plan, budget: Budget, seed: int = 0, margin: int = _MARGIN) -> Searcher:
+def searcher_holding(
+    problem: Problem, plan: Plan, budget: Budget, seed: int = 0, margin: int = _MARGIN
+) -> Searcher:
     """Return a searcher whose best solution has the plan's machines and sequences."""
     return list(_with_longer_calendars(problem, plan, budget, seed, margin))[-1]
 

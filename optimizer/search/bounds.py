@@ -18,9 +18,13 @@ def lower_bound(shop: Shop, sequence: Ints) -> float:
     settings, orders = shop.settings[0], shop.orders
     limits = operation_limits(shop, sequence)
     firsts = orders["first_operation"]
-    completion = np.maximum(np.maximum.reduceat(limits["end"], firsts), orders["earliest_completion"])
+    completion = np.maximum(
+        np.maximum.reduceat(limits["end"], firsts), orders["earliest_completion"]
+    )
     tardiness = np.where(orders["has_due"], np.maximum(completion - orders["due"], 0), 0)
-    in_shop = np.maximum(np.maximum.reduceat(limits["span"], firsts), completion - orders["started"])
+    in_shop = np.maximum(
+        np.maximum.reduceat(limits["span"], firsts), completion - orders["started"]
+    )
     per_order = (
         settings["total_tardiness"] * tardiness
         + settings["tardy_orders"] * (tardiness > 0)
@@ -52,7 +56,9 @@ def operation_limits(shop: Shop, sequence: Ints) -> Records:
     kinds["setup"] = FOREVER if shop.settings[0]["traits"] else 0
     if shop.settings[0]["traits"]:
         by_machine = np.argsort(options["machine"][samples], kind="stable")
-        edges = np.searchsorted(options["machine"][samples][by_machine], range(len(shop.machines) + 1))
+        edges = np.searchsorted(
+            options["machine"][samples][by_machine], range(len(shop.machines) + 1)
+        )
     else:
         by_machine, edges = np.zeros(0, np.int64), np.zeros(1, np.int64)
     _find_limits(shop, sequence, kinds, by_machine, edges, traits, limits)
@@ -61,7 +67,13 @@ def operation_limits(shop: Shop, sequence: Ints) -> Records:
 
 @kernel
 def _find_limits(
-    shop: Shop, sequence: Ints, kinds: Records, by_machine: Ints, edges: Ints, traits: int, limits: Records
+    shop: Shop,
+    sequence: Ints,
+    kinds: Records,
+    by_machine: Ints,
+    edges: Ints,
+    traits: int,
+    limits: Records,
 ) -> None:
     for machine in range(len(edges) - 1):
         for new in by_machine[edges[machine] : edges[machine + 1]]:
@@ -69,16 +81,27 @@ def _find_limits(
             for old in by_machine[edges[machine] : edges[machine + 1]]:
                 if kind.setup and (old != new or kind.users > 1):
                     setup = setup_before(shop, old * traits, shop.options[kind.option])
-                    kind.setup, kind.waits = min(kind.setup, length(setup)), kind.waits and setup >= WAITS
+                    kind.setup, kind.waits = (
+                        min(kind.setup, length(setup)),
+                        kind.waits and setup >= WAITS,
+                    )
 
     for number in sequence:
         operation, own = shop.operations[number], limits[number]
-        arrival, earliest_end, span_start, span_end = operation.release, operation.earliest_end, 0, 0
+        arrival, earliest_end, span_start, span_end = (
+            operation.release,
+            operation.earliest_end,
+            0,
+            0,
+        )
         for link in range(operation.first_predecessor, operation.end_predecessor):
             feeder = limits[shop.links[link]]
             arrival, earliest_end = max(arrival, feeder.ready), max(earliest_end, feeder.end)
             if not operation.opens_order:
-                span_start, span_end = max(span_start, feeder.span_ready), max(span_end, feeder.span)
+                span_start, span_end = (
+                    max(span_start, feeder.span_ready),
+                    max(span_end, feeder.span),
+                )
         own.start = own.end = own.ready = own.span = own.span_ready = 512 * FOREVER
         own.setup = own.work = own.begin = 512 * FOREVER
         for option in shop.options[operation.first_option : operation.end_option]:

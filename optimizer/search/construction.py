@@ -28,7 +28,9 @@ class Recipe(NamedTuple):
 def construct(problem: Problem, searcher: Searcher) -> Recipe:
     """Offer the searcher its first plans, and return the recipe of the best."""
     by_stage = plan_waves(problem, by_stage=True)
-    layouts = [by_stage, plan_waves(problem, by_stage=False)] if len(by_stage.bounds) > 1 else [by_stage]
+    layouts = (
+        [by_stage, plan_waves(problem, by_stage=False)] if len(by_stage.bounds) > 1 else [by_stage]
+    )
     priorities = [_respecting_precedence(problem, keys) for keys in _rules(searcher.shop)]
 
     def score(recipe: Recipe) -> Score:
@@ -37,7 +39,10 @@ def construct(problem: Problem, searcher: Searcher) -> Recipe:
 
     # One choice at a time, since a large plant cannot afford every combination.
     best = min((Recipe(by_stage, priorities[0], price) for price in _WORK_PRICES), key=score)
-    best = min((Recipe(waves, each, best.work_price) for waves in layouts for each in priorities), key=score)
+    best = min(
+        (Recipe(waves, each, best.work_price) for waves in layouts for each in priorities),
+        key=score,
+    )
     if len(layouts) == 1 or not searcher.shop.settings[0]["traits"]:
         return best
     reaches = [each for each in _REACHES if each <= len(problem.orders) / 3]

@@ -17,6 +17,11 @@ def order_cost(settings: Record, order: Record, first_start: int, completion: in
             cost += settings.total_tardiness * lateness + settings.tardy_orders
         else:
             cost -= settings.total_earliness * lateness
+        if order.margin > 0 and lateness > -order.margin:
+            # What a delay that is uniform over the margin is expected to add.
+            risk = min(1.0, 1 + lateness / order.margin)
+            cost += settings.total_tardiness * risk * risk * order.margin / 2
+            cost += settings.tardy_orders * (risk if lateness <= 0 else 0.0)
     return float(order.weight * cost)
 
 

@@ -27,7 +27,11 @@ class _Member(NamedTuple):
 
 def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, runs: int) -> None:
     """Spend the rest of the budget on this many runs of `improve`."""
-    size, began, random = min(runs, round(0.8 * runs**0.5) + 1), searcher.pace.spent, searcher.random
+    size, began, random = (
+        min(runs, round(0.8 * runs**0.5) + 1),
+        searcher.pace.spent,
+        searcher.random,
+    )
     members: list[_Member] = []
 
     def admit(score: Score, solution: Solution, progress: float) -> None:
@@ -38,17 +42,24 @@ def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, run
         distances = [_distance(newcomer, each, searcher.typical_time) for each in members]
         # A plan that is much like a member competes with that one alone, which keeps variety.
         alike = min(distances) < _SMALLEST_DISTANCE * (1 - progress)
-        rival = int(np.argmin(distances)) if alike else max(range(size), key=lambda index: members[index].score)
+        rival = (
+            int(np.argmin(distances))
+            if alike
+            else max(range(size), key=lambda index: members[index].score)
+        )
         if score <= members[rival].score:
             members[rival] = newcomer
 
     for run in range(1, runs + 1):
         if not searcher.finished and searcher.pace.spent < 1:
             if len(members) >= size:
-                start = _midpoint(*(members[each] for each in random.choice(size, 2, replace=False)), random=random)
+                one, other = random.choice(size, 2, replace=False)
+                start = _midpoint(members[one], members[other], random)
             else:
                 start = searcher.best if not members else _shuffled(searcher, recipe)
-            admit(*improve(start, began + (1 - began) * run / runs, len(members) < size), run / runs)
+            admit(
+                *improve(start, began + (1 - began) * run / runs, len(members) < size), run / runs
+            )
         if run < runs and run * _MEETINGS // runs > (run - 1) * _MEETINGS // runs:
             winner = team.meet(searcher, searcher.score, searcher.best)
             if winner is not searcher.best:
@@ -58,16 +69,25 @@ def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, run
 def _shuffled(searcher: Searcher, recipe: Recipe) -> Solution:
     """Return a plan from a random priority list, or the best plan where orders wait for others."""
     operations = searcher.shop.operations
-    if (operations["opens_order"] & (operations["end_predecessor"] > operations["first_predecessor"])).any():
+    if (
+        operations["opens_order"]
+        & (operations["end_predecessor"] > operations["first_predecessor"])
+    ).any():
         return searcher.best
-    return searcher.decode(recipe.waves, searcher.random.permutation(recipe.priority), recipe.work_price)
+    return searcher.decode(
+        recipe.waves, searcher.random.permutation(recipe.priority), recipe.work_price
+    )
 
 
 def _midpoint(one: _Member, other: _Member, random: np.random.Generator) -> Solution:
     """Order the operations by their mean start, which keeps every order's own precedence."""
     sequence, starts = one.solution.sequence, one.starts + other.starts
-    options = np.where(random.random(len(sequence)) < 0.5, one.solution.options, other.solution.options)
-    return Solution(sequence[np.argsort(starts[sequence], kind="stable")], options, one.solution.targets.copy())
+    options = np.where(
+        random.random(len(sequence)) < 0.5, one.solution.options, other.solution.options
+    )
+    return Solution(
+        sequence[np.argsort(starts[sequence], kind="stable")], options, one.solution.targets.copy()
+    )
 
 
 def _distance(one: _Member, other: _Member, typical_time: float) -> float:

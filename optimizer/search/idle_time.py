@@ -57,11 +57,17 @@ class _Program:
         order = np.argsort(tails, kind="stable")
         edges = np.searchsorted(tails[order], np.arange(len(demands) + 1))
         times, queue, queued = (np.zeros(len(demands), np.int64) for _ in range(3))
-        return times if _longest_paths(edges, heads[order], gaps[order], times, queue, queued) else None
+        return (
+            times
+            if _longest_paths(edges, heads[order], gaps[order], times, queue, queued)
+            else None
+        )
 
 
 @kernel
-def _longest_paths(edges: Ints, heads: Ints, gaps: Ints, times: Ints, queue: Ints, queued: Ints) -> bool:
+def _longest_paths(
+    edges: Ints, heads: Ints, gaps: Ints, times: Ints, queue: Ints, queued: Ints
+) -> bool:
     """Bellman-Ford with a queue, from all times 0. Return False on a positive cycle."""
     count = len(times)
     for event in range(count):
@@ -107,10 +113,13 @@ def optimal_targets(shop: Shop, schedule: Schedule) -> Ints | None:
     followers = np.flatnonzero(slots["previous"] < count)
     leaders = slots["previous"][followers]
     program.require(starts[leaders], starts[followers], duration[leaders] + setup[followers])
-    fed = np.repeat(np.arange(count), operations["end_predecessor"] - operations["first_predecessor"])
+    fed = np.repeat(
+        np.arange(count), operations["end_predecessor"] - operations["first_predecessor"]
+    )
     feeders = shop.links[: len(fed)]
     gaps = np.maximum(
-        handover[feeders] + options["lag"][feeders] + waiting[fed], duration[feeders] - duration[fed]
+        handover[feeders] + options["lag"][feeders] + waiting[fed],
+        duration[feeders] - duration[fed],
     )
     program.require(starts[feeders], starts[fed], gaps)
 

@@ -78,7 +78,9 @@ def as_line(shop: Shop, waves: Waves) -> Line | None:
         machines.append(len(np.unique(used)))
         if (sizes[members] != machines[-1]).any():
             return None
-    return Line(np.where(numbers == NONE, NONE, first["time"][numbers]), np.array(machines), numbers)
+    return Line(
+        np.where(numbers == NONE, NONE, first["time"][numbers]), np.array(machines), numbers
+    )
 
 
 def queues_for(line: Line, priority: Ints) -> Queues:
@@ -87,12 +89,14 @@ def queues_for(line: Line, priority: Ints) -> Queues:
     arrivals[0] = priority
     busy = np.zeros(line.machines.max() + 1, np.int64)
     bias, ends, best_ends = (np.zeros((stages, orders), np.int64) for _ in range(3))
-    return Queues(bias, arrivals, arrivals.copy(), np.zeros(orders, np.int64), busy, ends, best_ends)
+    return Queues(
+        bias, arrivals, arrivals.copy(), np.zeros(orders, np.int64), busy, ends, best_ends
+    )
 
 
 def mirror_ends(line: Line, ends: Ints) -> Ints:
     """Return the ends of the same plan run backwards through the mirrored line."""
-    return (ends.max() - ends + np.maximum(line.times, 0))[::-1].copy()
+    return np.ascontiguousarray((ends.max() - ends + np.maximum(line.times, 0))[::-1])
 
 
 def queues_like(line: Line, ends: Ints) -> Queues:
@@ -113,7 +117,10 @@ def to_solution(shop: Shop, line: Line, ends: Ints) -> Solution:
             if (number := line.operations[stage, order]) != NONE:
                 machine = free.index(min(free))
                 free[machine] = stage_ends[order]
-                solution.sequence[position], solution.options[number] = number, firsts[number] + machine
+                solution.sequence[position], solution.options[number] = (
+                    number,
+                    firsts[number] + machine,
+                )
                 position += 1
     return solution
 

@@ -9,7 +9,9 @@ _FIRST_SHARE = 0.7
 _TURNS = 6
 
 
-def search_line(searcher: Searcher, line: Line, priority: Ints, backwards: bool, until: float) -> None:
+def search_line(
+    searcher: Searcher, line: Line, priority: Ints, backwards: bool, until: float
+) -> None:
     time, began = searcher.typical_time, searcher.pace.spent
     run = blank_line_run(int(searcher.random.integers(1 << 62)))
     run["mean_share"], run["near_share"], run["end_size"] = 0.5, 0.5, 3 * line.machines.mean()
@@ -19,13 +21,22 @@ def search_line(searcher: Searcher, line: Line, priority: Ints, backwards: bool,
     for turn in range(_TURNS + 1):
         share = _FIRST_SHARE + (1 - _FIRST_SHARE) * turn / _TURNS
         anneal_line(lines[backwards], queues, run, 0)
-        for progress, moves in searcher.pace.slices(began + (until - began) * share, line.times.size / 30):
-            if searcher.finished or run["best"][0] * searcher.shop.settings["makespan"][0] <= searcher.bound:
+        for progress, moves in searcher.pace.slices(
+            began + (until - began) * share, line.times.size / 30
+        ):
+            if (
+                searcher.finished
+                or run["best"][0] * searcher.shop.settings["makespan"][0] <= searcher.bound
+            ):
                 break
             run["temperature"] = temperature.at(progress)
             anneal_line(lines[backwards], queues, run, moves)
         turned = mirror_ends(lines[backwards], queues.best_ends)
-        searcher.offer(line_annealing.to_solution(searcher.shop, line, turned if backwards else queues.best_ends))
+        searcher.offer(
+            line_annealing.to_solution(
+                searcher.shop, line, turned if backwards else queues.best_ends
+            )
+        )
         backwards = not backwards
         queues = line_annealing.queues_like(lines[backwards], turned)
         # From here on the middle of the plan is settled, and the gains are in its last orders.

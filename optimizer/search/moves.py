@@ -12,7 +12,9 @@ from optimizer.search.timing import length, setup_before
 
 @inline
 def option_on(shop: Shop, operation: int, machine: int) -> int:
-    for option in range(shop.operations[operation].first_option, shop.operations[operation].end_option):
+    for option in range(
+        shop.operations[operation].first_option, shop.operations[operation].end_option
+    ):
         if shop.options[option].machine == machine:
             return option
     return NONE
@@ -23,7 +25,7 @@ def _pick_option(shop: Shop, schedule: Schedule, run: Record, number: int) -> in
     """Draw an option that is not much slower than the present one, or the present one."""
     operation, present = shop.operations[number], schedule.slots[number].option
     if uniform(run) < run.stay_share:
-        return present
+        return int(present)
     slot = schedule.slots[number]
     limit = shop.options[present].time + length(slot.setup) + run.allowance
     count = 1
@@ -56,7 +58,10 @@ def _pick_position(shop: Shop, schedule: Schedule, run: Record, number: int) -> 
 def _last_on(schedule: Schedule, machine: int, position: int) -> int:
     """Return the machine's last operation at or before a position, or the machine's own slot."""
     own = len(schedule.sequence) + machine
-    if schedule.slots[schedule.slots[own].next].position > position or schedule.slots[own].next == own:
+    if (
+        schedule.slots[schedule.slots[own].next].position > position
+        or schedule.slots[own].next == own
+    ):
         return own
     while position >= 0 and schedule.slots[schedule.sequence[position]].machine != machine:
         position -= 1
@@ -64,7 +69,9 @@ def _last_on(schedule: Schedule, machine: int, position: int) -> int:
 
 
 @inline
-def _work_between(shop: Shop, schedule: Schedule, previous: int, option: int, following: int) -> int:
+def _work_between(
+    shop: Shop, schedule: Schedule, previous: int, option: int, following: int
+) -> int:
     """Return the option's time with the setups before and after it, between two slots."""
     chosen = shop.options[option]
     work = chosen.time + length(setup_before(shop, schedule.slots[previous].kind, chosen))
@@ -78,7 +85,9 @@ def _work_between(shop: Shop, schedule: Schedule, previous: int, option: int, fo
 def _present_work(shop: Shop, schedule: Schedule, number: int) -> int:
     slot = schedule.slots[number]
     return int(
-        shop.options[slot.option].time + length(slot.setup) + length(schedule.slots[slot.next].setup)
+        shop.options[slot.option].time
+        + length(slot.setup)
+        + length(schedule.slots[slot.next].setup)
     )
 
 
@@ -93,7 +102,9 @@ def shift(shop: Shop, schedule: Schedule, run: Record, number: int) -> None:
     if previous == number or following == number:
         return
     # Most moves fail on their work alone, and this is cheaper than editing and undoing.
-    added = _work_between(shop, schedule, previous, option, following) - length(slots[following].setup)
+    added = _work_between(shop, schedule, previous, option, following) - length(
+        slots[following].setup
+    )
     added -= _present_work(shop, schedule, number)
     if slot.next < len(schedule.sequence):
         closed = shop.options[slots[slot.next].option]
@@ -117,7 +128,10 @@ def swap(shop: Shop, schedule: Schedule, run: Record, number: int) -> None:
     added = _work_between(shop, schedule, theirs.previous, option, theirs.next)
     added -= _present_work(shop, schedule, number) + _present_work(shop, schedule, other)
     adjacent = mine.next == other or theirs.next == number
-    if not adjacent and added + shop.options[shop.operations[other].first_option].time > run.allowance:
+    if (
+        not adjacent
+        and added + shop.options[shop.operations[other].first_option].time > run.allowance
+    ):
         return
     other_option = option_on(shop, other, mine.machine)
     if other_option == NONE:
@@ -128,7 +142,9 @@ def swap(shop: Shop, schedule: Schedule, run: Record, number: int) -> None:
 
 
 @inline
-def _trade(shop: Shop, schedule: Schedule, one: int, option: int, other: int, other_option: int) -> None:
+def _trade(
+    shop: Shop, schedule: Schedule, one: int, option: int, other: int, other_option: int
+) -> None:
     behind = schedule.slots[one].previous
     relocate(shop, schedule, one, option, other)
     if behind != other:

@@ -13,7 +13,12 @@ from optimizer.search.retiming import (
     retime_late,
 )
 from optimizer.search.schedule import Schedule, Solution, link_solution, store_solution, undo_edits
-from optimizer.search.sequencing import keep_sequence, mend_sequence, restore_sequence, sort_by_start
+from optimizer.search.sequencing import (
+    keep_sequence,
+    mend_sequence,
+    restore_sequence,
+    sort_by_start,
+)
 from optimizer.search.shop import NONE, Shop
 from optimizer.search.timing import earliest, setup_start
 
@@ -28,7 +33,9 @@ def blank_run() -> Records:
     return records(
         1,
         **dict.fromkeys((*settings, *shares, "slip_price", "allowance", "best"), "f8"),
-        **dict.fromkeys(("reach", "overreach", "best_slip", "timed", "accepted", "most_accepted"), "i8"),
+        **dict.fromkeys(
+            ("reach", "overreach", "best_slip", "timed", "accepted", "most_accepted"), "i8"
+        ),
         random="u8",
         tracks_orders="?",
     )
@@ -36,7 +43,12 @@ def blank_run() -> Records:
 
 @kernel
 def anneal_operations(
-    shop: Shop, schedule: Schedule, runs: Records, current: Solution, best: Solution, moves_left: int
+    shop: Shop,
+    schedule: Schedule,
+    runs: Records,
+    current: Solution,
+    best: Solution,
+    moves_left: int,
 ) -> None:
     """Go on from `current` for a number of moves, and update it, `best` and the run."""
     run, status, count = runs[0], schedule.status[0], len(shop.operations)
@@ -70,7 +82,9 @@ def anneal_operations(
                 if run.accepted == run.most_accepted:
                     break
                 # Copying a large plan at every small gain would cost more than the moves do.
-                if move >= stored_at + count // 256 and _keep_if_best(schedule, run, objective, best):
+                if move >= stored_at + count // 256 and _keep_if_best(
+                    schedule, run, objective, best
+                ):
                     stored_at = move
                 unsorted += 1
                 if unsorted > 4 + count // 16:
@@ -135,6 +149,15 @@ def time_schedule(shop: Shop, schedule: Schedule, holds: Ints, setup_starts: Int
         arrival, earliest_end = arrival_and_earliest_end(shop, schedule, number)
         hold = max(holds[number], shop.operations[number].fixed_start)
         times.start, times.end, times.ready, times.window = earliest(
-            shop, window, shop.options[slot.option], slot.setup, before.end, arrival, hold, earliest_end
+            shop,
+            window,
+            shop.options[slot.option],
+            slot.setup,
+            before.end,
+            arrival,
+            hold,
+            earliest_end,
         )
-        setup_starts[number] = setup_start(shop, window, slot.setup, before.end, arrival, times.start)
+        setup_starts[number] = setup_start(
+            shop, window, slot.setup, before.end, arrival, times.start
+        )

@@ -61,7 +61,9 @@ def plan_waves(problem: Problem, by_stage: bool, as_named: bool = False) -> Wave
 
 
 def _pinned(problem: Problem) -> Ints:
-    fixed = [(op.fixed_start, i) for i, op in enumerate(problem.operations) if op.fixed_start is not None]
+    fixed = [
+        (op.fixed_start, i) for i, op in enumerate(problem.operations) if op.fixed_start is not None
+    ]
     if not fixed:
         return np.zeros(0, np.int64)
     sequence = problem.in_sequence(number for _, number in sorted(fixed))
@@ -92,8 +94,14 @@ def stage_ranks(problem: Problem, by_name: bool) -> Ints | None:
 
 @kernel
 def anneal_orders(
-    shop: Shop, waves: Waves, space: Workspace, runs: Records, priority: Ints, best: Solution,
-    scratch: Solution, moves_left: int,
+    shop: Shop,
+    waves: Waves,
+    space: Workspace,
+    runs: Records,
+    priority: Ints,
+    best: Solution,
+    scratch: Solution,
+    moves_left: int,
 ) -> None:
     """Decode `priority`, then go on from it for a number of moves. `best` gets the best plan."""
     run, trial, count = runs[0], space.trial, len(priority)
@@ -117,9 +125,15 @@ def anneal_orders(
 
 @kernel
 def look_ahead(
-    shop: Shop, waves: Waves, space: Workspace, runs: Records, priority: Ints, scratch: Solution, reach: int
+    shop: Shop,
+    waves: Waves,
+    space: Workspace,
+    runs: Records,
+    priority: Ints,
+    scratch: Solution,
+    reach: int,
 ) -> None:
-    """Reorder the list: of the next `reach` orders, take the one that suits the first wave's machines.
+    """Reorder the list: of the next `reach` orders, take the one that suits the first wave.
 
     Each place that an order would jump counts against it, so none strays far from its turn.
     """
@@ -131,7 +145,9 @@ def look_ahead(
     for index in range(len(priority)):
         lowest, chosen = np.inf, index
         for place in range(index, min(len(priority), index + reach)):
-            members = waves.members[waves.bounds[0, priority[place]] : waves.bounds[0, priority[place] + 1]]
+            members = waves.members[
+                waves.bounds[0, priority[place]] : waves.bounds[0, priority[place] + 1]
+            ]
             score = patience * turns[place] if len(members) else -np.inf
             for number in members:
                 score += _excess(shop, space, run, number) / len(members)
@@ -172,7 +188,9 @@ def perturb(priority: Ints, run: Record, origin: int) -> None:
     count = len(priority)
     target = below(run, count)
     if uniform(run) < run.near_share:
-        target = min(count - 1, max(0, origin + (1 + int(4 * exponential(run))) * (2 * below(run, 2) - 1)))
+        target = min(
+            count - 1, max(0, origin + (1 + int(4 * exponential(run))) * (2 * below(run, 2) - 1))
+        )
     if uniform(run) < 0.5:
         origin, target = target, origin
     moved = priority[origin]
@@ -242,7 +260,14 @@ def _place(
         machine = space.machines[option.machine]
         setup = setup_before(shop, machine.kind, option)
         start, end, ready, window = earliest(
-            shop, machine.window, option, setup, machine.free, arrival, operation.fixed_start, earliest_end
+            shop,
+            machine.window,
+            option,
+            setup,
+            machine.free,
+            arrival,
+            operation.fixed_start,
+            earliest_end,
         )
         score = max(end, ready) + run.work_price * (option.time + length(setup))
         if score < lowest:

@@ -108,7 +108,9 @@ def retime_late(shop: Shop, schedule: Schedule) -> None:
             needed = begin if slot.setup >= WAITS else start
             changes = count_changes(shop, operation, slot.machine, start)
             same_times = begin == times.begin and start == times.start and end == times.end
-            same_rest = window == times.window and needed == times.needed and changes == times.changes
+            same_rest = (
+                window == times.window and needed == times.needed and changes == times.changes
+            )
             if same_times and same_rest:
                 continue
             schedule.late_journal[entries] = times

@@ -64,7 +64,14 @@ def blank_schedule(shop: Shop) -> Schedule:
     slots = count + len(shop.machines)
     link = dict.fromkeys(("option", "machine", "kind", "previous", "next", "position"), "i8")
     early = {"start": "i8", "end": "i8", "ready": "i8", "window": "i8", "owner": "i8"}
-    late = {"begin": "i8", "needed": "i8", "start": "i8", "end": "i8", "window": "i8", "owner": "i8"}
+    late = {
+        "begin": "i8",
+        "needed": "i8",
+        "start": "i8",
+        "end": "i8",
+        "window": "i8",
+        "owner": "i8",
+    }
     early["changes"] = late["changes"] = "i8"
     outcome = {"completion": "i8", "target": "i8", "cost": "f8", "strain": "f8", "owner": "i8"}
     counters = ("edits", "early_entries", "late_entries", "outcome_entries", "lowest", "highest")

@@ -34,7 +34,7 @@ class Ramp(NamedTuple):
     last: float
 
     def at(self, progress: float) -> float:
-        return self.first * math.pow(self.last / self.first, progress) 
+        return self.first * math.pow(self.last / self.first, progress)
 
     def times(self, factor: float) -> "Ramp":
         return Ramp(self.first * factor, self.last * factor)
@@ -78,7 +78,9 @@ class Searcher:
         self._run["typical_time"] = self._run["softness"] = typical_time
         by_order = ("total_tardiness", "max_tardiness", "tardy_orders", "total_flow_time")
         self._run["tracks_orders"] = self.waits or any(settings[name] for name in by_order)
-        prices = sum(settings[name] for name in (*by_order, "total_earliness", "total_time_in_shop"))
+        prices = sum(
+            settings[name] for name in (*by_order, "total_earliness", "total_time_in_shop")
+        )
         self._run["slip_price"] = 4 * (
             prices * shop.orders["weight"].sum() + settings["makespan"] + settings["total_setup"]
         )
@@ -98,7 +100,9 @@ class Searcher:
     def decode(self, waves: Waves, priority: Ints, work_price: float) -> Solution:
         """Return the plan that a priority list of orders gives."""
         self._run["work_price"], self._run["best_slip"] = work_price, np.iinfo(np.int64).max
-        anneal_orders(self.shop, waves, self._space, self._run, priority, self._found, self._scratch, 0)
+        anneal_orders(
+            self.shop, waves, self._space, self._run, priority, self._found, self._scratch, 0
+        )
         return self._found.copy()
 
     def look_ahead(self, waves: Waves, priority: Ints, work_price: float, reach: int) -> Ints:
@@ -124,7 +128,13 @@ class Searcher:
         self._run["random"] = run["random"]
         return found
 
-    def anneal(self, cooling: Cooling, until: float, stretch: tuple[float, float] = (0, 1), pieces: int = 30) -> tuple[Score, Solution]:
+    def anneal(
+        self,
+        cooling: Cooling,
+        until: float,
+        stretch: tuple[float, float] = (0, 1),
+        pieces: int = 30,
+    ) -> tuple[Score, Solution]:
         """Anneal `current` along a stretch of the cooling, and return the best that it met."""
         found = Score(), self.current
         for progress, moves in self.pace.slices(until, pieces=pieces):
@@ -171,7 +181,9 @@ class Searcher:
 
     def _set(self, cooling: Cooling, progress: float) -> None:
         run = self._run
-        for name, total in zip(MOVES, accumulate(cooling.shares[name] for name in MOVES), strict=True):
+        for name, total in zip(
+            MOVES, accumulate(cooling.shares[name] for name in MOVES), strict=True
+        ):
             run[name] = total
         for name in ("reach", "overreach", "stay_share", "near_share", "work_price"):
             run[name] = getattr(cooling, name)

@@ -86,11 +86,13 @@ def _sort_stretch(shop: Shop, schedule: Schedule, low: int, high: int) -> bool:
 
 
 @inline
-def _unplaced_predecessor(shop: Shop, schedule: Schedule, current: int, low: int, placed: int) -> int:
+def _unplaced_predecessor(
+    shop: Shop, schedule: Schedule, current: int, low: int, placed: int
+) -> int:
     slots, operation = schedule.slots, shop.operations[current]
     previous = slots[current].previous
     if slots[previous].position >= low and slots[previous].mark != placed:
-        return previous
+        return int(previous)
     for link in range(operation.first_predecessor, operation.end_predecessor):
         other = slots[shop.links[link]]
         if other.position >= low and other.mark != placed:

@@ -73,6 +73,7 @@ def _orders(problem: Problem) -> Records:
         end_operation="i8",
         release="f8",
         due="f8",
+        margin="f8",
         weight="f8",
         started="f8",
         earliest_completion="i8",
@@ -81,6 +82,7 @@ def _orders(problem: Problem) -> Records:
     _spans(table, "operation", [len(order.operations) for order in orders])
     table["release"] = [order.release for order in orders]
     table["due"] = [order.due or 0 for order in orders]
+    table["margin"] = [order.margin for order in orders]
     table["has_due"] = [order.due is not None for order in orders]
     table["weight"] = [order.weight for order in orders]
     table["started"] = [4 * FOREVER if order.started is None else order.started for order in orders]
@@ -175,10 +177,14 @@ def _grid(rules: SetupRules) -> _Grid:
     cells = np.zeros((len(rows), len(columns)), np.int64)
     # General rules are written first, so that specific ones overwrite them.
     for layer in reversed(rules.layers):
-        wild = sorted((key for key in layer if ANY in key), key=lambda k: (k[0] != ANY, k[1] != ANY))
+        wild = sorted(
+            (key for key in layer if ANY in key), key=lambda k: (k[0] != ANY, k[1] != ANY)
+        )
         for old, new in wild:
             if old != START:
-                cells[rows[old] or slice(None), columns[new] or slice(None)] = _packed(layer[old, new])
+                cells[rows[old] or slice(None), columns[new] or slice(None)] = _packed(
+                    layer[old, new]
+                )
         exact = [
             (rows[old], columns[new], _packed(setup))
             for (old, new), setup in layer.items()
@@ -207,7 +213,9 @@ def _kinds(problem: Problem, keys: list[tuple[int, Traits]]) -> tuple[Records, I
                 size += grid.cells.size
             row = offsets[rules] + grid.rows.get(value, 0) * len(grid.columns)
             same = _packed(rules.between(value, value))
-            entries.append((values.setdefault(value, len(values)), grid.columns.get(value, 0), row, same))
+            entries.append(
+                (values.setdefault(value, len(values)), grid.columns.get(value, 0), row, same)
+            )
             first += _packed(rules.between(machine.initial_traits[rules.trait], value))
         entries.extend([(0, 0, 0, 0)] * (traits - len(machine.setups)))
         first_setups.append(first)

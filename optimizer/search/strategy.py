@@ -42,7 +42,9 @@ def tick_price(shop: Shop, time: float) -> float:
     per_order = ("total_tardiness", "total_earliness", "total_flow_time", "total_time_in_shop")
     by_orders = max(settings[name] for name in per_order) + settings["tardy_orders"] / time
     by_maxima = (settings["makespan"] + settings["max_tardiness"]) / _machines_used(shop)
-    return float(by_maxima + settings["total_setup"] + (shop.orders["weight"].mean() or 1) * by_orders)
+    return float(
+        by_maxima + settings["total_setup"] + (shop.orders["weight"].mean() or 1) * by_orders
+    )
 
 
 def _machines_used(shop: Shop) -> int:
@@ -50,7 +52,9 @@ def _machines_used(shop: Shop) -> int:
 
 
 def _is_makespan(shop: Shop) -> bool:
-    return not any(shop.settings[0][name] for name in (*MEASURES, "change_price") if name != "makespan")
+    return not any(
+        shop.settings[0][name] for name in (*MEASURES, "change_price") if name != "makespan"
+    )
 
 
 def cooling(shop: Shop) -> Cooling:
@@ -89,8 +93,15 @@ def choose(problem: Problem, searcher: Searcher, recipe: Recipe, warm: bool) -> 
         line = as_line(shop, plan_waves(problem, by_stage=True))
         if line is not None and len(shop.operations) > _SMALLEST_LINE:
             return partial(_on_line, line=line, recipe=recipe)
-        plain = all(machine.calendar.always_open for machine in problem.machines) and not settings["traits"]
-        if plain and (shop.operations["fixed_start"] == NONE).all() and len(shop.operations) <= _LARGEST_FOR_TABU:
+        plain = (
+            all(machine.calendar.always_open for machine in problem.machines)
+            and not settings["traits"]
+        )
+        if (
+            plain
+            and (shop.operations["fixed_start"] == NONE).all()
+            and len(shop.operations) <= _LARGEST_FOR_TABU
+        ):
             return partial(_by_tabu_search, recipe=recipe)
     runs = int(min(searcher.pace.moves / (200 * len(shop.operations) ** 2 + 20_000), _MOST_RUNS))
     if runs >= 3:
@@ -99,7 +110,9 @@ def choose(problem: Problem, searcher: Searcher, recipe: Recipe, warm: bool) -> 
 
 
 def _on_line(team: Team, searcher: Searcher, line: Line, recipe: Recipe) -> None:
-    search_line(searcher, line, recipe.priority, team.searchers.index(searcher) % 2 == 1, until=0.85)
+    search_line(
+        searcher, line, recipe.priority, team.searchers.index(searcher) % 2 == 1, until=0.85
+    )
     searcher.adopt(team.meet(searcher, searcher.score, searcher.best))
     time, usual = searcher.typical_time, cooling(searcher.shop)
     price = tick_price(searcher.shop, time)
@@ -150,8 +163,12 @@ def _by_one_anneal(team: Team, searcher: Searcher, recipe: Recipe, warm: bool) -
     effort = pace.moves / count**2 / (10 if by_due_dates else 1)
     first = float(np.clip(0.5 - 0.5 * math.log10(effort + 1e-9), 0.3 * by_due_dates, 0.9))
     if by_due_dates and not warm and effort > 1:
-        temperature = Ramp(1, 0.1).times(searcher.typical_time * tick_price(shop, searcher.typical_time))
-        searcher.anneal_orders(recipe.waves, recipe.priority.copy(), recipe.work_price, temperature, until=0.3)
+        temperature = Ramp(1, 0.1).times(
+            searcher.typical_time * tick_price(shop, searcher.typical_time)
+        )
+        searcher.anneal_orders(
+            recipe.waves, recipe.priority.copy(), recipe.work_price, temperature, until=0.3
+        )
 
     timing = idle_time.expected_seconds(count) * searcher.waits
     times_optimally = timing <= max(1, 0.05 * pace.seconds)
@@ -159,7 +176,11 @@ def _by_one_anneal(team: Team, searcher: Searcher, recipe: Recipe, warm: bool) -
     began, last = pace.spent, 1 - min(0.5, timing * times_optimally / max(pace.seconds, 1e-9))
     searcher.adopt(searcher.best)
     for leg in range(legs):
-        if times_optimally and pace.spent < last and (not leg or timing * legs < 0.1 * pace.seconds):
+        if (
+            times_optimally
+            and pace.spent < last
+            and (not leg or timing * legs < 0.1 * pace.seconds)
+        ):
             searcher.retime(searcher.current)
         stretch = (first + (1 - first) * leg / legs, first + (1 - first) * (leg + 1) / legs)
         searcher.anneal(usual, began + (last - began) * (leg + 1) / legs, stretch)

@@ -48,14 +48,22 @@ def blank_memory(shop: Shop) -> Memory:
     return Memory(
         records(1, **dict.fromkeys((*counters, *limits), "i8"), rating="f8", work_price="f8"),
         np.zeros(_BANS, np.int64),
-        records(len(shop.operations), arrival="i8", deadline="i8", linked_to="i8", frozen_until="i8"),
+        records(
+            len(shop.operations), arrival="i8", deadline="i8", linked_to="i8", frozen_until="i8"
+        ),
         np.zeros(len(shop.operations), np.int64),
     )
 
 
 @kernel
 def tabu_search(
-    shop: Shop, schedule: Schedule, memory: Memory, runs: Records, current: Solution, best: Solution, steps: int
+    shop: Shop,
+    schedule: Schedule,
+    memory: Memory,
+    runs: Records,
+    current: Solution,
+    best: Solution,
+    steps: int,
 ) -> None:
     """Go on from `current` for a number of steps. `best` gets a plan that beats the record."""
     run, search = runs[0], memory.search[0]
@@ -73,7 +81,11 @@ def tabu_search(
         size = _trace_critical_path(shop, schedule, memory, run)
         for index in range(size):
             _rate_moves(shop, schedule, memory, run, index, size)
-        changed_from = len(shop.operations) if search.operation == NONE else _make_move(shop, schedule, memory, run)
+        changed_from = (
+            len(shop.operations)
+            if search.operation == NONE
+            else _make_move(shop, schedule, memory, run)
+        )
     store_solution(schedule, current)
 
 
@@ -86,19 +98,32 @@ def _time_both_ways(shop: Shop, schedule: Schedule, memory: Memory, changed_from
         arrival, earliest_end = arrival_and_earliest_end(shop, schedule, number)
         memory.room[number].arrival = arrival
         times.start, times.end, times.ready, times.window = earliest(
-            shop, before.window, shop.options[slot.option], slot.setup, before.end, arrival, NONE, earliest_end
+            shop,
+            before.window,
+            shop.options[slot.option],
+            slot.setup,
+            before.end,
+            arrival,
+            NONE,
+            earliest_end,
         )
     for own in range(count, len(schedule.slots)):
         if schedule.slots[own].previous != own:
             makespan = max(makespan, schedule.early[schedule.slots[own].previous].end)
     for position in range(count - 1, NONE, -1):
         number = schedule.sequence[position]
-        operation, slot, times = shop.operations[number], schedule.slots[number], schedule.late[number]
+        operation, slot, times = (
+            shop.operations[number],
+            schedule.slots[number],
+            schedule.late[number],
+        )
         option, end_by, hand_over_by = shop.options[slot.option], makespan, FOREVER
         for link in range(operation.first_successor, operation.end_successor):
             fed = schedule.late[shop.links[link]]
             hand_over_by, end_by = min(hand_over_by, fed.needed), min(end_by, fed.end)
-        memory.room[number].deadline = min(end_by, hand_over_by - option.lag - option.handover + option.time)
+        memory.room[number].deadline = min(
+            end_by, hand_over_by - option.lag - option.handover + option.time
+        )
         if slot.next < count:
             end_by = min(end_by, schedule.late[slot.next].begin)
         window = schedule.early[number].window
@@ -138,7 +163,9 @@ def _trace_critical_path(shop: Shop, schedule: Schedule, memory: Memory, run: Re
 
 
 @routine
-def _rate_moves(shop: Shop, schedule: Schedule, memory: Memory, run: Record, index: int, size: int) -> None:
+def _rate_moves(
+    shop: Shop, schedule: Schedule, memory: Memory, run: Record, index: int, size: int
+) -> None:
     number, search = memory.path[index], memory.search[0]
     operation, slot = shop.operations[number], schedule.slots[number]
     search.after_early = search.after_late = FOREVER
@@ -155,13 +182,17 @@ def _rate_moves(shop: Shop, schedule: Schedule, memory: Memory, run: Record, ind
         search.before_early = max(search.before_early, schedule.early[other].start)
         search.before_late = max(search.before_late, schedule.late[other].start)
     first = last = index
-    while first + 1 < size and memory.path[first + 1] == schedule.slots[memory.path[first]].previous:
+    while (
+        first + 1 < size and memory.path[first + 1] == schedule.slots[memory.path[first]].previous
+    ):
         first += 1
     while last > 0 and memory.path[last - 1] == schedule.slots[memory.path[last]].next:
         last -= 1
     for option in range(operation.first_option, operation.end_option):
         # Alone in its block, it waits for no machine, so only a shorter time can help.
-        futile = first == last and shop.options[option].time >= shop.options[slot.option].time + length(slot.setup)
+        futile = first == last and shop.options[option].time >= shop.options[
+            slot.option
+        ].time + length(slot.setup)
         if option != slot.option and not futile:
             _rate_other_machine(shop, schedule, memory, run, number, option)
     # Without setups, a move gains only if it changes the first or the last of its block.
@@ -177,7 +208,8 @@ def _may_follow(schedule: Schedule, memory: Memory, number: int, other: int) -> 
     if other > number and memory.room[other].linked_to == number:
         return False
     return bool(
-        schedule.early[other].start < search.after_early or schedule.late[other].start < search.after_late
+        schedule.early[other].start < search.after_early
+        or schedule.late[other].start < search.after_late
     )
 
 
@@ -228,7 +260,9 @@ def _rate_other_machine(
     while previous >= count or _may_follow(schedule, memory, number, previous):
         following = slots[previous].next
         if following >= count or _may_precede(shop, schedule, memory, number, following):
-            end = _end_after(shop, slots[previous].kind, schedule.early[previous].end, chosen, room.arrival)
+            end = _end_after(
+                shop, slots[previous].kind, schedule.early[previous].end, chosen, room.arrival
+            )
             excess = end - min(room.deadline, _free_by(shop, schedule, chosen.kind, following))
             _consider(search, run, excess, price, banned, number, option, previous)
         if following >= count:
@@ -238,7 +272,13 @@ def _rate_other_machine(
 
 @inline
 def _rate_later(
-    shop: Shop, schedule: Schedule, memory: Memory, run: Record, number: int, places: int, anywhere: bool
+    shop: Shop,
+    schedule: Schedule,
+    memory: Memory,
+    run: Record,
+    number: int,
+    places: int,
+    anywhere: bool,
 ) -> None:
     slots, search, room = schedule.slots, memory.search[0], memory.room[number]
     slot, option = slots[number], shop.options[slots[number].option]
@@ -260,7 +300,13 @@ def _rate_later(
 
 @inline
 def _rate_earlier(
-    shop: Shop, schedule: Schedule, memory: Memory, run: Record, number: int, places: int, anywhere: bool
+    shop: Shop,
+    schedule: Schedule,
+    memory: Memory,
+    run: Record,
+    number: int,
+    places: int,
+    anywhere: bool,
 ) -> None:
     slots, search, room = schedule.slots, memory.search[0], memory.room[number]
     slot, option = slots[number], shop.options[slots[number].option]
@@ -280,14 +326,23 @@ def _rate_earlier(
         other = slots[other].previous
         # Passing just one is the same move as that one passing this.
         if place and (anywhere or place == places - 1):
-            end = _end_after(shop, slots[other].kind, schedule.early[other].end, option, room.arrival)
+            end = _end_after(
+                shop, slots[other].kind, schedule.early[other].end, option, room.arrival
+            )
             limit = min(room.deadline, start_by - length(setup_before(shop, option.kind, passed)))
             _consider(search, run, max(worst, end - limit), 0.0, banned, number, slot.option, other)
 
 
 @inline
 def _consider(
-    search: Record, run: Record, excess: int, price: float, banned: bool, number: int, option: int, previous: int
+    search: Record,
+    run: Record,
+    excess: int,
+    price: float,
+    banned: bool,
+    number: int,
+    option: int,
+    previous: int,
 ) -> None:
     """Remember the move if it rates best so far. `excess` is what it would add to the makespan."""
     rating = excess + price
@@ -298,7 +353,12 @@ def _consider(
     if rating <= search.rating and rating < np.inf:
         search.ties += 1
         if search.ties == 1 or below(run, search.ties) == 0:
-            search.rating, search.operation, search.option, search.previous = rating, number, option, previous
+            search.rating, search.operation, search.option, search.previous = (
+                rating,
+                number,
+                option,
+                previous,
+            )
 
 
 @routine
@@ -306,10 +366,15 @@ def _make_move(shop: Shop, schedule: Schedule, memory: Memory, run: Record) -> i
     """Make the chosen move and ban its undoing. Return the first position whose times change."""
     search, slots, status = memory.search[0], schedule.slots, schedule.status[0]
     number, previous = search.operation, search.previous
-    slot, until = slots[number], search.step + search.tenure + below(run, 3 * search.tenure // 2 + 1)
+    slot, until = (
+        slots[number],
+        search.step + search.tenure + below(run, 3 * search.tenure // 2 + 1),
+    )
     if search.option != slot.option:
         memory.bans[_ban(len(shop.operations), slot.option)] = until
-        memory.room[number].frozen_until = search.step + search.tenure + below(run, search.tenure) // 2
+        memory.room[number].frozen_until = (
+            search.step + search.tenure + below(run, search.tenure) // 2
+        )
     elif slots[previous].position > slot.position:
         other = number
         while other != previous:

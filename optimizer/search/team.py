@@ -38,7 +38,7 @@ class Team:
             futures = [pool.submit(self._guarded, strategy, each) for each in self.searchers]
             try:
                 while wait(futures, _WATCH_SECONDS, FIRST_EXCEPTION).not_done:
-                    if not repeatable and self.leader.finished or self._barrier.broken:
+                    if (not repeatable and self.leader.finished) or self._barrier.broken:
                         break
                     watch()
             except KeyboardInterrupt:

@@ -95,7 +95,13 @@ def _earliest_across_stops(
 
 @inline
 def latest(
-    shop: Shop, window: int, option: Record, setup: int, start_by: int, hand_over_by: int, end_by: int
+    shop: Shop,
+    window: int,
+    option: Record,
+    setup: int,
+    start_by: int,
+    hand_over_by: int,
+    end_by: int,
 ) -> tuple[int, int, int, int]:
     """Return the latest (setup start, start, end, window): the mirror image of `earliest`."""
     hand_over_by -= option.lag

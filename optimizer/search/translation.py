@@ -10,17 +10,29 @@ from optimizer.search.searcher import Searcher
 from optimizer.search.shop import Shop
 
 
-def timed(searcher: Searcher, solution: Solution, idle_time: bool = True) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def timed(
+    searcher: Searcher, solution: Solution, idle_time: bool = True
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each operation's setup start, start and end, in ticks."""
     searcher.offer(solution)
     schedule, count = searcher.schedule, len(solution.options)
-    holds = schedule.late["start"][:count].copy() if searcher.waits and idle_time else np.zeros(count, np.int64)
+    holds = (
+        schedule.late["start"][:count].copy()
+        if searcher.waits and idle_time
+        else np.zeros(count, np.int64)
+    )
     setup_starts = np.zeros(count, np.int64)
     time_schedule(searcher.shop, schedule, holds, setup_starts)
-    return setup_starts, schedule.early["start"][:count].copy(), schedule.early["end"][:count].copy()
+    return (
+        setup_starts,
+        schedule.early["start"][:count].copy(),
+        schedule.early["end"][:count].copy(),
+    )
 
 
-def to_plan(problem: Problem, searcher: Searcher, solution: Solution, idle_time: bool = True) -> Plan:
+def to_plan(
+    problem: Problem, searcher: Searcher, solution: Solution, idle_time: bool = True
+) -> Plan:
     times = np.column_stack(timed(searcher, solution, idle_time)).tolist()
     machines = searcher.shop.options["machine"][solution.options].tolist()
     return Plan(
@@ -46,7 +58,10 @@ def to_solution(problem: Problem, shop: Shop, plan: Plan) -> Solution:
     owners, machine_of = shop.operations["order"].tolist(), shop.options["machine"].tolist()
     planned: dict[int, None] = {}
     for row in plan:
-        number, machine = problem.find_operation(row.order, row.step), problem.find_machine(row.machine)
+        number, machine = (
+            problem.find_operation(row.order, row.step),
+            problem.find_machine(row.machine),
+        )
         if number is not None:
             planned[number] = None
             end = problem.clock.ticks_up(row.end)

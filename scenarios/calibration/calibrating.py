@@ -22,7 +22,10 @@ from twin.simulation import Report
 
 @dataclass(frozen=True, repr=False)
 class Calibration:
-    """`tables` are lists of rows by table name. `left_out` has (row, reason) for each unused row."""
+    """`tables` are lists of rows by table name.
+
+    `left_out` has (row, reason) for each unused row.
+    """
 
     tables: dict[str, Any]
     plant: Plant
@@ -33,7 +36,9 @@ class Calibration:
     def write(self, target: Source) -> None:
         """Write the tables as a workbook, as JSON or as a CSV folder, with the rows left out."""
         left_out = Output(("row", "reason"), self.left_out)
-        write_tables({**outputs_of(tables_from_rows(self.tables)), "left_out": left_out}, Path(target))
+        write_tables(
+            {**outputs_of(tables_from_rows(self.tables)), "left_out": left_out}, Path(target)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `calibrate --json` prints."""
@@ -44,8 +49,20 @@ class Calibration:
             "orders": len(fitted.orders),
             "products": len(fitted.routings),
             "machines": len(self.plant.machines),
-            "pools": {name: each.units for name, each in fitted.resources.by_name.items() if each.units > 1},
-            "fits": [{"what": f.what, "machine": f.machine, "distribution": str(f.distribution), "samples": len(f.samples)} for f in fitted.fits],
+            "pools": {
+                name: each.units
+                for name, each in fitted.resources.by_name.items()
+                if each.units > 1
+            },
+            "fits": [
+                {
+                    "what": f.what,
+                    "machine": f.machine,
+                    "distribution": str(f.distribution),
+                    "samples": len(f.samples),
+                }
+                for f in fitted.fits
+            ],
             "left_out": [{"row": row, "reason": reason} for row, reason in self.left_out],
             "holdout": self.backtest and self.backtest.to_dict(),
         }
@@ -81,6 +98,8 @@ def calibrate(
     tables = fitted.tables()
     plant, tested = read_plant(tables), None
     if holdout:
-        cut = parse_time(holdout, plant, "holdout") if isinstance(holdout, str) else default_cut(read)
+        cut = (
+            parse_time(holdout, plant, "holdout") if isinstance(holdout, str) else default_cut(read)
+        )
         tested = backtest(read, cut, replications, seed, progress)
     return Calibration(tables, plant, read.left_out, fitted, tested)

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -31,27 +32,47 @@ class Fit(NamedTuple):
     quantiles: list[float]
 
 
-def fit_distribution(what: str, machine: str, values: Sequence[float], mean: float | None = None) -> Fit:
+def fit_distribution(
+    what: str, machine: str, values: Sequence[float], mean: float | None = None
+) -> Fit:
     """Choose the likeliest of three families. The mean is the sample's, unless one is given."""
     samples = np.sort(values)
     mean = mean or float(f"{samples.mean():.4g}")
     if len(samples) < 2 or samples.std() < 0.005 * samples.mean():
-        return Fit(what, machine, Distribution("constant", (mean,)), samples.tolist(), [mean] * len(samples))
+        return Fit(
+            what,
+            machine,
+            Distribution("constant", (mean,)),
+            samples.tolist(),
+            [mean] * len(samples),
+        )
     families = {"lognormal": stats.lognorm, "gamma": stats.gamma, "weibull": stats.weibull_min}
     fitted = {name: family(*family.fit(samples, floc=0)) for name, family in families.items()}
     kind = max(fitted, key=lambda name: fitted[name].logpdf(samples).sum())
     best = fitted[kind]
-    shape = float(np.clip(best.args[0], 0.1, 1000) if kind == "weibull" else min(best.std() / best.mean(), 20))
+    shape = float(
+        np.clip(best.args[0], 0.1, 1000) if kind == "weibull" else min(best.std() / best.mean(), 20)
+    )
     quantiles = best.ppf((np.arange(len(samples)) + 0.5) / len(samples)) * mean / best.mean()
-    return Fit(what, machine, Distribution(kind, (mean, float(f"{shape:.3g}"))), samples.tolist(), quantiles.tolist())
+    return Fit(
+        what,
+        machine,
+        Distribution(kind, (mean, float(f"{shape:.3g}"))),
+        samples.tolist(),
+        quantiles.tolist(),
+    )
 
 
-def _fit_or_pool(what: str, by_machine: Mapping[str, list[float]], enough: int, mean: float | None = None) -> Iterator[Fit]:
+def _fit_or_pool(
+    what: str, by_machine: Mapping[str, list[float]], enough: int, mean: float | None = None
+) -> Iterator[Fit]:
     for machine, values in sorted(by_machine.items()):
         if len(values) >= enough:
             yield fit_distribution(what, machine, values, mean)
     if by_machine:
-        yield fit_distribution(what, POOLED, [each for values in by_machine.values() for each in values], mean)
+        yield fit_distribution(
+            what, POOLED, [each for values in by_machine.values() for each in values], mean
+        )
 
 
 def fit_processing(routings: Sequence[Routing]) -> list[Fit]:
@@ -59,32 +80,54 @@ def fit_processing(routings: Sequence[Routing]) -> list[Fit]:
     # A line through one or two points leaves no scatter to learn from.
     for step in (step for routing in routings for step in routing.steps if not step.pooled):
         for each in step.operations:
-            if each.machine in step.lines and (planned := step.lines[each.machine].at(amount(each))) and each.minutes(WORK):
+            if (
+                each.machine in step.lines
+                and (planned := step.lines[each.machine].at(amount(each)))
+                and each.minutes(WORK)
+            ):
                 ratios[each.machine].append(each.minutes(WORK) / planned)
     return list(_fit_or_pool("processing", ratios, _ENOUGH_FOR_A_FIT, 1.0))
 
 
 def fit_setups(orders: Sequence[PastOrder]) -> tuple[Rows, list[Fit]]:
-    """Return a mean changeover for each machine, and its own for each pair of products seen often."""
+    """Return a mean changeover for each machine, and its own for each pair of products seen
+    often.
+    """
     by_machine: dict[str, list[PastOperation]] = defaultdict(list)
-    for operation in sorted((each for order in orders for each in order.operations), key=lambda each: each.start):
+    for operation in sorted(
+        (each for order in orders for each in order.operations), key=lambda each: each.start
+    ):
         by_machine[operation.machine].append(operation)
-    rows, ratios = [], defaultdict(list)
+    rows, ratios = [], defaultdict[str, list[float]](list)
     for machine, operations in sorted(by_machine.items()):
         pairs = defaultdict(list)
-        for earlier, later in zip(operations, operations[1:], strict=False):
+        for earlier, later in pairwise(operations):
             pairs[earlier.order.product, later.order.product].append(later.minutes(SETUP))
-        groups = {key: times for key, times in pairs.items() if len(times) >= _ENOUGH_SETUPS or key[0] == key[1]}
+        groups = {
+            key: times
+            for key, times in pairs.items()
+            if len(times) >= _ENOUGH_SETUPS or key[0] == key[1]
+        }
         changes = [times for (old, new), times in pairs.items() if old != new]
-        groups["*", "*"] = [each for times in changes for each in times] or [operations[0].minutes(SETUP)]
+        groups["*", "*"] = [each for times in changes for each in times] or [
+            operations[0].minutes(SETUP)
+        ]
         for (old, new), times in groups.items():
             if any(times) or (old != new and any(groups["*", "*"])):
                 row = {"machine": machine, "from": old, "to": new, "time": round(fmean(times), 1)}
-                rows.append({**row, "anticipatory": _set_up_ahead(operations), "# samples": len(times)})
+                rows.append(
+                    {**row, "anticipatory": _set_up_ahead(operations), "# samples": len(times)}
+                )
         for key, times in pairs.items():
             usual = [each for each in groups.get(key, groups["*", "*"]) if each]
-            ratios[machine] += [each / fmean(usual) for each in times if each and len(usual) >= _ENOUGH_SETUPS]
-    return rows, list(_fit_or_pool("setup", {name: each for name, each in ratios.items() if each}, _ENOUGH_FOR_A_FIT, 1.0))
+            ratios[machine] += [
+                each / fmean(usual) for each in times if each and len(usual) >= _ENOUGH_SETUPS
+            ]
+    return rows, list(
+        _fit_or_pool(
+            "setup", {name: each for name, each in ratios.items() if each}, _ENOUGH_FOR_A_FIT, 1.0
+        )
+    )
 
 
 def _set_up_ahead(operations: Sequence[PastOperation]) -> bool:
@@ -98,7 +141,10 @@ def _set_up_ahead(operations: Sequence[PastOperation]) -> bool:
 
 
 def fit_failures(log: Log, resources: Resources) -> tuple[Rows, list[Fit]]:
-    """Failures are taken to come at a steady rate in busy time. Pools share in none but their own."""
+    """Failures are taken to come at a steady rate in busy time.
+
+    Pools share in none but their own.
+    """
     busy: dict[str, float] = defaultdict(float)
     repairs: dict[str, list[float]] = defaultdict(list)
     last_end: dict[str, float] = {}
@@ -112,11 +158,27 @@ def fit_failures(log: Log, resources: Resources) -> tuple[Rows, list[Fit]]:
         last_end[report.machine] = report.end
     fits = {fit.machine: fit for fit in _fit_or_pool("repair", repairs, _ENOUGH_FAILURES)}
     groups = [[name] for name in fits if name != POOLED]
-    groups.append([name for name, each in resources.by_name.items() if name not in fits and (each.units == 1 or name in repairs)])
+    groups.append(
+        [
+            name
+            for name, each in resources.by_name.items()
+            if name not in fits and (each.units == 1 or name in repairs)
+        ]
+    )
     rows = []
     for names in groups:
-        count, minutes = sum(len(repairs.get(name, ())) for name in names), sum(busy[name] for name in names)
+        count, minutes = (
+            sum(len(repairs.get(name, ())) for name in names),
+            sum(busy[name] for name in names),
+        )
         for name in names if count and minutes else ():
             repair = str(fits.get(name, fits[POOLED]).distribution)
-            rows.append({"machine": name, "time_between": f"exponential({minutes / count / 60:.4g} h)", "repair": repair, "# samples": count})
+            rows.append(
+                {
+                    "machine": name,
+                    "time_between": f"exponential({minutes / count / 60:.4g} h)",
+                    "repair": repair,
+                    "# samples": count,
+                }
+            )
     return rows, list(fits.values())

@@ -68,7 +68,9 @@ class PastOrder:
 
 
 def step_name(report: Report) -> str:
-    """Return the activity without its machine, so that `Milling - Machine 4` and `5` are one step."""
+    """Return the activity without its machine, so that `Milling - Machine 4` and `5` are one
+    step.
+    """
     return _MACHINE_IN_NAME.sub(" ", report.step).replace(",", " ").strip() or report.step
 
 
@@ -76,29 +78,46 @@ def past_orders(log: Log) -> list[PastOrder]:
     orders: dict[str, PastOrder] = {}
     operations: dict[tuple[str, str], PastOperation] = {}
     for report in (each for each in log.reports if each.kind != BREAKDOWN):
-        order = orders.setdefault(report.order, PastOrder(report.order, report.product, 0, report.due))
+        order = orders.setdefault(
+            report.order, PastOrder(report.order, report.product, 0, report.due)
+        )
         order.quantity = max(order.quantity, report.quantity or 0)
         key = report.order, fold(step_name(report))
         operations.setdefault(key, PastOperation(order, step_name(report))).reports.append(report)
     for operation in sorted(operations.values(), key=lambda each: each.start):
         operation.order.operations.append(operation)
     for order in orders.values():
-        order.quantity = order.quantity or max(sum(r.done or 0 for r in each.reports) for each in order.operations) or 1
+        order.quantity = (
+            order.quantity
+            or max(sum(r.done or 0 for r in each.reports) for each in order.operations)
+            or 1
+        )
     _mark_cut_off(list(orders.values()), log)
     return list(orders.values())
 
 
 def _mark_cut_off(orders: list[PastOrder], log: Log) -> None:
-    """An order is cut off if it is near an end of the log, at a step where orders seldom begin or end."""
+    """An order is cut off if it is near an end of the log, at a step where orders seldom
+    begin or end.
+    """
     first, last = log.span
-    gaps = [later.start - earlier.end for order in orders for earlier, later in zip(order.operations, order.operations[1:], strict=False)]
+    gaps = [
+        later.start - earlier.end
+        for order in orders
+        for earlier, later in zip(order.operations, order.operations[1:], strict=False)
+    ]
     silence = float(np.quantile(gaps, 0.99)) if gaps else 0.0
     uses = Counter(each.step for order in orders for each in order.operations)
-    openers, closers = (Counter(order.operations[index].step for order in orders) for index in (0, -1))
+    openers, closers = (
+        Counter(order.operations[index].step for order in orders) for index in (0, -1)
+    )
     for order in orders:
         opener = order.operations[0]
         early = order.release < first + _OPENING_SHARE * (last - first)
         order.whole = not early or openers[opener.step] > uses[opener.step] / 2
         # The last two steps are often reported out of turn.
-        closed = any(closers[each.step] > uses[each.step] / 2 and each.minutes(WORK) for each in order.operations[-2:])
+        closed = any(
+            closers[each.step] > uses[each.step] / 2 and each.minutes(WORK)
+            for each in order.operations[-2:]
+        )
         order.complete = (closed and order.end < last) or last - order.end > silence

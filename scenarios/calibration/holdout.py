@@ -63,52 +63,107 @@ class Backtest:
         errors = {
             source: {
                 "throughput": self.throughput.error(getattr(self.throughput, source)),
-                "mean_absolute_load": mean_of(abs(each.error(getattr(each, source))) for each in self.loads),
-                "loads_within_15_percent": sum(abs(each.error(getattr(each, source))) <= 0.15 for each in self.loads),
-                "mean_absolute_lead_time_days": mean_of(abs(getattr(each, source) - each.actual) for each in self.lead_times),
+                "mean_absolute_load": mean_of(
+                    abs(each.error(getattr(each, source))) for each in self.loads
+                ),
+                "loads_within_15_percent": sum(
+                    abs(each.error(getattr(each, source))) <= 0.15 for each in self.loads
+                ),
+                "mean_absolute_lead_time_days": mean_of(
+                    abs(getattr(each, source) - each.actual) for each in self.lead_times
+                ),
             }
             for source in ("twin", "naive")
         }
-        counts = {name: getattr(self, name) for name in ("in_progress", "released", "unseen_products")}
-        checks = {"throughput": self.throughput._asdict(), "mean_lead_time": self.mean_lead_time._asdict()}
-        return {**counts, **checks, "loads": [each._asdict() for each in self.loads], "errors": errors}
+        counts = {
+            name: getattr(self, name) for name in ("in_progress", "released", "unseen_products")
+        }
+        checks = {
+            "throughput": self.throughput._asdict(),
+            "mean_lead_time": self.mean_lead_time._asdict(),
+        }
+        return {
+            **counts,
+            **checks,
+            "loads": [each._asdict() for each in self.loads],
+            "errors": errors,
+        }
 
 
 def default_cut(log: Log) -> float:
-    """Return the start of the log's last calendar month, or of its last third if that suits better."""
+    """Return the start of the log's last calendar month, or of its last third if that suits
+    better.
+    """
     first, last = log.span
-    month = log.clock.moment(last - (last - first) / 10).replace(day=1, hour=0, minute=0, second=0, microsecond=0)
+    month = log.clock.moment(last - (last - first) / 10).replace(
+        day=1, hour=0, minute=0, second=0, microsecond=0
+    )
     cut = log.clock.time_of(month)
     return cut if log.clock.start and cut >= (first + last) / 2 else (first + 2 * last) // 3
 
 
-def backtest(log: Log, cut: float, replications: int, seed: int, progress: Report | None) -> Backtest:
+def backtest(
+    log: Log, cut: float, replications: int, seed: int, progress: Report | None
+) -> Backtest:
     """Only the later orders' product, quantity and release are taken from after the cut."""
     first, last = log.span
     if not any(each.kind == WORK and each.start < cut for each in log.reports) or cut >= last:
-        raise InputError(f"holdout: the cut must lie inside the log, from {log.clock.describe(first)} to {log.clock.describe(last)}.")
+        raise InputError(
+            "holdout: the cut must lie inside the log, "
+            f"from {log.clock.describe(first)} to {log.clock.describe(last)}."
+        )
     fitted, truth = FittedPlant(log.before(cut)), past_orders(log)
     new = [order for order in truth if order.release >= cut]
     plant, in_progress = _plant_at(fitted, new, cut)
-    simulation = simulate(plant, policy=POLICY, replications=replications, seed=seed, progress=progress)
+    simulation = simulate(
+        plant, policy=POLICY, replications=replications, seed=seed, progress=progress
+    )
     runs = [simulation.event_rows(number) for number in range(1, simulation.count + 1)]
     pace = (last - cut) / (cut - first)
 
-    completed = fmean(sum(each.event == events.COMPLETE and each.end <= last for each in run) for run in runs)
+    completed = fmean(
+        sum(each.event == events.COMPLETE and each.end <= last for each in run) for run in runs
+    )
     really = sum(order.complete and order.end > cut for order in truth)
-    throughput = Check("orders completed", really, completed, pace * sum(order.complete for order in fitted.orders))
+    throughput = Check(
+        "orders completed", really, completed, pace * sum(order.complete for order in fitted.orders)
+    )
 
-    resource_of = {machine: each.name for each in fitted.resources.by_name.values() for machine in each.machines}
-    reported = [(each.machine, each.start, each.end) for each in log.reports if each.kind != BREAKDOWN]
-    worked = (each for run in runs for each in run if each.event in (events.SETUP, events.PROCESSING))
+    resource_of = {
+        machine: each.name
+        for each in fitted.resources.by_name.values()
+        for machine in each.machines
+    }
+    reported = [
+        (each.machine, each.start, each.end) for each in log.reports if each.kind != BREAKDOWN
+    ]
+    worked = (
+        each for run in runs for each in run if each.event in (events.SETUP, events.PROCESSING)
+    )
     actual, past = _hours(reported, cut, last), _hours(reported, first, cut)
-    forecast = _hours(((resource_of[each.machine or ""], each.start, each.end) for each in worked), cut, last)
-    busiest = [name for name in sorted(actual, key=lambda name: -actual[name]) if actual[name]][:_BUSIEST]
-    loads = [Check(name, actual[name], forecast[name] / len(runs), pace * past[name]) for name in busiest]
+    forecast = _hours(
+        ((resource_of[each.machine or ""], each.start, each.end) for each in worked), cut, last
+    )
+    busiest = [name for name in sorted(actual, key=lambda name: -actual[name]) if actual[name]][
+        :_BUSIEST
+    ]
+    loads = [
+        Check(name, actual[name], forecast[name] / len(runs), pace * past[name]) for name in busiest
+    ]
 
     ends = {row["order"]: row["mean_completion"] for row in simulation.order_rows}
     lead_times = [
-        Check(order.name, *(each / 1440 for each in (order.end - order.release, ends[order.name] - order.release, _past_lead_time(fitted, order))))
+        Check(
+            order.name,
+            *(
+                each / 1440
+                for each in (
+                    order.end - order.release,
+                    ends[order.name] - order.release,
+                    _past_lead_time(fitted, order),
+                )
+            ),
+        )
         for order in new
         if order.complete
     ]
@@ -116,7 +171,9 @@ def backtest(log: Log, cut: float, replications: int, seed: int, progress: Repor
     return Backtest(cut, last, in_progress, len(new), unseen, throughput, loads, lead_times)
 
 
-def _hours(spans: Iterable[tuple[str, float, float]], since: float, until: float) -> dict[str, float]:
+def _hours(
+    spans: Iterable[tuple[str, float, float]], since: float, until: float
+) -> dict[str, float]:
     hours: dict[str, float] = defaultdict(float)
     for name, start, end in spans:
         hours[name] += max(0, min(end, until) - max(start, since)) / 60
@@ -125,19 +182,34 @@ def _hours(spans: Iterable[tuple[str, float, float]], since: float, until: float
 
 def _past_lead_time(fitted: FittedPlant, order: PastOrder) -> float:
     known = [each for each in fitted.orders if each.whole and each.complete] or fitted.orders
-    return fmean(each.end - each.release for each in [each for each in known if each.product == order.product] or known)
+    return fmean(
+        each.end - each.release
+        for each in [each for each in known if each.product == order.product] or known
+    )
 
 
 def _plant_at(fitted: FittedPlant, new: list[PastOrder], cut: float) -> tuple[Plant, int]:
-    """Return the plant with its work in progress and the later orders, and the count of the former."""
+    """Return the plant with its work in progress and the later orders, and the count of the
+    former.
+    """
     usual, products = fitted.usual_routing(""), dict.fromkeys(order.product for order in new)
-    routings = [row for name in products for row in fitted.routings.get(name, replace(usual, product=name)).rows()]
+    routings = [
+        row
+        for name in products
+        for row in fitted.routings.get(name, replace(usual, product=name)).rows()
+    ]
     orders = [fitted.order_row(order) for order in new]
     for order in (each for each in fitted.orders if not each.complete):
         rest, release = _what_is_left(order, fitted.routings[order.product], usual)
         if rest.steps:
             routings += [{**row, "family": order.product} for row in rest.rows()]
-            orders.append({**fitted.order_row(order), "product": rest.product, "release": as_cell(max(cut, release) // 1, fitted.log.clock)})
+            orders.append(
+                {
+                    **fitted.order_row(order),
+                    "product": rest.product,
+                    "release": as_cell(max(cut, release) // 1, fitted.log.clock),
+                }
+            )
     return read_plant(fitted.tables(routings, orders)), len(orders) - len(new)
 
 
@@ -147,15 +219,25 @@ def _what_is_left(order: PastOrder, routing: Routing, usual: Routing) -> tuple[R
     steps = list(routing.steps)
     if not any(each.order.complete for step in steps for each in step.operations):
         # No order of this product has been seen to its end, so it goes on as most do.
-        known = [index for index, step in enumerate(usual.steps) if step.name in {each.name for each in steps}]
+        known = [
+            index
+            for index, step in enumerate(usual.steps)
+            if step.name in {each.name for each in steps}
+        ]
         steps += usual.steps[max(known, default=-1) + 1 :]
     reached = max((index for index, step in enumerate(steps) if step.name in own), default=-1)
     rest, release = steps[reached + 1 :], order.end + (steps[reached].lag if reached >= 0 else 0)
     if reached >= 0:
         step, operation = steps[reached], own[steps[reached].name]
         expected = np.mean([line.at(order.quantity) for line in step.lines.values()])
-        left = 1 - (operation.done / order.quantity if operation.done else operation.minutes(WORK) / (expected or 1))
+        left = 1 - (
+            operation.done / order.quantity
+            if operation.done
+            else operation.minutes(WORK) / (expected or 1)
+        )
         if left > 0.1:
-            lines = {name: line for name, line in step.lines.items() if name == operation.machine} or step.lines
+            lines = {
+                name: line for name, line in step.lines.items() if name == operation.machine
+            } or step.lines
             rest, release = [replace(step, share=float(left), lines=lines), *rest], order.end
     return Routing(f"rest of {order.name}", rest), release

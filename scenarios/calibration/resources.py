@@ -31,7 +31,11 @@ class Resource:
 
     @property
     def machines(self) -> list[str]:
-        return [self.name] if self.units == 1 else [f"{self.name} #{n}" for n in range(1, self.units + 1)]
+        return (
+            [self.name]
+            if self.units == 1
+            else [f"{self.name} #{n}" for n in range(1, self.units + 1)]
+        )
 
 
 class Resources:
@@ -41,9 +45,19 @@ class Resources:
             by_name[report.machine] += [report] * (report.kind != BREAKDOWN)
         self._count = int(log.span[1] // _SLOT) + 2
         moments = (log.clock.moment(slot * _SLOT) for slot in range(self._count))
-        self._weekly = np.array([each.weekday() * _SLOTS_A_DAY + (each.hour * 60 + each.minute) // _SLOT for each in moments])
-        self._seen = np.maximum(1, np.bincount(self._weekly[max(0, int(log.span[0] // _SLOT)) :], minlength=_WEEK))
-        self.by_name = {name: Resource(name, _units(reports), self._busy(reports)) for name, reports in sorted(by_name.items())}
+        self._weekly = np.array(
+            [
+                each.weekday() * _SLOTS_A_DAY + (each.hour * 60 + each.minute) // _SLOT
+                for each in moments
+            ]
+        )
+        self._seen = np.maximum(
+            1, np.bincount(self._weekly[max(0, int(log.span[0] // _SLOT)) :], minlength=_WEEK)
+        )
+        self.by_name = {
+            name: Resource(name, _units(reports), self._busy(reports))
+            for name, reports in sorted(by_name.items())
+        }
         self.calendars: dict[str, Hours] = {}
         profiles = {name: self._profile(each) for name, each in self.by_name.items()}
         # A machine that is seldom used says little about when it could be.
@@ -53,33 +67,52 @@ class Resources:
                 alike = (key for key, each in self.calendars.items() if (each == hours).all())
                 self.by_name[name].calendar = next(alike, name)
                 self.calendars[self.by_name[name].calendar] = hours
-        seldom = [profiles[name] for name, each in self.by_name.items() if each.calendar == USUAL_HOURS]
+        seldom = [
+            profiles[name] for name, each in self.by_name.items() if each.calendar == USUAL_HOURS
+        ]
         if seldom:
             enough = np.sum(seldom) >= _OWN_CALENDAR_SHARE * _WEEK
-            self.calendars[USUAL_HOURS] = _open_hours(np.sum(seldom if enough else list(profiles.values()), axis=0))
+            self.calendars[USUAL_HOURS] = _open_hours(
+                np.sum(seldom if enough else list(profiles.values()), axis=0)
+            )
 
     def _busy(self, reports: Iterable[Report]) -> NDArray[np.float64]:
         busy = np.zeros(self._count)
         for report in reports:
             slots = np.arange(max(0, int(report.start // _SLOT)), int(report.end // _SLOT) + 1)
-            busy[slots] += (np.minimum(report.end, (slots + 1) * _SLOT) - np.maximum(report.start, slots * _SLOT)) / _SLOT
+            busy[slots] += (
+                np.minimum(report.end, (slots + 1) * _SLOT)
+                - np.maximum(report.start, slots * _SLOT)
+            ) / _SLOT
         return busy
 
     def _profile(self, resource: Resource) -> NDArray[np.float64]:
         """Return, for each half hour of the week, the share of weeks in which it was in use."""
-        return np.asarray(np.bincount(self._weekly, np.minimum(resource.busy, 1), _WEEK) / self._seen)
+        return np.asarray(
+            np.bincount(self._weekly, np.minimum(resource.busy, 1), _WEEK) / self._seen
+        )
 
     def last_idle(self, name: str, since: float, until: float) -> float:
         """Return the last time before `until` when the resource stood open and idle, or `since`."""
-        resource, slots = self.by_name[name], np.arange(max(0, int(since // _SLOT) + 1), int(until // _SLOT))
-        idle = slots[self.calendars[resource.calendar][self._weekly[slots]] & (resource.busy[slots] < resource.units - 0.5)]
+        resource, slots = (
+            self.by_name[name],
+            np.arange(max(0, int(since // _SLOT) + 1), int(until // _SLOT)),
+        )
+        idle = slots[
+            self.calendars[resource.calendar][self._weekly[slots]]
+            & (resource.busy[slots] < resource.units - 0.5)
+        ]
         if not len(idle):
             return since
         return until if idle[-1] == slots[-1] else float(idle[-1] + 1) * _SLOT
 
     def machine_rows(self) -> list[dict[str, Any]]:
         return [
-            {"machine": machine, "stage": each.name if each.units > 1 else None, "calendar": None if self.calendars[each.calendar].all() else each.calendar}
+            {
+                "machine": machine,
+                "stage": each.name if each.units > 1 else None,
+                "calendar": None if self.calendars[each.calendar].all() else each.calendar,
+            }
             for each in self.by_name.values()
             for machine in each.machines
         ]
@@ -91,7 +124,10 @@ class Resources:
             for day, slots in zip(_DAYS, hours.reshape(7, -1), strict=True):
                 for run in [] if hours.all() else _runs(slots):
                     days[run].append(day)
-            rows += [{"calendar": name, "days": ", ".join(listed), "from": _clock(a), "to": _clock(b)} for (a, b), listed in days.items()]
+            rows += [
+                {"calendar": name, "days": ", ".join(listed), "from": _clock(a), "to": _clock(b)}
+                for (a, b), listed in days.items()
+            ]
         return rows
 
 
@@ -107,7 +143,11 @@ def _units(reports: list[Report]) -> int:
 
 def _open_hours(profile: NDArray[np.float64]) -> Hours:
     """Open means in use a quarter as often as at its busy times. Short gaps and blips are noise."""
-    hours = (profile >= _OPEN_SHARE * np.quantile(profile[profile > 0], 0.9)) if profile.any() else np.ones(_WEEK, bool)
+    hours = (
+        (profile >= _OPEN_SHARE * np.quantile(profile[profile > 0], 0.9))
+        if profile.any()
+        else np.ones(_WEEK, bool)
+    )
     for begin, end in _runs(~hours):
         hours[begin:end] = end - begin <= _LONGEST_BREAK_SLOTS and profile[begin:end].any()
     for begin, end in _runs(hours):

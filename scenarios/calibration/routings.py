@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import fmean, median
 from typing import Any, NamedTuple
 
@@ -58,7 +59,11 @@ class Routing:
                 "lag": round(step.lag) or None,
                 "overlap": None if step.overlap == 1 else step.overlap,
                 # Numbered steps would otherwise go by their number.
-                "after": None if not step.name.replace(".", "").isdigit() else self.steps[index - 1].name if index else "none",
+                "after": None
+                if not step.name.replace(".", "").isdigit()
+                else self.steps[index - 1].name
+                if index
+                else "none",
                 "# samples": line.samples,
             }
             for index, step in enumerate(self.steps)
@@ -73,7 +78,9 @@ def amount(operation: PastOperation) -> float:
 def is_finished(operation: PastOperation) -> bool:
     """Whether its time is for a known quantity, and not cut off by the end of the log."""
     order = operation.order
-    return operation.minutes(WORK) > 0 and (operation.done > 0 or order.complete or operation is not order.operations[-1])
+    return operation.minutes(WORK) > 0 and (
+        operation.done > 0 or order.complete or operation is not order.operations[-1]
+    )
 
 
 def fit_line(operations: Sequence[PastOperation], shape: Line | None = None) -> Line:
@@ -83,10 +90,15 @@ def fit_line(operations: Sequence[PastOperation], shape: Line | None = None) -> 
     if len(operations) >= ENOUGH_FOR_A_LINE and len(set(quantities)) > 2:
         # The scatter grows with the time, so large orders must not decide the line alone.
         weights = 1 / (quantities + quantities.mean() / 4)
-        shape = Line(*nnls(np.column_stack((weights, weights * quantities)), weights * minutes)[0].tolist(), 0)
+        time, per_unit = nnls(np.column_stack((weights, weights * quantities)), weights * minutes)[
+            0
+        ].tolist()
+        shape = Line(time, per_unit, 0)
     elif shape is None or not shape.at(1):
         shape = Line(1, 0, 0) if (quantities == 1).all() else Line(0, 1, 0)
-    scale = float(minutes.sum() / (shape.time * len(operations) + shape.per_unit * quantities.sum()))
+    scale = float(
+        minutes.sum() / (shape.time * len(operations) + shape.per_unit * quantities.sum())
+    )
     return Line(shape.time * scale, shape.per_unit * scale, len(operations))
 
 
@@ -107,11 +119,18 @@ def _by_step(orders: Sequence[PastOrder]) -> dict[str, list[PastOperation]]:
     return found
 
 
-def fit_routing(product: str, orders: Sequence[PastOrder], pooled: dict[str, Line], resources: Resources) -> Routing:
+def fit_routing(
+    product: str, orders: Sequence[PastOrder], pooled: dict[str, Line], resources: Resources
+) -> Routing:
     by_step = _by_step(orders)
     ranked = _in_usual_order(by_step, orders)
-    shares = {step: len(by_step[step]) / _chances(ranked, index, orders) for index, step in enumerate(ranked)}
-    usual = [step for step in ranked if shares[step] >= min(_USUAL_STEP_SHARE, max(shares.values()))]
+    shares = {
+        step: len(by_step[step]) / _chances(ranked, index, orders)
+        for index, step in enumerate(ranked)
+    }
+    usual = [
+        step for step in ranked if shares[step] >= min(_USUAL_STEP_SHARE, max(shares.values()))
+    ]
     steps = []
     for name in usual:
         operations = _finished(by_step[name])
@@ -124,13 +143,23 @@ def fit_routing(product: str, orders: Sequence[PastOrder], pooled: dict[str, Lin
             for machine, own in sorted(by_machine.items())
             if len(own) >= min(most, _USUAL_MACHINE_SHARE * len(operations))
         }
-        steps.append(FittedStep(name, shares[name], lines, list(operations), pooled=len(operations) < ENOUGH_FOR_A_LINE))
-    for step, following in zip(steps, steps[1:], strict=False):
+        steps.append(
+            FittedStep(
+                name,
+                shares[name],
+                lines,
+                list(operations),
+                pooled=len(operations) < ENOUGH_FOR_A_LINE,
+            )
+        )
+    for step, following in pairwise(steps):
         _fit_handover(step, by_step[following.name], resources)
     return Routing(product, steps, [step for step in ranked if step not in usual])
 
 
-def _in_usual_order(by_step: dict[str, list[PastOperation]], orders: Sequence[PastOrder]) -> list[str]:
+def _in_usual_order(
+    by_step: dict[str, list[PastOperation]], orders: Sequence[PastOrder]
+) -> list[str]:
     """Insert each step, the commonest first, where it contradicts the fewest orders."""
     before: dict[tuple[str, str], int] = defaultdict(int)
     for order in orders:
@@ -140,7 +169,8 @@ def _in_usual_order(by_step: dict[str, list[PastOperation]], orders: Sequence[Pa
     ranked: list[str] = []
     for step in sorted(by_step, key=lambda name: -len(by_step[name])):
         clashes = [
-            sum(before[step, each] for each in ranked[:place]) + sum(before[each, step] for each in ranked[place:])
+            sum(before[step, each] for each in ranked[:place])
+            + sum(before[each, step] for each in ranked[place:])
             for place in range(len(ranked) + 1)
         ]
         ranked.insert(clashes.index(min(clashes)), step)
@@ -150,19 +180,30 @@ def _in_usual_order(by_step: dict[str, list[PastOperation]], orders: Sequence[Pa
 def _chances(ranked: list[str], index: int, orders: Sequence[PastOrder]) -> int:
     """Count the orders that the log would have shown at this step, had they taken it."""
     places = ([ranked.index(each.step) for each in order.operations] for order in orders)
-    return sum((order.whole or min(own) <= index) and (order.complete or max(own) >= index) for order, own in zip(orders, places, strict=True))
+    return sum(
+        (order.whole or min(own) <= index) and (order.complete or max(own) >= index)
+        for order, own in zip(orders, places, strict=True)
+    )
 
 
 def _fit_handover(step: FittedStep, following: list[PastOperation], resources: Resources) -> None:
     """A wait counts as a lag only up to when the next machine was last open and idle."""
     earlier = {each.order: each for each in step.operations}
-    pairs = [(earlier[each.order], each) for each in following if each.order in earlier and earlier[each.order].start <= each.start]
+    pairs = [
+        (earlier[each.order], each)
+        for each in following
+        if each.order in earlier and earlier[each.order].start <= each.start
+    ]
     shares = [
-        sum(max(0, min(r.end, later.start) - r.start) for r in first.reports if r.kind == WORK) / (first.minutes(WORK) or 1)
+        sum(max(0, min(r.end, later.start) - r.start) for r in first.reports if r.kind == WORK)
+        / (first.minutes(WORK) or 1)
         for first, later in pairs
     ]
     if shares and median(shares) < 0.99:
         step.overlap = round(fmean(shares), 2)
     elif pairs:
-        waits = (resources.last_idle(later.machine, first.end, later.reports[0].start) - first.end for first, later in pairs)
+        waits = (
+            resources.last_idle(later.machine, first.end, later.reports[0].start) - first.end
+            for first, later in pairs
+        )
         step.lag = max(0.0, median(waits))

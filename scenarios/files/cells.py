@@ -56,7 +56,9 @@ class Evidence:
     def decimal(self) -> str | None:
         plain = (text for text in self._texts if not re.search(r"[(:/]|\d-\d|\.\d\d?\.", text))
         numbers = (number for text in plain for number in _DIGITS.findall(text))
-        marks = {_decimal_mark(number) for number in numbers if not _IN_DOUBT.fullmatch(number)} - {None}
+        marks = {_decimal_mark(number) for number in numbers if not _IN_DOUBT.fullmatch(number)} - {
+            None
+        }
         return marks.pop() if len(marks) == 1 else None
 
     @cached_property
@@ -89,7 +91,9 @@ class CellReader:
     Durations stay plain numbers unless they carry a unit, and then become timedeltas.
     """
 
-    def __init__(self, conventions: Conventions, evidence: Sequence[Evidence], delimiter: str = "") -> None:
+    def __init__(
+        self, conventions: Conventions, evidence: Sequence[Evidence], delimiter: str = ""
+    ) -> None:
         self._conventions = conventions
         self._evidence = evidence
         self._delimiter = delimiter
@@ -137,7 +141,9 @@ class CellReader:
         if mark is not None:
             grouping = ".,".replace(mark, "")
             whole = digits.partition(mark)[0]
-            if grouping in whole and not re.fullmatch(rf"\d{{1,3}}(\{grouping}\d{{2,3}})*\{grouping}\d{{3}}", whole):
+            if grouping in whole and not re.fullmatch(
+                rf"\d{{1,3}}(\{grouping}\d{{2,3}})*\{grouping}\d{{3}}", whole
+            ):
                 raise ValueError(f"'{as_text(cell)}' is not a number.")
             text = text.replace(whole, whole.replace(grouping, ""), 1).replace(mark, ".")
         try:
@@ -149,7 +155,9 @@ class CellReader:
         # A point in a comma-separated file is a decimal point unless that very file says otherwise.
         if "." in number and self._delimiter == "," and self._evidence[0].decimal != ",":
             return "."
-        shown = self._conventions.decimal or next(filter(None, (each.decimal for each in self._evidence)), None)
+        shown = self._conventions.decimal or next(
+            filter(None, (each.decimal for each in self._evidence)), None
+        )
         if shown is None and "." in number and self._delimiter != ";":
             return "."
         if shown is None:
@@ -161,7 +169,9 @@ class CellReader:
         for shown in (self._conventions.day_first, *(each.day_first for each in self._evidence)):
             if shown is not None:
                 return shown
-        raise AmbiguityError(f"'{text}' could have the day or the month first.", "date_order", "dmy or mdy")
+        raise AmbiguityError(
+            f"'{text}' could have the day or the month first.", "date_order", "dmy or mdy"
+        )
 
     def _duration(self, cell: Any, unit: str = "") -> float | timedelta:
         if isinstance(cell, timedelta):
@@ -185,10 +195,14 @@ class CellReader:
     def _instant(self, cell: Any, unit: str, keeps_dates: bool) -> Value:
         found = parse_date(cell, self._day_first) if isinstance(cell, str) else cell
         if isinstance(found, date) and found.year > 1900:
-            if isinstance(found, datetime) and (problem := clock_change_problem(found, self._conventions.zone)):
+            if isinstance(found, datetime) and (
+                problem := clock_change_problem(found, self._conventions.zone)
+            ):
                 raise ValueError(problem)
             return found if keeps_dates else _midnight_if_date(found)
-        if isinstance(cell, time) or (isinstance(cell, str) and re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell)):
+        if isinstance(cell, time) or (
+            isinstance(cell, str) and re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell)
+        ):
             raise ValueError(f"'{as_text(cell)}' has no date. Write it like 2027-03-01 14:30.")
         try:
             return self._duration(cell, unit)
@@ -196,7 +210,8 @@ class CellReader:
             raise
         except ValueError:
             raise ValueError(
-                f"'{as_text(cell)}' is not a time. Write a number, or a date such as 2027-03-01 14:30."
+                f"'{as_text(cell)}' is not a time. Write a number, "
+                "or a date such as 2027-03-01 14:30."
             ) from None
 
     def _days(self, cell: Any) -> str:
@@ -213,13 +228,22 @@ class CellReader:
                 return cell  # The builder says what is wrong with it.
             return self._duration(cell, unit) if is_time else self.number(cell)
         if unit:
-            raise ValueError(f"write the unit inside the distribution, as in exponential(8 {unit}).")
+            raise ValueError(
+                f"write the unit inside the distribution, as in exponential(8 {unit})."
+            )
         arguments = call[2]
         if ";" in arguments or (", " in arguments and re.search(r"\d,\d", arguments)):
             separator = ";" if ";" in arguments else ", "
             # `triangular(1,2, 3)` is three arguments unless the plant uses decimal commas.
-            if separator == ";" or "," in (self._conventions.decimal, *(each.decimal for each in self._evidence)) or self._delimiter == ";":
-                parts = (_DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", part) for part in arguments.split(separator))
+            if (
+                separator == ";"
+                or "," in (self._conventions.decimal, *(each.decimal for each in self._evidence))
+                or self._delimiter == ";"
+            ):
+                parts = (
+                    _DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", part)
+                    for part in arguments.split(separator)
+                )
                 arguments = ", ".join(part.strip() for part in parts)
         elif fold(call[1]) == "exponential" and "," in arguments:
             arguments = _DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", arguments)

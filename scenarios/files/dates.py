@@ -54,11 +54,17 @@ def _date_parts(body: str, day_first: Callable[[str], bool]) -> tuple[int, int, 
             return None
         shown = order_shown_by(body)
         # Dots are used only where the day comes first.
-        is_day_first = shown if shown is not None else first == middle or match[2] == "." or day_first(body)
+        is_day_first = (
+            shown if shown is not None else first == middle or match[2] == "." or day_first(body)
+        )
         return (last, middle, first) if is_day_first else (last, first, middle)
     if match := _WORDED.fullmatch(re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", body)):
         day, name = (match[1], match[2]) if match[1].isdecimal() else (match[2], match[1])
-        months = [number for number, month in enumerate(_MONTHS, 1) if len(name) >= 3 and month.startswith(name)]
+        months = [
+            number
+            for number, month in enumerate(_MONTHS, 1)
+            if len(name) >= 3 and month.startswith(name)
+        ]
         if months and day.isdecimal() and len(day) == 4:
             return int(day), months[0], int(match[3])
         if months and day.isdecimal() and len(day) <= 2:
@@ -68,7 +74,11 @@ def _date_parts(body: str, day_first: Callable[[str], bool]) -> tuple[int, int, 
 
 def _with_time(day: date, clock: re.Match[str]) -> datetime:
     hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
-    if hour > (12 if clock[5] else 24) or max(minute, second) > 59 or (hour == 24 and minute + second):
+    if (
+        hour > (12 if clock[5] else 24)
+        or max(minute, second) > 59
+        or (hour == 24 and minute + second)
+    ):
         raise ValueError("there is no such time of day")
     if clock[5]:
         hour = hour % 12 + (12 if clock[5] == "p" else 0)

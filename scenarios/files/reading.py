@@ -52,7 +52,8 @@ class PlantTables:
 def read_tables(path: Path) -> PlantTables:
     if path.is_file() and path.suffix.lower() not in (".json", *WORKBOOK_SUFFIXES):
         raise InputError(
-            f"{path}: a plant is a workbook, a folder of CSV files or a JSON file. Give the folder, "
+            f"{path}: a plant is a workbook, a folder of CSV files or a JSON file. "
+            "Give the folder, "
             "or name a benchmark format with --format."
         )
     encoding = _declared_encoding(path)
@@ -85,10 +86,14 @@ def _text_settings(raw: RawTable) -> dict[str, Any]:
 
 def _table_name(sheet_name: str) -> str | None:
     word = squash(sheet_name)
-    return next((name for name in PLANT_TABLES if name in (word, f"{word}s", word.removesuffix("s"))), None)
+    return next(
+        (name for name in PLANT_TABLES if name in (word, f"{word}s", word.removesuffix("s"))), None
+    )
 
 
-def _cut(sheet: Sheet, name: str, faults: Faults, machines: Sequence[str] = (), named: str = "") -> RawTable | None:
+def _cut(
+    sheet: Sheet, name: str, faults: Faults, machines: Sequence[str] = (), named: str = ""
+) -> RawTable | None:
     cells = sheet.load()
     index = find_header(cells, [column.name for column in TABLES[name]])
     if index is None:
@@ -100,22 +105,33 @@ def _cut(sheet: Sheet, name: str, faults: Faults, machines: Sequence[str] = (), 
     return table
 
 
-def _sort_sheets(sheets: list[Sheet], result: PlantTables, source: str) -> list[tuple[str, Sheet, str]]:
+def _sort_sheets(
+    sheets: list[Sheet], result: PlantTables, source: str
+) -> list[tuple[str, Sheet, str]]:
     """Return (table, sheet, machine in a setup grid's name), with the machines table first."""
     found: dict[tuple[str, str], Sheet] = {}
     absent = set(PLANT_TABLES) - {_table_name(sheet.name) for sheet in sheets}
     for sheet in sheets:
         name, grid = _table_name(sheet.name), _GRID_NAME.fullmatch(sheet.name)
         if name is None and grid is None and (name := misspelling_of(sheet.name, sorted(absent))):
-            result.faults.add(Place(sheet.label), None, f"there is no such table. Did you mean '{name}'?")
+            result.faults.add(
+                Place(sheet.label), None, f"there is no such table. Did you mean '{name}'?"
+            )
         if name is None and grid is None:
             result.other_sheets.append(sheet)
             if squash(sheet.name) not in _KEPT_BESIDE and not sheet.name.startswith("#"):
-                result.notes.append(f"{sheet.label}: this is not a plant table, so it is ignored.{resemblance(sheet.name, sorted(absent))}")
+                result.notes.append(
+                    f"{sheet.label}: this is not a plant table, "
+                    f"so it is ignored.{resemblance(sheet.name, sorted(absent))}"
+                )
             continue
         key = (name or "setups", grid[1] if grid and name is None else "")
         if found.setdefault(key, sheet) is not sheet:
-            result.faults.add(Place(sheet.label), None, f"{found[key].label} holds this table too. Keep one of them.")
+            result.faults.add(
+                Place(sheet.label),
+                None,
+                f"{found[key].label} holds this table too. Keep one of them.",
+            )
     for name in REQUIRED_TABLES:
         if (name, "") not in found:
             hint = " For a benchmark instance, name its format with --format." if not found else ""
@@ -132,10 +148,20 @@ def _read_sheets(sheets: list[Sheet], plant_name: str, source: str) -> PlantTabl
     for name, sheet, named in listed:
         if named and fold(named) not in machines:
             spaced = named.replace("_", " ")
-            named = spaced if fold(spaced) in machines else "" if squash(named) in ("matrix", "grid") else named
+            named = (
+                spaced
+                if fold(spaced) in machines
+                else ""
+                if squash(named) in ("matrix", "grid")
+                else named
+            )
         if raw := _cut(sheet, name, faults, machines, named):
             raws.append((name, raw))
-            machines += [fold(as_text(cell)) for row in raw.rows for cell in row] if name == "machines" else []
+            machines += (
+                [fold(as_text(cell)) for row in raw.rows for cell in row]
+                if name == "machines"
+                else []
+            )
 
     attributes = {
         fold(as_text(row[index]))
@@ -148,7 +174,9 @@ def _read_sheets(sheets: list[Sheet], plant_name: str, source: str) -> PlantTabl
     conventions = conventions_of(settings)
     shared = Evidence(lambda: chain.from_iterable(raw.figures() for _, raw in raws))
     for name, raw in raws:
-        if not review_columns(raw, TABLES[name], faults, result.notes, attributes if name == "routings" else ()):
+        if not review_columns(
+            raw, TABLES[name], faults, result.notes, attributes if name == "routings" else ()
+        ):
             usable = usable and name not in REQUIRED_TABLES
             continue
         reader = CellReader(conventions, [Evidence(raw.figures), shared], raw.delimiter)
@@ -168,25 +196,37 @@ def _values(name: str, raw: RawTable, reader: CellReader, faults: Faults) -> Tab
     return table
 
 
-def rows_as_table(name: str, rows: list[dict[str, Any]], label: str, conventions: Conventions) -> Table:
+def rows_as_table(
+    name: str, rows: list[dict[str, Any]], label: str, conventions: Conventions
+) -> Table:
     """Read rows that were written outside a table. There, an unknown column is an error."""
     notes: list[str] = []
-    table = _read_one(json_sheets({name: rows}, label)[0]._replace(label=label), name, conventions, notes)
+    table = _read_one(
+        json_sheets({name: rows}, label)[0]._replace(label=label), name, conventions, notes
+    )
     if notes:
         raise InputError(*(note.replace("is ignored", "is unknown") for note in notes))
     return table
 
 
-def read_table(path: Path, name: str, conventions: Conventions, notes: list[str], optional: bool = False) -> Table:
+def read_table(
+    path: Path, name: str, conventions: Conventions, notes: list[str], optional: bool = False
+) -> Table:
     """Read one table from its own file, or from the sheet of that name. Raise InputError.
 
     An `optional` table is read only from a sheet of its name, and is otherwise empty.
     """
     sheets = open_sheets(path, conventions.encoding)
-    named = [sheet for sheet in sheets if squash(sheet.name) == name and (len(sheets) > 1 or not optional)]
+    named = [
+        sheet
+        for sheet in sheets
+        if squash(sheet.name) == name and (len(sheets) > 1 or not optional)
+    ]
     if optional and not named:
         return Table()
-    if not named and (not sheets or path.is_dir() or _table_name(sheets[0].name) and len(sheets) > 1):
+    if not named and (
+        not sheets or path.is_dir() or (_table_name(sheets[0].name) and len(sheets) > 1)
+    ):
         raise InputError(f"{path}: there is no table '{name}' in it.")
     return _read_one((named or sheets)[0], name, conventions, notes)
 
@@ -198,6 +238,8 @@ def _read_one(sheet: Sheet, name: str, conventions: Conventions, notes: list[str
         raise InputError(f"{sheet.label}: it is empty. It needs at least the header row.")
     table = Table()
     if raw and review_columns(raw, TABLES[name], faults, notes):
-        table = _values(name, raw, CellReader(conventions, [Evidence(raw.figures)], raw.delimiter), faults)
+        table = _values(
+            name, raw, CellReader(conventions, [Evidence(raw.figures)], raw.delimiter), faults
+        )
     faults.raise_if_any()
     return table

@@ -45,13 +45,17 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
     "machines": (
         _needs("machine", Kind.TEXT, "The machine's name."),
         Column("stage", Kind.TEXT, "A name for a group of machines. Other tables may use it."),
-        Column("calendar", Kind.TEXT, "Its working hours, from the shifts table. Blank: always open."),
+        Column(
+            "calendar", Kind.TEXT, "Its working hours, from the shifts table. Blank: always open."
+        ),
         Column("available_from", Kind.INSTANT, "When it is free of earlier work."),
         Column("initial_family", Kind.TEXT, "The family that it is set up for at time 0."),
     ),
     "routings": (
         _needs("product", Kind.TEXT, "The product."),
-        _needs("step", Kind.TEXT, "The step's name or number. One row for each machine that can do it."),
+        _needs(
+            "step", Kind.TEXT, "The step's name or number. One row for each machine that can do it."
+        ),
         _MACHINES,
         Column("time", Kind.DURATION, "Time for the whole order, whatever its quantity."),
         Column("time_per_unit", Kind.DURATION, "Time added for each unit of the order's quantity."),
@@ -59,7 +63,9 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         Column("lag", Kind.DURATION, "Wait before the next step. A negative one starts it early."),
         Column("overlap", Kind.NUMBER, "Share to be done before the next step may start, 0 to 1."),
         Column("after", Kind.TEXT, "Earlier steps. Blank: the step before. none: no predecessor."),
-        Column("release", Kind.DURATION, "Holds the step back for this long after the order's release."),
+        Column(
+            "release", Kind.DURATION, "Holds the step back for this long after the order's release."
+        ),
     ),
     "orders": (
         _needs("order", Kind.TEXT, "The order's name or number."),
@@ -69,11 +75,17 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         Column("due", Kind.DUE, "A date with no time means the end of that day."),
         Column("weight", Kind.NUMBER, "How much the order counts in the objective. Blank: 1."),
         Column("after", Kind.TEXT, "Orders that must be complete first."),
-        Column("known_at", Kind.INSTANT, "When the planner learns of it. For rush orders in the twin."),
+        Column(
+            "known_at", Kind.INSTANT, "When the planner learns of it. For rush orders in the twin."
+        ),
     ),
     "setups": (
         _MACHINES,
-        _needs("from", Kind.TEXT, "The family before, * for any other, or (start) for an unused machine."),
+        _needs(
+            "from",
+            Kind.TEXT,
+            "The family before, * for any other, or (start) for an unused machine.",
+        ),
         _needs("to", Kind.TEXT, "The family after, or * for any other."),
         _needs("time", Kind.DURATION, "How long the changeover takes."),
         Column("anticipatory", Kind.FLAG, "no if the setup has to wait for the order. Blank: yes."),
@@ -99,11 +111,17 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
     "variability": (
         _MACHINES,
         _needs("what", Kind.TEXT, "processing, setup or lag."),
-        _needs("factor", Kind.RANDOM_NUMBER, "Multiplies planned times, such as lognormal(1, 0.15)."),
+        _needs(
+            "factor", Kind.RANDOM_NUMBER, "Multiplies planned times, such as lognormal(1, 0.15)."
+        ),
     ),
     "failures": (
         _MACHINES,
-        _needs("time_between", Kind.RANDOM_DURATION, "Time to the next failure, such as exponential(40 h)."),
+        _needs(
+            "time_between",
+            Kind.RANDOM_DURATION,
+            "Time to the next failure, such as exponential(40 h).",
+        ),
         _needs("repair", Kind.RANDOM_DURATION, "Time to repair, such as lognormal(90 min, 0.5)."),
         Column("clock", Kind.TEXT, "busy (default) or calendar: the time that wears the machine."),
         Column("on_failure", Kind.TEXT, "resume (default) or restart."),
@@ -117,7 +135,9 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
     ),
     "arrivals": (
         _needs("product", Kind.TEXT, "The product that random new orders are for."),
-        _needs("time_between", Kind.RANDOM_DURATION, "Time between them, such as exponential(6 h)."),
+        _needs(
+            "time_between", Kind.RANDOM_DURATION, "Time between them, such as exponential(6 h)."
+        ),
         Column("quantity", Kind.RANDOM_NUMBER, "Their quantity. Blank: 1."),
         Column("due_in", Kind.RANDOM_DURATION, "Time from arrival to due date."),
         Column("until", Kind.INSTANT, "When they stop. Blank: the last due date."),
@@ -150,7 +170,9 @@ TABLES = {
         Column("end", Kind.INSTANT, "Blank: still running."),
         Column("remaining", Kind.DURATION, "Working time still needed."),
         Column("quantity_done", Kind.NUMBER, "Units finished so far."),
-        Column("ready", Kind.INSTANT, "When the next step could start, where a lag or overlap applies."),
+        Column(
+            "ready", Kind.INSTANT, "When the next step could start, where a lag or overlap applies."
+        ),
     ),
 }
 

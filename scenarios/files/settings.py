@@ -17,7 +17,15 @@ from scenarios.files.sheets import require_known_version
 from scenarios.files.tables import Table, read_cell
 
 _DECIMALS = {".": "point", "point": "point", "dot": "point", ",": "comma", "comma": "comma"}
-_DATE_ORDERS = {"dmy": "dmy", "dayfirst": "dmy", "ddmmyyyy": "dmy", "mdy": "mdy", "monthfirst": "mdy", "mmddyyyy": "mdy", "ymd": "ymd"}
+_DATE_ORDERS = {
+    "dmy": "dmy",
+    "dayfirst": "dmy",
+    "ddmmyyyy": "dmy",
+    "mdy": "mdy",
+    "monthfirst": "mdy",
+    "mmddyyyy": "mdy",
+    "ymd": "ymd",
+}
 
 
 def _encoding(name: str) -> str:
@@ -69,14 +77,18 @@ def checked_setting(key: str, value: Any) -> Any:
     return _CHECKS[key](value) if key in _CHECKS else value
 
 
-def read_settings(table: Table, reader: CellReader, faults: Faults, text_only: bool = False) -> Table:
+def read_settings(
+    table: Table, reader: CellReader, faults: Faults, text_only: bool = False
+) -> Table:
     """Return the rows with proper keys and checked values. Blank and bad ones are left out."""
     keys = {squash(key): key for key in SETTINGS}
     found: dict[str, tuple[Place, Any]] = {}
     for place, raw in table:
         key, row = keys.get(squash(raw["key"])), dict(raw)
         if key is None:
-            faults.add(place, "key", f"there is no setting '{raw['key']}'. {suggest(raw['key'], SETTINGS)}")
+            faults.add(
+                place, "key", f"there is no setting '{raw['key']}'. {suggest(raw['key'], SETTINGS)}"
+            )
             continue
         if text_only and SETTINGS[key] is not Kind.TEXT:
             continue
@@ -93,7 +105,10 @@ def read_settings(table: Table, reader: CellReader, faults: Faults, text_only: b
         earlier, said = found.setdefault(key, (place, value))
         if said != value:
             faults.conflict(place, earlier, f"the setting {key}")
-    return Table([{"key": key, "value": value} for key, (_, value) in found.items()], [place for place, _ in found.values()])
+    return Table(
+        [{"key": key, "value": value} for key, (_, value) in found.items()],
+        [place for place, _ in found.values()],
+    )
 
 
 def conventions_of(settings: dict[str, Any]) -> Conventions:

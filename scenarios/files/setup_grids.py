@@ -20,7 +20,9 @@ def is_grid(header: list[Any]) -> bool:
     return known_headings(header, ("to", "time")) == 0
 
 
-def read_grid(sheet: Sheet, cells: Cells, machines: Collection[str], named: str, faults: Faults) -> RawTable:
+def read_grid(
+    sheet: Sheet, cells: Cells, machines: Collection[str], named: str, faults: Faults
+) -> RawTable:
     """Return the grid as rows of the `setups` table.
 
     The machine comes from a `machine` column, else from the sheet's name (`setups Kiln`), else
@@ -31,10 +33,16 @@ def read_grid(sheet: Sheet, cells: Cells, machines: Collection[str], named: str,
     header_index = next(index for index, count in enumerate(filled) if count >= min(2, max(filled)))
     header = cells.grid[header_index]
     grid = cut_table(sheet, cells, header_index, faults)
-    beside = {split_unit(cell)[0]: i for i, cell in enumerate(header) if split_unit(cell)[0] in _BESIDE_THE_GRID}
+    beside = {
+        split_unit(cell)[0]: i
+        for i, cell in enumerate(header)
+        if split_unit(cell)[0] in _BESIDE_THE_GRID
+    }
     others = [index for index in range(len(header)) if index not in beside.values()]
     used = (index for index in others if any(not is_blank(row[index]) for row in grid.rows))
-    side = next((index for index in others if squash(header[index]) in ("from", "fromto")), next(used, 0))
+    side = next(
+        (index for index in others if squash(header[index]) in ("from", "fromto")), next(used, 0)
+    )
     corner = as_text(header[side]) if header else ""
     machine = named or (corner if fold(corner) in machines else ANY)
 
@@ -43,7 +51,11 @@ def read_grid(sheet: Sheet, cells: Cells, machines: Collection[str], named: str,
     for number, row in zip(grid.numbers, grid.rows, strict=True):
         shared = {"machine": machine, **{name: row[index] for name, index in beside.items()}}
         for index in others:
-            if index != side and not is_blank(row[index]) and as_text(row[index]).lower() not in _NO_RULE:
+            if (
+                index != side
+                and not is_blank(row[index])
+                and as_text(row[index]).lower() not in _NO_RULE
+            ):
                 values = {**shared, "from": row[side], "to": header[index], "time": row[index]}
                 table.rows.append([values.get(column.name, "") for column in columns])
                 table.numbers.append(number)

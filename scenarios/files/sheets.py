@@ -49,7 +49,9 @@ def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
             files = sorted(each for each in path.iterdir() if each.suffix.lower() in TEXT_SUFFIXES)
         except OSError as error:
             raise InputError(f"{path}: cannot read it: {error.strerror}.") from None
-        return [_text_sheet(each, encoding) for each in files if not each.name.startswith((".", "~$"))]
+        return [
+            _text_sheet(each, encoding) for each in files if not each.name.startswith((".", "~$"))
+        ]
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder.")
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
@@ -62,7 +64,9 @@ def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
 
 
 def _text_sheet(path: Path, encoding: str | None) -> Sheet:
-    return Sheet(path.stem, path.name, lambda: _parse_delimited(read_text(path, encoding), path.name))
+    return Sheet(
+        path.stem, path.name, lambda: _parse_delimited(read_text(path, encoding), path.name)
+    )
 
 
 def _parse_delimited(text: str, label: str) -> Cells:
@@ -80,9 +84,16 @@ def _parse_delimited(text: str, label: str) -> Cells:
     try:
         grid.extend(reader)
     except csv.Error as error:
-        raise InputError(f"{label}, row {len(grid) + 1}: cannot read it ({error}). Check its quotes.") from None
+        raise InputError(
+            f"{label}, row {len(grid) + 1}: cannot read it ({error}). Check its quotes."
+        ) from None
     # An unclosed quote swallows the rest of the file into the last cell, without complaint.
-    if grid and grid[-1] and text.count('"') % 2 and len(grid[-1][-1].splitlines(keepends=True)) > 1:
+    if (
+        grid
+        and grid[-1]
+        and text.count('"') % 2
+        and len(grid[-1][-1].splitlines(keepends=True)) > 1
+    ):
         raise InputError(f'{label}, row {len(grid)}: a quote (") is opened and never closed.')
     if declared:
         grid[0] = []
@@ -96,7 +107,9 @@ def _fit(lines: list[str], delimiter: str) -> tuple[int, int]:
     except (csv.Error, ValueError):
         return 0, 0
     header = max(rows, key=known_headings, default=[])
-    widths = [len(row) for row in rows if len(row) > 1 and (len(header) > 1 or not known_headings(header))]
+    widths = [
+        len(row) for row in rows if len(row) > 1 and (len(header) > 1 or not known_headings(header))
+    ]
     return known_headings(header), max(map(widths.count, widths), default=0)
 
 
@@ -145,10 +158,14 @@ def _json_sheet(name: str, rows: Any) -> Sheet:
             raise InputError(f"{name}: a table is a list of rows, and each row an object.")
         for number, row in enumerate(listed, 1):
             if not isinstance(row, Mapping):
-                raise InputError(f"{name}, row {number}: a row is an object of column names and values.")
+                raise InputError(
+                    f"{name}, row {number}: a row is an object of column names and values."
+                )
         columns = list(dict.fromkeys(key for row in listed for key in row))
         if len(listed) > MOST_ROWS or len(columns) * len(listed) > MOST_CELLS:
-            raise InputError(f"{name}: it has more than {MOST_ROWS:,} rows or {MOST_CELLS:,} cells.")
+            raise InputError(
+                f"{name}: it has more than {MOST_ROWS:,} rows or {MOST_CELLS:,} cells."
+            )
         return Cells([columns, *([_json_cell(row.get(key)) for key in columns] for row in listed)])
 
     return Sheet(name, name, load, first_row=0)

@@ -101,7 +101,9 @@ def _rejoin_brackets(row: list[str], delimiter: str) -> list[str]:
     return joined
 
 
-def match_columns(table: RawTable, header: Sequence[Any], columns: Sequence[Column], faults: Faults) -> None:
+def match_columns(
+    table: RawTable, header: Sequence[Any], columns: Sequence[Column], faults: Faults
+) -> None:
     known = {squash(column.name): column for column in columns}
     for index, heading in enumerate(header):
         name, unit = split_unit(heading)
@@ -115,7 +117,11 @@ def match_columns(table: RawTable, header: Sequence[Any], columns: Sequence[Colu
 
 
 def review_columns(
-    table: RawTable, columns: Sequence[Column], faults: Faults, notes: list[str], used: Collection[str] = ()
+    table: RawTable,
+    columns: Sequence[Column],
+    faults: Faults,
+    notes: list[str],
+    used: Collection[str] = (),
 ) -> bool:
     """Report missing, misspelt and ignored columns. Return whether the table can be read."""
     place = Place(table.label, table.header_row or None)
@@ -124,20 +130,35 @@ def review_columns(
         if fold(heading) in used or heading.startswith("#"):
             continue
         if not heading:
-            filled = (number for number, row in zip(table.numbers, table.rows, strict=True) if not is_blank(row[index]))
+            filled = (
+                number
+                for number, row in zip(table.numbers, table.rows, strict=True)
+                if not is_blank(row[index])
+            )
             if (number := next(filled, None)) is not None:
                 notes.append(f"{table.label}, row {number}: a column without a heading is ignored.")
         elif meant := misspelling_of(heading, absent):
-            message = f"there is no such column. Did you mean '{meant}'? To have it ignored, put # before it."
+            message = (
+                f"there is no such column. Did you mean '{meant}'? To have it ignored, "
+                "put # before it."
+            )
             faults.add(place, heading, message)
             table.columns[index], table.units[index] = absent.pop(meant), ""
             del table.unknown[index]
         else:
-            notes.append(f"{table.label}: the column '{heading}' is ignored.{resemblance(heading, absent)}")
+            notes.append(
+                f"{table.label}: the column '{heading}' is ignored.{resemblance(heading, absent)}"
+            )
     missing = [name for name, column in absent.items() if column.required]
     for name in missing:
-        found = ", ".join(filter(None, (*(each.name for each in table.columns.values()), *table.unknown.values())))
-        faults.add(place, name, f"this column is missing. Add it. The header has: {found[:200] or 'nothing'}.")
+        found = ", ".join(
+            filter(None, (*(each.name for each in table.columns.values()), *table.unknown.values()))
+        )
+        faults.add(
+            place,
+            name,
+            f"this column is missing. Add it. The header has: {found[:200] or 'nothing'}.",
+        )
     return not missing
 
 
@@ -168,10 +189,16 @@ def read_values(table: RawTable, reader: CellReader, faults: Faults) -> Table:
             if value is not None:
                 rows[position][name] = value
     kept = [position for position in range(len(rows)) if position not in unusable]
-    return Table([rows[each] for each in kept], [places[each] for each in kept]) if unusable else Table(rows, places)
+    return (
+        Table([rows[each] for each in kept], [places[each] for each in kept])
+        if unusable
+        else Table(rows, places)
+    )
 
 
-def read_cell(reader: CellReader, kind: Kind, place: Place, row: Row, column: str, faults: Faults) -> None:
+def read_cell(
+    reader: CellReader, kind: Kind, place: Place, row: Row, column: str, faults: Faults
+) -> None:
     """Convert a RAW cell in place, now that the rest of its row has said what it holds."""
     cell = row.pop(column, "")
     try:

@@ -25,7 +25,9 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}.") from None
     if too_large or len(data) > MOST_BYTES:
-        raise InputError(f"{path.name}: it is larger than {MOST_BYTES // 10**6} MB, which is the limit.")
+        raise InputError(
+            f"{path.name}: it is larger than {MOST_BYTES // 10**6} MB, which is the limit."
+        )
     return data
 
 
@@ -33,7 +35,9 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     """Decode by the byte-order mark, else as UTF-8, else by `encoding` or as Windows-1252."""
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path.name}: this is a workbook, not text. Give it the ending .xlsx or .xls.")
+        raise InputError(
+            f"{path.name}: this is a workbook, not text. Give it the ending .xlsx or .xls."
+        )
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if marked is None and b"\0" in data[:200]:
         # Text in Latin letters has a zero in every other byte of UTF-16.
@@ -47,11 +51,14 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         text = data.decode(encoding or "cp1252")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path.name}, line {line}: cannot read the text. {_SAVE_AS_UTF8}") from None
+        raise InputError(
+            f"{path.name}, line {line}: cannot read the text. {_SAVE_AS_UTF8}"
+        ) from None
     for number, line_text in enumerate([] if encoding else text.splitlines(), 1):
         if not _plausibly_western(line_text):
             raise InputError(
-                f"{path.name}, line {number}: '{line_text[:60]}' does not look right. {_SAVE_AS_UTF8}"
+                f"{path.name}, line {number}: '{line_text[:60]}' does not look right. "
+                f"{_SAVE_AS_UTF8}"
             )
     return text
 

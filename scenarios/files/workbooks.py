@@ -18,7 +18,9 @@ from scenarios.files.text import read_bytes
 
 MOST_UNPACKED_BYTES = 500_000_000
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
-_ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*\bt="e"[^>]*>(?:<f.{0,9000}?)?<v>([^<]*)', re.DOTALL)
+_ERROR = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"[^>]*\bt="e"[^>]*>(?:<f.{0,9000}?)?<v>([^<]*)', re.DOTALL
+)
 _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]*\bt="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
@@ -43,7 +45,9 @@ def workbook_sheets(path: Path) -> list[Sheet]:
         with _as_input_error(path):
             markup = archive.read(parts[name]) if archive and name in parts else b""
             _require_compact(markup, name)
-            grid: list[list[object]] = list(map(list, book.get_sheet_by_name(name).to_python(skip_empty_area=False)))
+            grid: list[list[object]] = list(
+                map(list, book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+            )
         for row, column, reason in _unreadable_cells(markup):
             if row < len(grid):
                 grid[row].extend([""] * (column + 1 - len(grid[row])))
@@ -68,7 +72,10 @@ def _as_input_error(path: Path) -> Iterator[None]:
 
 def _require_modest(archive: zipfile.ZipFile, path: Path) -> None:
     """Refuse zip bombs, also those that lie about their size."""
-    too_large = InputError(f"{path.name}: it unpacks to more than {MOST_UNPACKED_BYTES // 10**6} MB, which is the limit.")
+    too_large = InputError(
+        f"{path.name}: it unpacks to more than {MOST_UNPACKED_BYTES // 10**6} MB, "
+        "which is the limit."
+    )
     if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
         raise too_large
     for member in archive.infolist():
@@ -78,7 +85,10 @@ def _require_modest(archive: zipfile.ZipFile, path: Path) -> None:
                 pass
     if "content.xml" in archive.namelist():
         content = archive.read("content.xml")
-        repeats = re.findall(rb'number-(?:rows|columns)-repeated="(\d{5,})"[^>]*(?<!/)>(?!<table:table-cell[^>]*/>)', content)
+        repeats = re.findall(
+            rb'number-(?:rows|columns)-repeated="(\d{5,})"[^>]*(?<!/)>(?!<table:table-cell[^>]*/>)',
+            content,
+        )
         if repeats:
             raise too_large
 
@@ -103,7 +113,9 @@ def _column_index(letters: bytes) -> int:
 def _require_compact(markup: bytes, name: str) -> None:
     """One stray cell far away makes the library allocate the whole rectangle up to it."""
     filled = _FILLED.findall(markup)
-    columns = max((_column_index(letters) + 1 for letters in {each for each, _ in filled}), default=0)
+    columns = max(
+        (_column_index(letters) + 1 for letters in {each for each, _ in filled}), default=0
+    )
     rows = max((int(number) for _, number in filled), default=0)
     if rows * columns > MOST_CELLS:
         raise InputError(

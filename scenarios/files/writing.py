@@ -31,7 +31,9 @@ class Output(NamedTuple):
 def require_writable(path: Path, folder: bool = False) -> None:
     """Fail before a long run, rather than after it."""
     if path.exists() and path.is_dir() != folder:
-        raise InputError(f"{path}: this is a {'file' if folder else 'folder'}. Choose another name.")
+        raise InputError(
+            f"{path}: this is a {'file' if folder else 'folder'}. Choose another name."
+        )
     parent = next(each for each in (path.absolute(), *path.absolute().parents) if each.exists())
     if parent != path.absolute() and not parent.is_dir():
         raise InputError(f"{path}: cannot write it, because {parent} is a file.")
@@ -61,7 +63,9 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
         for path, draft in drafts.items():
             draft.replace(path)
     except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}. Is it open in another program?") from None
+        raise InputError(
+            f"{path}: cannot write it: {error.strerror}. Is it open in another program?"
+        ) from None
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
@@ -80,7 +84,9 @@ def encode(tables: Mapping[str, Output], path: Path) -> bytes:
 
 def require_known_ending(path: Path) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx", ".json", ".txt", ""):
-        raise InputError(f"{path}: cannot write this kind of file. End its name in .csv, .xlsx or .json.")
+        raise InputError(
+            f"{path}: cannot write this kind of file. End its name in .csv, .xlsx or .json."
+        )
 
 
 def _plain(value: Any) -> Any:
@@ -88,7 +94,13 @@ def _plain(value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return None if value != value else int(value) if value.is_integer() and abs(value) < 1e15 else float(value)
+        return (
+            None
+            if value != value
+            else int(value)
+            if value.is_integer() and abs(value) < 1e15
+            else float(value)
+        )
     if isinstance(value, datetime):
         return value.isoformat(" ")
     if isinstance(value, date | time):
@@ -121,7 +133,11 @@ def as_json(tables: Mapping[str, Output]) -> bytes:
     parts = [f'"format_version": {FORMAT_VERSION}']
     for name, table in tables.items():
         rows = (
-            {key: _plain(value) for key, value in zip(table.columns, row, strict=True) if value is not None}
+            {
+                key: _plain(value)
+                for key, value in zip(table.columns, row, strict=True)
+                if value is not None
+            }
             for row in table.rows
         )
         lines = ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in rows)
@@ -150,7 +166,9 @@ def as_workbook(tables: Mapping[str, Output]) -> bytes:
                 sheet.write_comment(0, index, table.help[column], {"x_scale": 2})
         for number, row in enumerate(table.rows, 1):
             if number > _EXCEL_ROWS:
-                raise InputError(f"{name}: Excel holds at most {_EXCEL_ROWS:,} rows. Write CSV or JSON.")
+                raise InputError(
+                    f"{name}: Excel holds at most {_EXCEL_ROWS:,} rows. Write CSV or JSON."
+                )
             for index, value in enumerate(row):
                 _write_cell(sheet, number, index, value, styles)
                 if number < 200 and value is not None:
@@ -164,14 +182,20 @@ def as_workbook(tables: Mapping[str, Output]) -> bytes:
 
 def _write_cell(sheet: Any, row: int, column: int, value: Any, styles: Mapping[type, Any]) -> None:
     # Excel has no time zones or microseconds, and cannot tell midnight from a whole day.
-    exact = not isinstance(value, datetime) or not (value.tzinfo or value.microsecond or value.time() == time())
+    exact = not isinstance(value, datetime) or not (
+        value.tzinfo or value.microsecond or value.time() == time()
+    )
     if isinstance(value, date) and exact:
-        sheet.write_datetime(row, column, value, styles[datetime if isinstance(value, datetime) else date])
+        sheet.write_datetime(
+            row, column, value, styles[datetime if isinstance(value, datetime) else date]
+        )
     elif isinstance(plain := _plain(value), int | float):
         sheet.write_number(row, column, plain)
     elif plain is not None:
         if len(str(plain)) > _EXCEL_TEXT:
-            raise InputError(f"{sheet.name}, row {row + 1}: a cell is too long for Excel. Write CSV or JSON.")
+            raise InputError(
+                f"{sheet.name}, row {row + 1}: a cell is too long for Excel. Write CSV or JSON."
+            )
         sheet.write_string(row, column, str(plain), styles[str])
 
 

@@ -17,7 +17,11 @@ KINDS: dict[str, tuple[Callable[[Random, int], Tables], int, str]] = {
     "gravdal": (flow_lines.gravdal, 50, "flow line after Gravdal and Weidemann (2022)"),
     "witsen": (mattresses.week, 1300, "mattress week after Witsen (2019)"),
     "witsen-small": (mattresses.small, 5, "small mattress shop after Witsen (2019)"),
-    "jungwattanakit": (flow_lines.jungwattanakit, 30, "textile line after Jungwattanakit et al. (2008)"),
+    "jungwattanakit": (
+        flow_lines.jungwattanakit,
+        30,
+        "textile line after Jungwattanakit et al. (2008)",
+    ),
     "mixed": (mixed.mixed, 4, "plant that mixes every feature of the model"),
 }
 """Each kind's generator, its usual number of orders, and what it is."""

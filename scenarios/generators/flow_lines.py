@@ -14,41 +14,83 @@ def _machines(sizes: list[int]) -> list[list[str]]:
 
 
 def _machine_rows(stages: list[list[str]]) -> Rows:
-    return [{"machine": name, "stage": f"S{n}"} for n, names in enumerate(stages, 1) for name in names]
+    return [
+        {"machine": name, "stage": f"S{n}"} for n, names in enumerate(stages, 1) for name in names
+    ]
 
 
 def _visits(random: Random, stages: int, skip: float) -> list[int]:
-    return [stage for stage in range(stages) if random.random() >= skip] or [random.randrange(stages)]
+    return [stage for stage in range(stages) if random.random() >= skip] or [
+        random.randrange(stages)
+    ]
 
 
 def urlings(random: Random, orders: int) -> dict[str, Any]:
     """One cell of the design of Urlings (2010), section 5.6, chosen by the seed."""
     large = orders > 15
-    stages = _machines([random.choice((2, 4) if large else (1, 3))] * random.choice((4, 8) if large else (2, 3)))
-    skip, eligible, linked = random.choice((0, 0.5)), random.choice((0.5, 1)), random.choice((False, True))
+    stages = _machines(
+        [random.choice((2, 4) if large else (1, 3))] * random.choice((4, 8) if large else (2, 3))
+    )
+    skip, eligible, linked = (
+        random.choice((0, 0.5)),
+        random.choice((0.5, 1)),
+        random.choice((False, True)),
+    )
     anticipatory = random.uniform(0.5, 1)
     routings: Rows = []
     users: dict[str, list[str]] = {name: [] for names in stages for name in names}
     for job in (f"J{n}" for n in range(1, orders + 1)):
-        steps = []
+        steps: list[Rows] = []
         for stage in _visits(random, len(stages), skip):
-            names = [name for name in stages[stage] if random.random() < eligible] or [random.choice(stages[stage])]
-            steps.append([{"product": job, "step": stage + 1, "machine": name, "time": random.randint(1, 99)} for name in names])
+            names = [name for name in stages[stage] if random.random() < eligible] or [
+                random.choice(stages[stage])
+            ]
+            steps.append(
+                [
+                    {
+                        "product": job,
+                        "step": stage + 1,
+                        "machine": name,
+                        "time": random.randint(1, 99),
+                    }
+                    for name in names
+                ]
+            )
         for rows, following in zip(steps, [*steps[1:], []], strict=True):
             for row in rows:
                 users[row["machine"]].append(job)
                 if following:
-                    row["lag"] = max(random.randint(-99, 99), -min(each["time"] for each in (row, *following)))
+                    row["lag"] = max(
+                        random.randint(-99, 99), -min(each["time"] for each in (row, *following))
+                    )
             routings += rows
     # His graphs are shallow, so only some orders wait, and only for orders that do not.
     free = max(1, orders * 2 // 3) if linked else orders
-    waits = {n: random.sample(range(1, free + 1), min(free, random.randint(1, 5 if large else 3))) for n in range(free + 1, orders + 1)}
+    waits = {
+        n: random.sample(range(1, free + 1), min(free, random.randint(1, 5 if large else 3)))
+        for n in range(free + 1, orders + 1)
+    }
     return {
-        "machines": [{**row, "available_from": random.randint(1, 200)} for row in _machine_rows(stages)],
+        "machines": [
+            {**row, "available_from": random.randint(1, 200)} for row in _machine_rows(stages)
+        ],
         "routings": routings,
-        "orders": [{"order": f"J{n}", "product": f"J{n}", "after": [f"J{each}" for each in waits.get(n, ())]} for n in range(1, orders + 1)],
+        "orders": [
+            {
+                "order": f"J{n}",
+                "product": f"J{n}",
+                "after": [f"J{each}" for each in waits.get(n, ())],
+            }
+            for n in range(1, orders + 1)
+        ],
         "setups": [
-            {"machine": name, "from": old, "to": new, "time": random.randint(75, 125), "anticipatory": random.random() < anticipatory}
+            {
+                "machine": name,
+                "from": old,
+                "to": new,
+                "time": random.randint(75, 125),
+                "anticipatory": random.random() < anticipatory,
+            }
             for name, jobs in users.items()
             for old, new in permutations(jobs, 2)
         ],
@@ -56,21 +98,36 @@ def urlings(random: Random, orders: int) -> dict[str, Any]:
 
 
 def gravdal(random: Random, orders: int) -> dict[str, Any]:
-    """One cell of the design of Naderi, Ruiz and Zandieh (2010), which Gravdal and Weidemann use."""
+    """One cell of the design of Naderi, Ruiz and Zandieh (2010), which Gravdal and Weidemann
+    use.
+    """
     varied = random.choice((False, True))
-    stages = _machines([random.randint(1, 4) if varied else 2 for _ in range(random.choice((2, 4, 8)))])
+    stages = _machines(
+        [random.randint(1, 4) if varied else 2 for _ in range(random.choice((2, 4, 8)))]
+    )
     longest, skip = random.choice((25, 50, 99, 125)), random.choice((0.1, 0.4))
     visits = {f"J{n}": _visits(random, len(stages), skip) for n in range(1, orders + 1)}
     return {
         "machines": _machine_rows(stages),
         "routings": [
-            {"product": job, "step": stage + 1, "machine": f"S{stage + 1}", "time": random.randint(1, 99)}
+            {
+                "product": job,
+                "step": stage + 1,
+                "machine": f"S{stage + 1}",
+                "time": random.randint(1, 99),
+            }
             for job, own in visits.items()
             for stage in own
         ],
         "orders": [{"order": job, "product": job} for job in visits],
         "setups": [
-            {"machine": f"S{stage + 1}", "from": START if old == new else old, "to": new, "time": random.randint(1, longest), "anticipatory": False}
+            {
+                "machine": f"S{stage + 1}",
+                "from": START if old == new else old,
+                "to": new,
+                "time": random.randint(1, longest),
+                "anticipatory": False,
+            }
             for stage in range(len(stages))
             for old in visits
             for new in visits
@@ -98,16 +155,37 @@ def jungwattanakit(random: Random, orders: int) -> dict[str, Any]:
             for name in names:
                 time = round(standard / random.uniform(0.7, 1.3), 2)
                 routings.append({"product": job, "step": number, "machine": name, "time": time})
-                setups.append({"machine": name, "from": START, "to": job, "time": random.randint(0, 50), "anticipatory": False})
+                setups.append(
+                    {
+                        "machine": name,
+                        "from": START,
+                        "to": job,
+                        "time": random.randint(0, 50),
+                        "anticipatory": False,
+                    }
+                )
         for old, new in permutations(jobs, 2):
-            setups.append({"machine": f"S{number}", "from": old, "to": new, "time": random.randint(0, 50), "anticipatory": False})
+            setups.append(
+                {
+                    "machine": f"S{number}",
+                    "from": old,
+                    "to": new,
+                    "time": random.randint(0, 50),
+                    "anticipatory": False,
+                }
+            )
             work[new] += setups[-1]["time"] / (orders - 1)
     mean = sum(work.values()) / (orders * sum(sizes))
     return {
         "machines": _machine_rows(stages),
         "routings": routings,
         "orders": [
-            {"order": job, "product": job, "release": random.randint(0, 20), "due": round(work[job] + (orders - 1) * mean * random.random())}
+            {
+                "order": job,
+                "product": job,
+                "release": random.randint(0, 20),
+                "due": round(work[job] + (orders - 1) * mean * random.random()),
+            }
             for job in jobs
         ],
         "setups": setups,

@@ -37,13 +37,27 @@ def week(random: Random, orders: int) -> dict[str, Any]:
 def small(random: Random, orders: int) -> dict[str, Any]:
     """His small instances, where every operation is a family of its own."""
     time, due = random.choice((((1, 5), (4, 10)), ((3, 8), (6, 12)), ((5, 10), (8, 14))))
-    setup, sizes = (0, random.choice((2, 9))), [random.randint(2, 4) for _ in range(random.randint(2, 3))]
-    stages = [_Stage(f"Stage{n}", size, (2, 2), (size, size), time, setup) for n, size in enumerate(sizes, 1)]
+    setup, sizes = (
+        (0, random.choice((2, 9))),
+        [random.randint(2, 4) for _ in range(random.randint(2, 3))],
+    )
+    stages = [
+        _Stage(f"Stage{n}", size, (2, 2), (size, size), time, setup)
+        for n, size in enumerate(sizes, 1)
+    ]
     return _tables(random, orders, stages, due, None)
 
 
-def _tables(random: Random, orders: int, stages: Sequence[_Stage], due: tuple[int, int], families: int | None) -> dict[str, Any]:
-    machines = {stage: [f"{stage.name} {n}" for n in range(1, stage.machines + 1)] for stage in stages}
+def _tables(
+    random: Random,
+    orders: int,
+    stages: Sequence[_Stage],
+    due: tuple[int, int],
+    families: int | None,
+) -> dict[str, Any]:
+    machines = {
+        stage: [f"{stage.name} {n}" for n in range(1, stage.machines + 1)] for stage in stages
+    }
     used: dict[_Stage, dict[str, None]] = {stage: {} for stage in stages}
     routings = []
     for order in range(1, orders + 1):
@@ -60,9 +74,14 @@ def _tables(random: Random, orders: int, stages: Sequence[_Stage], due: tuple[in
                 ]
             before = ", ".join(steps)
     return {
-        "machines": [{"machine": name, "stage": stage.name} for stage in stages for name in machines[stage]],
+        "machines": [
+            {"machine": name, "stage": stage.name} for stage in stages for name in machines[stage]
+        ],
         "routings": routings,
-        "orders": [{"order": f"O{n}", "product": f"P{n}", "due": random.randint(*due)} for n in range(1, orders + 1)],
+        "orders": [
+            {"order": f"O{n}", "product": f"P{n}", "due": random.randint(*due)}
+            for n in range(1, orders + 1)
+        ],
         "setups": [
             {"machine": machine, "from": old, "to": new, "time": random.randint(*stage.setup)}
             for stage in stages

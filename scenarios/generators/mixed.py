@@ -12,13 +12,18 @@ _FAMILIES, _COLOURS = ("A", "B", "C"), ("red", "blue")
 
 def mixed(random: Random, orders: int) -> dict[str, Any]:
     """Times are in hours, so that shifts interrupt the work often."""
-    stages = {f"S{s}": [f"M{s}{n}" for n in range(1, random.randint(1, 2) + 1)] for s in range(1, random.randint(2, 3) + 1)}
+    stages = {
+        f"S{s}": [f"M{s}{n}" for n in range(1, random.randint(1, 2) + 1)]
+        for s in range(1, random.randint(2, 3) + 1)
+    }
     machines = [_machine(random, name, stage) for stage, names in stages.items() for name in names]
     routings = [row for n in range(1, orders + 1) for row in _routing(random, f"P{n}", stages)]
     pins = _pins(random, routings)
     starts = [random.randint(0, 10 * orders) for _ in range(random.choice((0, 1, 3)))]
     # No stop may lie on a fixed start, or on the setup before it.
-    starts = [each for each in starts if not any(-6 <= (pin["start"] or -99) - each <= 16 for pin in pins)]
+    starts = [
+        each for each in starts if not any(-6 <= (pin["start"] or -99) - each <= 16 for pin in pins)
+    ]
     terms = random.sample(MEASURES, random.randint(1, 3))
     return {
         "machines": machines,
@@ -29,12 +34,22 @@ def mixed(random: Random, orders: int) -> dict[str, Any]:
             {"calendar": "Days", "days": "Mon-Fri", "from": "06:00", "to": "22:00"},
             {"calendar": "Nights", "days": "Mon-Sun", "from": "18:00", "to": "12:00"},
         ],
-        "downtime": [{"machine": random.choice(machines)["machine"], "start": each, "end": each + random.randint(1, 6)} for each in starts],
+        "downtime": [
+            {
+                "machine": random.choice(machines)["machine"],
+                "start": each,
+                "end": each + random.randint(1, 6),
+            }
+            for each in starts
+        ],
         "fixed": pins,
         "settings": {
             "time_unit": "hours",
             "setups_pause": random.random() < 0.6,
-            "objective": " + ".join(f"{random.choice((0.5, 1, 1, 2)) * (10 if name == 'tardy_orders' else 1)}*{name}" for name in terms),
+            "objective": " + ".join(
+                f"{random.choice((0.5, 1, 1, 2)) * (10 if name == 'tardy_orders' else 1)}*{name}"
+                for name in terms
+            ),
         },
     }
 
@@ -69,7 +84,14 @@ def _routing(random: Random, product: str, stages: dict[str, list[str]]) -> Rows
         }
         for name in random.sample(names, random.randint(1, len(names))):
             time = 0 if random.random() < 0.04 else random.randint(1, 12)
-            rows.append({**shared, "machine": name, "time": time, "lag": _sometimes(random, 0.3, random.randint(-5, 6))})
+            rows.append(
+                {
+                    **shared,
+                    "machine": name,
+                    "time": time,
+                    "lag": _sometimes(random, 0.3, random.randint(-5, 6)),
+                }
+            )
     return rows
 
 
@@ -80,13 +102,22 @@ def _order(random: Random, number: int, orders: int) -> dict[str, Any]:
         "release": _sometimes(random, 0.3, random.randint(1, 4 * orders)),
         "due": _sometimes(random, 0.9, random.randint(8, 8 + 12 * orders)),
         "weight": _sometimes(random, 0.4, random.randint(1, 3)),
-        "after": _sometimes(random, 0.15 * (number > 1), f"O{random.randint(1, max(1, number - 1))}"),
+        "after": _sometimes(
+            random, 0.15 * (number > 1), f"O{random.randint(1, max(1, number - 1))}"
+        ),
     }
 
 
 def _setups(random: Random, owners: list[str]) -> Rows:
     return [
-        {"machine": owner, "from": old, "to": new, "time": random.randint(0, 4), "anticipatory": random.random() < 0.6, "attribute": attribute}
+        {
+            "machine": owner,
+            "from": old,
+            "to": new,
+            "time": random.randint(0, 4),
+            "anticipatory": random.random() < 0.6,
+            "attribute": attribute,
+        }
         for owner in owners
         for attribute, values, chance in ((None, _FAMILIES, 0.2), ("colour", _COLOURS, 0.08))
         for old in (*values, "*", START)
@@ -98,4 +129,6 @@ def _setups(random: Random, owners: list[str]) -> Rows:
 def _pins(random: Random, routings: Rows) -> Rows:
     """Pin the first order's first step, to an hour that all calendars have open."""
     start = _sometimes(random, 0.6, 24 * random.randint(1, 2) + 21)
-    return [{"order": "O1", "step": 1, "machine": routings[0]["machine"], "start": start}] * (random.random() < 0.35)
+    return [{"order": "O1", "step": 1, "machine": routings[0]["machine"], "start": start}] * (
+        random.random() < 0.35
+    )

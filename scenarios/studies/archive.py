@@ -16,9 +16,13 @@ from twin.tally import Batch
 
 FORMAT_VERSION = 1
 _SCHEMA = """
-CREATE TABLE IF NOT EXISTS runs (inputs TEXT PRIMARY KEY, seed TEXT NOT NULL, fingerprint TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS runs (
+    inputs TEXT PRIMARY KEY, seed TEXT NOT NULL, fingerprint TEXT NOT NULL
+);
 CREATE TABLE IF NOT EXISTS plans (fingerprint TEXT PRIMARY KEY, rows TEXT NOT NULL);
-CREATE TABLE IF NOT EXISTS replications (fingerprint TEXT PRIMARY KEY, count INTEGER NOT NULL, arrays BLOB NOT NULL);
+CREATE TABLE IF NOT EXISTS replications (
+    fingerprint TEXT PRIMARY KEY, count INTEGER NOT NULL, arrays BLOB NOT NULL
+);
 """
 _ARRAYS = ("completion", "late", "machine_time")
 
@@ -40,14 +44,21 @@ class SqliteArchive:
 
     def note_run(self, seed: int, keys: list[str]) -> None:
         fingerprint = self._fingerprint("\n".join(keys))
-        self._connection.execute("REPLACE INTO runs VALUES (?, ?, ?)", (f"{self._inputs} {fingerprint}", str(seed), fingerprint))
+        self._connection.execute(
+            "REPLACE INTO runs VALUES (?, ?, ?)",
+            (f"{self._inputs} {fingerprint}", str(seed), fingerprint),
+        )
 
     def load_plan(self, key: str) -> Plan | None:
-        row = self._connection.execute("SELECT rows FROM plans WHERE fingerprint = ?", (self._fingerprint(key),)).fetchone()
+        row = self._connection.execute(
+            "SELECT rows FROM plans WHERE fingerprint = ?", (self._fingerprint(key),)
+        ).fetchone()
         return None if row is None else Plan(PlanRow(*each) for each in json.loads(row[0]))
 
     def save_plan(self, key: str, plan: Plan) -> None:
-        self._connection.execute("REPLACE INTO plans VALUES (?, ?)", (self._fingerprint(key), json.dumps(plan.rows)))
+        self._connection.execute(
+            "REPLACE INTO plans VALUES (?, ?)", (self._fingerprint(key), json.dumps(plan.rows))
+        )
 
     def load_batch(self, key: str) -> Batch | None:
         query = "SELECT arrays FROM replications WHERE fingerprint = ?"
@@ -61,8 +72,12 @@ class SqliteArchive:
 
     def save_batch(self, key: str, batch: Batch) -> None:
         data = io.BytesIO()
-        np.savez(data, **batch.measures, **{name: getattr(batch, name) for name in _ARRAYS})
-        self._connection.execute("REPLACE INTO replications VALUES (?, ?, ?)", (self._fingerprint(key), batch.size, data.getvalue()))
+        arrays = {name: getattr(batch, name) for name in _ARRAYS} | batch.measures
+        np.savez(data, allow_pickle=False, **arrays)
+        self._connection.execute(
+            "REPLACE INTO replications VALUES (?, ?, ?)",
+            (self._fingerprint(key), batch.size, data.getvalue()),
+        )
 
 
 @contextmanager
@@ -74,8 +89,15 @@ def open_archive(path: Path, inputs: str) -> Iterator[SqliteArchive]:
         with closing(sqlite3.connect(path, timeout=30, isolation_level=None)) as connection:
             version = connection.execute("PRAGMA user_version").fetchone()[0]
             if version > FORMAT_VERSION:
-                raise InputError(f"{path}: its format version is {version}, and this Shoptwin reads up to {FORMAT_VERSION}. Upgrade Shoptwin.")
-            connection.executescript(f"BEGIN; {_SCHEMA} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;")
+                raise InputError(
+                    f"{path}: its format version is {version}, "
+                    f"and this Shoptwin reads up to {FORMAT_VERSION}. Upgrade Shoptwin."
+                )
+            connection.executescript(
+                f"BEGIN; {_SCHEMA} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
+            )
             yield SqliteArchive(connection, inputs)
     except sqlite3.Error as error:
-        raise InputError(f"{path}: cannot use it ({error}). Move it away, or choose another output folder.") from None
+        raise InputError(
+            f"{path}: cannot use it ({error}). Move it away, or choose another output folder."
+        ) from None

@@ -33,14 +33,30 @@ UNSEEN_BY_PLANNER = ("failures", "repairs", "crews", "buffers")
 
 def apply_changes(tables: PlantTables, base: Plant, changes: Changes, label: str) -> Plant:
     """Return the changed plant. Errors begin with `label` and the key at fault."""
-    edited = replace(tables, tables={name: Table([dict(row) for row in each.rows], list(each.places)) for name, each in tables.tables.items()})
+    edited = replace(
+        tables,
+        tables={
+            name: Table([dict(row) for row in each.rows], list(each.places))
+            for name, each in tables.tables.items()
+        },
+    )
     key = ""
     try:
         for key in (each for each in changes if each in _ON_TABLES):
             _ON_TABLES[key](edited, base, changes[key], Place(f"{label}, {key}"))
-        if {"speed", "setups"} & set(changes) and "resolution" not in tables.settings and base.clock.time(1) > 0.005:
+        if (
+            {"speed", "setups"} & set(changes)
+            and "resolution" not in tables.settings
+            and base.clock.time(1) > 0.005
+        ):
             # Or a tenth off a time of 3 would be lost in rounding.
-            _put(edited, "settings", "key", {"key": "resolution", "value": base.clock.time(1) / _FINER}, Place(label))
+            _put(
+                edited,
+                "settings",
+                "key",
+                {"key": "resolution", "value": base.clock.time(1) / _FINER},
+                Place(label),
+            )
         plant = build_plant(edited)
         key = "add_machine"
         for row in _rows(changes.get(key, [])):
@@ -58,7 +74,10 @@ def apply_changes(tables: PlantTables, base: Plant, changes: Changes, label: str
     except ValueError as error:
         raise InputError(f"{label}, {key}: {error}") from None
     if "demand" in changes:
-        streams = (each._replace(time_between=each.time_between.scaled(1 / changes["demand"])) for each in plant.arrivals)
+        streams = (
+            each._replace(time_between=each.time_between.scaled(1 / changes["demand"]))
+            for each in plant.arrivals
+        )
         plant = replace(plant, arrivals=tuple(streams))
     return plant
 
@@ -92,9 +111,24 @@ def _adder(name: str) -> Callable[[PlantTables, Plant, Any, Place], None]:
     def add(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
         more = rows_as_table(name, _rows(value), place.table, conventions_of(tables.settings))
         if name == "shifts":
-            used = {fold(row["calendar"]) for table in ("shifts", "machines", "crews") for row in tables.rows(table) if "calendar" in row}
-            new = {fold(row["calendar"]): row["calendar"] for row in more.rows if fold(row["calendar"]) not in used}
-            tables.notes = [*tables.notes, *(f"{place.table}: '{each}' is a new calendar. {suggest(each, used)}" for each in new.values())]
+            used = {
+                fold(row["calendar"])
+                for table in ("shifts", "machines", "crews")
+                for row in tables.rows(table)
+                if "calendar" in row
+            }
+            new = {
+                fold(row["calendar"]): row["calendar"]
+                for row in more.rows
+                if fold(row["calendar"]) not in used
+            }
+            tables.notes = [
+                *tables.notes,
+                *(
+                    f"{place.table}: '{each}' is a new calendar. {suggest(each, used)}"
+                    for each in new.values()
+                ),
+            ]
         tables.tables.setdefault(name, Table()).extend(more)
 
     return add
@@ -102,15 +136,26 @@ def _adder(name: str) -> Callable[[PlantTables, Plant, Any, Place], None]:
 
 def _set_calendars(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
     if not isinstance(value, dict) or not all(isinstance(each, str) for each in value.values()):
-        raise ValueError('write it as { "Press 1" = "Three shifts" }. A blank name means always open.')
+        raise ValueError(
+            'write it as { "Press 1" = "Three shifts" }. A blank name means always open.'
+        )
     for index, calendar in machine_edits.select(base, value).items():
-        _put(tables, "machines", "machine", {"machine": base.machines[index].name, "calendar": calendar}, place)
+        _put(
+            tables,
+            "machines",
+            "machine",
+            {"machine": base.machines[index].name, "calendar": calendar},
+            place,
+        )
 
 
 def _set_crews(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
     for crew, size in _numbers(value).items():
         if fold(crew) not in base.crews:
-            raise ValueError(f"there is no crew '{crew}'. {suggest(crew, (each.name for each in base.crews.values()))}")
+            raise ValueError(
+                f"there is no crew '{crew}'. "
+                f"{suggest(crew, (each.name for each in base.crews.values()))}"
+            )
         _put(tables, "crews", "crew", {"crew": crew, "size": size}, place)
 
 
@@ -134,12 +179,18 @@ def _scale_demand(tables: PlantTables, base: Plant, factor: Any, place: Place) -
             row["quantity"] = row.get("quantity", 1) * factor
         return
     needed = base.with_awaited(name for order in base.orders for name in order.after)
-    needed |= {event.target for event in base.events} | {op.order for op in base.operations if op.unpinned}
+    needed |= {event.target for event in base.events} | {
+        op.order for op in base.operations if op.unpinned
+    }
     scaled = Table()
     for index, (source, row) in enumerate(orders):
         copies = math.floor((index + 1) * factor + 0.5) - math.floor(index * factor + 0.5)
         for copy in range(max(copies, row["order"] in needed)):
-            scaled.extend(Table([{**row, "order": f"{row['order']} (copy {copy})"} if copy else row], [source]))
+            scaled.extend(
+                Table(
+                    [{**row, "order": f"{row['order']} (copy {copy})"} if copy else row], [source]
+                )
+            )
     tables.tables["orders"] = scaled
 
 

@@ -66,27 +66,45 @@ def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition
     for key, value in settings.items():
         if key not in _SETTINGS:
             raise InputError(f"{label}: there is no setting '{key}'. {suggest(key, _SETTINGS)}")
-        if not isinstance(value, _SETTINGS[key]) or (isinstance(value, bool) and key != "sensitivity"):
-            wanted = {str: "text in quotes", int: "a number", list: "tables headed [[variant]]", bool: "true or false"}
+        if not isinstance(value, _SETTINGS[key]) or (
+            isinstance(value, bool) and key != "sensitivity"
+        ):
+            wanted = {
+                str: "text in quotes",
+                int: "a number",
+                list: "tables headed [[variant]]",
+                bool: "true or false",
+            }
             raise InputError(f"{label}, {key}: it must be {wanted[_SETTINGS[key][0]]}.")
     require_known_version(settings.get("format_version", 1), label)
     if "plant" not in settings:
         raise InputError(f'{label}: name the base plant, as in plant = "factory.xlsx".')
     if settings.get("measure", "objective") not in _MEASURES:
-        raise InputError(f"{label}, measure: there is no such measure. {suggest(settings['measure'], _MEASURES)}")
+        raise InputError(
+            f"{label}, measure: there is no such measure. {suggest(settings['measure'], _MEASURES)}"
+        )
     tables = settings["plant"]
     if not isinstance(tables, PlantTables):
-        tables = tables_from_rows(tables) if isinstance(tables, dict) else read_tables(locate(tables, folder))
+        tables = (
+            tables_from_rows(tables)
+            if isinstance(tables, dict)
+            else read_tables(locate(tables, folder))
+        )
     base, digest = build_plant(tables), hashlib.sha256(as_json(outputs_of(tables))).hexdigest()
     shared = {key: settings[key] for key in ("policy", "objective") if key in settings}
 
-    listed = [*settings.get("variant", []), *(_sensitivities(base) if settings.get("sensitivity") else ())]
+    listed = [
+        *settings.get("variant", []),
+        *(_sensitivities(base) if settings.get("sensitivity") else ()),
+    ]
     if not listed:
         raise InputError(f"{label}: it has no variants. Add one, headed [[variant]].")
     variants: dict[str, Variant] = {}
     for number, entry in enumerate([{"name": BASE}, *listed]):
         if not isinstance(entry, dict) or not isinstance(entry.get("name"), str):
-            raise InputError(f'{label}, variant {number}: give it a name, as in name = "Second kiln".')
+            raise InputError(
+                f'{label}, variant {number}: give it a name, as in name = "Second kiln".'
+            )
         place = f"{label}, variant '{entry['name']}'" if number else label
         for name, sweep, cost, values in _expand(entry, place):
             changes = {**shared, **values}
@@ -94,14 +112,20 @@ def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition
             plant = apply_changes(tables, base, changes, place) if changes else base
             seen = sorted(item for item in changes.items() if item[0] not in UNSEEN_BY_PLANNER)
             if name in variants or len(variants) > _MOST_VARIANTS:
-                fault = f"the name '{name}' is in use." if name in variants else f"a study may have {_MOST_VARIANTS} variants."
+                fault = (
+                    f"the name '{name}' is in use."
+                    if name in variants
+                    else f"a study may have {_MOST_VARIANTS} variants."
+                )
                 raise InputError(f"{place}: {fault}")
             try:
                 parsed = parse_policy(policy, plant)
             except InputError as error:
                 raise InputError(f"{place}, {error}") from None
             keys = f"{digest} {seen}", f"{digest} {sorted(changes.items())} {policy}"
-            variants[name] = Variant(name, plant, parsed, *keys, cost=cost, family=entry["name"], sweep=sweep)
+            variants[name] = Variant(
+                name, plant, parsed, *keys, cost=cost, family=entry["name"], sweep=sweep
+            )
     return Definition(settings, list(variants.values()))
 
 
@@ -114,30 +138,52 @@ def _expand(entry: dict[str, Any], place: str) -> Iterator[_Expansion]:
     axes: list[tuple[str, str | None, list[Any]]] = []
     for key, value in changes.items():
         if key not in (*CHANGES, "policy"):
-            raise InputError(f"{place}: there is no change '{key}'. {suggest(key, (*CHANGES, 'policy', 'cost'))}")
+            raise InputError(
+                f"{place}: there is no change '{key}'. {suggest(key, (*CHANGES, 'policy', 'cost'))}"
+            )
         if key not in ROW_CHANGES:
             parts = value.items() if isinstance(value, dict) else [(None, value)]
             axes += [(key, name, each) for name, each in parts if isinstance(each, list)]
     size = math.prod(len(values) for _, _, values in axes)
     if not 1 <= size <= _MOST_VARIANTS:
-        raise InputError(f"{place}: its lists give {size} variants, and a study may have 1 to {_MOST_VARIANTS}.")
+        raise InputError(
+            f"{place}: its lists give {size} variants, and a study may have 1 to {_MOST_VARIANTS}."
+        )
     costs = entry["cost"] if isinstance(entry.get("cost"), list) else [entry.get("cost")] * size
-    if len(costs) != size or not all(each is None or (type(each) in (int, float) and 0 <= each < math.inf) for each in costs):
-        raise InputError(f"{place}, cost: give one number of 0 or more, or one for each of its {size} variants.")
-    for point, cost in zip(itertools.product(*(values for _, _, values in axes)), costs, strict=True):
+    if len(costs) != size or not all(
+        each is None or (type(each) in (int, float) and 0 <= each < math.inf) for each in costs
+    ):
+        raise InputError(
+            f"{place}, cost: give one number of 0 or more, or one for each of its {size} variants."
+        )
+    for point, cost in zip(
+        itertools.product(*(values for _, _, values in axes)), costs, strict=True
+    ):
         values, sweep = dict(changes), []
         for (key, name, _), value in zip(axes, point, strict=True):
             values[key] = value if name is None else {**values[key], name: value}
             sweep.append((key if name is None else f"{key} of {name}", value))
-        suffix = ", ".join(str(value) if len(sweep) == 1 else f"{name} {value}" for name, value in sweep)
+        suffix = ", ".join(
+            str(value) if len(sweep) == 1 else f"{name} {value}" for name, value in sweep
+        )
         yield f"{entry['name']}: {suffix}" if sweep else entry["name"], tuple(sweep), cost, values
 
 
 def _sensitivities(plant: Plant) -> Iterator[dict[str, Any]]:
     """Yield a like improvement to each machine's speed, setups and reliability."""
-    step, used = _SENSITIVITY_STEP, {option.machine for each in plant.operations for option in each.options}
-    used.update(machine for each in plant.arrivals for step_ in each.product.steps for machine in step_.routes)
-    for name, machine in ((each.name, each) for index, each in enumerate(plant.machines) if index in used):
+    step, used = (
+        _SENSITIVITY_STEP,
+        {option.machine for each in plant.operations for option in each.options},
+    )
+    used.update(
+        machine
+        for each in plant.arrivals
+        for step_ in each.product.steps
+        for machine in step_.routes
+    )
+    for name, machine in (
+        (each.name, each) for index, each in enumerate(plant.machines) if index in used
+    ):
         yield {"name": f"{name}: {step:.0%} faster", "speed": {name: 1 + step}}
         if machine.setups:
             yield {"name": f"{name}: {step:.0%} shorter setups", "setups": {name: 1 - step}}

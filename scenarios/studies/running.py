@@ -40,17 +40,25 @@ def study(
     if time_limit is None and iterations is None:
         time_limit, iterations = settings.get("time_limit"), settings.get("iterations")
     planning = Planning(time_limit, iterations, settings.get("replan_iterations"))
-    sampling = Sampling(settings.get("replications") if replications is None else replications, None, workers)
+    sampling = Sampling(
+        settings.get("replications") if replications is None else replications, None, workers
+    )
     seed = settings.get("seed", 0) if seed is None else seed
     plan_seeds = settings.get("plan_seeds", PLAN_SEEDS) if plan_seeds is None else plan_seeds
     if out is not None:
         require_writable(Path(out), folder=True)
     inputs = f"shoptwin {version('shoptwin')}, seed {seed}, {planning}"
-    with nullcontext() if out is None else open_archive(Path(out) / ARCHIVE_NAME, inputs) as archive:
-        campaign = Campaign(definition.variants, planning, sampling, seed, plan_seeds, cluster, archive)
+    with (
+        nullcontext() if out is None else open_archive(Path(out) / ARCHIVE_NAME, inputs) as archive
+    ):
+        campaign = Campaign(
+            definition.variants, planning, sampling, seed, plan_seeds, cluster, archive
+        )
         if archive:
             archive.note_run(seed, [each.key for each in definition.variants])
         simulations = campaign.run(progress)
-    comparison = Comparison(definition.variants, simulations, campaign.plan_seeds, settings.get("measure", "objective"))
+    comparison = Comparison(
+        definition.variants, simulations, campaign.plan_seeds, settings.get("measure", "objective")
+    )
     comparison.resumed = archive.reused if archive else 0
     return comparison

@@ -9,7 +9,12 @@ from optimizer.errors import InfeasibleError, InputError
 from shoptwin.cli import files, planning, serving, simulating, studying
 from shoptwin.cli.terminal import complain, print_json
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 for command in (
     simulating.demo,
     planning.solve,
@@ -38,7 +43,12 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")] = False,
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
 ) -> None:
     """Plan a factory's orders, test the plan under breakdowns, and replan. Try: shoptwin demo"""
 
@@ -55,5 +65,7 @@ def main(arguments: list[str] | None = None) -> None:
         bad_input = isinstance(error, InputError)
         complain(str(error))
         if "--json" in arguments:
-            print_json({"error": "bad input" if bad_input else "infeasible", "problems": list(error.args)})
+            print_json(
+                {"error": "bad input" if bad_input else "infeasible", "problems": list(error.args)}
+            )
         sys.exit(2 if bad_input else 1)

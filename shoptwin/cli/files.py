@@ -32,7 +32,11 @@ def new(
     if target.is_file() or (target.is_dir() and any(target.iterdir())):
         raise InputError(f"{target}: it is there already. Choose another name.")
     write_template(target)
-    _done(target, f"Replace the example rows in {target} with your own, then run: shoptwin check {target}", as_json)
+    _done(
+        target,
+        f"Replace the example rows in {target} with your own, then run: shoptwin check {target}",
+        as_json,
+    )
 
 
 def convert(
@@ -56,10 +60,15 @@ def convert(
 
 
 def generate(
-    kind: Annotated[str, Argument(help="urlings, lunardi, gravdal, witsen, witsen-small, jungwattanakit or mixed.")],
+    kind: Annotated[
+        str,
+        Argument(help="urlings, lunardi, gravdal, witsen, witsen-small, jungwattanakit or mixed."),
+    ],
     target: Annotated[Path | None, Argument(help=_TARGET_HELP)] = None,
     out: Out = None,
-    orders: Annotated[int | None, Option(metavar="N", help="How many orders. Default: a usual size.")] = None,
+    orders: Annotated[
+        int | None, Option(metavar="N", help="How many orders. Default: a usual size.")
+    ] = None,
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from optimizer.state import ShopState
     from twin.plant import Plant
 
-PlanOut = Annotated[Path | None, Option("--out", metavar="PLAN", help="Write the plan as .csv, .xlsx or .json.")]
+PlanOut = Annotated[
+    Path | None, Option("--out", metavar="PLAN", help="Write the plan as .csv, .xlsx or .json.")
+]
 _MOST_ROWS = 20
 
 
@@ -30,12 +32,17 @@ def _prepare_output(path: Path | None, *inputs: str | Path | None) -> None:
     if path is not None:
         require_known_ending(path)
         require_writable(path)
-        if any(each and path.exists() and Path(each).exists() and path.samefile(each) for each in inputs):
+        if any(
+            each and path.exists() and Path(each).exists() and path.samefile(each)
+            for each in inputs
+        ):
             raise InputError(f"{path}: this is one of the input files. Choose another name.")
 
 
 def _search_progress(show: Callable[..., None]) -> Callable[[Progress], None]:
-    return lambda now: show("Planning", now.share, f"objective {now.objective:,.6g}; Ctrl-C keeps it")
+    return lambda now: show(
+        "Planning", now.share, f"objective {now.objective:,.6g}; Ctrl-C keeps it"
+    )
 
 
 def solve(
@@ -43,16 +50,31 @@ def solve(
     format: options.Format = None,
     objective: options.Objective = None,
     method: Annotated[str, Option(metavar="M", help="See shoptwin methods.")] = "auto",
-    param: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="Override a published method's parameter.")] = None,
-    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 10.")] = None,
+    param: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="Override a published method's parameter."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds of search. Default: 10.")
+    ] = None,
     iterations: options.Iterations = None,
     threads: options.Threads = 2,
     seed: options.Seed = 0,
-    warm_start: Annotated[Path | None, Option("--warm-start", "--plan", metavar="PLAN", help="A plan to start from.")] = None,
-    robust: Annotated[str | None, Option(metavar="mean|p90|cvar", help="Optimize the outcome under disruptions.")] = None,
-    pareto: Annotated[str | None, Option(metavar="A,B", help="Trade two measures off. --out is then a folder.")] = None,
-    reference: Annotated[str | None, Option(metavar="X,Y", help="The reference point of the front's hypervolume.")] = None,
-    export_lp: Annotated[Path | None, Option(metavar="FILE", help="Also write the MIP model as an LP file.")] = None,
+    warm_start: Annotated[
+        Path | None, Option("--warm-start", "--plan", metavar="PLAN", help="A plan to start from.")
+    ] = None,
+    robust: Annotated[
+        str | None, Option(metavar="mean|p90|cvar", help="Optimize the outcome under disruptions.")
+    ] = None,
+    pareto: Annotated[
+        str | None, Option(metavar="A,B", help="Trade two measures off. --out is then a folder.")
+    ] = None,
+    reference: Annotated[
+        str | None, Option(metavar="X,Y", help="The reference point of the front's hypervolume.")
+    ] = None,
+    export_lp: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the MIP model as an LP file.")
+    ] = None,
     actuals: options.Actuals = None,
     now: options.Now = None,
     events: options.Events = None,
@@ -68,42 +90,80 @@ def solve(
     if robust and (state or param or method != "auto"):
         raise InputError("--robust works with the method auto, and not from actuals.")
     warn(plant.unplanned_features)
-    settings: dict[str, Any] = {"time_limit": time_limit, "iterations": iterations, "threads": threads, "seed": seed}
+    settings: dict[str, Any] = {
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "threads": threads,
+        "seed": seed,
+    }
     parameters = options.pairs(param, "--param", "population=50")
     if export_lp:
         _export_lp(plant, state, export_lp)
     if pareto:
         if robust or state or warm_start:
-            raise InputError("--pareto cannot be combined with --robust, --warm-start or --actuals.")
-        _solve_pareto(plant, pareto, reference, out, as_json, method=method, parameters=parameters, **settings)
+            raise InputError(
+                "--pareto cannot be combined with --robust, --warm-start or --actuals."
+            )
+        _solve_pareto(
+            plant, pareto, reference, out, as_json, method=method, parameters=parameters, **settings
+        )
         return
     settings["warm_start"] = shoptwin.read_plan(warm_start, plant) if warm_start else None
     with progress_bar() as show:
         settings["progress"] = _search_progress(show)
         sturdy = shoptwin.solve_robust(plant, robust, **settings) if robust else None
-        result = sturdy or shoptwin.solve(plant, method=method, parameters=parameters, state=state, **settings)
+        result = sturdy or shoptwin.solve(
+            plant, method=method, parameters=parameters, state=state, **settings
+        )
     if result.interrupted:
         tell("Stopped early. This is the best plan so far.")
     if result.left_out:
-        warn([f"these orders are not known yet, so they are left out: {', '.join(result.left_out[:_MOST_ROWS])}."])
+        warn(
+            [
+                "these orders are not known yet, so they are left out: "
+                f"{', '.join(result.left_out[:_MOST_ROWS])}."
+            ]
+        )
     if out:
         shoptwin.write_plan(result.plan, plant, out)
     if as_json:
-        keys = ("objective", "measures", "lower_bound", "gap", "status", "seconds", "interrupted", "left_out")
-        print_json({key: getattr(result, key) for key in keys} | ({"robust": sturdy.summary()} if sturdy else {}))
+        keys = (
+            "objective",
+            "measures",
+            "lower_bound",
+            "gap",
+            "status",
+            "seconds",
+            "interrupted",
+            "left_out",
+        )
+        print_json(
+            {key: getattr(result, key) for key in keys}
+            | ({"robust": sturdy.summary()} if sturdy else {})
+        )
         return
     from dashboards import wording
 
     say(wording.plan_sentence(plant, result.measures))
-    proof = f"at most {result.gap:.1%} could be saved (lower bound {wording.figure(result.lower_bound)})"
-    say(f"Objective: {plant.objective}. After {result.seconds:.1f} s, {'this is optimal' if result.status == 'optimal' else proof}.")
+    proof = (
+        f"at most {result.gap:.1%} could be saved (lower bound "
+        f"{wording.figure(result.lower_bound)})"
+    )
+    say(
+        f"Objective: {plant.objective}. After {result.seconds:.1f} s, "
+        f"{'this is optimal' if result.status == 'optimal' else proof}."
+    )
     if sturdy:
         say(wording.robust_sentence(sturdy))
     print_table(wording.measures_listing({"Value": result.measures}, plant.clock))
     if out:
         say(f"\nThe plan is in {out}.")
     else:
-        print_table(wording.plan_listing(result.plan, plant.clock), "Plan; --out writes it to a file", _MOST_ROWS)
+        print_table(
+            wording.plan_listing(result.plan, plant.clock),
+            "Plan; --out writes it to a file",
+            _MOST_ROWS,
+        )
 
 
 def _export_lp(plant: Plant, state: ShopState | None, path: Path) -> None:
@@ -113,10 +173,23 @@ def _export_lp(plant: Plant, state: ShopState | None, path: Path) -> None:
 
     if path.suffix.lower() != ".lp":
         raise InputError(f"--export-lp: end the name in .lp, not as in {path.name}.")
-    write_files({path: lp_file(remaining_problem(plant, state) if state else plant.known_at_start()).encode()})
+    write_files(
+        {
+            path: lp_file(
+                remaining_problem(plant, state) if state else plant.known_at_start()
+            ).encode()
+        }
+    )
 
 
-def _solve_pareto(plant: Plant, measures: str, reference: str | None, out: Path | None, as_json: bool, **settings: Any) -> None:
+def _solve_pareto(
+    plant: Plant,
+    measures: str,
+    reference: str | None,
+    out: Path | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
     import shoptwin
     from dashboards.front_report import front_listing, front_report, front_sentence
     from optimizer.durations import parse_number
@@ -129,7 +202,13 @@ def _solve_pareto(plant: Plant, measures: str, reference: str | None, out: Path 
         raise InputError(f"--reference: {error}") from None
     with progress_bar() as show:
         axes = [name.strip().lower() for name in measures.split(",")]
-        front = shoptwin.solve_pareto(plant, axes, reference=point, progress=lambda now: show("Planning", now.share), **settings)
+        front = shoptwin.solve_pareto(
+            plant,
+            axes,
+            reference=point,
+            progress=lambda now: show("Planning", now.share),
+            **settings,
+        )
     if out:
         write_front(front.plans, front.measures, plant, front_report(front, plant).render(), out)
     if as_json:
@@ -137,12 +216,18 @@ def _solve_pareto(plant: Plant, measures: str, reference: str | None, out: Path 
         return
     say(front_sentence(front))
     print_table(front_listing(front, plant))
-    say(f"\nThe plans are in {out}, and the plot in its report.html." if out else "\n--out DIR writes the plans and a plot.")
+    say(
+        f"\nThe plans are in {out}, and the plot in its report.html."
+        if out
+        else "\n--out DIR writes the plans and a plot."
+    )
 
 
 def check(
     source: options.PlantPath,
-    plan: Annotated[Path | None, Argument(metavar="[PLAN]", help="A plan to test against the plant's rules.")] = None,
+    plan: Annotated[
+        Path | None, Argument(metavar="[PLAN]", help="A plan to test against the plant's rules.")
+    ] = None,
     format: options.Format = None,
     objective: options.Objective = None,
     as_json: options.Json = False,
@@ -155,13 +240,31 @@ def check(
     for note in notes:
         tell(f"Note: {note}")
     verdict = shoptwin.check(plant, shoptwin.read_plan(plan, plant)) if plan else None
-    sizes = {"machines": len(plant.machines), "orders": len(plant.orders), "operations": len(plant.operations)}
+    sizes = {
+        "machines": len(plant.machines),
+        "orders": len(plant.orders),
+        "operations": len(plant.operations),
+    }
     if as_json:
-        found = {"objective": verdict and verdict.objective, "measures": verdict.measures if verdict else {}}
+        found = {
+            "objective": verdict and verdict.objective,
+            "measures": verdict.measures if verdict else {},
+        }
         broken = [each._asdict() for each in verdict.violations] if verdict else []
-        print_json({**found, "feasible": verdict and verdict.feasible, "violations": broken, **sizes, "notes": notes})
+        print_json(
+            {
+                **found,
+                "feasible": verdict and verdict.feasible,
+                "violations": broken,
+                **sizes,
+                "notes": notes,
+            }
+        )
     elif verdict is None:
-        say(f"{plant.name} is in order: {', '.join(f'{count:,} {name}' for name, count in sizes.items())}.")
+        say(
+            f"{plant.name} is in order: "
+            f"{', '.join(f'{count:,} {name}' for name, count in sizes.items())}."
+        )
     elif verdict.feasible:
         from dashboards import wording
 
@@ -177,21 +280,35 @@ def check(
 
 def replan(
     source: options.PlantPath,
-    plan: Annotated[Path, Option("--plan", metavar="PLAN", help="The plan that the floor is following.")],
+    plan: Annotated[
+        Path, Option("--plan", metavar="PLAN", help="The plan that the floor is following.")
+    ],
     now: Annotated[str, Option(metavar="T", help="The time now: a number, or a date and time.")],
-    actuals: Annotated[Path | None, Option(metavar="FILE", help="What has started on the floor.")] = None,
+    actuals: Annotated[
+        Path | None, Option(metavar="FILE", help="What has started on the floor.")
+    ] = None,
     events: options.Events = None,
     new_orders: options.NewOrders = None,
-    frozen: Annotated[str, Option(metavar="T", help="Move nothing that starts within this time.")] = "0",
-    horizon: Annotated[str | None, Option(metavar="T", help="Search only orders with work within this time.")] = None,
-    change_price: Annotated[float, Option(metavar="P", help="Added to the objective for each change.")] = 0,
+    frozen: Annotated[
+        str, Option(metavar="T", help="Move nothing that starts within this time.")
+    ] = "0",
+    horizon: Annotated[
+        str | None, Option(metavar="T", help="Search only orders with work within this time.")
+    ] = None,
+    change_price: Annotated[
+        float, Option(metavar="P", help="Added to the objective for each change.")
+    ] = 0,
     format: options.Format = None,
     objective: options.Objective = None,
-    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 10.")] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds of search. Default: 10.")
+    ] = None,
     iterations: options.Iterations = None,
     threads: options.Threads = 2,
     seed: options.Seed = 0,
-    out: Annotated[Path | None, Option(metavar="PLAN", help="Write the plan, with its changes and forecasts.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="PLAN", help="Write the plan, with its changes and forecasts.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Revise a plan from what has happened on the floor."""
@@ -226,11 +343,19 @@ def replan(
         print_json(result.to_dict())
         return
     say(wording.replan_sentence(result))
-    print_table(wording.measures_listing({"Old plan": result.measures_without, "New plan": result.measures}, plant.clock))
+    print_table(
+        wording.measures_listing(
+            {"Old plan": result.measures_without, "New plan": result.measures}, plant.clock
+        )
+    )
     if result.moves:
         print_table(wording.moves_listing(result, plant.clock), "Changes", _MOST_ROWS)
     print_table(wording.forecasts_listing(result, plant.clock), "Open orders", _MOST_ROWS)
-    say(f"\nWritten: {', '.join(map(str, written))}." if written else "\n--out writes the new plan and all of these rows.")
+    say(
+        f"\nWritten: {', '.join(map(str, written))}."
+        if written
+        else "\n--out writes the new plan and all of these rows."
+    )
 
 
 def methods(as_json: options.Json = False) -> None:
@@ -239,10 +364,27 @@ def methods(as_json: options.Json = False) -> None:
     from optimizer.methods import METHODS
     from optimizer.papers.recipes import defaults
 
-    listed = [{**dict(zip(("name", "source", "applies_to"), each, strict=False)), "parameters": defaults(name)} for name, each in METHODS.items()]
+    listed: list[dict[str, Any]] = [
+        {
+            **dict(zip(("name", "source", "applies_to"), each, strict=False)),
+            "parameters": defaults(name),
+        }
+        for name, each in METHODS.items()
+    ]
     if as_json:
         print_json({"methods": listed})
         return
-    for (source, applies_to), group in groupby(listed, lambda each: (each["source"], each["applies_to"])):
-        rows = [(each["name"], ", ".join(f"{key}={'by plant' if value is None else value}" for key, value in each["parameters"].items())) for each in group]
+    for (source, applies_to), group in groupby(
+        listed, lambda each: (each["source"], each["applies_to"])
+    ):
+        rows = [
+            (
+                each["name"],
+                ", ".join(
+                    f"{key}={'by plant' if value is None else value}"
+                    for key, value in each["parameters"].items()
+                ),
+            )
+            for each in group
+        ]
         print_table(Listing(("Method", "Parameters"), rows, 2), f"{source}. For {applies_to}.")

@@ -18,17 +18,25 @@ if TYPE_CHECKING:
 _POLICY_HELP = "follow, timetable, dispatch:RULE, reactive, periodic:8h or hybrid:8h."
 _ORDERS_SHOWN = 8
 _DEMO_SECONDS, _DEMO_REPLICATIONS = 3.0, 30
-PlanFile = Annotated[Path | None, Option("--plan", metavar="PLAN", help="The plan to run. Default: plan first.")]
+PlanFile = Annotated[
+    Path | None, Option("--plan", metavar="PLAN", help="The plan to run. Default: plan first.")
+]
 
 
 def demo(
-    name: Annotated[str, Argument(help="tiles, mattresses, print-shop, furniture or textile.")] = "tiles",
+    name: Annotated[
+        str, Argument(help="tiles, mattresses, print-shop, furniture or textile.")
+    ] = "tiles",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
-    replications: Annotated[int, Option(metavar="R", help="Runs of the twin.")] = _DEMO_REPLICATIONS,
+    replications: Annotated[
+        int, Option(metavar="R", help="Runs of the twin.")
+    ] = _DEMO_REPLICATIONS,
     workers: options.Workers = None,
     seed: options.Seed = 0,
-    out: Annotated[Path, Option(metavar="DIR", help="A folder for the report, plant and plan.")] = Path("shoptwin-demo"),
+    out: Annotated[
+        Path, Option(metavar="DIR", help="A folder for the report, plant and plan.")
+    ] = Path("shoptwin-demo"),
     as_json: options.Json = False,
 ) -> None:
     """Plan a synthetic plant, stress the plan, and see what replanning saves."""
@@ -44,25 +52,51 @@ def demo(
     with progress_bar() as show:
         seconds = _DEMO_SECONDS if time_limit is None and iterations is None else time_limit
         result = shoptwin.solve(
-            plant, time_limit=seconds, iterations=iterations, seed=seed, progress=lambda now: show("Planning", now.share)
+            plant,
+            time_limit=seconds,
+            iterations=iterations,
+            seed=seed,
+            progress=lambda now: show("Planning", now.share),
         )
         comparison = shoptwin.compare(
-            plant, ("follow", "reactive"), plan=result.plan, replications=replications, workers=workers, seed=seed,
-            time_limit=time_limit, iterations=iterations, progress=show,
+            plant,
+            ("follow", "reactive"),
+            plan=result.plan,
+            replications=replications,
+            workers=workers,
+            seed=seed,
+            time_limit=time_limit,
+            iterations=iterations,
+            progress=show,
         )
         followed = comparison.variants[0].simulation
         report = simulation_report(followed, comparison).render()
     copy = write_demo(source, plant, result.plan, report, out)
     if as_json:
-        print_json({"objective": result.objective, "measures": result.measures, **comparison.to_dict(), "report": str(out / "report.html")})
+        print_json(
+            {
+                "objective": result.objective,
+                "measures": result.measures,
+                **comparison.to_dict(),
+                "report": str(out / "report.html"),
+            }
+        )
         return
     say(f"{plant.name}. {plant.settings['description']}\n")
     say(f"1. Plan:     {wording.plan_sentence(plant, result.measures)}")
     say(f"2. Simulate: {wording.simulation_sentence(followed)}")
     say(f"3. Replan:   {wording.comparison_sentence(comparison)}")
-    print_table(wording.stability_listing(comparison), f"Means over {wording.count(followed.count, 'replication')}")
-    print_table(wording.orders_listing(followed), "Orders most at risk without replanning", _ORDERS_SHOWN)
-    say(f"\nOpen {out / 'report.html'} in a browser. To make the plant your own, edit the tables in {copy} and run:")
+    print_table(
+        wording.stability_listing(comparison),
+        f"Means over {wording.count(followed.count, 'replication')}",
+    )
+    print_table(
+        wording.orders_listing(followed), "Orders most at risk without replanning", _ORDERS_SHOWN
+    )
+    say(
+        f"\nOpen {out / 'report.html'} in a browser. To make the plant your own, "
+        f"edit the tables in {copy} and run:"
+    )
     say(f"  shoptwin simulate {copy} --out results")
 
 
@@ -71,9 +105,16 @@ def simulate(
     plan: PlanFile = None,
     policy: Annotated[str, Option(metavar="P", help=_POLICY_HELP)] = "follow",
     replications: options.Replications = None,
-    precision: Annotated[str | None, Option(metavar="1%", help="Run until the objective's interval is this narrow.")] = None,
-    warm_up: Annotated[str, Option("--warm-up", "--warmup", metavar="T", help="Leave this time out of the measures.")] = "0",
-    engine: Annotated[str, Option(metavar="auto|simpy|fast", help="auto takes the fast one where it applies.")] = "auto",
+    precision: Annotated[
+        str | None, Option(metavar="1%", help="Run until the objective's interval is this narrow.")
+    ] = None,
+    warm_up: Annotated[
+        str,
+        Option("--warm-up", "--warmup", metavar="T", help="Leave this time out of the measures."),
+    ] = "0",
+    engine: Annotated[
+        str, Option(metavar="auto|simpy|fast", help="auto takes the fast one where it applies.")
+    ] = "auto",
     workers: options.Workers = None,
     format: options.Format = None,
     objective: options.Objective = None,
@@ -95,7 +136,10 @@ def simulate(
 
     prepare_folder(out)
     plant = load_plant(source, format, objective)
-    given, state = shoptwin.read_plan(plan, plant) if plan else None, load_state(plant, actuals, now, events)
+    given, state = (
+        shoptwin.read_plan(plan, plant) if plan else None,
+        load_state(plant, actuals, now, events),
+    )
     with progress_bar() as show:
         simulation = shoptwin.simulate(
             plant,
@@ -121,11 +165,18 @@ def simulate(
         return
     say(wording.simulation_sentence(simulation))
     runs = wording.count(simulation.count, "replication")
-    say(f"{runs} on the {simulation.engine} engine took {simulation.seconds:.2f} s. Bottleneck: {simulation.bottleneck or 'none'}.")
+    say(
+        f"{runs} on the {simulation.engine} engine took {simulation.seconds:.2f} s. Bottleneck: "
+        f"{simulation.bottleneck or 'none'}."
+    )
     print_table(wording.spread_listing(simulation))
     if simulation.order_rows:
         print_table(wording.orders_listing(simulation), "Orders most at risk", _ORDERS_SHOWN)
-    say(f"\nOpen {out / 'report.html'} in a browser." if out else "\n--out DIR writes a report with every order and machine.")
+    say(
+        f"\nOpen {out / 'report.html'} in a browser."
+        if out
+        else "\n--out DIR writes a report with every order and machine."
+    )
 
 
 def _share(text: str | None) -> float | None:
@@ -140,8 +191,13 @@ def _share(text: str | None) -> float | None:
 
 
 def compare(
-    sources: Annotated[list[str], Argument(metavar="PLANT...", help=f"The first is the baseline. {options.PLANT_HELP}")],
-    policy: Annotated[list[str] | None, Option(metavar="P", help=f"Repeat it to compare policies: {_POLICY_HELP}")] = None,
+    sources: Annotated[
+        list[str],
+        Argument(metavar="PLANT...", help=f"The first is the baseline. {options.PLANT_HELP}"),
+    ],
+    policy: Annotated[
+        list[str] | None, Option(metavar="P", help=f"Repeat it to compare policies: {_POLICY_HELP}")
+    ] = None,
     plan: PlanFile = None,
     replications: options.Replications = None,
     plan_seeds: options.PlanSeeds = None,
@@ -208,7 +264,10 @@ def present_comparison(comparison: Comparison, out: Path | None, as_json: bool) 
         print_json(comparison.to_dict())
         return
     say(wording.comparison_sentence(comparison))
-    print_table(wording.ranking_listing(comparison), f"Means over {wording.count(comparison.variants[0].simulation.count, 'replication')}")
+    print_table(
+        wording.ranking_listing(comparison),
+        f"Means over {wording.count(comparison.variants[0].simulation.count, 'replication')}",
+    )
     if any(each.measures["replans"].mean for each in comparison.variants):
         print_table(wording.stability_listing(comparison), "Stability")
     if out:

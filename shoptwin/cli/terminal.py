@@ -36,7 +36,10 @@ def warn(notes: Iterable[str]) -> None:
     for note in listed[:_MOST_WARNINGS]:
         tell(f"Note: {note}")
     if len(listed) > _MOST_WARNINGS:
-        tell(f"Note: there are {len(listed) - _MOST_WARNINGS} more notes. shoptwin check lists them all.")
+        tell(
+            f"Note: there are {len(listed) - _MOST_WARNINGS} more notes. "
+            "shoptwin check lists them all."
+        )
 
 
 def complain(message: str) -> None:
@@ -63,7 +66,11 @@ def print_table(listing: Listing, title: str = "", most: int | None = None) -> N
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     rows = listing.rows[:most]
     for index, heading in enumerate(listing.headings):
-        table.add_column(Text(_safe(heading)), justify="left" if index < listing.labels else "right", overflow="fold")
+        table.add_column(
+            Text(_safe(heading)),
+            justify="left" if index < listing.labels else "right",
+            overflow="fold",
+        )
     for row in rows:
         table.add_row(*(Text(_safe(cell)) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 160, highlight=False)
@@ -86,9 +93,17 @@ def progress_bar() -> Iterator[Callable[..., None]]:
     from optimizer.jit import watch_compiling
 
     console, seen = Console(stderr=True), set[str]()
-    words = [TextColumn(f"{{task.{field}}}", markup=False) for field in ("description", "fields[detail]")]
+    words = [
+        TextColumn(f"{{task.{field}}}", markup=False) for field in ("description", "fields[detail]")
+    ]
     columns = (words[0], BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), words[1])
-    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal, refresh_per_second=4)
+    bar = Progress(
+        *columns,
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        refresh_per_second=4,
+    )
     task = bar.add_task("Preparing", total=1, detail="")
 
     def once(line: str) -> None:

@@ -4,7 +4,13 @@ from pathlib import Path
 
 import pytest
 
-_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 
 @pytest.fixture(scope="session")
@@ -29,7 +35,13 @@ def new_page(browser):
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("dialog", lambda dialog: trouble.append(dialog.message) or dialog.dismiss())
         page.on("response", lambda reply: reply.status >= 500 and trouble.append(reply.url))
-        page.on("request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:")) or trouble.append(sent.url))
+        page.on(
+            "request",
+            lambda sent: (
+                sent.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:"))
+                or trouble.append(sent.url)
+            ),
+        )
         return page
 
     yield open_tab

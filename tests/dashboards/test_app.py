@@ -22,10 +22,21 @@ class Server:
         self.folder, self.port = folder, 0
 
     def start(self):
-        command = [sys.executable, "-m", "shoptwin", "serve", "--port", str(self.port), "--data", self.folder]
+        command = [
+            sys.executable,
+            "-m",
+            "shoptwin",
+            "serve",
+            "--port",
+            str(self.port),
+            "--data",
+            self.folder,
+        ]
         with (self.folder / "log").open("w") as log:
             self.process = subprocess.Popen(command, stderr=log)
-        while not (found := re.search(r"http://127\.0\.0\.1:(\d+)/", (self.folder / "log").read_text())):
+        while not (
+            found := re.search(r"http://127\.0\.0\.1:(\d+)/", (self.folder / "log").read_text())
+        ):
             with pytest.raises(subprocess.TimeoutExpired):
                 self.process.wait(0.1)
         self.address, self.port = found[0], found[1]
@@ -73,7 +84,9 @@ def revision(page, server):
 
 
 def upload(page, selector, name, content):
-    page.set_input_files(f"{selector} input", {"name": name, "mimeType": "text/plain", "buffer": content.encode()})
+    page.set_input_files(
+        f"{selector} input", {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
+    )
 
 
 def test_an_upload_shows_its_problems_by_row_and_opens_once_mended(new_page, server):
@@ -87,7 +100,9 @@ def test_an_upload_shows_its_problems_by_row_and_opens_once_mended(new_page, ser
         "orders": [{"order": "<script>alert(1)</script>", "product": "P"}],
     }
     upload(page, "#upload", "mine.json", json.dumps(tables))
-    expect(page.locator(".problems li")).to_have_text([re.compile("routings, row 1, column time"), re.compile("routings, row 1, column machine")])
+    expect(page.locator(".problems li")).to_have_text(
+        [re.compile("routings, row 1, column time"), re.compile("routings, row 1, column machine")]
+    )
     shoot(page, "problems")
     tables["routings"][0] |= {"machine": "*", "time": 5}
     upload(page, "#upload", "mine.json", json.dumps(tables))
@@ -106,7 +121,9 @@ def test_plan_watch_stop_read_and_pin(new_page, server):
     tab(page, "Plan")
     page.fill("#seconds", "600")
     page.click("#make-plan")
-    page.wait_for_function("new Set(document.querySelector('#trace .js-plotly-plot')?.data?.[0].y).size > 2")
+    page.wait_for_function(
+        "new Set(document.querySelector('#trace .js-plotly-plot')?.data?.[0].y).size > 2"
+    )
     shoot(page, "planning")
     until_new_revision(page, lambda: page.click("#stop"))
     expect(page.locator("#gantt .legendtext")).to_contain_text(["Closed", "Work", "Setup"])
@@ -123,12 +140,18 @@ def test_plan_watch_stop_read_and_pin(new_page, server):
     choose(page, "pin-machine", "Saw 2")
     page.fill("#pin-start", "2027-09-08 09:00")
     until_new_revision(page, lambda: page.click("#pin"))
-    assert (order, "Saw", "Saw 2", 2 * 1440 + 150) in [(*row[:3], row.start) for row in revision(page, server).plan]
+    assert (order, "Saw", "Saw 2", 2 * 1440 + 150) in [
+        (*row[:3], row.start) for row in revision(page, server).plan
+    ]
 
     choose(page, "rows", "By order")
     expect(page.locator("#gantt .ytick")).to_have_count(36)
     shoot(page, "by-order")
-    span = "(() => { const axis = document.querySelector('#gantt .js-plotly-plot')._fullLayout.xaxis; return axis.r2l(axis.range[1]) - axis.r2l(axis.range[0]) })()"
+    span = (
+        "(() => { const axis = document.querySelector('#gantt "
+        ".js-plotly-plot')._fullLayout.xaxis; "
+        "return axis.r2l(axis.range[1]) - axis.r2l(axis.range[0]) })()"
+    )
     whole, box = page.evaluate(span), page.locator("#gantt .nsewdrag").bounding_box()
     page.mouse.move(box["x"] + 200, box["y"] + 60)
     page.mouse.down()
@@ -150,7 +173,10 @@ def test_stress_cancel_replay_and_download(new_page, server, tmp_path):
     page.fill("#replications", "3")
     page.click("#stress")
     expect(page.locator("#risk-result .answer")).to_contain_text("of 36 orders to be late")
-    chances = [int(each.rstrip("%")) for each in page.locator("#risk-result td:nth-child(6)").all_inner_texts()]
+    chances = [
+        int(each.rstrip("%"))
+        for each in page.locator("#risk-result td:nth-child(6)").all_inner_texts()
+    ]
     assert (len(chances), chances) == (36, sorted(chances))
     shoot(page, "risk")
 
@@ -166,11 +192,18 @@ def test_stress_cancel_replay_and_download(new_page, server, tmp_path):
 
     tab(page, "Download")
     shoot(page, "download")
-    for name, file in (("workbook", "plant.xlsx"), ("plan", "plan.xlsx"), ("report", "report.html")):
+    for name, file in (
+        ("workbook", "plant.xlsx"),
+        ("plan", "plan.xlsx"),
+        ("report", "report.html"),
+    ):
         with page.expect_download() as download:
             page.click(f"#get-{name}")
         download.value.save_as(tmp_path / file)
-    assert read_plan(tmp_path / "plan.xlsx", read_plant(tmp_path / "plant.xlsx")) == revision(page, server).plan
+    assert (
+        read_plan(tmp_path / "plan.xlsx", read_plant(tmp_path / "plant.xlsx"))
+        == revision(page, server).plan
+    )
     assert "Under reactive" in (tmp_path / "report.html").read_text()
 
 
@@ -180,7 +213,12 @@ def test_news_from_the_floor_changes_nothing_until_accepted(new_page, server):
     first = next(row for row in before.plan if row.step == "Press")
     tab(page, "Replan")
     page.fill("#now", "2027-03-01 09:00")
-    upload(page, "#actuals", "actuals.csv", f"order,step,machine,start,end\n{first.order},Press,{first.machine},2027-03-01 08:00,\n")
+    upload(
+        page,
+        "#actuals",
+        "actuals.csv",
+        f"order,step,machine,start,end\n{first.order},Press,{first.machine},2027-03-01 08:00,\n",
+    )
     expect(page.locator("#actuals-label")).to_have_text("actuals.csv")
     page.click("#propose")
     expect(page.locator("#proposal")).to_contain_text("What changes on each machine")
@@ -200,7 +238,9 @@ def test_news_from_the_floor_changes_nothing_until_accepted(new_page, server):
     shoot(page, "replan")
     until_new_revision(page, lambda: page.click("#accept"))
     plan, now = revision(page, server).plan, 28 * 60
-    assert {row[:3] for row in plan if row.start < now} == {row[:3] for row in before.plan if row.start < now}
+    assert {row[:3] for row in plan if row.start < now} == {
+        row[:3] for row in before.plan if row.start < now
+    }
     assert not any(now <= row.start < now + 600 for row in plan if row.machine == "Press 1")
     assert sum(row.order == "Rush 1" for row in plan) == 3
     expect(page.locator("#gantt .legendtext").last).to_have_text("Breakdown")
@@ -215,7 +255,9 @@ def test_what_if_from_a_form(new_page, server):
     choose(page, "change", "Remove the machine")
     choose(page, "target", "Kiln A")
     page.click("#compare")
-    expect(page.locator("#what-if-result tbody tr").last).to_contain_text(re.compile("Without Kiln A.*worse.*Kiln B"))
+    expect(page.locator("#what-if-result tbody tr").last).to_contain_text(
+        re.compile("Without Kiln A.*worse.*Kiln B")
+    )
     shoot(page, "what-if")
 
 
@@ -267,4 +309,6 @@ def test_any_other_address_needs_its_token(cli):
     outcome = cli("serve", "--host", "0.0.0.0")
     assert (outcome.status, "--token" in outcome.err) == (2, True)
     client = guarded(loopback_only=False, token="long enough")
-    assert [client.get(each).status_code for each in ("/", "/?token=wrong", "/?token=long+enough", "/")] == [401, 401, 303, 200]
+    assert [
+        client.get(each).status_code for each in ("/", "/?token=wrong", "/?token=long+enough", "/")
+    ] == [401, 401, 303, 200]

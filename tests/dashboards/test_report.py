@@ -14,7 +14,10 @@ def test_a_gantt_chart_of_10_000_operations_has_few_traces_and_no_labels():
     builder.add_setup("M", "*", "*", 1)
     plant = builder.build()
     traces = gantt(plant, solve(plant, iterations=0).plan)["data"]
-    assert [(len(each["x"]), "text" in each) for each in traces] == [(10_000, False), (9_999, False)]
+    assert [(len(each["x"]), "text" in each) for each in traces] == [
+        (10_000, False),
+        (9_999, False),
+    ]
 
 
 def test_the_report_draws_offline_and_shows_users_text_as_typed(new_page, tmp_path):
@@ -29,7 +32,9 @@ def test_the_report_draws_offline_and_shows_users_text_as_typed(new_page, tmp_pa
     write_report(simulate(read_plant(tables), iterations=0), tmp_path / "report.html")
     page = new_page()
     page.goto((tmp_path / "report.html").as_uri())
-    page.wait_for_function("[...document.querySelectorAll('.chart')].every(chart => chart.querySelector('.main-svg'))")
+    page.wait_for_function(
+        "[...document.querySelectorAll('.chart')].every(chart => chart.querySelector('.main-svg'))"
+    )
     assert page.inner_text("h1") == tables["settings"]["name"]
     assert {machine, order} <= set(page.locator(".ytick text").all_text_contents())
     assert {"Planned", "Breakdown"} <= set(page.locator(".legendtext").all_text_contents())

@@ -64,8 +64,15 @@ def test_numbered_steps_go_by_number_and_named_ones_by_row():
 
 def test_resolution_keeps_the_plants_own_figures_or_rounds_up():
     times = (timedelta(minutes=10), 0.25, 1.1)
-    assert solve(one_machine(*times, time_unit="hours").build(), iterations=0).objective == pytest.approx(1 / 6 + 1.35)
-    assert solve(one_machine(*times, time_unit="hours", resolution=0.5).build(), iterations=0).objective == 2.5
+    assert solve(
+        one_machine(*times, time_unit="hours").build(), iterations=0
+    ).objective == pytest.approx(1 / 6 + 1.35)
+    assert (
+        solve(
+            one_machine(*times, time_unit="hours", resolution=0.5).build(), iterations=0
+        ).objective
+        == 2.5
+    )
 
 
 def test_a_due_date_without_a_time_is_the_end_of_that_day():
@@ -124,7 +131,9 @@ def test_repeated_rows_must_agree():
 
 
 def test_objective_text():
-    assert Objective.parse("Total_Tardiness*2 + 1e-1 makespan+makespan") == Objective(total_tardiness=2, makespan=1.1)
+    assert Objective.parse("Total_Tardiness*2 + 1e-1 makespan+makespan") == Objective(
+        total_tardiness=2, makespan=1.1
+    )
     for text in ("", "makespan +", "makespan - total_setup", "0*makespan", "__import__('os')"):
         with pytest.raises(ValueError, match="objective"):
             Objective.parse(text)

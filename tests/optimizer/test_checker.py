@@ -88,5 +88,7 @@ def test_searched_plans_pass_and_no_operation_can_be_a_tick_earlier(seed):
         assert not check(problem, Plan((*others, row._replace(end=row.end + 1)))).feasible
         earlier = row._replace(setup_start=None, start=row.start - 1, end=row.end - 1)
         spoiled = Plan((*plan.rows[:index], earlier, *plan.rows[index + 1 :]))
-        same_sequence = [r[:2] for r in spoiled if r.machine == row.machine] == [r[:2] for r in plan if r.machine == row.machine]
+        same_sequence = [r[:2] for r in spoiled if r.machine == row.machine] == [
+            r[:2] for r in plan if r.machine == row.machine
+        ]
         assert not (same_sequence and check(problem, spoiled).feasible)

@@ -16,7 +16,12 @@ from tests.plants import brute_force_flow_shop, line, mixed_plant
 
 def test_the_example_of_urlings_is_proved():
     result = solve(papers.urlings(1), method="cp-sat", time_limit=60)
-    assert (result.objective, result.lower_bound, result.status, result.gap) == (366, 366, "optimal", 0)
+    assert (result.objective, result.lower_bound, result.status, result.gap) == (
+        366,
+        366,
+        "optimal",
+        0,
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -37,7 +42,9 @@ def test_search_meets_the_proved_optimum_and_its_bound_stays_below(seed):
     assert found.objective == pytest.approx(proved.objective)
 
 
-@pytest.mark.parametrize(("kind", "orders"), [("gravdal", 4), ("urlings", 4), ("witsen-small", 2), ("lunardi", 2)])
+@pytest.mark.parametrize(
+    ("kind", "orders"), [("gravdal", 4), ("urlings", 4), ("witsen-small", 2), ("lunardi", 2)]
+)
 @pytest.mark.parametrize("seed", range(4))
 def test_makespan_bounds_hold_on_the_papers_kinds_of_plant(kind, orders, seed):
     plant = read_plant(generate(kind, orders, seed)).with_objective("makespan")
@@ -69,8 +76,16 @@ def test_idle_time_equals_the_timing_lp(seed):
     """Witsen's LP for a two-machine line, written out here and solved by HiGHS."""
     draw, count = random.Random(seed), 8
     late, early, in_shop, span = (draw.randint(1, 4) for _ in range(4))
-    builder = Builder(objective=f"{late}*total_tardiness + {early}*total_earliness + {in_shop}*total_time_in_shop + {span}*makespan")
-    times, dues = np.array([[draw.randint(1, 9), draw.randint(1, 9)] for _ in range(count)]), [draw.randint(10, 90) for _ in range(count)]
+    builder = Builder(
+        objective=(
+            f"{late}*total_tardiness + {early}*total_earliness + {in_shop}*total_time_in_shop + "
+            f"{span}*makespan"
+        )
+    )
+    times, dues = (
+        np.array([[draw.randint(1, 9), draw.randint(1, 9)] for _ in range(count)]),
+        [draw.randint(10, 90) for _ in range(count)],
+    )
     for order in range(count):
         builder.add_order(order, order, due=dues[order])
         for stage in (0, 1):
@@ -92,15 +107,24 @@ def test_idle_time_equals_the_timing_lp(seed):
         at_least(dues[order] - times[order, 1], a=(soon, 1), b=(second, 1))
         at_least(times[order, 1], a=(size - 1, 1), b=(second, -1))
     for stage in (0, 1):
-        for one, other in itertools.pairwise(int(row.order) for row in plan if row.step == str(stage)):
+        for one, other in itertools.pairwise(
+            int(row.order) for row in plan if row.step == str(stage)
+        ):
             at_least(times[one, stage], a=(4 * other + stage, 1), b=(4 * one + stage, -1))
-    optimum = linprog([*[-in_shop, in_shop, late, early] * count, span], rows, limits).fun + in_shop * times[:, 1].sum()
-    assert check(plant, retime(plant, plan, optimal_idle_time=True)).objective == pytest.approx(optimum)
+    optimum = (
+        linprog([*[-in_shop, in_shop, late, early] * count, span], rows, limits).fun
+        + in_shop * times[:, 1].sum()
+    )
+    assert check(plant, retime(plant, plan, optimal_idle_time=True)).objective == pytest.approx(
+        optimum
+    )
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_idle_time_keeps_a_plan_feasible_and_no_worse_where_it_is_not_exact(seed):
-    plant = mixed_plant(seed).with_objective("total_earliness + total_time_in_shop + 5*tardy_orders")
+    plant = mixed_plant(seed).with_objective(
+        "total_earliness + total_time_in_shop + 5*tardy_orders"
+    )
     plan = solve(plant, objective="makespan", iterations=500).plan
     verdict = check(plant, retime(plant, plan, optimal_idle_time=True))
     assert verdict.feasible

@@ -8,12 +8,17 @@ from tests import papers
 from tests.papers import EXAMPLES
 from tests.plants import times_of
 
-URLINGS = [(number, case) for number in (1, 2, 3, 4) for case in EXAMPLES[f"urlings {number}"]["cases"]]
+URLINGS = [
+    (number, case) for number in (1, 2, 3, 4) for case in EXAMPLES[f"urlings {number}"]["cases"]
+]
 
 
 def sequences_only(plan):
     """Keep the order of the rows, and spoil their times."""
-    return Plan(row._replace(setup_start=None, start=index - 1000, end=index - 1000) for index, row in enumerate(plan))
+    return Plan(
+        row._replace(setup_start=None, start=index - 1000, end=index - 1000)
+        for index, row in enumerate(plan)
+    )
 
 
 def assert_reproduced(plant, plan):
@@ -35,19 +40,29 @@ def test_search_finds_the_optima_of_urlings(number, optimum):
 
 
 def test_tardiness_of_urlings_example_4():
-    assert check(papers.urlings(4), papers.urlings_plan(4, "makespan optimum")).measures["total_tardiness"] == 27
+    assert (
+        check(papers.urlings(4), papers.urlings_plan(4, "makespan optimum")).measures[
+            "total_tardiness"
+        ]
+        == 27
+    )
     best = solve(papers.urlings(4), objective="100*makespan + total_tardiness", iterations=50_000)
     assert (best.measures["makespan"], best.measures["total_tardiness"]) == (112, 25)
 
 
-@pytest.mark.parametrize(("name", "decoder"), [("skip", "fifo"), ("small", "fifo"), ("small", "first_completion"), ("small", "mddr")])
+@pytest.mark.parametrize(
+    ("name", "decoder"),
+    [("skip", "fifo"), ("small", "fifo"), ("small", "first_completion"), ("small", "mddr")],
+)
 def test_gravdal_schedules_with_skipped_stages_and_first_setups(name, decoder, tmp_path):
     plant, plan = papers.gravdal(name, tmp_path), papers.gravdal_plan(name, decoder)
     assert_reproduced(plant, plan)
     assert set(retime(plant, sequences_only(plan))) == set(plan)
 
 
-@pytest.mark.parametrize(("encoding", "before", "after"), [("random keys", 33, 33), ("permutation", 37, 35)])
+@pytest.mark.parametrize(
+    ("encoding", "before", "after"), [("random keys", 33, 33), ("permutation", 37, 35)]
+)
 def test_witsen_schedules_before_and_after_his_timing_step(encoding, before, after):
     plan = papers.witsen_plan(encoding)
     assert_reproduced(papers.witsen("makespan"), plan)
@@ -60,7 +75,9 @@ def test_search_finds_the_optimum_of_witsen():
     assert solve(papers.witsen("makespan"), iterations=20_000).objective == 8
 
 
-@pytest.mark.parametrize(("stops", "earliest", "setup", "time", "percent", "end_bound", "expected"), EXAMPLES["lunardi"])
+@pytest.mark.parametrize(
+    ("stops", "earliest", "setup", "time", "percent", "end_bound", "expected"), EXAMPLES["lunardi"]
+)
 def test_lunardi_calendar_boundaries(stops, earliest, setup, time, percent, end_bound, expected):
     builder = Builder(setups_pause=False)
     for name in ("feeder", "M", "probe"):

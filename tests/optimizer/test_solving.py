@@ -11,7 +11,16 @@ from optimizer.search.strategy import cooling
 from optimizer.search.translation import to_plan
 from optimizer.stopping import Budget
 from scenarios.generators import generate
-from shoptwin import Builder, InfeasibleError, InputError, Plan, bundled_plant, check, read_plant, solve
+from shoptwin import (
+    Builder,
+    InfeasibleError,
+    InputError,
+    Plan,
+    bundled_plant,
+    check,
+    read_plant,
+    solve,
+)
 from tests.plants import brute_force_flow_shop, line, mixed_plant, one_machine, times_of
 
 
@@ -32,10 +41,14 @@ def test_work_waits_for_the_first_shift_and_pauses_overnight():
     assert only_row(builder) == (8, 24 + 9)
 
 
-@pytest.mark.parametrize(("saturday", "hours"), [(datetime(2027, 3, 27), 7), (datetime(2027, 10, 30), 9)])
+@pytest.mark.parametrize(
+    ("saturday", "hours"), [(datetime(2027, 3, 27), 7), (datetime(2027, 10, 30), 9)]
+)
 def test_night_shift_across_a_daylight_saving_change(saturday, hours):
     def end(work):
-        builder = one_machine(work, calendar="Night", time_unit="hours", start=saturday, timezone="Europe/Berlin")
+        builder = one_machine(
+            work, calendar="Night", time_unit="hours", start=saturday, timezone="Europe/Berlin"
+        )
         builder.add_shift("Night", "Sat", "22:00", "06:00")
         return only_row(builder)[1]
 
@@ -47,7 +60,10 @@ def test_an_always_open_calendar_gives_the_same_plan_as_none():
     tables = generate("gravdal", 8, 1)
     plain = solve(read_plant(tables), iterations=500).plan
     tables["machines"] = [{**row, "calendar": "All"} for row in tables["machines"]]
-    tables["shifts"] = [{"calendar": "All", "days": "Mon-Sun", "from": a, "to": b} for a, b in (("06:00", "18:00"), ("18:00", "06:00"))]
+    tables["shifts"] = [
+        {"calendar": "All", "days": "Mon-Sun", "from": a, "to": b}
+        for a, b in (("06:00", "18:00"), ("18:00", "06:00"))
+    ]
     assert solve(read_plant(tables), iterations=500).plan == plain
 
 
@@ -118,7 +134,11 @@ def test_orders_not_yet_known_are_left_out_with_those_that_wait_for_them():
 @pytest.mark.parametrize("times", [(), (0,), (3,), (0, 0, 2)])
 def test_empty_and_tiny_plants(times):
     result = solve(one_machine(*times).build(), time_limit=5)
-    assert (result.objective, result.status, len(result.plan)) == (sum(times), "optimal", len(times))
+    assert (result.objective, result.status, len(result.plan)) == (
+        sum(times),
+        "optimal",
+        len(times),
+    )
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -134,7 +154,10 @@ def test_plain_lines_reach_the_optimum_of_johnsons_rule(seed):
     draw = random.Random(seed)
     rows = [[draw.randint(1, 50), draw.randint(1, 50)] for _ in range(70)]
     ranked = sorted(rows, key=lambda row: (0, row[0]) if row[0] <= row[1] else (1, -row[1]))
-    optimum = max(sum(row[0] for row in ranked[: k + 1]) + sum(row[1] for row in ranked[k:]) for k in range(len(rows)))
+    optimum = max(
+        sum(row[0] for row in ranked[: k + 1]) + sum(row[1] for row in ranked[k:])
+        for k in range(len(rows))
+    )
     assert solve(line(*rows).build(), iterations=20_000).objective == optimum
 
 
@@ -150,7 +173,9 @@ def test_a_warm_start_is_never_made_worse(seed):
 def test_running_totals_of_the_annealer_match_the_checker(seed):
     """Thousands of moves, each retimed only in part and most undone, must leave no drift."""
     plant = mixed_plant(seed, orders=12)
-    searcher = searcher_holding(plant, solve(plant, iterations=500).plan, Budget(iterations=300), seed)
+    searcher = searcher_holding(
+        plant, solve(plant, iterations=500).plan, Budget(iterations=300), seed
+    )
     searcher.adopt(searcher.best)
     score, found = searcher.anneal(cooling(searcher.shop), 1)
     verdict = check(plant, to_plan(plant, searcher, found))
@@ -166,7 +191,9 @@ def test_iterations_give_the_same_plan_every_time(kind):
 
 def test_ctrl_c_returns_the_best_plan_so_far():
     plant = bundled_plant()
-    result = solve(plant, time_limit=600, progress=lambda now: now.seconds > 0.15 and _thread.interrupt_main())
+    result = solve(
+        plant, time_limit=600, progress=lambda now: now.seconds > 0.15 and _thread.interrupt_main()
+    )
     assert result.interrupted
     assert check(plant, result.plan).feasible
 
@@ -189,7 +216,15 @@ def test_setup_memory_grows_with_families_and_not_with_orders():
 
 @pytest.mark.parametrize(
     "arguments",
-    [{"time_limit": -1}, {"time_limit": float("nan")}, {"iterations": -1}, {"threads": 0}, {"method": "magic"}, {"objective": "speed"}, {"time_limit": 1, "iterations": 1}],
+    [
+        {"time_limit": -1},
+        {"time_limit": float("nan")},
+        {"iterations": -1},
+        {"threads": 0},
+        {"method": "magic"},
+        {"objective": "speed"},
+        {"time_limit": 1, "iterations": 1},
+    ],
 )
 def test_bad_arguments_are_input_errors(arguments):
     with pytest.raises(InputError):

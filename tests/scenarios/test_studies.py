@@ -12,7 +12,10 @@ from scenarios.bundled import bundled_path
 from shoptwin import InputError, compare, read_plant, study
 
 PLANT = {
-    "machines": [{"machine": "A", "stage": "Line", "calendar": "Days"}, {"machine": "B", "stage": "Line", "calendar": "Days"}],
+    "machines": [
+        {"machine": "A", "stage": "Line", "calendar": "Days"},
+        {"machine": "B", "stage": "Line", "calendar": "Days"},
+    ],
     "routings": [{"product": "P", "step": 1, "machine": "Line", "time_per_unit": 3}],
     "orders": [{"order": f"O{number}", "product": "P"} for number in range(6)],
     "setups": [{"machine": "*", "from": "(start)", "to": "*", "time": 2, "crew": "Setters"}],
@@ -62,12 +65,22 @@ def test_failures_and_repairs_follow_the_closed_form():
         "machines": [{"machine": "M"}],
         "routings": [{"product": "P", "step": 1, "machine": "M", "time": 10}],
         "orders": [{"order": "O", "product": "P"}],
-        "failures": [{"machine": "M", "time_between": "exponential(20)", "repair": "exponential(8)"}],
+        "failures": [
+            {"machine": "M", "time_between": "exponential(20)", "repair": "exponential(8)"}
+        ],
     }
-    variants = [{"name": "Fewer", "failures": {"M": 0.5}, "cost": 4}, {"name": "Quicker", "repairs": {"M": 0.25}}, {"name": "Same", "speed": 1}]
+    variants = [
+        {"name": "Fewer", "failures": {"M": 0.5}, "cost": 4},
+        {"name": "Quicker", "repairs": {"M": 0.25}},
+        {"name": "Same", "speed": 1},
+    ]
     comparison = run(*variants, plant=plant, replications=20_000)
     assert means(comparison) == pytest.approx([14, 12, 11, 14], rel=0.015)
-    assert [(each.name, each.verdict) for each in comparison.ranking] == [("Quicker", "better"), ("Fewer", "better"), ("Same", "no clear difference")]
+    assert [(each.name, each.verdict) for each in comparison.ranking] == [
+        ("Quicker", "better"),
+        ("Fewer", "better"),
+        ("Same", "no clear difference"),
+    ]
     assert comparison.variants[1].gain_per_cost == pytest.approx(0.5, rel=0.1)
 
     alone = run(variants[0], plant=plant, replications=20_000).variants[1].measures["objective"]
@@ -77,15 +90,23 @@ def test_failures_and_repairs_follow_the_closed_form():
 
 
 def test_grids_expand_to_every_combination():
-    comparison = run({"name": "Grid", "speed": {"A": [1, 2]}, "setups": [0, 1], "cost": [1, 2, 3, 4]})
-    assert [(each.name, each.variant.cost) for each in comparison.variants[1:3]] == [("Grid: speed of A 1, setups 0", 1), ("Grid: speed of A 1, setups 1", 2)]
+    comparison = run(
+        {"name": "Grid", "speed": {"A": [1, 2]}, "setups": [0, 1], "cost": [1, 2, 3, 4]}
+    )
+    assert [(each.name, each.variant.cost) for each in comparison.variants[1:3]] == [
+        ("Grid: speed of A 1, setups 0", 1),
+        ("Grid: speed of A 1, setups 1", 2),
+    ]
     assert means(comparison) == [25, 9, 25, 6, 8]
 
 
 def test_sensitivity_ranks_the_bottlenecks_speed_first():
     plant = {
         "machines": [{"machine": "Quick"}, {"machine": "Slow"}],
-        "routings": [{"product": "P", "step": step, "machine": name, "time": time} for step, name, time in ((1, "Quick", 2), (2, "Slow", 12))],
+        "routings": [
+            {"product": "P", "step": step, "machine": name, "time": time}
+            for step, name, time in ((1, "Quick", 2), (2, "Slow", 12))
+        ],
         "orders": PLANT["orders"],
         "failures": [{"machine": "*", "time_between": "exponential(100)", "repair": 5}],
     }
@@ -97,7 +118,17 @@ def test_the_luck_of_the_search_does_not_pass_for_an_effect():
     """The same plant with its orders listed backwards gets other plans, and nothing else."""
     plant = read_plant(bundled_path("tiles"))
     backwards = plant.with_orders(plant.orders[::-1])
-    verdicts = {seeds: [compare([plant, backwards], iterations=300, replications=400, plan_seeds=seeds, seed=10 * n).variants[1].verdict for n in range(8)] for seeds in (1, 5)}
+    verdicts = {
+        seeds: [
+            compare(
+                [plant, backwards], iterations=300, replications=400, plan_seeds=seeds, seed=10 * n
+            )
+            .variants[1]
+            .verdict
+            for n in range(8)
+        ]
+        for seeds in (1, 5)
+    }
     assert verdicts[1].count("no clear difference") <= 3
     assert verdicts[5].count("no clear difference") >= 7
 
@@ -123,11 +154,23 @@ def test_bad_variants_are_named(variant, complaint):
 
 def test_the_archive_is_reused_for_the_same_inputs_only(tmp_path):
     def again(plant=PLANT, speed=2, **settings):
-        return study({"plant": plant, "iterations": 50, "variant": [{"name": "V", "speed": speed}], **settings}, out=tmp_path)
+        return study(
+            {
+                "plant": plant,
+                "iterations": 50,
+                "variant": [{"name": "V", "speed": speed}],
+                **settings,
+            },
+            out=tmp_path,
+        )
 
     first = again()
     assert (first.resumed, again().resumed, again().rows) == (0, 10, first.rows)
-    assert (again(speed=3).resumed, again(seed=1).resumed, again(iterations=60).resumed) == (5, 0, 0)
+    assert (again(speed=3).resumed, again(seed=1).resumed, again(iterations=60).resumed) == (
+        5,
+        0,
+        0,
+    )
     fewer = again({**PLANT, "orders": PLANT["orders"][:2]})
     assert (fewer.resumed, means(fewer)) == (0, [5, 3.5])
     with closing(sqlite3.connect(tmp_path / "study.sqlite")) as connection:
@@ -140,7 +183,10 @@ def test_the_archive_is_reused_for_the_same_inputs_only(tmp_path):
 def long_study(tmp_path_factory):
     """A study on the SimPy engine, and its table from an undisturbed run in one process."""
     path = tmp_path_factory.mktemp("study") / "study.toml"
-    path.write_text('plant = "tiles"\npolicy = "timetable"\niterations = 100\nreplications = 400\n[[variant]]\nname = "Roomy"\nbuffers = { Kiln = [50, 60] }\n')
+    path.write_text(
+        'plant = "tiles"\npolicy = "timetable"\niterations = 100\nreplications = '
+        '400\n[[variant]]\nname = "Roomy"\nbuffers = { Kiln = [50, 60] }\n'
+    )
     return path, json.loads(json.dumps(study(path, workers=1).to_dict()))["variants"]
 
 
@@ -149,7 +195,13 @@ def launch():
     started = []
 
     def start(*arguments):
-        started.append(subprocess.Popen([sys.executable, "-m", *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL))
+        started.append(
+            subprocess.Popen(
+                [sys.executable, "-m", *map(str, arguments)],
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+            )
+        )
         return started[-1]
 
     yield start
@@ -161,11 +213,26 @@ def launch():
 @pytest.fixture
 def cluster(launch, tmp_path):
     pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
-    card, local = tmp_path / "scheduler.json", ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    card, local = (
+        tmp_path / "scheduler.json",
+        ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
+    )
     launch("distributed.cli.dask_scheduler", "--port", 0, "--scheduler-file", card, *local)
     wait_until(lambda: json.loads(card.read_text()))
     address = json.loads(card.read_text())["address"]
-    return address, [launch("distributed.cli.dask_worker", address, "--no-nanny", "--nthreads", 1, "--local-directory", tmp_path, *local) for _ in range(2)]
+    return address, [
+        launch(
+            "distributed.cli.dask_worker",
+            address,
+            "--no-nanny",
+            "--nthreads",
+            1,
+            "--local-directory",
+            tmp_path,
+            *local,
+        )
+        for _ in range(2)
+    ]
 
 
 def wait_until(condition):
@@ -184,7 +251,9 @@ def stored(folder):
 
 def test_a_killed_worker_changes_nothing(long_study, cluster, launch, tmp_path):
     (path, expected), (address, workers) = long_study, cluster
-    process = launch("shoptwin", "study", path, "--cluster", address, "--out", tmp_path / "out", "--json")
+    process = launch(
+        "shoptwin", "study", path, "--cluster", address, "--out", tmp_path / "out", "--json"
+    )
     wait_until(lambda: stored(tmp_path / "out") > 450)
     workers[0].kill()
     assert stored(tmp_path / "out") < 1200
@@ -194,7 +263,11 @@ def test_a_killed_worker_changes_nothing(long_study, cluster, launch, tmp_path):
 @pytest.mark.parametrize("where", ["local", "cluster"])
 def test_a_killed_study_resumes_to_the_same_table(where, long_study, launch, tmp_path, request):
     path, expected = long_study
-    place = ("--workers", 2) if where == "local" else ("--cluster", request.getfixturevalue("cluster")[0])
+    place = (
+        ("--workers", 2)
+        if where == "local"
+        else ("--cluster", request.getfixturevalue("cluster")[0])
+    )
     command = ("shoptwin", "study", path, *place, "--out", tmp_path / "out", "--json")
     process = launch(*command)
     wait_until(lambda: stored(tmp_path / "out") > 450)

@@ -20,12 +20,16 @@ def makespan(builder, plan=None, **settings):
 def test_without_randomness_follow_reproduces_the_plan(seed):
     plant = mixed_plant(seed, regular=True)
     result = solve(plant, iterations=300, seed=seed)
-    assert times_of(simulate(plant, result.plan, engine="simpy").executed()) == times_of(result.plan)
+    assert times_of(simulate(plant, result.plan, engine="simpy").executed()) == times_of(
+        result.plan
+    )
 
 
 @pytest.mark.parametrize("seed", range(50))
 def test_timetable_also_reproduces_idle_time(seed):
-    plant = mixed_plant(seed).with_objective("total_earliness + total_tardiness + total_time_in_shop")
+    plant = mixed_plant(seed).with_objective(
+        "total_earliness + total_tardiness + total_time_in_shop"
+    )
     result = solve(plant, iterations=300, seed=seed)
     simulation = simulate(plant, result.plan, policy="timetable", engine="simpy")
     assert times_of(simulation.executed()) == times_of(result.plan)
@@ -79,14 +83,23 @@ def test_failing_while_idle_in_setup_and_already_down_loses_no_work(engine):
         builder.add_event(time, "breakdown", "M", length)
     simulation = run(builder, engine=engine)
     assert sorted(row.end for row in simulation.executed()) == [26, 31]
-    assert simulation.machines.loc["M", ["working", "setup", "down", "starved"]].tolist() == [10, 4, 10, 7]
+    assert simulation.machines.loc["M", ["working", "setup", "down", "starved"]].tolist() == [
+        10,
+        4,
+        10,
+        7,
+    ]
 
 
 @ENGINES
 def test_later_steps_move_with_one_that_runs_over(engine):
     builder = line((2, 3, 4))
     builder.add_variability("M1", "processing", 2)
-    assert [(row.start, row.end) for row in run(builder, engine=engine).executed()] == [(0, 4), (4, 7), (7, 11)]
+    assert [(row.start, row.end) for row in run(builder, engine=engine).executed()] == [
+        (0, 4),
+        (4, 7),
+        (7, 11),
+    ]
 
 
 @ENGINES
@@ -118,7 +131,12 @@ def test_cancelled_work_is_dropped_unless_started_and_due_dates_move(engine):
     builder = line((5, 5), (5, 5), objective="total_tardiness")
     builder.add_event(2, "cancel", "O1")
     builder.add_event(3, "due", "O2", 11)
-    plan = plan_of(("O1", 1, "M1", 0, 5), ("O1", 2, "M2", 5, 10), ("O2", 1, "M1", 5, 10), ("O2", 2, "M2", 10, 15))
+    plan = plan_of(
+        ("O1", 1, "M1", 0, 5),
+        ("O1", 2, "M2", 5, 10),
+        ("O2", 1, "M1", 5, 10),
+        ("O2", 2, "M2", 10, 15),
+    )
     simulation = run(builder, plan, engine=engine)
     assert len(simulation.executed()) == 3
     assert simulation.measures["objective"].mean == 4
@@ -152,7 +170,10 @@ def test_a_full_buffer_blocks_the_machine_before_it(capacity, blocked):
     builder = line((1, 5), (1, 5), (1, 5))
     builder.add_buffer("M2", capacity)
     simulation = run(builder, policy="dispatch:fifo")
-    assert (simulation.machines.loc["M1", "blocked"], simulation.measures["makespan"].mean) == (blocked, 16)
+    assert (simulation.machines.loc["M1", "blocked"], simulation.measures["makespan"].mean) == (
+        blocked,
+        16,
+    )
 
 
 @pytest.mark.parametrize("policy", ["follow", "dispatch:fifo", "periodic:5"])
@@ -167,7 +188,9 @@ def test_a_deadlock_names_its_machines_and_orders(policy, failing):
         builder.add_order(f"Order {here}", here)
     if failing:
         builder.add_failure("*", "exponential(3)", 1, clock="calendar")
-    with pytest.raises(DeadlockError, match=r"(?s)A holds order Order A step 1.*B holds order Order B step 1"):
+    with pytest.raises(
+        DeadlockError, match=r"(?s)A holds order Order A step 1.*B holds order Order B step 1"
+    ):
         run(builder, policy=policy)
 
 
@@ -212,10 +235,20 @@ def test_each_rule_picks_its_own_favourite(policy, first):
     builder = Builder()
     builder.add_machine("M", available_from=10, initial_family="same family")
     builder.add_setup("M", "*", "*", 1)
-    cases = {"first in": (9, 500), "short": (1, 500), "soon": (2, 30), "no slack": (30, 45), "long": (100, 120), "same family": (9, 900), "heavy": (8, 50)}
+    cases = {
+        "first in": (9, 500),
+        "short": (1, 500),
+        "soon": (2, 30),
+        "no slack": (30, 45),
+        "long": (100, 120),
+        "same family": (9, 900),
+        "heavy": (8, 50),
+    }
     for name, (time, due) in cases.items():
         builder.add_step(name, 1, "M", time)
-        builder.add_order(name, name, release=name != "first in", due=due, weight=50 if name == "heavy" else 1)
+        builder.add_order(
+            name, name, release=name != "first in", due=due, weight=50 if name == "heavy" else 1
+        )
     assert run(builder, policy=policy).executed().rows[0].order == first
 
 
@@ -224,7 +257,19 @@ def test_a_plan_that_breaks_the_rules_is_refused():
         run(one_machine(3, 4), plan_of(("O1", 1, "M", 0, 3), ("O2", 1, "M", 1, 5)))
 
 
-@pytest.mark.parametrize("policy", ["folow", "dispatch", "dispatch:best", "periodic", "periodic:0", "reactive:8h", "reactive,froze=1", "hybrid:soon"])
+@pytest.mark.parametrize(
+    "policy",
+    [
+        "folow",
+        "dispatch",
+        "dispatch:best",
+        "periodic",
+        "periodic:0",
+        "reactive:8h",
+        "reactive,froze=1",
+        "hybrid:soon",
+    ],
+)
 def test_bad_policies_are_input_errors(policy):
     with pytest.raises(InputError, match="policy"):
         run(one_machine(1), policy=policy)

@@ -5,7 +5,18 @@ import pytest
 from optimizer.state import remaining_problem
 from scenarios.actuals import state_tables
 from scenarios.files.writing import as_csv
-from shoptwin import Builder, InputError, bundled_plant, check, read_plant, read_state, replan, simulate, solve, solve_robust
+from shoptwin import (
+    Builder,
+    InputError,
+    bundled_plant,
+    check,
+    read_plant,
+    read_state,
+    replan,
+    simulate,
+    solve,
+    solve_robust,
+)
 from tests.plants import disrupted_tables, line, mixed_plant, plan_of, times_of
 from twin.plant import ScriptedEvent
 from twin.policies.observation import observe
@@ -44,21 +55,35 @@ def test_a_replan_moves_waiting_work_and_keeps_started_work_on_the_down_machine(
 
 
 def test_the_old_plan_stands_unless_the_new_one_is_better():
-    assert means(run(two_machines(breakdown=2), "reactive"), "makespan", "replans", "machine_changes", "start_shifts") == [32, 1, 0, 0]
+    assert means(
+        run(two_machines(breakdown=2), "reactive"),
+        "makespan",
+        "replans",
+        "machine_changes",
+        "start_shifts",
+    ) == [32, 1, 0, 0]
 
 
 def test_a_price_on_change_buys_only_changes_that_pay():
     # Moving an order saves 10 and costs two changes: its machine and its start.
     assert means(run(two_machines(), "reactive,change_price=4"), "makespan") == [110]
-    assert means(run(two_machines(), "reactive,change_price=11"), "makespan", "machine_changes") == [130, 0]
+    assert means(
+        run(two_machines(), "reactive,change_price=11"), "makespan", "machine_changes"
+    ) == [130, 0]
 
 
 def test_nothing_moves_inside_the_frozen_window():
-    assert means(run(two_machines(), "reactive,frozen=110"), "makespan", "machine_changes") == [120, 1]
+    assert means(run(two_machines(), "reactive,frozen=110"), "makespan", "machine_changes") == [
+        120,
+        1,
+    ]
 
 
 def test_orders_beyond_the_horizon_keep_their_place():
-    assert means(run(two_machines(), "reactive,horizon=6"), "makespan", "machine_changes") == [120, 1]
+    assert means(run(two_machines(), "reactive,horizon=6"), "makespan", "machine_changes") == [
+        120,
+        1,
+    ]
 
 
 def test_a_delayed_plan_takes_effect_later():
@@ -68,7 +93,11 @@ def test_a_delayed_plan_takes_effect_later():
 
 def test_periodic_replans_only_by_the_clock_and_hybrid_on_both():
     def replans(policy):
-        return [each.start for each in run(two_machines(), policy).event_rows() if each.event == "replan"]
+        return [
+            each.start
+            for each in run(two_machines(), policy).event_rows()
+            if each.event == "replan"
+        ]
 
     assert replans("periodic:18") == [18, 36]
     assert replans("hybrid:18") == [5, 18, 36]
@@ -83,7 +112,11 @@ def test_other_news_also_triggers_a_replan(news):
         builder.add_variability("A", "processing", 1.6)
     else:
         builder.add_event(3, news, "O4", 25 if news == "due" else None)
-    first = next(each.start for each in run(builder, "reactive,drift=5").event_rows() if each.event == "replan")
+    first = next(
+        each.start
+        for each in run(builder, "reactive,drift=5").event_rows()
+        if each.event == "replan"
+    )
     assert first == (16 if news == "drift" else 3)
 
 
@@ -100,7 +133,9 @@ def test_a_setup_in_progress_is_kept_through_a_replan():
 
 
 def floor_at(plant, plan, policy, time, seed=0):
-    floor = set_up(plant, plan, parse_policy(policy, plant), Planning(iterations=50), seed, "simpy").floor(1)
+    floor = set_up(
+        plant, plan, parse_policy(policy, plant), Planning(iterations=50), seed, "simpy"
+    ).floor(1)
     floor.run(until=floor.layout.grains(time))
     return floor
 
@@ -109,10 +144,19 @@ def floor_at(plant, plan, policy, time, seed=0):
 def test_runs_that_differ_only_after_t_are_identical_up_to_t(seed):
     plant, cut = read_plant(disrupted_tables(seed)), 20
     plan = solve(plant, iterations=100).plan
-    future = (ScriptedEvent(cut + 0.5, "breakdown", plant.machines[0].name, 50), ScriptedEvent(cut + 1, "cancel", "O1"))
+    future = (
+        ScriptedEvent(cut + 0.5, "breakdown", plant.machines[0].name, 50),
+        ScriptedEvent(cut + 1, "cancel", "O1"),
+    )
     rush = replace(plant.orders[0], name="Rush", after=(), known_at=cut + 1)
-    steps = (each._replace(order="Rush", release=cut + 1, fixed_start=None) for each in rush.operations)
-    other = replace(plant, events=tuple(sorted((*plant.events, *future))), orders=(*plant.orders, replace(rush, operations=tuple(steps))))
+    steps = (
+        each._replace(order="Rush", release=cut + 1, fixed_start=None) for each in rush.operations
+    )
+    other = replace(
+        plant,
+        events=tuple(sorted((*plant.events, *future))),
+        orders=(*plant.orders, replace(rush, operations=tuple(steps))),
+    )
 
     def past(variant):
         floor = floor_at(variant, plan, "hybrid:6,drift=2", cut, seed)
@@ -143,29 +187,54 @@ def test_a_run_cut_and_written_out_gives_the_same_state_and_can_go_on(seed, tmp_
     tables = disrupted_tables(seed, resources=seed % 3 == 0)
     plant = replace(read_plant(tables), arrivals=(), buffers={})
     plan = solve(plant, iterations=100).plan
-    state = observe(floor_at(plant, plan, ("follow", "reactive", "dispatch:spt")[seed % 3], 5 + seed % 30 + seed % 2 / 3, seed))
+    state = observe(
+        floor_at(
+            plant,
+            plan,
+            ("follow", "reactive", "dispatch:spt")[seed % 3],
+            5 + seed % 30 + seed % 2 / 3,
+            seed,
+        )
+    )
     read = write_state(plant, state, tmp_path)
     assert [pytest.approx(row) for row in state.work] == list(read.work)
-    assert (dict(read.down_until), read.cancelled, read.due) == (pytest.approx(state.down_until), state.cancelled, state.due)
+    assert (dict(read.down_until), read.cancelled, read.due) == (
+        pytest.approx(state.down_until),
+        state.cancelled,
+        state.due,
+    )
 
-    result = replan(plant, plan, read, iterations=200, horizon=None if seed % 2 else 10, frozen=seed % 4)
+    result = replan(
+        plant, plan, read, iterations=200, horizon=None if seed % 2 else 10, frozen=seed % 4
+    )
     started = {row[:2]: row for row in state.work if row.start is not None}
     rest = [row for row in result.plan if row[:2] not in started]
-    assert all(times_of(result.plan)[key][:2] == pytest.approx((row.machine, row.start)) for key, row in started.items())
+    assert all(
+        times_of(result.plan)[key][:2] == pytest.approx((row.machine, row.start))
+        for key, row in started.items()
+    )
     assert all(row.start >= max(state.now, state.down_until.get(row.machine, 0)) for row in rest)
     assert check(remaining_problem(plant, read), type(plan)(rest)).feasible
     if all(operation.fixed_start is None for operation in plant.operations):
         assert result.objective <= result.measures_without["objective"] + 1e-6
     for policy in ("follow", "reactive", "dispatch:edd"):
-        assert len(simulate(plant, result.plan, policy=policy, state=read, replications=1, iterations=20).orders) >= len(result.forecasts)
+        assert len(
+            simulate(
+                plant, result.plan, policy=policy, state=read, replications=1, iterations=20
+            ).orders
+        ) >= len(result.forecasts)
 
 
 @pytest.mark.parametrize("seed", range(80))
 def test_an_undisturbed_run_resumed_midway_ends_as_planned(seed, tmp_path):
     plant = replace(mixed_plant(seed, regular=True), setups_pause=True)
     result = solve(plant, iterations=100)
-    state = write_state(plant, observe(floor_at(plant, result.plan, "follow", 3 + seed % 25)), tmp_path)
-    assert times_of(replan(plant, result.plan, state, iterations=0).unchanged) == times_of(result.plan)
+    state = write_state(
+        plant, observe(floor_at(plant, result.plan, "follow", 3 + seed % 25)), tmp_path
+    )
+    assert times_of(replan(plant, result.plan, state, iterations=0).unchanged) == times_of(
+        result.plan
+    )
     for engine in ("simpy", "fast"):
         resumed = simulate(plant, result.plan, state=state, engine=engine).measures
         for name in ("makespan", "total_flow_time", "total_time_in_shop"):
@@ -173,18 +242,26 @@ def test_an_undisturbed_run_resumed_midway_ends_as_planned(seed, tmp_path):
 
 
 def state_from(builder, rows, now, folder, events=""):
-    (folder / "actuals.csv").write_text(f"order,step,machine,setup_start,start,end,remaining,quantity_done\n{rows}")
+    (folder / "actuals.csv").write_text(
+        f"order,step,machine,setup_start,start,end,remaining,quantity_done\n{rows}"
+    )
     (folder / "events.csv").write_text(f"time,event,target,value\n{events}")
     return read_state(builder.build(), folder / "actuals.csv", now, folder / "events.csv")
 
 
 def test_actuals_that_depart_from_the_plan_are_facts(tmp_path):
     builder = two_machines(breakdown=0)
-    state = state_from(builder, "O4,1,B,,0,14\nO1,1,A,,2,,,0.5\n", 15, tmp_path, "15,breakdown,B,40\n12,cancel,O5")
+    state = state_from(
+        builder, "O4,1,B,,0,14\nO1,1,A,,2,,,0.5\n", 15, tmp_path, "15,breakdown,B,40\n12,cancel,O5"
+    )
     result = replan(builder.build(), PLAN, state, iterations=500)
     assert times_of(result.plan)["O1", "1"] == ("A", 2, 20)
     assert (result.measures_without["makespan"], result.objective) == (65, 50)
-    assert {(move.machine, move.order, move.change) for move in result.moves} >= {("B", "O3", "moved out"), ("A", "O3", "moved in"), ("B", "O5", "cancelled")}
+    assert {(move.machine, move.order, move.change) for move in result.moves} >= {
+        ("B", "O3", "moved out"),
+        ("A", "O3", "moved in"),
+        ("B", "O5", "cancelled"),
+    }
     assert result.orders.loc["O3", "completion_without"] == 65
 
 
@@ -196,7 +273,10 @@ def test_actuals_that_depart_from_the_plan_are_facts(tmp_path):
         ("O1,1,M1,,4,3", "row 2, column end: it is before the start"),
         ("O1,1,M1,,4,30", "row 2, column end: it is after now"),
         ("O1,1,M1,,,5", "row 2, column start"),
-        ("O1,1,M1,,0,5\nO2,1,M1,,4,9", "row 3, column start: M1 was still working on order O1 step 1 \\(row 2\\)"),
+        (
+            "O1,1,M1,,0,5\nO2,1,M1,,4,9",
+            "row 3, column start: M1 was still working on order O1 step 1 \\(row 2\\)",
+        ),
         ("O1,1,M1,,0,\nO2,1,M1,,8,", "row 3, column start"),
         ("O1,1,M1,,0,5\nO1,1,M1,,6,9", "row 3: this row and row 2"),
         ("O1,2,M2,,6,9", "row 2, column step: order O1 step 1 comes first"),
@@ -233,5 +313,8 @@ def test_a_robust_plan_is_repeatable_and_better_on_other_seeds_too():
     plant = bundled_plant()
     result = solve_robust(plant, "p90", iterations=20_000)
     assert result.plan == solve_robust(plant, "p90", iterations=20_000).plan
-    robust, ordinary = (simulate(plant, each.plan, replications=2000, seed=99).measures["objective"].p90 for each in (result, result.ordinary))
+    robust, ordinary = (
+        simulate(plant, each.plan, replications=2000, seed=99).measures["objective"].p90
+        for each in (result, result.ordinary)
+    )
     assert robust < ordinary

@@ -38,7 +38,9 @@ class Agenda:
         self._env = env
         self.pending = 0
 
-    def call(self, time: int, phase: Phase, action: Callable[[], None], moves_work: bool = True) -> None:
+    def call(
+        self, time: int, phase: Phase, action: Callable[[], None], moves_work: bool = True
+    ) -> None:
         def act(_: simpy.Event) -> None:
             self.pending -= moves_work
             action()

@@ -48,9 +48,21 @@ class OrderStream:
         if arrivals.quantity.kind != "constant":
             quantity = layout.time(self._draw("quantity", randomness.QUANTITY))
         release = floor.now / layout.tick
-        due = release + self._draw("due_in", randomness.DUE) / layout.tick if arrivals.due_in else None
+        due = (
+            release + self._draw("due_in", randomness.DUE) / layout.tick
+            if arrivals.due_in
+            else None
+        )
         operations = product.operations(name, quantity, 0, 0, layout.plant.clock)
-        order = Order(name, product.name, operations, release, due, known_at=math.floor(release), quantity=quantity)
+        order = Order(
+            name,
+            product.name,
+            operations,
+            release,
+            due,
+            known_at=math.floor(release),
+            quantity=quantity,
+        )
         live = floor.add_order(order, [randomness.name_key(name, each.step) for each in operations])
         # The floor releases the steps at the exact time; the planner can only use whole ticks.
         shifted = (each._replace(release=each.release + math.ceil(release)) for each in operations)

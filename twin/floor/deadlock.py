@@ -28,7 +28,11 @@ def can_move(floor: Floor, station: Station) -> bool:
     task, job = station.task, station.job
     if task and task.event == PROCESSING and task.resumed is not None:
         return True
-    if job is None or job.end is not None or (job.waiting and not floor.controller.still_wants(station, job)):
+    if (
+        job is None
+        or job.end is not None
+        or (job.waiting and not floor.controller.still_wants(station, job))
+    ):
         job = floor.controller.choose(station)
     if job is None or job.arrival is None:
         return False
@@ -48,7 +52,8 @@ def explain_standstill(floor: Floor) -> InfeasibleError:
         if station is not None:
             circle = list(chain.values())[list(chain).index(station) :]
             return DeadlockError(
-                f"deadlock {where}:\n" + "\n".join(f"  {line}" for line in circle)
+                f"deadlock {where}:\n"
+                + "\n".join(f"  {line}" for line in circle)
                 + "\nEnlarge a buffer, or try another policy. The optimizer does not plan buffers."
             )
     stuck = next(job for job in floor.jobs if job.end is None and not job.dropped)

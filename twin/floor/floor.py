@@ -42,7 +42,8 @@ class Floor:
         self._stream = randomness.stream_of(seed, replication)
         self._open_jobs = self._turns = 0
         self.crews = {
-            name: CrewPool(crew, layout.tick, self.env, self.agenda) for name, crew in plant.crews.items()
+            name: CrewPool(crew, layout.tick, self.env, self.agenda)
+            for name, crew in plant.crews.items()
         }
         self.buffers = {stage: Buffer(stage, size) for stage, size in plant.buffers.items()}
         self.stations = [Station(self, index) for index in range(len(plant.machines))]
@@ -57,7 +58,9 @@ class Floor:
         self._streams = [OrderStream(self, arrivals) for arrivals in plant.arrivals]
         for event in plant.events:
             if event.event != "breakdown":
-                self.agenda.call(layout.grains(event.time), Phase.DISRUPTIONS, partial(self._play, event))
+                self.agenda.call(
+                    layout.grains(event.time), Phase.DISRUPTIONS, partial(self._play, event)
+                )
         controller.begin(self)
         for live in self.orders:
             self.announce(live, live.order.known_at * layout.tick, 0)
@@ -86,25 +89,37 @@ class Floor:
     def _has_work(self) -> bool:
         if self._open_jobs:
             return True
-        return any(each.active for each in self._streams) or any(each.task for each in self.stations)
+        return any(each.active for each in self._streams) or any(
+            each.task for each in self.stations
+        )
 
     def watch_for_standstill(self) -> None:
         """Raise if no work can ever move. Called by whatever would otherwise recur for ever."""
-        if self._open_jobs and not self.agenda.pending and not any(map(partial(can_move, self), self.stations)):
+        if (
+            self._open_jobs
+            and not self.agenda.pending
+            and not any(map(partial(can_move, self), self.stations))
+        ):
             raise explain_standstill(self)
 
     def draw(self, place: int, key: int, purpose: int, planned: int) -> int:
         """Return a planned time multiplied by its random factor."""
         if place == randomness.PLANNED:
             return planned
-        return randomness.draw(self.layout.table, place, self._stream, key, purpose, 0, float(planned))
+        return randomness.draw(
+            self.layout.table, place, self._stream, key, purpose, 0, float(planned)
+        )
 
     def draw_time(self, place: int, key: int, purpose: int, count: int) -> int:
         """Return the `count`th draw of a distribution that is in the plant's time unit."""
         layout = self.layout
-        return randomness.draw(layout.table, place, self._stream, key, purpose, count, layout.per_unit)
+        return randomness.draw(
+            layout.table, place, self._stream, key, purpose, count, layout.per_unit
+        )
 
-    def record(self, event: str, machine: int | None, job: Job | None, start: int, end: int) -> None:
+    def record(
+        self, event: str, machine: int | None, job: Job | None, start: int, end: int
+    ) -> None:
         self.rows.append((event, machine, job, start, end))
 
     def add_order(self, order: Order, keys: list[int]) -> LiveOrder:
@@ -150,9 +165,15 @@ class Floor:
     def hand_over(self, job: Job) -> None:
         """Start the lag after which the job's successors may begin."""
         layout, option = self.layout.machines[job.option.machine], job.option
-        rest = int((option.time - option.handover) * self.layout.tick * layout.processing_mean + 0.5)
+        rest = int(
+            (option.time - option.handover) * self.layout.tick * layout.processing_mean + 0.5
+        )
         job.handed_over, job.expected_end = self.now, layout.hours.finish(self.now, rest)
-        lag = self.draw(layout.lag, job.key, randomness.LAG, option.lag * self.layout.tick) if option.lag else 0
+        lag = (
+            self.draw(layout.lag, job.key, randomness.LAG, option.lag * self.layout.tick)
+            if option.lag
+            else 0
+        )
         if lag:
             self.record(events.LAG, None, job, self.now, self.now + lag)
             self.agenda.call(self.now + lag, Phase.WORK_ENDS, partial(self._make_ready, job))

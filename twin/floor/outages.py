@@ -44,7 +44,9 @@ class Outages:
         elif self._failures:
             self._await_calendar_failure()
         for start, end in self._floor.layout.breakdowns.get(station.layout.machine.name, ()):
-            self._floor.agenda.call(start, Phase.DISRUPTIONS, partial(self._break_down, end), moves_work=False)
+            self._floor.agenda.call(
+                start, Phase.DISRUPTIONS, partial(self._break_down, end), moves_work=False
+            )
 
     def _break_down(self, end: int) -> None:
         self._scripted_until = max(self._scripted_until, end)
@@ -62,7 +64,9 @@ class Outages:
         floor, repair, until = self._floor, self._repair, self._scripted_until
         if repair is not None and self._failures is not None:
             done = repair.done + (0 if repair.resumed is None else floor.now - repair.resumed)
-            rest = floor.layout.grains(expected_rest(self._failures.repair, floor.layout.time(done)))
+            rest = floor.layout.grains(
+                expected_rest(self._failures.repair, floor.layout.time(done))
+            )
             crew = floor.crews.get(self._failures.crew or "")
             until = max(until, crew.hours.finish(floor.now, rest) if crew else floor.now + rest)
         return max(until, floor.now)

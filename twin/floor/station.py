@@ -84,7 +84,11 @@ class Station:
         """Wait until a time, or until woken. Either way, see the instant's other events first."""
         self._asleep = True
         try:
-            yield self._env.event() if until >= NEVER else Moment(self._env, until, Phase.MACHINES_CHOOSE)
+            yield (
+                self._env.event()
+                if until >= NEVER
+                else Moment(self._env, until, Phase.MACHINES_CHOOSE)
+            )
             self._asleep = False
         except simpy.Interrupt:
             yield Moment(self._env, self.floor.now, Phase.MACHINES_CHOOSE)
@@ -151,7 +155,9 @@ class Station:
         start = job.not_before
         for feeder in job.feeders:
             if feeder.end is None:
-                work = int(job.option.time * self.floor.layout.tick * self.layout.processing_mean + 0.5)
+                work = int(
+                    job.option.time * self.floor.layout.tick * self.layout.processing_mean + 0.5
+                )
                 start = max(start, self.layout.hours.start_to_end_at(feeder.expected_end, work))
         return start
 
@@ -261,7 +267,9 @@ class Station:
             # Work that this machine is to take next needs no place.
             own_next = floor.controller.choose(self)
             self.blocked_by = [
-                each for each in self.blocked_by if each.buffer and each.buffer.blocks(each) and each is not own_next
+                each
+                for each in self.blocked_by
+                if each.buffer and each.buffer.blocks(each) and each is not own_next
             ]
             if self.blocked_by:
                 yield from self._sleep(NEVER)

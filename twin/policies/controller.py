@@ -90,15 +90,22 @@ def expected_task_rest(station: Station) -> int:
 def expected_end(station: Station, job: Job, option: Option, arrival: int) -> int:
     """Return when a job would end if it joined the end of the machine's queue."""
     layout, tick, task = station.layout, station.floor.layout.tick, station.task
-    work, traits = float(expected_task_rest(station)), task.option.traits if task else station.traits
+    work, traits = (
+        float(expected_task_rest(station)),
+        task.option.traits if task else station.traits,
+    )
     prepared = task or station.set_up_for
     waiting = [each for each in station.queue if each.waiting]
     for queued in sorted(waiting, key=lambda each: each is not station.job):
         own = queued.operation.option_on(station.index) or queued.option
         if not (prepared and prepared.job is queued):
-            work += layout.machine.setup(traits, queued.operation, own).time * tick * layout.setup_mean
+            work += (
+                layout.machine.setup(traits, queued.operation, own).time * tick * layout.setup_mean
+            )
         work, traits = work + own.time * tick * layout.processing_mean, own.traits
-    free = layout.hours.finish(max(station.outages.expected_up(), layout.available_from), round(work))
+    free = layout.hours.finish(
+        max(station.outages.expected_up(), layout.available_from), round(work)
+    )
     free = max(free, waiting[-1].planned_end) if waiting else free
     setup = layout.machine.setup(traits, job.operation, option)
     begin = free if setup.anticipatory else max(free, arrival)
@@ -111,5 +118,7 @@ def soonest_option(floor: Floor, job: Job, arrival: int) -> tuple[Option, int]:
     options = job.operation.options
     if len(options) == 1 and not job.successors:
         return options[0], arrival
-    ends = [expected_end(floor.stations[option.machine], job, option, arrival) for option in options]
+    ends = [
+        expected_end(floor.stations[option.machine], job, option, arrival) for option in options
+    ]
     return options[ends.index(min(ends))], min(ends)

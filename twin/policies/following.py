@@ -92,7 +92,9 @@ class Follower(Controller):
 
     def _append(self, job: Job) -> None:
         floor, tick = self.floor, self.floor.layout.tick
-        readies = (each.planned_end + each.option.lag * tick for each in job.feeders if each.ready is None)
+        readies = (
+            each.planned_end + each.option.lag * tick for each in job.feeders if each.ready is None
+        )
         arrival = max(floor.now, job.owner.release, job.not_before, *readies)
         option, end = soonest_option(floor, job, arrival)
         self.book([Booking(job.number, option, 0, end)])

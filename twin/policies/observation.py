@@ -53,7 +53,9 @@ def _row(floor: Floor, job: Job) -> Actual:
         lag, factor = job.option.lag * layout.tick, station.layout.behaviour.lag
         ready = job.handed_over + lag
         if factor is not None:
-            ready = floor.now + round(lag * expected_rest(factor, (floor.now - job.handed_over) / lag))
+            ready = floor.now + round(
+                lag * expected_rest(factor, (floor.now - job.handed_over) / lag)
+            )
     return Actual(
         job.operation.order,
         job.operation.step,

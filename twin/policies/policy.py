@@ -7,12 +7,12 @@ from optimizer.clock import LARGEST_TIME
 from optimizer.durations import parse_duration, parse_number
 from optimizer.errors import InputError
 from optimizer.names import suggest
-from optimizer.problem import Problem
 from optimizer.replanning import ReplanRules, mean_operation_time
+from twin.plant import Plant
 from twin.policies.rules import LONG_NAMES, RULES, Rule
 
 REPLAN_ITERATIONS = 10_000
-_REPLAN_OPTIONS = ("frozen", "horizon", "change_price", "tolerance", "drift", "delay")
+_REPLAN_OPTIONS = ("frozen", "horizon", "change_price", "tolerance", "drift", "delay", "margin")
 _OPTIONS = {
     "follow": (),
     "timetable": (),
@@ -23,6 +23,7 @@ _OPTIONS = {
 }
 KINDS = tuple(_OPTIONS)
 _DRIFT_IN_OPERATIONS = 2
+_MARGIN = 0.5
 
 
 class Effort(NamedTuple):
@@ -56,17 +57,17 @@ class Policy:
         return self.reacts or self.period is not None
 
 
-def parse_policy(policy: str | Rule, problem: Problem) -> Policy:
+def parse_policy(policy: str | Rule, plant: Plant) -> Policy:
     """Read a policy's text. A function is taken as a dispatching rule."""
     if not isinstance(policy, str):
         return Policy(f"dispatch:{getattr(policy, '__name__', 'own rule')}", rule=policy)
     try:
-        return _parse(policy.strip(), problem)
+        return _parse(policy.strip(), plant)
     except ValueError as error:
         raise InputError(f"policy '{policy}': {error}") from None
 
 
-def _parse(text: str, problem: Problem) -> Policy:
+def _parse(text: str, plant: Plant) -> Policy:
     head, *listed = (part.strip() for part in text.lower().split(","))
     kind, _, argument = (part.strip() for part in head.partition(":"))
     if kind not in _OPTIONS:
@@ -86,17 +87,18 @@ def _parse(text: str, problem: Problem) -> Policy:
     if kind in ("follow", "timetable"):
         return Policy(text, keeps_times=kind == "timetable")
 
-    amounts = {name: _amount(name, value, problem) for name, value in options.items()}
-    period = _amount("period", argument, problem) if argument else None
-    if period is not None and period < problem.clock.time(1):
-        raise ValueError(f"the period must be at least {problem.clock.time(1):g} {problem.clock.unit}.")
+    amounts = {name: _amount(name, value, plant) for name, value in options.items()}
+    period = _amount("period", argument, plant) if argument else None
+    if period is not None and period < plant.clock.time(1):
+        raise ValueError(f"the period must be at least {plant.clock.time(1):g} {plant.clock.unit}.")
+    amounts.setdefault("margin", _MARGIN if plant.is_random else 0.0)
     delay = amounts.pop("delay", 0.0)
-    drift = amounts.pop("drift", _DRIFT_IN_OPERATIONS * mean_operation_time(problem) or LARGEST_TIME)
+    drift = amounts.pop("drift", _DRIFT_IN_OPERATIONS * mean_operation_time(plant) or LARGEST_TIME)
     # What starts before the new plan takes effect cannot be moved by it.
     amounts["frozen"] = max(amounts.get("frozen", 0.0), delay)
     return Policy(
         text,
-        keeps_times=problem.objective.rewards_waiting,
+        keeps_times=plant.objective.rewards_waiting,
         reacts=kind != "periodic",
         period=period,
         drift=drift,
@@ -105,9 +107,9 @@ def _parse(text: str, problem: Problem) -> Policy:
     )
 
 
-def _amount(name: str, text: str, problem: Problem) -> float:
-    is_price = name == "change_price"
-    value = parse_number(text) if is_price else parse_duration(text, problem.clock.unit_seconds)
+def _amount(name: str, text: str, plant: Plant) -> float:
+    is_number = name in ("change_price", "margin")
+    value = parse_number(text) if is_number else parse_duration(text, plant.clock.unit_seconds)
     if not 0 <= value <= LARGEST_TIME:
         raise ValueError(f"{name} must be from 0 to {LARGEST_TIME:g}.")
     return value

@@ -80,7 +80,9 @@ class Replanner(Follower):
         counts["start_shifts"] += sum(abs(change.shift) > revision.tolerance for change in changes)
         counts["machine_changes"] += sum(change.changes_machine for change in changes)
         counts["changed_promises"] += len(planned.intersection(revision.delayed_orders))
-        self._expected_up = {each: each.outages.expected_up() for each in floor.stations if each.outages.down}
+        self._expected_up = {
+            each: each.outages.expected_up() for each in floor.stations if each.outages.down
+        }
         # The plan has taken account of the delays so far, so they are no reason for another.
         for station in floor.stations:
             if station.job and station.job.start is not None and station.job.end is None:
@@ -93,7 +95,9 @@ class Replanner(Follower):
             self._adopt(revision.plan, problem)
 
     def _running_end(self, station: Station) -> int:
-        return station.layout.hours.finish(station.outages.expected_up(), expected_task_rest(station))
+        return station.layout.hours.finish(
+            station.outages.expected_up(), expected_task_rest(station)
+        )
 
     def _solve(self, problem: Problem, warm_start: Plan) -> Result:
         effort = self._effort

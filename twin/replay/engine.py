@@ -31,7 +31,8 @@ def obstacle(plant: Plant, plan: Plan | None, policy: Policy, warm_up: float) ->
         f"the policy {policy.name}": policy.replans or not policy.uses_plan,
         "crews": bool(plant.crews),
         "buffers": bool(plant.buffers),
-        "orders that are not in the plan": bool(plant.arrivals) or len(plan or ()) < len(plant.operations),
+        "orders that are not in the plan": bool(plant.arrivals)
+        or len(plan or ()) < len(plant.operations),
         "a warm-up period": warm_up > 0,
     }
     return next((name for name, present in obstacles.items() if present), None)
@@ -45,7 +46,9 @@ class Replay:
         self.layout = layout
         self.shop = flatten(plant, 0)
         self.solution = to_solution(plant, self.shop, plan)
-        settings = records(1, per_unit="f8", tick="i8", begins="i8", known_until="i8", setups_pause="?")
+        settings = records(
+            1, per_unit="f8", tick="i8", begins="i8", known_until="i8", setups_pause="?"
+        )
         settings[0] = layout.per_unit, layout.tick, layout.begins, 0, plant.setups_pause
         machines, breakdowns = _machines(layout)
         operations = records(len(plant.operations), key="i8", not_before="i8")
@@ -54,15 +57,28 @@ class Replay:
         for row in plan if keeps_times else ():
             held = operations[plant.find_operation(row.order, row.step)]
             held["not_before"] = max(held["not_before"], layout.grains(row.start))
-        self.model = Model(settings, machines, settings, breakdowns, *_orders(layout), operations, layout.table)
-        self.model = self._with_calendars(layout.grains(max((row.end for row in plan), default=0)) * 2)
+        self.model = Model(
+            settings, machines, settings, breakdowns, *_orders(layout), operations, layout.table
+        )
+        self.model = self._with_calendars(
+            layout.grains(max((row.end for row in plan), default=0)) * 2
+        )
 
     def new_run(self) -> Run:
         clocks = ("free", "last_work", "kind", "window", "working", "setup", "down", "down_since")
-        outages = ("down_until", "failures", "busy_time_left", "next_failure", "next_breakdown", "next_outage")
+        outages = (
+            "down_until",
+            "failures",
+            "busy_time_left",
+            "next_failure",
+            "next_breakdown",
+            "next_outage",
+        )
         times = dict.fromkeys(("arrival", "start", "end", "ready", "expected_end"), "i8")
         return Run(
-            records(len(self.model.machines) + 1, **dict.fromkeys((*clocks, *outages), "i8"), struck="?"),
+            records(
+                len(self.model.machines) + 1, **dict.fromkeys((*clocks, *outages), "i8"), struck="?"
+            ),
             records(len(self.model.operations), **times),
             np.zeros(1, np.int64),
         )
@@ -88,11 +104,17 @@ class Replay:
 
     @property
     def _last_grain(self) -> int:
-        calendars = [each.machine.calendar for each in self.layout.machines if each.machine.calendar.repeats]
+        calendars = [
+            each.machine.calendar for each in self.layout.machines if each.machine.calendar.repeats
+        ]
         return min(TOO_LATE, calendars[0].last_tick * self.layout.tick) if calendars else TOO_LATE
 
     def _with_calendars(self, until: int) -> Model:
-        layout, settings, machines = self.layout, self.model.settings.copy(), self.model.machines.copy()
+        layout, settings, machines = (
+            self.layout,
+            self.model.settings.copy(),
+            self.model.machines.copy(),
+        )
         calendars = dict.fromkeys(each.machine.calendar for each in layout.machines)
         repeats = any(calendar.repeats for calendar in calendars)
         until = max([until, *(4 * calendar.week * layout.tick for calendar in calendars)])
@@ -101,7 +123,10 @@ class Replay:
         firsts = {}
         for calendar in calendars:
             windows = calendar.windows(until // layout.tick + 1)
-            spans = [(min(begin * layout.tick, NEVER), min(end * layout.tick, NEVER)) for begin, end in windows]
+            spans = [
+                (min(begin * layout.tick, NEVER), min(end * layout.tick, NEVER))
+                for begin, end in windows
+            ]
             spans.append((NEVER, 2 * NEVER))
             entries.append((-NEVER, -1, 1 - NEVER))
             firsts[calendar] = len(entries)
@@ -143,7 +168,9 @@ def _orders(layout: Layout) -> tuple[Records, Records]:
     scripted: dict[tuple[str, str], list[tuple[int, int]]] = {}
     for event in plant.events:
         time = max(layout.begins, layout.grains(event.time))
-        scripted.setdefault((event.event, event.target), []).append((time, layout.grains(event.value)))
+        scripted.setdefault((event.event, event.target), []).append(
+            (time, layout.grains(event.value))
+        )
     changes: list[tuple[int, int]] = []
     for index, order in enumerate(plant.orders):
         own = scripted.get(("due", order.name), [])

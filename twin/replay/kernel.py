@@ -39,7 +39,14 @@ class Results(NamedTuple):
 
 @kernel
 def replay(
-    shop: Shop, model: Model, run: Run, sequence: Ints, options: Ints, seed: int, numbers: Ints, results: Results
+    shop: Shop,
+    model: Model,
+    run: Run,
+    sequence: Ints,
+    options: Ints,
+    seed: int,
+    numbers: Ints,
+    results: Results,
 ) -> int:
     """Run the replications with these numbers. Return how many ran before one could not finish."""
     for row in range(len(numbers)):
@@ -48,7 +55,10 @@ def replay(
             reset(model, run, machine)
             run.machines[machine].last_work = model.settings[0].begins
         for operation in sequence:
-            if _run_operation(shop, model, run, operation, options[operation]) >= model.settings[0].known_until:
+            if (
+                _run_operation(shop, model, run, operation, options[operation])
+                >= model.settings[0].known_until
+            ):
                 return row
         _add_up_orders(shop, model, run, results, row)
         _add_up_machines(model, run, results, row)
@@ -67,7 +77,10 @@ def _run_operation(shop: Shop, model: Model, run: Run, number: int, chosen: int)
         arrival, feeders_end = max(arrival, feeder.ready), max(feeders_end, feeder.end)
         if feeder.end > feeder.ready:
             work = scale(option.time * tick, machine.processing_mean)
-            gate = max(gate, min(feeder.end, start_to_end_at(model, state.window, feeder.expected_end, work)))
+            gate = max(
+                gate,
+                min(feeder.end, start_to_end_at(model, state.window, feeder.expected_end, work)),
+            )
     cancelled = model.orders[operation.order].cancelled
     start = _prepare(shop, model, run, number, chosen, arrival, max(arrival, gate), cancelled)
     times.arrival = arrival
@@ -77,11 +90,19 @@ def _run_operation(shop: Shop, model: Model, run: Run, number: int, chosen: int)
         return start if start >= TOO_LATE else 0
 
     stretch = factor(model.table, machine.processing, stream, key, PROCESSING, 0)
-    duration = scale(option.time * tick, stretch) if machine.processing != PLANNED else option.time * tick
+    duration = (
+        scale(option.time * tick, stretch) if machine.processing != PLANNED else option.time * tick
+    )
     handover = NEVER
     if option.handover < option.time:
-        handover = scale(option.handover * tick, stretch) if machine.processing != PLANNED else option.handover * tick
-    end, handed_over, _ = perform(model, run, option.machine, start, duration, handover, NEVER, True)
+        handover = (
+            scale(option.handover * tick, stretch)
+            if machine.processing != PLANNED
+            else option.handover * tick
+        )
+    end, handed_over, _ = perform(
+        model, run, option.machine, start, duration, handover, NEVER, True
+    )
     if end >= model.settings[0].known_until:
         return end
     times.start, times.end = start, max(end, feeders_end)
@@ -91,15 +112,27 @@ def _run_operation(shop: Shop, model: Model, run: Run, number: int, chosen: int)
         rest = scale((option.time - option.handover) * tick, machine.processing_mean)
         times.expected_end = finish(model, state.window, handed_over, rest)
     if option.lag:
-        times.ready += scale(option.lag * tick, factor(model.table, machine.lag, stream, key, LAG, 0))
+        times.ready += scale(
+            option.lag * tick, factor(model.table, machine.lag, stream, key, LAG, 0)
+        )
     return int(max(times.ready, times.expected_end, times.end))
 
 
 @inline
 def _prepare(
-    shop: Shop, model: Model, run: Run, number: int, chosen: int, arrival: int, gate: int, cancelled: int
+    shop: Shop,
+    model: Model,
+    run: Run,
+    number: int,
+    chosen: int,
+    arrival: int,
+    gate: int,
+    cancelled: int,
 ) -> int:
-    """Set up, and return the start. For a cancelled order, return when the machine is free of it."""
+    """Set up, and return the start.
+
+    For a cancelled order, return when the machine is free of it.
+    """
     option, settings = shop.options[chosen], model.settings[0]
     machine, state = model.machines[option.machine], run.machines[option.machine]
     setup, time = setup_before(shop, state.kind, option), state.free
@@ -133,7 +166,9 @@ def _add_up_orders(shop: Shop, model: Model, run: Run, results: Results, row: in
     for number in range(len(model.orders)):
         order = model.orders[number]
         first_start, last_start, completion = order.started, -NEVER, order.earliest_completion
-        for operation in range(shop.orders[number].first_operation, shop.orders[number].end_operation):
+        for operation in range(
+            shop.orders[number].first_operation, shop.orders[number].end_operation
+        ):
             times = run.operations[operation]
             first_start, last_start = min(first_start, times.start), max(last_start, times.start)
             completion = max(completion, times.end)
@@ -155,7 +190,9 @@ def _add_up_machines(model: Model, run: Run, results: Results, row: int) -> None
     for number in range(len(model.machines)):
         machine, state = model.machines[number], run.machines[number]
         meet_outages(model, run, machine, state, horizon - 1)
-        last = open_time(model, machine, state.window, state.down_since, min(state.down_until, horizon))
+        last = open_time(
+            model, machine, state.window, state.down_since, min(state.down_until, horizon)
+        )
         totals = results.machines[row, number]
         totals[0], totals[1], totals[2] = state.working, state.setup, state.down + last
         totals[3] = open_time(model, machine, machine.first_window, 0, horizon)

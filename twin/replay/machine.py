@@ -39,7 +39,9 @@ class Run(NamedTuple):
 
 @inline
 def _draw_time(model: Model, run: Run, place: int, key: int, purpose: int, count: int) -> int:
-    return scale(model.settings[0].per_unit, factor(model.table, place, run.stream[0], key, purpose, count))
+    return scale(
+        model.settings[0].per_unit, factor(model.table, place, run.stream[0], key, purpose, count)
+    )
 
 
 @routine
@@ -55,7 +57,9 @@ def reset(model: Model, run: Run, number: int) -> None:
 @inline
 def _await_failure(model: Model, run: Run, machine: Record, state: Record, mended: int) -> None:
     if machine.fails:
-        time = max(1, _draw_time(model, run, machine.time_between, machine.key, FAILURE, state.failures))
+        time = max(
+            1, _draw_time(model, run, machine.time_between, machine.key, FAILURE, state.failures)
+        )
         if machine.on_busy_time:
             state.busy_time_left = time
         else:
@@ -96,7 +100,9 @@ def meet_outages(model: Model, run: Run, machine: Record, state: Record, time: i
         if breakdown.start <= state.next_failure:
             _go_down(model, machine, state, breakdown.start, breakdown.end)
             state.next_breakdown += 1
-            state.next_outage = min(state.next_failure, model.breakdowns[state.next_breakdown].start)
+            state.next_outage = min(
+                state.next_failure, model.breakdowns[state.next_breakdown].start
+            )
         else:
             _fail(model, run, machine, state, state.next_failure)
 
@@ -131,7 +137,14 @@ def _wait(model: Model, run: Run, number: int, time: int, limit: int) -> int:
 
 @inline
 def perform(
-    model: Model, run: Run, number: int, time: int, length: int, handover: int, deadline: int, processing: bool
+    model: Model,
+    run: Run,
+    number: int,
+    time: int,
+    length: int,
+    handover: int,
+    deadline: int,
+    processing: bool,
 ) -> tuple[int, int, bool]:
     """Work from `time`, when the machine is working. Return (end, handover time, whether done)."""
     machine, state = model.machines[number], run.machines[number]
