@@ -90,7 +90,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--at-once", type=int, default=2, help="runs side by side, each on a core")
     arguments = parser.parse_args()
-    seeds, seconds = range(101, 101 + arguments.seeds), arguments.seconds
+    seeds, seconds = range(1001, 1001 + arguments.seeds), arguments.seconds
     with ProcessPoolExecutor(arguments.at_once, multiprocessing.get_context("spawn")) as pool:
         rows = (
             rank_methods(pool, kind, seeds, seconds) for kind in arguments.kinds if kind != "fronts"

@@ -36,7 +36,6 @@ def run(request: Request) -> Outcome:
     def watch() -> None:
         request.report(first.pace.spent, team.leader.score.objective)
 
-    watch()
     search = strategy.choose(problem, first, recipe, warm=request.warm_start is not None)
     interrupted = team.run(partial(search, team), watch)
     return Outcome(to_plan(problem, team.leader, team.leader.best), bound, interrupted)

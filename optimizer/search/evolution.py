@@ -9,6 +9,7 @@ from optimizer.jit import Ints
 from optimizer.search.construction import Recipe
 from optimizer.search.schedule import Solution
 from optimizer.search.searcher import Score, Searcher
+from optimizer.search.shop import Shop
 from optimizer.search.team import Team
 from optimizer.search.translation import timed
 
@@ -66,13 +67,15 @@ def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, run
                 admit(searcher.offer(winner), winner, run / runs)
 
 
+def has_linked_orders(shop: Shop) -> bool:
+    operations = shop.operations
+    fed = operations["end_predecessor"] > operations["first_predecessor"]
+    return bool((operations["opens_order"] & fed).any())
+
+
 def _shuffled(searcher: Searcher, recipe: Recipe) -> Solution:
     """Return a plan from a random priority list, or the best plan where orders wait for others."""
-    operations = searcher.shop.operations
-    if (
-        operations["opens_order"]
-        & (operations["end_predecessor"] > operations["first_predecessor"])
-    ).any():
+    if has_linked_orders(searcher.shop):
         return searcher.best
     return searcher.decode(
         recipe.waves, searcher.random.permutation(recipe.priority), recipe.work_price

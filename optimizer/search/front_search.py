@@ -25,7 +25,7 @@ from optimizer.stopping import Budget, Pace
 
 Point = tuple[float, float]
 Value = TypeVar("Value")
-_ANCHOR_SHARE, _GAPS, _LOOKS = 0.17, 24, 8
+_ANCHOR_SHARE, _GAPS, _LOOKS = 0.25, 24, 8
 
 
 def non_dominated(found: Mapping[Point, Value]) -> dict[Point, Value]:
@@ -88,7 +88,7 @@ def search_front(request: Request, axes: tuple[str, str]) -> tuple[list[Plan], b
     team = Team(list(scouts))
     interrupted = team.run(
         lambda judge: scouts[judge].fill_gaps(),
-        lambda: request.report(0.5 + team.searchers[0].pace.spent / 2, 0),
+        lambda: request.report(1 - (1 - 3 * _ANCHOR_SHARE) * (1 - team.searchers[0].pace.spent), 0),
     )
     scout.front = non_dominated(
         {point: each for own in scouts.values() for point, each in own.front.items()}
@@ -173,7 +173,9 @@ class _Scout:
             judge.typical_time,
         )
         searcher.adopt(start)
-        cooling, first = strategy.cooling(searcher.shop), judge.random.uniform(0.2, 0.7)
+        cooling = strategy.cooling(searcher.shop)
+        coolest = strategy.starting_point(searcher.shop, judge.pace.moves / _GAPS)
+        first = coolest + judge.random.uniform(-0.2, 0.05)
         for look in range(_LOOKS):
             stretch = (
                 first + (1 - first) * look / _LOOKS,

@@ -55,6 +55,11 @@ class Cooling:
     shares: dict[str, float]
 
 
+def decoding_cost(shop: Shop) -> float:
+    """Return how many moves of an operation take as long as decoding a list of orders."""
+    return 1 + len(shop.options) / 30
+
+
 class Searcher:
     """Holds a `current` solution that wanders, and the `best` one seen with its `score`."""
 
@@ -118,7 +123,7 @@ class Searcher:
         found = self.decode(waves, priority, work_price)
         run = self._run.copy()
         run["near_share"] = 0.5
-        for progress, moves in self.pace.slices(until, cost=1 + len(self.shop.options) / 30):
+        for progress, moves in self.pace.slices(until, cost=decoding_cost(self.shop)):
             run["temperature"], before = temperature.at(progress), run["best"][0]
             anneal_orders(self.shop, waves, self._space, run, priority, found, self._scratch, moves)
             if run["best"][0] != before:

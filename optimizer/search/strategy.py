@@ -15,12 +15,12 @@ from optimizer.objective import MEASURES
 from optimizer.problem import Problem
 from optimizer.search import idle_time
 from optimizer.search.construction import Recipe
-from optimizer.search.evolution import evolve
+from optimizer.search.evolution import evolve, has_linked_orders
 from optimizer.search.line_annealing import Line, as_line
 from optimizer.search.line_strategy import search_line
 from optimizer.search.order_annealing import plan_waves
 from optimizer.search.schedule import Solution
-from optimizer.search.searcher import Cooling, Ramp, Score, Searcher
+from optimizer.search.searcher import Cooling, Ramp, Score, Searcher, decoding_cost
 from optimizer.search.shop import NONE, WAITS, Shop
 from optimizer.search.team import Team
 
@@ -155,19 +155,38 @@ def _by_many_anneals(team: Team, searcher: Searcher, recipe: Recipe, runs: int) 
     evolve(team, searcher, recipe, improve, runs)
 
 
+def _effort(shop: Shop, moves: float) -> float:
+    """Return the moves at hand over those that one thorough pass would take."""
+    return moves / len(shop.operations) ** 2 / (1 if _is_makespan(shop) else 10)
+
+
+def starting_point(shop: Shop, moves: float) -> float:
+    """Return how far along the cooling to begin. Heat is wasted without moves to undo it."""
+    point = 0.5 - 0.5 * math.log10(_effort(shop, moves) + 1e-9)
+    return float(np.clip(point, 0 if _is_makespan(shop) else 0.3, 0.9))
+
+
+def _order_list_share(shop: Shop, recipe: Recipe, moves: float) -> float:
+    """Return the share of the budget for annealing the list of orders.
+
+    Moves of single operations are slow to mend a bad list, above all on a long line or where
+    orders wait for each other.
+    """
+    effort, decodings = _effort(shop, moves), moves / decoding_cost(shop)
+    if len(recipe.waves.bounds) > 1 and effort < 10 and decodings > len(shop.orders) ** 2:
+        return 0.7 if effort < 3 else 0.4
+    return 0.3 * (has_linked_orders(shop) if _is_makespan(shop) else effort > 1)
+
+
 def _by_one_anneal(team: Team, searcher: Searcher, recipe: Recipe, warm: bool) -> None:
     """Anneal once. At each meeting, all threads go on from the plan of the one that leads."""
     shop, pace, usual = searcher.shop, searcher.pace, cooling(searcher.shop)
-    count, by_due_dates = len(shop.operations), not _is_makespan(shop)
-    # Heat is wasted unless there are moves enough to undo its damage.
-    effort = pace.moves / count**2 / (10 if by_due_dates else 1)
-    first = float(np.clip(0.5 - 0.5 * math.log10(effort + 1e-9), 0.3 * by_due_dates, 0.9))
-    if by_due_dates and not warm and effort > 1:
-        temperature = Ramp(1, 0.1).times(
-            searcher.typical_time * tick_price(shop, searcher.typical_time)
-        )
+    count, first = len(shop.operations), starting_point(shop, pace.moves)
+    if not warm and (share := _order_list_share(shop, recipe, pace.moves)):
+        time = searcher.typical_time
+        temperature = Ramp(1, 0.1).times(time * tick_price(shop, time))
         searcher.anneal_orders(
-            recipe.waves, recipe.priority.copy(), recipe.work_price, temperature, until=0.3
+            recipe.waves, recipe.priority.copy(), recipe.work_price, temperature, until=share
         )
 
     timing = idle_time.expected_seconds(count) * searcher.waits

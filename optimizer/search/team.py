@@ -37,6 +37,7 @@ class Team:
         with ThreadPoolExecutor(len(self.searchers)) as pool:
             futures = [pool.submit(self._guarded, strategy, each) for each in self.searchers]
             try:
+                watch()
                 while wait(futures, _WATCH_SECONDS, FIRST_EXCEPTION).not_done:
                     if (not repeatable and self.leader.finished) or self._barrier.broken:
                         break

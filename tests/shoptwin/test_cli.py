@@ -126,6 +126,9 @@ def test_users_text_stays_text_in_the_terminal(cli, plant):
 
 
 def test_compare_gives_differences_from_the_baseline(cli, plant):
+    # With eight orders, some are sure to be waiting for N when it fails.
+    orders = [{"order": number, "product": "P"} for number in range(8)]
+    plant.write_text(json.dumps({**TABLES, "orders": orders}))
     base, other = cli(
         "compare",
         plant,

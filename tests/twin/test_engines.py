@@ -67,7 +67,7 @@ def test_two_policies_meet_the_same_breakdowns():
     assert kilns[0] == kilns[1] != []
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(200))
 def test_every_run_keeps_the_physical_rules(seed):
     tables = disrupted_tables(seed, resources=True)
     plant = read_plant(tables)

@@ -55,6 +55,8 @@ class Outages:
 
     def fail(self) -> None:
         """Begin a random failure."""
+        # First, since the replan that this sets off would pass for a sign of life.
+        self._floor.watch_for_standstill()
         self._repair = _Repair()
         self._begin()
         self._floor.env.process(self._mend(self._repair))
@@ -87,7 +89,6 @@ class Outages:
     def _mend(self, repair: _Repair) -> Process:
         floor, layout, failures = self._floor, self._station.layout, self._failures
         assert failures is not None
-        floor.watch_for_standstill()
         length = floor.draw_time(layout.repair, layout.key, REPAIR, self._count)
         crew, since = floor.crews.get(failures.crew or ""), floor.now
         while repair.done < length:

@@ -23,7 +23,7 @@ _OPTIONS = {
 }
 KINDS = tuple(_OPTIONS)
 _DRIFT_IN_OPERATIONS = 2
-_MARGIN = 0.5
+_MARGIN = 0.2
 
 
 class Effort(NamedTuple):

@@ -26,6 +26,7 @@ class Replanner(Follower):
         self._policy = policy
         self._effort = effort
         self._wanted = self._pending = False
+        self._adopted_at = 0
         self._expected_up: dict[Station, int] = {}
 
     def begin(self, floor: Floor) -> None:
@@ -114,6 +115,12 @@ class Replanner(Follower):
         """Rebuild the queues from the revised rows, and the old rows of the other orders."""
         floor = self.floor
         problem = problem or order_book(floor)
+        # The planner knows nothing of buffers, and could put off for ever the work that frees one.
+        jammed = floor.last_progress < self._adopted_at and any(
+            station.blocked_by for station in floor.stations
+        )
+        if jammed:
+            floor.watch_for_standstill()
 
         def waiting(row: PlanRow) -> bool:
             return floor.jobs[problem.find_operation(row.order, row.step) or 0].waiting
@@ -127,6 +134,7 @@ class Replanner(Follower):
         for station in floor.stations:
             station.queue.clear()
             station.wake()
+        self._keeps_times, self._adopted_at = self._policy.keeps_times and not jammed, floor.now
         self.book(bookings_of(problem, self._plan, floor.layout))
         # Orders that came while this plan was on its way go back to the end of the queues.
         for live in dict.fromkeys(job.owner for job in queued if job.waiting and not job.assigned):
