@@ -20,10 +20,9 @@ _ZOOM = f"Plotly.relayout({_CHART}, {{'yaxis.range': [ROWS, 0]}}).then(() => {_N
 
 
 def draw_seconds(page: Page) -> float:
-    """From a click on the tab, in a freshly loaded page, to the chart's first frame."""
-    page.reload()
-    page.get_by_text("is in order").wait_for()
+    """From a reload of the whole page to the chart's first frame."""
     began = time.perf_counter()
+    page.reload()
     page.locator(".tabs").get_by_text("Plan", exact=True).click()
     page.wait_for_function(f"{_CHART}?._fullData?.length > 1")
     page.evaluate(_NEXT_FRAME)
@@ -40,7 +39,7 @@ def measure(address: str, plant: Path) -> list[tuple[str, float]]:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_QUIET)
         page = browser.new_page(viewport={"width": 1400, "height": 900})
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(25_000)
         page.goto(address)
         page.set_input_files("#upload input", plant)
         page.get_by_text("is in order").wait_for()

@@ -8,7 +8,7 @@ from dashboards import theme
 from dashboards.gantt import gantt
 from dashboards.page import Page, Section
 from dashboards.wording import Listing, count, figure, measure_label
-from optimizer.problem import Problem
+from twin.plant import Plant
 
 if TYPE_CHECKING:
     from optimizer.pareto import Front
@@ -32,12 +32,12 @@ def front_sentence(front: Front) -> str:
     )
 
 
-def front_listing(front: Front, problem: Problem) -> Listing:
+def front_listing(front: Front, plant: Plant) -> Listing:
     rows = [(str(number), *map(figure, point)) for number, point in enumerate(front.points, 1)]
-    return Listing(("Plan", *(measure_label(name, problem.clock) for name in front.axes)), rows)
+    return Listing(("Plan", *(measure_label(name, plant.clock) for name in front.axes)), rows)
 
 
-def front_report(front: Front, problem: Problem) -> Page:
+def front_report(front: Front, plant: Plant) -> Page:
     across, up = zip(*front.points, strict=True)
     trace = {
         "type": "scatter",
@@ -48,7 +48,7 @@ def front_report(front: Front, problem: Problem) -> Page:
         "line": {"color": theme.BLUE, "shape": "hv"},
         "marker": {"size": 9},
     }
-    x, y = (theme.titled(measure_label(name, problem.clock)) for name in front.axes)
+    x, y = (theme.titled(measure_label(name, plant.clock)) for name in front.axes)
     plot = theme.chart([trace], x, y, 440)
     ends = {1: front.plans[0], len(front.plans): front.plans[-1]}
     sections = [
@@ -56,12 +56,15 @@ def front_report(front: Front, problem: Problem) -> Page:
             "The front",
             "No plan found is better than one of these on both measures.",
             [plot],
-            front_listing(front, problem),
+            front_listing(front, plant),
         )
     ]
     sections += [
-        Section(f"Plan {number}", "", [gantt(problem, plan)]) for number, plan in ends.items()
+        Section(f"Plan {number}", "", [gantt(plant, plan)]) for number, plan in ends.items()
     ]
     return Page(
-        problem.name, "Two measures traded against each other.", [front_sentence(front)], sections
+        plant.name,
+        plant.settings.get("description") or "Two measures traded against each other.",
+        [front_sentence(front)],
+        sections,
     )

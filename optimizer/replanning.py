@@ -7,7 +7,14 @@ from typing import NamedTuple
 from optimizer.plan import Plan, PlanRow
 from optimizer.problem import Problem, Stability
 from optimizer.solving import Result
-from optimizer.state import Commitment, ShopState, option_used, remaining_problem, without
+from optimizer.state import (
+    AnyProblem,
+    Commitment,
+    ShopState,
+    option_used,
+    remaining_problem,
+    without,
+)
 from optimizer.working_time import WorkingTime
 
 Planner = Callable[[Problem, Plan], Result]
@@ -103,7 +110,7 @@ def revise(
 
     free = _without_rows(rest, frozen) if frozen else rest
     if rules.margin:
-        free = _with_margins(free, free.clock.ticks(state.now), rules.margin)
+        free = with_margins(free, free.clock.ticks(state.now), rules.margin)
     if rules.change_price:
         promised = {
             (row.order, row.step): (
@@ -119,7 +126,8 @@ def revise(
     return Revision(Plan((*frozen.values(), *result.plan)), unchanged, tolerance, result)
 
 
-def _with_margins(problem: Problem, now: float, share: float) -> Problem:
+def with_margins(problem: AnyProblem, now: float, share: float) -> AnyProblem:
+    """Give each order a margin of this share of the ticks from `now` until it is due."""
     return problem.with_orders(
         order if order.due is None else replace(order, margin=share * max(0, order.due - now))
         for order in problem.orders

@@ -146,10 +146,14 @@ def whole_plan(problem: Problem, state: ShopState, rest: Plan) -> Plan:
 def measure_whole(problem: Problem, state: ShopState, plan: Plan) -> dict[str, float]:
     """Return the measures of a whole plan for the orders that are known and not cancelled."""
     problem = known_by(problem, state)
-    return measure_plan(
-        problem.with_orders(each for each in problem.orders if each.name not in state.cancelled),
-        plan,
-    )
+    kept = problem.with_orders(each for each in problem.orders if each.name not in state.cancelled)
+    measures = measure_plan(kept, plan)
+    if kept is not problem:
+        # What a cancelled order had started still took its setups, and left its family behind.
+        extra = measure_plan(problem, plan)["total_setup"] - measures["total_setup"]
+        measures["total_setup"] += extra
+        measures["objective"] += problem.objective.total_setup * extra
+    return measures
 
 
 def as_planned(

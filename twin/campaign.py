@@ -11,9 +11,10 @@ import numpy as np
 
 from optimizer.errors import InputError
 from optimizer.plan import Plan
+from optimizer.replanning import with_margins
 from twin.experiment import Experiment, chunks
 from twin.plant import Plant
-from twin.policies.policy import Policy
+from twin.policies.policy import MARGIN, Policy
 from twin.pools import Pool, open_pool
 from twin.results import Simulation
 from twin.simulation import Planning, Report, Sampling, set_up
@@ -131,7 +132,7 @@ class Campaign:
     def _plan(self, pool: Pool, report: Report) -> dict[str, Plan]:
         planning = self._planning
         wanted = {
-            f"{each.planning_key} {index}": (_reshuffled(each.plant, index), self._seed + index)
+            f"{each.planning_key} {index}": (self._as_posed(each.plant, index), self._seed + index)
             for each in self._variants
             if each.policy.uses_plan and each.plan is None
             for index in range(self.plan_seeds)
@@ -148,6 +149,11 @@ class Campaign:
         return _gather(
             calls, store, partial(pool.run, worth_processes=False), partial(report, "Planning")
         )
+
+    def _as_posed(self, plant: Plant, index: int) -> Plant:
+        # Plans that tie on paper differ widely in their slack, which would drown most effects.
+        cautious = self.plan_seeds > 1 and plant.is_random
+        return _reshuffled(with_margins(plant, 0, MARGIN) if cautious else plant, index)
 
     def _tasks(self, plans: dict[str, Plan]) -> Iterator[_Task]:
         for number, variant in enumerate(self._variants):

@@ -92,7 +92,8 @@ def calibrate(
             given[key] = checked_setting(key, value)
         except ValueError as error:
             raise InputError(f"{key}: {error}") from None
-    unit_minutes = UNIT_SECONDS[parse_unit(given.get("time_unit", "minutes"))] / 60
+    unit = given.get("time_unit")
+    unit_minutes = UNIT_SECONDS[parse_unit(unit)] / 60 if unit else None
     read = read_log(Path(log), columns or {}, conventions_of(given), unit_minutes)
     fitted = FittedPlant(read)
     tables = fitted.tables()

@@ -9,7 +9,14 @@ from typing import Any, NamedTuple
 from optimizer.clock import LARGEST_TIME, Clock
 from optimizer.errors import Faults, InputError
 from optimizer.names import fold, suggest
-from scenarios.files.cells import AmbiguityError, CellReader, Conventions, Evidence, as_text
+from scenarios.files.cells import (
+    AmbiguityError,
+    CellReader,
+    Conventions,
+    Evidence,
+    as_text,
+    look_like_excel_dates,
+)
 from scenarios.files.headers import squash
 from scenarios.files.schema import Column, Kind
 from scenarios.files.sheets import open_sheets
@@ -105,11 +112,11 @@ class Log:
 
 
 def read_log(
-    path: Path, mapping: Mapping[str, str], conventions: Conventions, unit_minutes: float = 1
+    path: Path, mapping: Mapping[str, str], conventions: Conventions, unit_minutes: float | None
 ) -> Log:
     """`mapping` names the heading for any role that is not recognised.
 
-    Plain numbers count in `unit_minutes`.
+    Plain numbers count in `unit_minutes`, or in minutes for None.
     """
     table, columns = _find_table(path, mapping, conventions.encoding)
     reader = CellReader(replace(conventions, zone=None), [Evidence(table.figures)], table.delimiter)
@@ -128,6 +135,11 @@ def read_log(
         except ValueError as error:
             left_out.append((number, str(error).rstrip(".")))
 
+    if unit_minutes is None and look_like_excel_dates([row["start"] for _, row in rows]):
+        raise InputError(
+            f"{table.label}: its times look like dates that Excel has saved as numbers. Format "
+            "them as dates, or give --time-unit."
+        )
     clock, spellings, reports = (
         _clock([row["start"] for _, row in rows], conventions),
         dict[str, str](),
@@ -140,7 +152,8 @@ def read_log(
     for number, row in rows:
         try:
             start, end, due = (
-                _minutes(row.get(role), clock, unit_minutes) for role in ("start", "end", "due")
+                _minutes(row.get(role), clock, unit_minutes or 1)
+                for role in ("start", "end", "due")
             )
             if start is None or end is None or end <= start:
                 raise ValueError(

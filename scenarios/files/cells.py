@@ -18,10 +18,12 @@ Value = str | float | bool | date | datetime | timedelta | None
 _YES = ("yes", "y", "true", "1", "on", "x", "ja", "wahr", "si", "s\u00ed", "oui", "vrai")
 _NO = ("no", "n", "false", "0", "off", "nein", "falsch", "non", "faux")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_PLAIN_FIGURES = {0x2212: "-", **{0xFEE0 + ord(each): each for each in "0123456789.,+-"}}
 _ESCAPED = re.compile(r"'+[=+\-@]")
 _DIGITS = re.compile(r"\d[\d.,]*\d")
 _IN_DOUBT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _EXCEL_EPOCH = datetime(1899, 12, 31)
+_EXCEL_DAYS_2010_TO_2050 = (40_179, 54_789)
 
 
 class AmbiguityError(ValueError):
@@ -40,6 +42,7 @@ class Conventions:
     decimal: str | None = None
     day_first: bool | None = None
     zone: tzinfo | None = None
+    dated: bool = False
 
 
 class Evidence:
@@ -75,6 +78,12 @@ def _decimal_mark(number: str) -> str | None:
     return ".,".replace(number[last], "") if number.count(number[last]) > 1 else number[last]
 
 
+def look_like_excel_dates(values: Sequence[Any]) -> bool:
+    """Return whether these are all the day counts that Excel shows for unformatted dates."""
+    first, last = _EXCEL_DAYS_2010_TO_2050
+    return bool(values) and all(type(each) is float and first <= each <= last for each in values)
+
+
 def as_text(cell: Any) -> str:
     if isinstance(cell, str):
         return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
@@ -97,6 +106,10 @@ class CellReader:
         self._conventions = conventions
         self._evidence = evidence
         self._delimiter = delimiter
+
+    @property
+    def expects_dates(self) -> bool:
+        return self._conventions.dated
 
     def read(self, kind: Kind, cell: Any, unit: str = "") -> Value:
         """Return the value, None for a blank, or raise ValueError. `unit` is from the heading."""
@@ -132,7 +145,7 @@ class CellReader:
     def number(self, cell: Any) -> float:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return float(cell)
-        text = as_text(cell).replace("\u2212", "-")
+        text = as_text(cell).translate(_PLAIN_FIGURES)
         if text.endswith("%"):
             return self.number(text[:-1]) / 100
         text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))", "", text)
@@ -158,6 +171,9 @@ class CellReader:
         shown = self._conventions.decimal or next(
             filter(None, (each.decimal for each in self._evidence)), None
         )
+        if shown == "." and "." in number and self._delimiter == ";":
+            # Semicolons hint at decimal commas, so another file's points do not settle it.
+            shown = self._conventions.decimal or self._evidence[0].decimal
         if shown is None and "." in number and self._delimiter != ";":
             return "."
         if shown is None:

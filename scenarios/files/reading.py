@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -162,6 +162,8 @@ def _read_sheets(sheets: list[Sheet], plant_name: str, source: str) -> PlantTabl
                 if name == "machines"
                 else []
             )
+        elif name in REQUIRED_TABLES and sheet.first_row:
+            faults.add(Place(sheet.label), None, "it is empty. It needs at least the header row.")
 
     attributes = {
         fold(as_text(row[index]))
@@ -171,7 +173,8 @@ def _read_sheets(sheets: list[Sheet], plant_name: str, source: str) -> PlantTabl
         for row in raw.rows
     }
     settings = next((_text_settings(deepcopy(raw)) for name, raw in raws if name == "settings"), {})
-    conventions = conventions_of(settings)
+    keys = (as_text(cell) for name, raw in raws if name == "settings" for cell in chain(*raw.rows))
+    conventions = replace(conventions_of(settings), dated="start" in map(fold, keys))
     shared = Evidence(lambda: chain.from_iterable(raw.figures() for _, raw in raws))
     for name, raw in raws:
         if not review_columns(

@@ -117,4 +117,5 @@ def conventions_of(settings: dict[str, Any]) -> Conventions:
         {"point": ".", "comma": ","}.get(settings.get("decimal", "")),
         {"dmy": True, "mdy": False}.get(settings.get("date_order", "")),
         find_zone(settings["timezone"]) if "timezone" in settings else None,
+        "start" in settings,
     )

@@ -142,6 +142,8 @@ def json_sheets(data: Any, label: str) -> list[Sheet]:
 
 
 def require_known_version(version: object, label: str) -> None:
+    if isinstance(version, str) and version.isdecimal():
+        version = int(version[:9])
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{label}: its format_version is {version}, and this Shoptwin reads up to "

@@ -7,7 +7,7 @@ from typing import Any
 
 from optimizer.errors import Faults, Place
 from optimizer.names import fold
-from scenarios.files.cells import CellReader, Value, as_text
+from scenarios.files.cells import CellReader, Value, as_text, look_like_excel_dates
 from scenarios.files.headers import known_headings, misspelling_of, resemblance, split_unit, squash
 from scenarios.files.schema import Column, Kind
 from scenarios.files.sheets import Cells, Sheet
@@ -188,12 +188,25 @@ def read_values(table: RawTable, reader: CellReader, faults: Faults) -> Table:
                     unusable.add(position)
             if value is not None:
                 rows[position][name] = value
+        if reader.expects_dates and column.kind in (Kind.INSTANT, Kind.DUE):
+            _refuse_day_counts(Table(rows, places), name, faults)
     kept = [position for position in range(len(rows)) if position not in unusable]
     return (
         Table([rows[each] for each in kept], [places[each] for each in kept])
         if unusable
         else Table(rows, places)
     )
+
+
+def _refuse_day_counts(table: Table, column: str, faults: Faults) -> None:
+    filled = [(place, row[column]) for place, row in table if column in row]
+    if look_like_excel_dates([value for _, value in filled]):
+        place, value = filled[0]
+        message = (
+            f"{value:g} looks like a date that Excel has saved as a number. Format the column as "
+            f"dates, or put a time unit in its heading, as in '{column} (min)'."
+        )
+        faults.add(place, column, message)
 
 
 def read_cell(

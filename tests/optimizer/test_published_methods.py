@@ -370,7 +370,7 @@ def test_a_method_honours_each_feature_or_refuses_it_by_name(name):
         except InfeasibleError:
             missed_pins += 1
     assert len(refusals) < 80
-    assert missed_pins <= 4
+    assert missed_pins <= 1  # The exact methods prove that plant 17 has no plan.
     assert all(f"{name} cannot handle " in each for each in refusals)
 
 

@@ -347,3 +347,29 @@ def test_a_stray_cell_at_the_far_corner_of_a_sheet_is_refused(tmp_path):
         sheet.write("A1", "machine")
         sheet.write("XFD1048576", "x")
     assert "stray cells" in errors(tmp_path / "far.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("orders", "complaint"),
+    [
+        (
+            "order,product,due\nA,Desk,46475\nB,Desk,46476.5\n",
+            "row 2, column due: 46475 looks like",
+        ),
+        ("order;product;quantity\nA;Desk;1.250\n", "could be 1250 or 1.25"),
+        ("", "orders.csv: it is empty"),
+    ],
+)
+def test_a_file_that_could_be_misread_is_refused(tmp_path, orders, complaint):
+    save(tmp_path)
+    (tmp_path / "orders.csv").write_text(orders)
+    with pytest.raises(InputError, match=complaint):
+        read_plant(tmp_path)
+
+
+def test_a_unit_in_the_heading_settles_numbers_that_look_like_excel_dates(tmp_path):
+    save(tmp_path)
+    text = "order,product,quantity,due (min)\nA,Desk,\uff11\uff12,46475\n"
+    (tmp_path / "orders.csv").write_text(text, encoding="utf-8")
+    plant = read_plant(tmp_path)
+    assert (plant.orders[0].quantity, plant.clock.time(plant.orders[0].due)) == (12, 46475)

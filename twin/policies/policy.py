@@ -23,7 +23,7 @@ _OPTIONS = {
 }
 KINDS = tuple(_OPTIONS)
 _DRIFT_IN_OPERATIONS = 2
-_MARGIN = 0.2
+MARGIN = 0.2
 
 
 class Effort(NamedTuple):
@@ -91,7 +91,7 @@ def _parse(text: str, plant: Plant) -> Policy:
     period = _amount("period", argument, plant) if argument else None
     if period is not None and period < plant.clock.time(1):
         raise ValueError(f"the period must be at least {plant.clock.time(1):g} {plant.clock.unit}.")
-    amounts.setdefault("margin", _MARGIN if plant.is_random else 0.0)
+    amounts.setdefault("margin", MARGIN if plant.is_random else 0.0)
     delay = amounts.pop("delay", 0.0)
     drift = amounts.pop("drift", _DRIFT_IN_OPERATIONS * mean_operation_time(plant) or LARGEST_TIME)
     # What starts before the new plan takes effect cannot be moved by it.
