@@ -16,7 +16,7 @@ def main() -> None:
 
         def seconds(*arguments: str) -> float:
             began = time.perf_counter()
-            environment = {**os.environ, "SHOPTWIN_CACHE": folder}
+            environment = {**os.environ, "SHOPTWIN_CACHE": f"{folder}/cache"}
             subprocess.run(
                 [sys.executable, *arguments],
                 cwd=folder,

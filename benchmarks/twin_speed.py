@@ -18,7 +18,7 @@ from benchmarks.common import TOOLS, print_table
 from optimizer.problem import Problem
 from optimizer.replanning import ReplanRules, revise
 from twin.policies.observation import observe, order_book
-from twin.policies.policy import REPLAN_ITERATIONS, parse_policy
+from twin.policies.policy import parse_policy, usual_iterations
 from twin.simulation import Planning, set_up
 
 ROUNDS = 5
@@ -61,7 +61,10 @@ def replan_seconds(orders: int, horizon: float | None) -> float:
 
     def planner(problem: Problem, warm_start: shoptwin.Plan) -> shoptwin.Result:
         return shoptwin.solve(
-            problem, iterations=REPLAN_ITERATIONS, threads=1, warm_start=warm_start
+            problem,
+            iterations=usual_iterations(len(problem.operations)),
+            threads=1,
+            warm_start=warm_start,
         )
 
     rules = ReplanRules(horizon=horizon, change_price=1)

@@ -14,7 +14,7 @@ from optimizer.solving import solve
 from optimizer.state import ShopState, valid_rows
 from twin.experiment import Experiment, run_in_parallel
 from twin.plant import Plant
-from twin.policies.policy import REPLAN_ITERATIONS, Effort, Policy, parse_policy
+from twin.policies.policy import Effort, Policy, parse_policy
 from twin.policies.rules import Rule
 from twin.replay.engine import obstacle
 from twin.results import Simulation, story_count
@@ -61,8 +61,6 @@ class Planning(NamedTuple):
     def effort(self, seed: int) -> Effort:
         if self.replan_iterations is not None:
             return Effort(None, self.replan_iterations, seed)
-        if self.time_limit is None and self.iterations is None:
-            return Effort(None, REPLAN_ITERATIONS, seed)
         return Effort(self.time_limit, self.iterations, seed)
 
 

@@ -59,7 +59,9 @@ def anneal_operations(
     objective, energy = _evaluate(shop, schedule, run)
     keep_times(schedule)
     _keep_if_best(schedule, run, objective, best)
-    sort_by_start(schedule)
+    if moves_left:
+        # The first sort of a large plan takes far longer than scoring it.
+        sort_by_start(schedule)
     unsorted = stored_at = 0
     for move in range(moves_left):
         work = status.work + status.setup

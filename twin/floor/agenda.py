@@ -1,16 +1,17 @@
 """SimPy events with a fixed order within one instant."""
 
 from collections.abc import Callable, Generator
-from enum import IntEnum
 
 import simpy
-from simpy.events import EventPriority
 
 Process = Generator[simpy.Event, None, None]
 
 
-class Phase(IntEnum):
-    """What happens first when several things happen at once. SimPy's own events use 0 and 1."""
+class Phase:
+    """What happens first when several things happen at once. SimPy's own events use 0 and 1.
+
+    An enum would be slower to look up and to compare, in the hottest code there is.
+    """
 
     WORK_ENDS = 2
     DISRUPTIONS = 3
@@ -22,13 +23,13 @@ class Phase(IntEnum):
 class Moment(simpy.Event):
     """A timeout that fires in a given phase of the instant `time`."""
 
-    def __init__(self, env: simpy.Environment, time: int, phase: Phase) -> None:
+    def __init__(self, env: simpy.Environment, time: int, phase: int) -> None:
         # As in simpy.Timeout, the fields are set here because this is the hottest code there is.
         self.env = env
         self.callbacks = []
         self._value = None
         self._ok = True
-        env.schedule(self, EventPriority(phase), time - env.now)
+        env.schedule(self, phase, time - env._now)  # type: ignore[arg-type]
 
 
 class Agenda:
@@ -39,7 +40,7 @@ class Agenda:
         self.pending = 0
 
     def call(
-        self, time: int, phase: Phase, action: Callable[[], None], moves_work: bool = True
+        self, time: int, phase: int, action: Callable[[], None], moves_work: bool = True
     ) -> None:
         def act(_: simpy.Event) -> None:
             self.pending -= moves_work

@@ -33,6 +33,7 @@ class Floor:
         self.controller = controller
         self.replication = replication
         self.env = simpy.Environment(layout.begins)
+        self.now = layout.begins
         self.agenda = Agenda(self.env)
         self.rows: list[events.Row] = []
         self.orders: list[LiveOrder] = []
@@ -65,10 +66,6 @@ class Floor:
         for live in self.orders:
             self.announce(live, live.order.known_at * layout.tick, 0)
 
-    @property
-    def now(self) -> int:
-        return self.env._now  # type: ignore[return-value]
-
     def run(self, until: int = NEVER) -> None:
         """Run until all work is done, or up to and including the instant `until`.
 
@@ -77,18 +74,19 @@ class Floor:
         env = self.env
         if until < NEVER:
             self.agenda.call(until, Phase.WORK_ENDS, lambda: None, moves_work=False)
-        while until < NEVER or self._has_work():
-            if until < min(env.peek(), NEVER):
+        while self._open_jobs or until < NEVER or self._has_work():
+            coming = env.peek()
+            if coming > until and until < NEVER:
                 return
-            if env.peek() >= NEVER:
+            if coming >= NEVER:
                 raise explain_standstill(self)
+            # A plain attribute, since the time is read more often than anything else.
+            self.now = coming  # type: ignore[assignment]
             env.step()
         for station in self.stations:
             station.outages.close(self.now)
 
     def _has_work(self) -> bool:
-        if self._open_jobs:
-            return True
         return any(each.active for each in self._streams) or any(
             each.task for each in self.stations
         )

@@ -78,7 +78,10 @@ class Station:
                 yield from self._sleep(self._next_chance() if self.queue else NEVER)
             elif (yield from self._prepare(job)):
                 yield from self._work_on(job)
-                yield from self._clear(job)
+                if self.floor.buffers:
+                    yield from self._clear(job)
+                elif self._env.peek() == self.floor.now:
+                    yield Moment(self._env, self.floor.now, Phase.MACHINES_CHOOSE)
 
     def _sleep(self, until: int) -> Process:
         """Wait until a time, or until woken. Either way, see the instant's other events first."""
@@ -95,14 +98,14 @@ class Station:
 
     def _working(self) -> bool:
         """Return whether the machine is open and up."""
-        now = self._env.now
+        now = self.floor.now
         if now >= self._closes:
-            self._opens, self._closes = self.layout.hours.window(self.floor.now)
+            self._opens, self._closes = self.layout.hours.window(now)
         return now >= self._opens and not self.outages.down
 
     def _next_chance(self) -> int:
         """Return when a machine that is not working should look again. A repair wakes it."""
-        return self._opens if self._env.now < self._opens else NEVER
+        return self._opens if self.floor.now < self._opens else NEVER
 
     def _prepare(self, job: Job) -> Attempt:
         """Set up and wait until the job may start. Return False if it is no longer wanted."""
@@ -171,11 +174,12 @@ class Station:
         floor.start(job, self)
         yield from self._perform(Task(job, option, events.PROCESSING, planned, length), None, NEVER)
         done = floor.now
-        while any(feeder.end is None for feeder in job.feeders):
-            # Unlike a choice, the end of work does not wait for the instant's other events.
-            self._asleep = True
-            with suppress(simpy.Interrupt):
-                yield self._env.event()
+        for feeder in job.feeders:
+            while feeder.end is None:
+                # Unlike a choice, the end of work does not wait for the instant's other events.
+                self._asleep = True
+                with suppress(simpy.Interrupt):
+                    yield self._env.event()
         if floor.now > done:
             floor.record(events.STARVED, self.index, job, done, floor.now)
         floor.finish(job)
@@ -207,8 +211,21 @@ class Station:
                 if not (yield from self._get(crew, call, job)):
                     continue
                 limit = min(limit, crew.hours.window(floor.now)[1])
-            work = min(task.length, handover) - task.done
-            yield from self._stretch(task, min(work, outages.busy_time_left, limit - floor.now))
+            began = task.resumed = floor.now
+            starts = processing and task.began is None
+            if task.began is None:
+                task.began = began
+            work = (task.length if task.length < handover else handover) - task.done
+            until = began + min(work, outages.busy_time_left, limit - began)
+            # Only an outage ends a stretch early. Other news can wait until it is over.
+            while floor.now < until and outages.strikes == strikes:
+                self._asleep = True
+                try:  # noqa: SIM105
+                    yield Moment(self._env, until, Phase.WORK_ENDS)
+                except simpy.Interrupt:
+                    pass
+                self._asleep = False
+            self._note_stretch(task, began, starts)
             if crew and call:
                 crew.release(call)
             if task.done >= handover:
@@ -225,24 +242,13 @@ class Station:
         self.task = None
         return task.done == task.length
 
-    def _stretch(self, task: Task, span: int) -> Process:
-        """Work for `span`, or until woken."""
+    def _note_stretch(self, task: Task, began: int, starts: bool) -> None:
+        """Book the work done since `began`."""
         floor = self.floor
-        began = task.resumed = floor.now
-        starts = task.began is None and task.event == events.PROCESSING
-        if task.began is None:
-            task.began = began
-        strikes = self.outages.strikes
-        # Only an outage ends a stretch early. Other news can wait until it is over.
-        while floor.now < began + span and self.outages.strikes == strikes:
-            self._asleep = True
-            with suppress(simpy.Interrupt):
-                yield Moment(self._env, began + span, Phase.WORK_ENDS)
-            self._asleep = False
         task.done, task.resumed = task.done + floor.now - began, None
         self.outages.busy_time_left -= floor.now - began
         if floor.now > began or starts or not task.length:
-            floor.record(task.event, self.index, task.job, began, floor.now)
+            floor.rows.append((task.event, self.index, task.job, began, floor.now))
 
     def _get(self, crew: CrewPool, call: Call, job: Job) -> Attempt:
         """Wait for a crew member for as long as the machine could use one."""
@@ -260,7 +266,7 @@ class Station:
     def _clear(self, job: Job) -> Process:
         """Stay blocked until each successor has a place in its buffer, or has been taken on."""
         floor, began = self.floor, self.floor.now
-        self.blocked_by = floor.request_places(job, self) if floor.buffers else []
+        self.blocked_by = floor.request_places(job, self)
         if self._env.peek() == began:
             yield Moment(self._env, began, Phase.MACHINES_CHOOSE)
         while self.blocked_by:

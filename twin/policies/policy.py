@@ -11,7 +11,7 @@ from optimizer.replanning import ReplanRules, mean_operation_time
 from twin.plant import Plant
 from twin.policies.rules import LONG_NAMES, RULES, Rule
 
-REPLAN_ITERATIONS = 10_000
+_FEWEST_ITERATIONS, _MOST_ITERATIONS, _OPERATION_ITERATIONS = 2000, 10_000, 1_400_000
 _REPLAN_OPTIONS = ("frozen", "horizon", "change_price", "tolerance", "drift", "delay", "margin")
 _OPTIONS = {
     "follow": (),
@@ -27,11 +27,17 @@ MARGIN = 0.2
 
 
 class Effort(NamedTuple):
-    """The budget and seed of each replan."""
+    """The budget and seed of each replan. With no budget, `usual_iterations` applies."""
 
     time_limit: float | None
     iterations: int | None
     seed: int
+
+
+def usual_iterations(operations: int) -> int:
+    """A move costs more in a larger plan, so this keeps a replan's time about level."""
+    share = _OPERATION_ITERATIONS // max(1, operations)
+    return min(_MOST_ITERATIONS, max(_FEWEST_ITERATIONS, share))
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from twin.floor.station import Station
 from twin.policies.controller import expected_task_rest
 from twin.policies.following import Booking, Follower, bookings_of
 from twin.policies.observation import observe, order_book
-from twin.policies.policy import Effort, Policy
+from twin.policies.policy import Effort, Policy, usual_iterations
 
 
 class Replanner(Follower):
@@ -102,6 +102,8 @@ class Replanner(Follower):
 
     def _solve(self, problem: Problem, warm_start: Plan) -> Result:
         effort = self._effort
+        if effort.time_limit is None and effort.iterations is None:
+            effort = effort._replace(iterations=usual_iterations(len(problem.operations)))
         return solve(
             problem,
             time_limit=effort.time_limit,
