@@ -26,7 +26,7 @@ def run(request: Request) -> Outcome:
     seeds = np.random.SeedSequence(request.seed).generate_state(request.threads, np.uint64).tolist()
     for first in _with_longer_calendars(problem, request.warm_start, budget, seeds[0]):
         recipe = construct(problem, first)
-    searchers = [first, *(_new_searcher(first.shop, budget, seed) for seed in seeds[1:])]
+    searchers = [first, *(new_searcher(first.shop, budget, seed) for seed in seeds[1:])]
     bound = lower_bound(first.shop, first.best.sequence)
     for searcher in searchers:
         searcher.bound = bound
@@ -58,7 +58,7 @@ def searcher_holding(
     return list(_with_longer_calendars(problem, plan, budget, seed, margin))[-1]
 
 
-def _new_searcher(shop: Shop, budget: Budget, seed: int) -> Searcher:
+def new_searcher(shop: Shop, budget: Budget, seed: int) -> Searcher:
     return Searcher(shop, Pace(budget), seed, strategy.typical_time(shop))
 
 
@@ -70,7 +70,7 @@ def _with_longer_calendars(
     horizon = _last_known_instant(problem, warm_start) * 3 + 4 * problem.machines[0].calendar.week
     shop = flatten(problem, horizon)
     while True:
-        searcher = _new_searcher(shop, budget, seed)
+        searcher = new_searcher(shop, budget, seed)
         if warm_start is not None:
             searcher.offer(to_solution(problem, shop, warm_start))
         yield searcher

@@ -21,7 +21,7 @@ from optimizer.search.schedule import Solution
 from optimizer.search.searcher import Score, Searcher
 from optimizer.search.team import Team
 from optimizer.search.translation import timed, to_plan, to_solution
-from optimizer.stopping import Budget, Pace
+from optimizer.stopping import Budget
 
 Point = tuple[float, float]
 Value = TypeVar("Value")
@@ -77,11 +77,10 @@ def search_front(request: Request, axes: tuple[str, str]) -> tuple[list[Plan], b
         if not budget.repeatable
         else 1 - 3 * _ANCHOR_SHARE
     )
-    shop, time = scout.judge.shop, scout.judge.typical_time
     scouts = {
         judge: _Scout(request, axes, judge, scout.front)
         for judge in (
-            Searcher(shop, Pace(rest), (request.seed + thread) % 2**64, time)
+            auto.new_searcher(scout.judge.shop, rest, (request.seed + thread) % 2**64)
             for thread in range(request.threads)
         )
     }

@@ -248,7 +248,7 @@ class Station:
         task.done, task.resumed = task.done + floor.now - began, None
         self.outages.busy_time_left -= floor.now - began
         if floor.now > began or starts or not task.length:
-            floor.rows.append((task.event, self.index, task.job, began, floor.now))
+            floor.record(task.event, self.index, task.job, began, floor.now)
 
     def _get(self, crew: CrewPool, call: Call, job: Job) -> Attempt:
         """Wait for a crew member for as long as the machine could use one."""
