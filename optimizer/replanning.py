@@ -109,8 +109,7 @@ def revise(
     tolerance = mean_operation_time(rest) / 4 if rules.tolerance is None else rules.tolerance
 
     free = _without_rows(rest, frozen) if frozen else rest
-    if rules.margin:
-        free = with_margins(free, free.clock.ticks(state.now), rules.margin)
+    free = with_margins(free, free.clock.ticks(state.now), rules.margin)
     if rules.change_price:
         promised = {
             (row.order, row.step): (
@@ -128,6 +127,8 @@ def revise(
 
 def with_margins(problem: AnyProblem, now: float, share: float) -> AnyProblem:
     """Give each order a margin of this share of the ticks from `now` until it is due."""
+    if not share:
+        return problem
     return problem.with_orders(
         order if order.due is None else replace(order, margin=share * max(0, order.due - now))
         for order in problem.orders

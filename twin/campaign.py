@@ -18,7 +18,7 @@ from twin.policies.policy import MARGIN, Policy
 from twin.pools import Pool, open_pool
 from twin.results import Simulation
 from twin.simulation import Planning, Report, Sampling, set_up
-from twin.tally import Batch, join
+from twin.tally import Batch, Story, join
 
 _SECONDS_FOR_EACH_OF_MANY_PLANS = 1.0
 _MOST_PLAN_SEEDS = 1000
@@ -92,12 +92,22 @@ class Campaign:
         count = sampling.count(is_random, any(each.policy.replans for each in variants))
         self._count = sampling.replications or max(count, plan_seeds)
         self.plan_seeds = min(plan_seeds, self._count)
+        self._margin = self._first_margin(variants) if is_random else 0.0
         self._variants = variants
         self._planning = planning
         self._sampling = sampling
         self._seed = seed
         self._cluster = cluster
         self._archive = archive
+
+    def _first_margin(self, variants: Sequence[Variant]) -> float:
+        """Return the margin of the first plans, which all variants share so as to start level.
+
+        Plans that tie on paper differ widely in their slack, which would drown most effects.
+        """
+        if self.plan_seeds > 1:
+            return MARGIN
+        return max(each.policy.rules.margin for each in variants)
 
     def run(self, report: Report | None = None) -> list[Simulation]:
         report = report or (lambda *_: None)
@@ -107,32 +117,15 @@ class Campaign:
             began = time.perf_counter()
             batches = self._replicate(tasks, pool, report)
         seconds = (time.perf_counter() - began) / len(self._variants)
-        simulations = []
-        for number in range(len(self._variants)):
-            own = [
-                (task, batch)
-                for task, batch in zip(tasks, batches, strict=True)
-                if task.variant == number
-            ]
-            whole = join([batch for _, batch in own])
-            order = np.argsort(np.concatenate([task.replications for task, _ in own]))
-            measures = {name: values[order] for name, values in whole.measures.items()}
-            whole = Batch(
-                measures, whole.completion[order], whole.late[order], whole.machine_time, []
-            )
-            experiments = list(dict.fromkeys(task.experiment for task, _ in own))
-            stories = {
-                n: story
-                for task, batch in own
-                for n, story in zip(task.replications, batch.stories, strict=False)
-            }
-            simulations.append(Simulation(experiments, whole, seconds, stories))
-        return simulations
+        own: list[dict[_Task, Batch]] = [{} for _ in self._variants]
+        for task, batch in zip(tasks, batches, strict=True):
+            own[task.variant][task] = batch
+        return [_assemble(each, seconds) for each in own]
 
     def _plan(self, pool: Pool, report: Report) -> dict[str, Plan]:
         planning = self._planning
         wanted = {
-            f"{each.planning_key} {index}": (self._as_posed(each.plant, index), self._seed + index)
+            self._plan_key(each, index): (each.plant, index)
             for each in self._variants
             if each.policy.uses_plan and each.plan is None
             for index in range(self.plan_seeds)
@@ -140,8 +133,8 @@ class Campaign:
         if len(wanted) > 1 and planning.time_limit is None and planning.iterations is None:
             planning = planning._replace(time_limit=_SECONDS_FOR_EACH_OF_MANY_PLANS)
         calls = {
-            key: partial(planning.first_plan, plant, seed, None)
-            for key, (plant, seed) in wanted.items()
+            key: partial(planning.first_plan, self._as_posed(plant, index), self._seed + index, None)
+            for key, (plant, index) in wanted.items()
         }
         archive = self._archive
         store = (archive.load_plan, archive.save_plan) if archive else None
@@ -150,30 +143,27 @@ class Campaign:
             calls, store, partial(pool.run, worth_processes=False), partial(report, "Planning")
         )
 
+    def _plan_key(self, variant: Variant, index: int) -> str:
+        return f"{variant.planning_key} {self._margin} {index}"
+
     def _as_posed(self, plant: Plant, index: int) -> Plant:
-        # Plans that tie on paper differ widely in their slack, which would drown most effects.
-        cautious = self.plan_seeds > 1 and plant.is_random
-        return _reshuffled(with_margins(plant, 0, MARGIN) if cautious else plant, index)
+        return _reshuffled(with_margins(plant, 0, self._margin), index)
 
     def _tasks(self, plans: dict[str, Plan]) -> Iterator[_Task]:
         for number, variant in enumerate(self._variants):
             for index in range(self.plan_seeds):
-                plan = Plan()
-                if variant.policy.uses_plan:
-                    plan = (
-                        variant.plan
-                        if variant.plan is not None
-                        else plans[f"{variant.planning_key} {index}"]
-                    )
+                plan = variant.plan if variant.policy.uses_plan else Plan()
+                if plan is None:
+                    plan = plans[self._plan_key(variant, index)]
                 experiment = set_up(variant.plant, plan, variant.policy, self._planning, self._seed)
-                size = 1000 if experiment.engine == "fast" else 2 if variant.policy.replans else 20
+                size = _task_size(experiment)
                 own = range(index + 1, self._count + 1, self.plan_seeds)
                 yield from (_Task(number, experiment, chunk) for chunk in chunks(own, size))
 
     def _replicate(self, tasks: list[_Task], pool: Pool, report: Report) -> list[Batch]:
         keys = [
             f"{self._variants[task.variant].key or task.variant} {self.plan_seeds} "
-            f"{task.replications}"
+            f"{self._margin} {task.replications}"
             for task in tasks
         ]
         calls = {
@@ -196,6 +186,26 @@ class Campaign:
         return [done[key] for key in keys]
 
 
+def _task_size(experiment: Experiment) -> int:
+    """Return how many replications repay a task's overhead, and are little to lose in a crash."""
+    if experiment.engine == "fast":
+        return 1000
+    return 2 if experiment.policy.replans else 20
+
+
+def _assemble(batches: dict[_Task, Batch], seconds: float) -> Simulation:
+    """Join one variant's tasks, with the replications in their own order."""
+    whole = join(list(batches.values()))
+    order = np.argsort(np.concatenate([task.replications for task in batches]))
+    measures = {name: values[order] for name, values in whole.measures.items()}
+    whole = Batch(measures, whole.completion[order], whole.late[order], whole.machine_time, [])
+    experiments = list(dict.fromkeys(task.experiment for task in batches))
+    stories: dict[int, Story] = {}
+    for task, batch in batches.items():
+        stories.update(zip(task.replications, batch.stories, strict=False))
+    return Simulation(experiments, whole, seconds, stories)
+
+
 def _reshuffled(plant: Plant, index: int) -> Plant:
     """List the orders differently for each plan but the first.
 
@@ -212,12 +222,9 @@ def _expected_seconds(task: _Task) -> float:
     experiment = task.experiment
     if experiment.engine == "fast":
         return 0.0
-    each = (
-        _REPLANNED_RUN_SECONDS
-        if experiment.policy.replans
-        else _SIMPY_SECONDS_PER_OPERATION * experiment.plant.size
-    )
-    return each * len(task.replications)
+    if experiment.policy.replans:
+        return _REPLANNED_RUN_SECONDS * len(task.replications)
+    return _SIMPY_SECONDS_PER_OPERATION * experiment.plant.size * len(task.replications)
 
 
 def _gather(

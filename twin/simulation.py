@@ -10,6 +10,7 @@ from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.jit import working_clock
 from optimizer.plan import Plan
+from optimizer.replanning import with_margins
 from optimizer.solving import solve
 from optimizer.state import ShopState, valid_rows
 from twin.experiment import Experiment, run_in_parallel
@@ -41,10 +42,6 @@ class Planning(NamedTuple):
     def first_plan(
         self, plant: Plant, seed: int, report: Report | None, state: ShopState | None = None
     ) -> Plan:
-        def show(share: float, *_: object) -> None:
-            if report:
-                report("Planning", share)
-
         unlimited = self.time_limit is None and self.iterations is None
         result = solve(
             plant,
@@ -52,7 +49,7 @@ class Planning(NamedTuple):
             time_limit=PLANNING_SECONDS if unlimited else self.time_limit,
             iterations=self.iterations,
             seed=seed,
-            progress=lambda progress: show(*progress),
+            progress=(lambda now: report("Planning", now.share)) if report else None,
         )
         if result.interrupted:
             raise KeyboardInterrupt
@@ -128,7 +125,9 @@ def simulate(
     if not parsed.uses_plan:
         plan = Plan()
     elif plan is None:
-        plan = planning.first_plan(plant, seed, progress, state)
+        now = plant.clock.ticks(state.now) if state else 0
+        cautious = with_margins(plant, now, parsed.rules.margin)
+        plan = planning.first_plan(cautious, seed, progress, state)
     elif state is None:
         require_runnable(plant, plan)
     if state is not None:

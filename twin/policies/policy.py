@@ -11,7 +11,7 @@ from optimizer.replanning import ReplanRules, mean_operation_time
 from twin.plant import Plant
 from twin.policies.rules import LONG_NAMES, RULES, Rule
 
-_FEWEST_ITERATIONS, _MOST_ITERATIONS, _OPERATION_ITERATIONS = 2000, 10_000, 1_400_000
+_FEWEST_ITERATIONS, _MOST_ITERATIONS, _OPERATION_ITERATIONS = 2000, 6000, 1_000_000
 _REPLAN_OPTIONS = ("frozen", "horizon", "change_price", "tolerance", "drift", "delay", "margin")
 _OPTIONS = {
     "follow": (),
@@ -22,8 +22,8 @@ _OPTIONS = {
     "hybrid": _REPLAN_OPTIONS,
 }
 KINDS = tuple(_OPTIONS)
-_DRIFT_IN_OPERATIONS = 2
-MARGIN = 0.2
+_DRIFT_IN_OPERATIONS = 0.75
+MARGIN = 0.15
 
 
 class Effort(NamedTuple):
