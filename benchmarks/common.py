@@ -3,6 +3,7 @@
 import csv
 import os
 import platform
+import resource
 import subprocess
 import sys
 import tempfile
@@ -60,6 +61,11 @@ def judged_makespan(instance: Instance, plant: shoptwin.Plant, plan: shoptwin.Pl
         return float(
             subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, check=True).stdout
         )
+
+
+def peak_megabytes() -> float:
+    per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

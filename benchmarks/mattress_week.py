@@ -4,16 +4,16 @@ Each case runs in a process of its own, so that its peak memory is its own.
 """
 
 import multiprocessing
-import resource
-import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import groupby
 from pathlib import Path
 
 import shoptwin
-from benchmarks.common import print_table
+from benchmarks.common import peak_megabytes, print_table
+from optimizer.problem import Operation, Option
 from optimizer.search.auto import retime
 from optimizer.setups import Traits
 from scenarios.files.reading import tables_from_rows
@@ -21,10 +21,17 @@ from scenarios.plant_files import outputs_of, write_tables
 
 
 def greedy(plant: shoptwin.Plant) -> shoptwin.Plan:
-    """Orders by due date in the first stage and by arrival after it; each task where it ends
-    first.
-    """
+    """Take orders by due date and then as they arrive, and put each task where it ends first."""
     free, traits, rows = [0] * len(plant.machines), dict[int, Traits](), []
+
+    def choices(tasks: list[Operation], ready: int) -> Iterator[tuple[int, int, int, Option]]:
+        for index, task in enumerate(tasks):
+            for option in task.options:
+                machine = option.machine
+                setup = plant.machines[machine].setup(traits.get(machine), task, option).time
+                end = max(ready, free[machine] + setup) + option.time
+                yield end, setup + option.time, index, option
+
     stages = {
         order.name: [list(tasks) for _, tasks in groupby(order.operations, lambda each: each.after)]
         for order in plant.orders
@@ -35,35 +42,11 @@ def greedy(plant: shoptwin.Plant) -> shoptwin.Plan:
         for name in queue:
             tasks, ready = stages[name][stage], arrival[name]
             while tasks:
-                choices = []
-                for index, task in enumerate(tasks):
-                    for option in task.options:
-                        setup = (
-                            plant.machines[option.machine]
-                            .setup(traits.get(option.machine), task, option)
-                            .time
-                        )
-                        choices.append(
-                            (
-                                max(ready, free[option.machine] + setup) + option.time,
-                                setup + option.time,
-                                index,
-                                option,
-                            )
-                        )
-                end, _, index, option = min(choices)
+                end, _, index, option = min(choices(tasks, ready))
                 free[option.machine], traits[option.machine] = end, option.traits
                 arrival[name] = max(arrival[name], end)
-                rows.append(
-                    shoptwin.PlanRow(
-                        name,
-                        tasks.pop(index).step,
-                        plant.machines[option.machine].name,
-                        None,
-                        end - option.time,
-                        end,
-                    )
-                )
+                step, machine = tasks.pop(index).step, plant.machines[option.machine].name
+                rows.append(shoptwin.PlanRow(name, step, machine, None, end - option.time, end))
         queue.sort(key=arrival.__getitem__)
     return shoptwin.Plan(rows)
 
@@ -79,9 +62,7 @@ def measure(folder: Path, seconds: float) -> tuple[object, ...]:
     reading = time.perf_counter() - began
     first = shoptwin.solve(plant, time_limit=0)
     result = shoptwin.solve(plant, time_limit=seconds) if seconds else first
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    peak = peak_megabytes()
     figures = (
         len(plant.operations),
         f"{reading:.1f} s",

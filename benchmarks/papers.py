@@ -69,9 +69,7 @@ def rank_methods(pool: Executor, kind: str, seeds: range, seconds: float) -> tup
 
 
 def front_shares(pool: Executor, seed: int, seconds: float) -> list[float]:
-    """Return each front's hypervolume over that of all together, to a point 20% past their
-    worst.
-    """
+    """Return each front's hypervolume over their union's, to a point 20% past their worst."""
     runs = [pool.submit(front, method, seed, seconds) for method in FRONT_METHODS]
     fronts = [run.result() for run in runs]
     union = [point for each in fronts for point in each]

@@ -5,7 +5,6 @@ The plant has 100 orders, 4 stages and 16 machines, with setups, noise and failu
 
 import multiprocessing
 import random
-import resource
 import subprocess
 import sys
 import time
@@ -14,11 +13,11 @@ from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
 import shoptwin
-from benchmarks.common import TOOLS, print_table
+from benchmarks.common import TOOLS, peak_megabytes, print_table
 from optimizer.problem import Problem
 from optimizer.replanning import ReplanRules, revise
 from twin.policies.observation import observe, order_book
-from twin.policies.policy import parse_policy, usual_iterations
+from twin.policies.policy import MARGIN, parse_policy, usual_iterations
 from twin.simulation import Planning, set_up
 
 ROUNDS = 5
@@ -47,9 +46,7 @@ def timed(action: Callable[[], object]) -> float:
 
 def peak_memory_of_100_000() -> float:
     shoptwin.simulate(plant_of(100), iterations=100, replications=100_000).to_dict()
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    return peak_megabytes()
 
 
 def replan_seconds(orders: int, horizon: float | None) -> float:
@@ -67,7 +64,7 @@ def replan_seconds(orders: int, horizon: float | None) -> float:
             warm_start=warm_start,
         )
 
-    rules = ReplanRules(horizon=horizon, change_price=1)
+    rules = ReplanRules(horizon=horizon, change_price=1, margin=MARGIN)
     return median(
         timed(lambda: revise(order_book(floor), plan, observe(floor), rules, planner))
         for _ in range(ROUNDS)

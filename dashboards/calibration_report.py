@@ -13,9 +13,11 @@ from scenarios.calibration.log import WORK
 from scenarios.calibration.routings import amount
 
 if TYPE_CHECKING:
+    from optimizer.clock import Clock
     from scenarios.calibration.calibrating import Calibration
     from scenarios.calibration.chances import Fit
     from scenarios.calibration.holdout import Backtest, Check
+    from scenarios.calibration.model import FittedPlant
 
 _UNITS = {
     "processing": "factor on the planned time",
@@ -76,23 +78,48 @@ def calibration_report(calibration: Calibration) -> Page:
 
 
 def _sections(calibration: Calibration) -> Iterator[Section]:
-    fitted, clock = calibration.fitted, calibration.fitted.log.clock
-    if tested := calibration.backtest:
-        about = (
-            f"Fitted on the log before {clock.describe(tested.cut)}, then simulated first in, "
-            "first out until "
-            f"{clock.describe(tested.end)}, with {count(tested.in_progress, 'order')} in progress "
-            f"and {tested.released} new ones. "
-            f"Products not seen before, which take the usual routing: {tested.unseen_products}. "
-            "The naive forecast repeats the past."
-        )
-        yield Section(
-            "Back-test",
-            about,
-            [_loads(tested.loads), _lead_times(tested.lead_times)],
-            backtest_listing(tested),
-        )
+    fitted = calibration.fitted
+    if calibration.backtest:
+        yield _backtest_section(calibration.backtest, fitted.log.clock)
+    yield _routings_section(fitted)
+    yield _fits_section(fitted)
+    for name, title in (
+        ("machines", "Machines and pools"),
+        ("shifts", "Shifts"),
+        ("setups", "Setups"),
+        ("failures", "Failures"),
+    ):
+        if listed := calibration.tables[name]:
+            cells = [
+                ["" if value is None else str(value) for value in row.values()] for row in listed
+            ]
+            yield Section(title, table=Listing(list(listed[0]), cells, len(listed[0])), folded=True)
+    left_out = Listing(
+        ("Row", "Reason"), [(str(row), reason) for row, reason in calibration.left_out], 2
+    )
+    yield Section(
+        "Rows left out", "" if left_out.rows else "None.", table=left_out if left_out.rows else None
+    )
 
+
+def _backtest_section(tested: Backtest, clock: Clock) -> Section:
+    about = (
+        f"Fitted on the log before {clock.describe(tested.cut)}, then simulated first in, "
+        "first out until "
+        f"{clock.describe(tested.end)}, with {count(tested.in_progress, 'order')} in progress "
+        f"and {tested.released} new ones. "
+        f"Products not seen before, which take the usual routing: {tested.unseen_products}. "
+        "The naive forecast repeats the past."
+    )
+    return Section(
+        "Back-test",
+        about,
+        [_loads(tested.loads), _lead_times(tested.lead_times)],
+        backtest_listing(tested),
+    )
+
+
+def _routings_section(fitted: FittedPlant) -> Section:
     steps = [(routing, step) for routing in fitted.routings.values() for step in routing.steps]
     points = [
         (s.lines[o.machine].at(amount(o)), o.minutes(WORK))
@@ -137,8 +164,10 @@ def _sections(calibration: Calibration) -> Iterator[Section]:
         "Each point is an operation. Steps with fewer than five samples borrow the shape of "
         "their line from other products."
     )
-    yield Section("Routings and times", about, [scatter], Listing(headings, rows, 4), True)
+    return Section("Routings and times", about, [scatter], Listing(headings, rows, 4), True)
 
+
+def _fits_section(fitted: FittedPlant) -> Section:
     fits = [
         (
             fit.what,
@@ -157,28 +186,11 @@ def _sections(calibration: Calibration) -> Iterator[Section]:
         "Reported values against the fitted distribution's quantiles. "
         "A good fit lies on the diagonal."
     )
-    yield Section(
+    return Section(
         "Variability and repairs",
         about,
         plots,
         Listing(("What", "Machine", "Distribution", "Samples"), fits, 3),
-    )
-    for name, title in (
-        ("machines", "Machines and pools"),
-        ("shifts", "Shifts"),
-        ("setups", "Setups"),
-        ("failures", "Failures"),
-    ):
-        if listed := calibration.tables[name]:
-            cells = [
-                ["" if value is None else str(value) for value in row.values()] for row in listed
-            ]
-            yield Section(title, table=Listing(list(listed[0]), cells, len(listed[0])), folded=True)
-    left_out = Listing(
-        ("Row", "Reason"), [(str(row), reason) for row, reason in calibration.left_out], 2
-    )
-    yield Section(
-        "Rows left out", "" if left_out.rows else "None.", table=left_out if left_out.rows else None
     )
 
 

@@ -64,9 +64,7 @@ def forest(comparison: Comparison) -> Figure:
 
 
 def sweeps(comparison: Comparison) -> dict[str, Figure]:
-    """Return a figure for each swept variant: its first value across, and a line for each of
-    the rest.
-    """
+    """Return a figure for each sweep: its first value across, and lines for the others."""
     families: dict[str, dict[str, list[Contrast]]] = {}
     for each in comparison.variants:
         if each.variant.sweep:
@@ -76,10 +74,8 @@ def sweeps(comparison: Comparison) -> dict[str, Figure]:
     for family, lines in families.items():
         traces = []
         for index, (name, points) in enumerate(lines.items()):
-            colour, results = (
-                theme.SERIES[index % len(theme.SERIES)],
-                [each.measures[comparison.measure] for each in points],
-            )
+            colour = theme.SERIES[index % len(theme.SERIES)]
+            results = [each.measures[comparison.measure] for each in points]
             values = [each.variant.sweep[0][1] for each in points]
             traces.append(
                 {
@@ -106,19 +102,13 @@ def loads(comparison: Comparison) -> Figure:
         {row["machine"]: row["load"] for row in each.simulation.machine_rows} for each in shown
     ]
     names = list(dict.fromkeys(name for each in by_variant for name in each))
-    busiest = sorted(names, key=lambda name: -max(each.get(name, 0) for each in by_variant))[
-        :_MOST_MACHINES
-    ]
-    names = [name for name in names if name in busiest]
+    by_load = sorted(names, key=lambda name: -max(each.get(name, 0) for each in by_variant))
+    names = [name for name in names if name in by_load[:_MOST_MACHINES]]
 
     def label(variant: Contrast, name: str, load: float | None) -> str:
-        return (
-            ""
-            if load is None
-            else f"<b>[ {load:.0%} ]</b>"
-            if name == variant.simulation.bottleneck
-            else f"{load:.0%}"
-        )
+        if load is None:
+            return ""
+        return f"<b>[ {load:.0%} ]</b>" if name == variant.simulation.bottleneck else f"{load:.0%}"
 
     trace = {
         "type": "heatmap",
@@ -149,10 +139,8 @@ def cost_against(comparison: Comparison, measures: Sequence[str], title: str) ->
     """Draw each variant's objective against the sum of some of its other measures."""
     traces = []
     for index, each in enumerate(comparison.variants):
-        summary, colour = (
-            each.simulation.measures["objective"],
-            theme.SERIES[index % len(theme.SERIES)],
-        )
+        summary = each.simulation.measures["objective"]
+        colour = theme.SERIES[index % len(theme.SERIES)]
         traces.append(
             {
                 "type": "scatter",

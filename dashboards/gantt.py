@@ -117,27 +117,23 @@ def _planned_setups(problem: Problem, plan: Plan) -> list[_Bar]:
     """A plan says when a setup begins. It may be over well before the operation starts."""
     bars, clock, traits = [], problem.clock, dict[int, Traits]()
     for row in plan:
-        number, index = (
-            problem.find_operation(row.order, row.step),
-            problem.find_machine(row.machine),
-        )
-        option = (
-            None if number is None or index is None else problem.operations[number].option_on(index)
-        )
-        if number is not None and option is not None:
-            machine = problem.machines[option.machine]
-            work = machine.setup(
-                traits.get(option.machine), problem.operations[number], option
-            ).time
-            traits[option.machine] = option.traits
+        number, index = problem.find_operation(*row[:2]), problem.find_machine(row.machine)
+        if number is None or index is None:
+            continue
+        operation, machine = problem.operations[number], problem.machines[index]
+        if option := operation.option_on(index):
+            work = machine.setup(traits.get(index), operation, option).time
+            traits[index] = option.traits
             if work:
                 begins = (
                     row.start - clock.time(work) if row.setup_start is None else row.setup_start
                 )
-                ends = clock.time(
-                    WorkingTime.of(machine.calendar).finish(max(0, clock.ticks_down(begins)), work)
+                ends = WorkingTime.of(machine.calendar).finish(
+                    max(0, clock.ticks_down(begins)), work
                 )
-                bars.append(_Bar(row.machine, row.order, row.step, begins, min(row.start, ends)))
+                bars.append(
+                    _Bar(row.machine, row.order, row.step, begins, min(row.start, clock.time(ends)))
+                )
     return bars
 
 
@@ -163,12 +159,10 @@ class _Drawing:
     def __init__(
         self, problem: Problem, by_order: bool, focus: str | None, run: Iterable[events.Event]
     ) -> None:
-        self._problem, self._clock, self._by_order, self._focus = (
-            problem,
-            problem.clock,
-            by_order,
-            focus,
-        )
+        self._problem = problem
+        self._clock = problem.clock
+        self._by_order = by_order
+        self._focus = focus
         names = [machine.name for machine in problem.machines]
         if by_order:
             ranked = sorted(problem.orders, key=lambda order: (order.due is None, order.due))

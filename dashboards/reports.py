@@ -24,10 +24,7 @@ def subtitle(plant: Plant) -> str:
 
 
 def simulation_report(simulation: Simulation, comparison: Comparison | None = None) -> Page:
-    """Report on a simulation.
-
-    A `comparison` has it as its baseline, and shows what else would do.
-    """
+    """Report on a simulation. A `comparison` with it as baseline shows what else would do."""
     plant, on_paper = simulation.plant, _on_paper(simulation)
     answer = [wording.simulation_sentence(simulation)]
     shown, sections = {simulation.policy: simulation}, list[Section]()
@@ -98,11 +95,9 @@ def _run_sections(
         run = each.event_rows()
         has_plan = len(each.plan) > 0
         title = f"{'Planned against executed' if has_plan else 'Executed'} under {name}"
-        text = (
-            "Replication 1. "
-            + "In each row the thin upper bars are the plan, and the lower ones what happened. "
-            * has_plan
-        )
+        text = "Replication 1. "
+        if has_plan:
+            text += "In each row the thin upper bars are the plan, the lower ones what happened. "
         text += "Drag to zoom, and double-click to go back."
         if len(run) > _MOST_DRAWN_EVENTS:
             text += f" Only the first {_MOST_DRAWN_EVENTS:,} events are drawn."
@@ -133,9 +128,8 @@ def _run_sections(
 def _risk_sections(
     simulation: Simulation, shown: Mapping[str, Simulation], on_paper: dict[str, float]
 ) -> Iterator[Section]:
-    measures = ["objective"] + ["makespan"] * (
-        list(simulation.plant.objective.weights) != ["makespan"]
-    )
+    is_makespan = list(simulation.plant.objective.weights) == ["makespan"]
+    measures = ["objective"] if is_makespan else ["objective", "makespan"]
     spreads = [run_figures.spread(shown, name, on_paper.get(name)) for name in measures]
     text = f"Over {count(simulation.count, 'replication')}. The table is for {next(iter(shown))}."
     yield Section("The spread of the outcome", text, spreads, wording.spread_listing(simulation))
@@ -186,15 +180,8 @@ def _comparison_sections(comparison: Comparison) -> Iterator[Section]:
         yield Section(
             "Cost against stability", text, figures, wording.stability_listing(comparison)
         )
-    if (
-        len(
-            {
-                each.variant.plant is comparison.variants[0].variant.plant
-                for each in comparison.variants
-            }
-        )
-        > 1
-    ):
+    baseline = comparison.variants[0].variant.plant
+    if any(each.variant.plant is not baseline for each in comparison.variants):
         yield Section(
             "Where the bottleneck moves",
             "The bottleneck is in brackets.",

@@ -52,10 +52,8 @@ def spread(
         for index, (name, each) in enumerate(simulations.items())
     ]
     if planned is not None:
-        top, line = (
-            1.08 * max(max(trace["y"]) for trace in traces),
-            {"color": theme.INK, "dash": "dash"},
-        )
+        top = 1.08 * max(max(trace["y"]) for trace in traces)
+        line = {"color": theme.INK, "dash": "dash"}
         name = f"On paper: {figure(planned)}"
         traces.append(
             {
@@ -95,10 +93,8 @@ def on_time(simulations: Mapping[str, Simulation]) -> Figure:
             row["order"]: row for row in simulation.order_rows if row["on_time"] is not None
         }
         rows = [(place, by_order[order]) for place, order in enumerate(names) if order in by_order]
-        colour, nudge = (
-            theme.SERIES[index % len(theme.SERIES)],
-            0.3 * (index - (len(simulations) - 1) / 2),
-        )
+        colour = theme.SERIES[index % len(theme.SERIES)]
+        nudge = 0.3 * (index - (len(simulations) - 1) / 2)
         traces.append(
             {
                 "type": "scatter",
@@ -162,10 +158,8 @@ def delay_causes(simulation: Simulation, orders: list[str]) -> Figure:
                     "hoverinfo": "text",
                 }
             )
-    across, small = (
-        titled(f"Time from release to completion ({unit})"),
-        {"mode": "hide", "minsize": 9},
-    )
+    across = titled(f"Time from release to completion ({unit})")
+    small = {"mode": "hide", "minsize": 9}
     return chart(
         traces,
         across,

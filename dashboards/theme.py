@@ -72,10 +72,7 @@ def titled(title: str, **more: Any) -> dict[str, Any]:
 
 
 def row_axis(names: Sequence[str], title: str = "") -> dict[str, Any]:
-    """Return an axis of rows 0, 1, 2 from the top.
-
-    Plotly would take names such as 007 for numbers.
-    """
+    """Return rows 0, 1, 2 from the top, since Plotly would take a name such as 007 for a number."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": [text(name) for name in names]}
     return titled(
         title,

@@ -43,23 +43,20 @@ def figure(value: float | None, signed: bool = False) -> str:
     if value is None or math.isnan(value):
         return "n/a"
     size = abs(value)
-    decimals = (
-        0
-        if size >= 1000 or size < 1e-9
-        else 1
-        if size >= 100
-        else max(2, 1 - math.floor(math.log10(size)))
-    )
-    text = f"{value if size >= 1e-9 else 0:{'+' if signed and size >= 1e-9 else ''},.{decimals}f}"
+    if size < 1e-9:
+        return "0"
+    if size >= 100:
+        decimals = 0 if size >= 1000 else 1
+    else:
+        decimals = max(2, 1 - math.floor(math.log10(size)))
+    text = f"{value:{'+' if signed else ''},.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
 def interval(bounds: Sequence[float], signed: bool = False) -> str:
-    return (
-        "n/a"
-        if math.isnan(bounds[0])
-        else f"{figure(bounds[0], signed)} to {figure(bounds[1], signed)}"
-    )
+    if math.isnan(bounds[0]):
+        return "n/a"
+    return f"{figure(bounds[0], signed)} to {figure(bounds[1], signed)}"
 
 
 def percent(share: float | None) -> str:
@@ -76,13 +73,9 @@ def instant(time: float | None, clock: Clock) -> str:
 
 def measure_label(name: str, clock: Clock) -> str:
     words, symbol = _SPELT.get(name, name.replace("_", " ").capitalize()), UNIT_SYMBOLS[clock.unit]
-    return (
-        words
-        if name in _COUNTS
-        else f"{words} (orders/{symbol})"
-        if name == "throughput"
-        else f"{words} ({symbol})"
-    )
+    if name in _COUNTS:
+        return words
+    return f"{words} (orders/{symbol})" if name == "throughput" else f"{words} ({symbol})"
 
 
 def measures_listing(columns: Mapping[str, Mapping[str, float]], clock: Clock) -> Listing:

@@ -110,9 +110,7 @@ event.register("numba:compile", _COMPILING)
 
 
 def working_clock() -> float:
-    """Return seconds on a clock that stands still while compiling, which is no one's search
-    time.
-    """
+    """Return seconds on a clock that stands still while compiling, which is no search time."""
     spent, since = _COMPILING.totals
     return (time.perf_counter() if since is None else since) - spent
 

@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from optimizer.errors import InputError
@@ -64,26 +65,18 @@ def _published(
     plain: str,
     *families: tuple[str, str, Mapping[str, str] | str],
 ) -> Iterator[Method]:
-    """Yield a method for each `plain` recipe, and for each value of a family's (recipe,
-    parameter).
+    """Yield a method for each `plain` recipe, and for each member of the families.
+
+    A family is a recipe, one of its parameters, and that parameter's values by method name.
     """
     prefix = "urlings" if paper == "fronts" else paper
+    method = partial(Method, source=source, applies_to=applies_to, paper=paper)
     for recipe, parameter, values in families:
-        for name, value in (
-            {each: each for each in values.split()} if isinstance(values, str) else values
-        ).items():
-            yield Method(
-                f"{prefix}-{name}",
-                source,
-                applies_to,
-                paper=paper,
-                recipe=recipe,
-                preset={parameter: value},
-            )
+        named = {each: each for each in values.split()} if isinstance(values, str) else values
+        for name, value in named.items():
+            yield method(f"{prefix}-{name}", recipe=recipe, preset={parameter: value})
     for recipe in plain.split():
-        yield Method(
-            f"{prefix}-{recipe.replace('_', '-')}", source, applies_to, paper=paper, recipe=recipe
-        )
+        yield method(f"{prefix}-{recipe.replace('_', '-')}", recipe=recipe)
 
 
 _LINES = "flow lines without fixed starts"

@@ -13,7 +13,7 @@ from optimizer.objective import MEASURES, Objective
 from optimizer.plan import Plan
 from optimizer.problem import Problem
 from optimizer.search.front_search import non_dominated, search_front
-from optimizer.solving import Progress, budget_for
+from optimizer.solving import Progress, budget_for, reporter
 
 _REFERENCE_MARGIN = 0.2
 
@@ -96,28 +96,18 @@ def solve_pareto(
     both = replace(known, objective=Objective(**dict.fromkeys(axes, 1.0)))
     budget = budget_for(both, time_limit, iterations, threads)
 
-    def report(share: float, best: float) -> None:
-        if progress is not None:
-            progress(Progress(share, best, budget.elapsed))
-
+    report = reporter(progress, budget)
     request = Request(
         both, budget, threads, seed % 2**64, None, report, chosen.name, parameters or {}
     )
-    plans, interrupted = (
-        ([Plan()], False)
-        if not known.orders
-        else _published(request, axes)
-        if chosen.finds_fronts
-        else search_front(request, axes)
-    )
-    verdicts = ((plan, check(known, plan)) for plan in plans)
-    front = non_dominated(
-        {
-            (v.measures[axes[0]], v.measures[axes[1]]): (plan, v.measures)
-            for plan, v in verdicts
-            if v.feasible
-        }
-    )
+    search = _published if chosen.finds_fronts else search_front
+    plans, interrupted = search(request, axes) if known.orders else ([Plan()], False)
+    by_point = {}
+    for plan in plans:
+        if (verdict := check(known, plan)).feasible:
+            point = verdict.measures[axes[0]], verdict.measures[axes[1]]
+            by_point[point] = plan, verdict.measures
+    front = non_dominated(by_point)
     if not front:
         raise InfeasibleError(
             "no plan was found that keeps every fixed start within the working hours."

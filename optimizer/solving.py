@@ -86,10 +86,7 @@ def solve(
     known = problem.known_at_start() if state is None else remaining_problem(problem, state)
     budget = budget_for(known, time_limit, iterations, threads)
 
-    def report(share: float, best: float) -> None:
-        if progress is not None:
-            progress(Progress(share, best, budget.elapsed))
-
+    report = reporter(progress, budget)
     request = Request(
         known, budget, threads, seed % 2**64, warm_start, report, chosen.name, parameters or {}
     )
@@ -114,6 +111,18 @@ def solve(
     )
 
 
+def reporter(
+    progress: Callable[[Progress], None] | None, budget: Budget
+) -> Callable[[float, float], None]:
+    """Return what a method calls with its share of the budget and its best objective."""
+
+    def report(share: float, best: float) -> None:
+        if progress is not None:
+            progress(Progress(share, best, budget.elapsed))
+
+    return report
+
+
 def budget_for(
     problem: Problem, time_limit: float | None, iterations: int | None, threads: int
 ) -> Budget:
@@ -130,24 +139,19 @@ def budget_for(
 
 @cache
 def _warm_up(rewards_waiting: bool) -> None:
-    """Load the libraries and kernels on a toy plant, so that this does not eat into a time
-    limit.
-    """
+    """Load the libraries and kernels on a toy plant, before any time limit runs."""
     builder = ProblemBuilder(objective="total_time_in_shop" if rewards_waiting else "makespan")
     builder.add_machine("machine")
     builder.add_step("product", 1, "machine", 1)
     builder.add_order("order", "product")
-    find_method("auto").run(
-        Request(builder.build(), Budget(iterations=1), 1, 0, None, lambda *_: None)
-    )
+    budget = Budget(iterations=1)
+    find_method("auto").run(Request(builder.build(), budget, 1, 0, None, reporter(None, budget)))
 
 
 def _no_worse(problem: Problem, plan: Plan, warm_start: Plan | None) -> tuple[Plan, Verdict]:
     """Fall back on the warm start, which can be better by using times between two ticks."""
     verdict = check(problem, plan)
-    if warm_start is not None and any(
-        not float(problem.clock.ticks(row.start)).is_integer() for row in warm_start
-    ):
+    if warm_start and any(problem.clock.ticks(row.start) % 1 for row in warm_start):
         given = check(problem, warm_start)
         if given.feasible and given.objective < verdict.objective:
             return warm_start, given

@@ -97,9 +97,7 @@ def commitments(problem: Problem, state: ShopState) -> dict[int, Commitment]:
             feeders = (found[each].end for each in problem.predecessors[number] if each in found)
             end = max([_expected_end(problem, machine, state, left), *feeders])
             to_go = left - (option.time - option.handover)
-            handover = (
-                _expected_end(problem, machine, state, to_go) if to_go > 0 else ticks(state.now)
-            )
+            handover = _expected_end(problem, machine, state, to_go)
             handover = end if option.handover == option.time else handover
         ready = handover + option.lag if row.ready is None else ticks(row.ready)
         found[number] = Commitment(option, ticks(row.start), end, ready)
@@ -135,11 +133,9 @@ def whole_plan(problem: Problem, state: ShopState, rest: Plan) -> Plan:
     setups = {row.machine: row for row in state.work if row.start is None}
     for planned in rest:
         setup = setups.pop(planned.machine, None)
-        rows.append(
-            planned._replace(setup_start=setup.setup_start)
-            if setup and setup[:2] == planned[:2]
-            else planned
-        )
+        if setup and setup[:2] == planned[:2]:
+            planned = planned._replace(setup_start=setup.setup_start)
+        rows.append(planned)
     return Plan(rows)
 
 
@@ -198,18 +194,15 @@ def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
     }
     rows = {}
     for row in plan:
-        number, machine = (
-            problem.find_operation(row.order, row.step),
-            problem.find_machine(row.machine),
-        )
+        number = problem.find_operation(row.order, row.step)
+        machine = problem.find_machine(row.machine)
         subject = f"the plan has order {row.order} step {row.step}"
         if number is None:
             raise InfeasibleError(f"{subject}, which the plant does not have.")
-        if machine is None or number in rows:
-            raise InfeasibleError(
-                f"{subject} "
-                + ("twice." if number in rows else f"on an unknown machine '{row.machine}'.")
-            )
+        if number in rows:
+            raise InfeasibleError(f"{subject} twice.")
+        if machine is None:
+            raise InfeasibleError(f"{subject} on an unknown machine '{row.machine}'.")
         operation = problem.operations[number]
         if number not in started:
             # A pin added since the plan was made overrides its machine.

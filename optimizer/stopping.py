@@ -32,6 +32,15 @@ class Budget:
         return working_clock() - self.began
 
     @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.seconds - self.elapsed)
+
+    @property
+    def share_elapsed(self) -> float:
+        """The share of a time limit that has passed. Only the search can count iterations."""
+        return 0.0 if self.repeatable else self.elapsed / max(self.seconds, 1e-9)
+
+    @property
     def repeatable(self) -> bool:
         return self.iterations is not None
 

@@ -1,6 +1,7 @@
-"""The real floor's reports, in and out: actuals and events to a `ShopState`, and back."""
+"""The real floor's reports: from actuals and events to a `ShopState`."""
 
-from itertools import pairwise
+import math
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +14,7 @@ from optimizer.state import Actual, ShopState, option_used
 from scenarios.files.reading import read_table
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Row, Table
-from scenarios.files.writing import Output
-from scenarios.plan_files import as_cell, parse_time, time_in, time_of
+from scenarios.plan_files import parse_time, time_in, time_of
 from scenarios.plant_files import Source
 from twin.builder import EVENTS
 from twin.events import Uptime
@@ -37,6 +37,10 @@ class _Report(NamedTuple):
         setup_start, start = self.actual.setup_start, self.actual.start
         return setup_start or 0 if start is None else start
 
+    @property
+    def ends(self) -> float:
+        return math.inf if self.actual.end is None else self.actual.end
+
 
 def read_state(
     plant: Plant, actuals: Source | None, now: object, events: Source | None = None
@@ -50,28 +54,22 @@ def read_state(
         time = parse_time(now, plant, "now") if isinstance(now, str) else time_of(now, plant.clock)
     except ValueError as error:
         raise error if isinstance(error, InputError) else InputError(f"now: {error}") from None
-    conventions = conventions_of(dict(plant.settings))
+    conventions = conventions_of(plant.settings)
     work = Table() if actuals is None else read_table(Path(actuals), "actuals", conventions, [])
     source = events or actuals
-    news = (
-        Table()
-        if source is None
-        else read_table(Path(source), "events", conventions, [], optional=events is None)
-    )
-    return state_from_tables(plant, work, news, time)
+    news = Table()
+    if source is not None:
+        news = read_table(Path(source), "events", conventions, [], optional=events is None)
+    return _state_of(plant, work, news, time)
 
 
-def state_from_tables(plant: Plant, work: Table, news: Table, now: float) -> ShopState:
+def _state_of(plant: Plant, work: Table, news: Table, now: float) -> ShopState:
     if now < 0:
         raise InputError(f"now: it is before the plant's start, {plant.clock.describe(0)}.")
     faults = Faults()
-    events = sorted(
-        [
-            *(each for each in plant.events if each.time <= now),
-            *_read_events(plant, news, now, faults),
-        ],
-        key=lambda event: event.time,
-    )
+    events = [each for each in plant.events if each.time <= now]
+    events += _read_events(plant, news, now, faults)
+    events.sort(key=lambda event: event.time)
     known = {order.name for order in plant.orders if plant.clock.time(order.known_at) <= now}
     cancelled = frozenset(event.target for event in events if event.event == "cancel")
     reports = _read_reports(plant, work, now, faults)
@@ -127,17 +125,12 @@ def _read_events(plant: Plant, table: Table, now: float, faults: Faults) -> list
                 ScriptedEvent(min(time, now), kind, target, value or 0) for target in targets
             ]
             continue
-        for index in (
-            each for group in machines.groups(row["target"], place, "target") for each in group
-        ):
+        for index in chain.from_iterable(machines.groups(row["target"], place, "target")):
             name = plant.machines[index].name
             failures = plant.behaviours[name].failures if name in plant.behaviours else None
             if value is None and failures:
-                events.append(
-                    ScriptedEvent(
-                        time, kind, name, now - time + expected_rest(failures.repair, now - time)
-                    )
-                )
+                length = now - time + expected_rest(failures.repair, now - time)
+                events.append(ScriptedEvent(time, kind, name, length))
             elif value is None or value < 0:
                 faults.add(place, "value", f"give how long {name} is expected to be down in all.")
             else:
@@ -150,18 +143,15 @@ def _read_reports(plant: Plant, table: Table, now: float, faults: Faults) -> lis
     machines = Directory("machine", ((each.name, each) for each in plant.machines), faults)
     reports = []
     for place, row in table:
-        order, machine = (
-            orders.find(row["order"], place, "order"),
-            machines.find(row["machine"], place, "machine"),
-        )
+        order = orders.find(row["order"], place, "order")
+        machine = machines.find(row["machine"], place, "machine")
         if order is None or machine is None:
             continue
         steps = (
             (plant.operations[number].step, number) for number in plant.operations_of[order.name]
         )
-        number = Directory(f"step of order {order.name} called", steps, faults).find(
-            row["step"], place, "step"
-        )
+        numbers = Directory(f"step of order {order.name} called", steps, faults)
+        number = numbers.find(row["step"], place, "step")
         if number is None:
             continue
         operation = plant.operations[number]
@@ -177,21 +167,10 @@ def _read_reports(plant: Plant, table: Table, now: float, faults: Faults) -> lis
         actual = Actual(operation.order, operation.step, machine.name, *times)
         if problem := _row_problem(actual, row, order.quantity, now):
             faults.add(place, *problem)
-        share = (
-            row["quantity_done"] / order.quantity
-            if "quantity_done" in row and order.quantity
-            else None
-        )
-        reports.append(
-            _Report(place, number, option_used(plant, operation, machine.name), actual, share)
-        )
-    return sorted(
-        reports,
-        key=lambda report: (
-            report.begins,
-            now + 1 if report.actual.end is None else report.actual.end,
-        ),
-    )
+        done, option = row.get("quantity_done"), option_used(plant, operation, machine.name)
+        share = done / order.quantity if done is not None and order.quantity else None
+        reports.append(_Report(place, number, option, actual, share))
+    return sorted(reports, key=lambda report: (report.begins, report.ends))
 
 
 def _row_problem(actual: Actual, row: Row, quantity: float, now: float) -> tuple[str, str] | None:
@@ -229,11 +208,7 @@ def _require_possible(
     for report in reports:
         before, actual = latest.get(report.option.machine), report.actual
         latest[report.option.machine] = report
-        if (
-            before
-            and before.actual.start is not None
-            and (before.actual.end is None or before.actual.end > report.begins + _SLACK)
-        ):
+        if before and before.actual.start is not None and before.ends > report.begins + _SLACK:
             holder = f"{plant.operations[before.number].label} (row {before.place.row})"
             faults.add(
                 report.place,
@@ -247,28 +222,22 @@ def _require_possible(
     for number, report in started.items():
         for predecessor in plant.predecessors[number]:
             feeder = plant.operations[predecessor]
-            if predecessor not in started and (
-                feeder.order not in cancelled or feeder.order == report.actual.order
-            ):
-                faults.add(
-                    report.place,
-                    "step",
-                    f"{feeder.label} comes first, and has no start. Add its row.",
-                )
-            elif predecessor in started and (
-                problem := _sequence_problem(started[predecessor], report, feeder)
-            ):
-                faults.add(report.place, *problem)
+            if predecessor in started:
+                if problem := _sequence_problem(started[predecessor], report, feeder):
+                    faults.add(report.place, *problem)
+            elif feeder.order not in cancelled or feeder.order == report.actual.order:
+                message = f"{feeder.label} comes first, and has no start. Add its row."
+                faults.add(report.place, "step", message)
 
 
 def _sequence_problem(before: _Report, after: _Report, feeder: Operation) -> tuple[str, str] | None:
-    name, end = f"{feeder.label} (row {before.place.row})", before.actual.end
+    name = f"{feeder.label} (row {before.place.row})"
     overlaps = before.option.handover < before.option.time
     if overlaps and after.begins < before.begins - _SLACK:
         return "start", f"it is before the start of {name}, which comes first."
-    if not overlaps and (end is None or after.begins < end - _SLACK):
+    if not overlaps and after.begins < before.ends - _SLACK:
         return "start", f"it is before the end of {name}, which comes first."
-    if after.actual.end is not None and (end is None or after.actual.end < end - _SLACK):
+    if after.ends < before.ends - _SLACK:
         return "end", f"it is before the end of {name}, which feeds it."
     return None
 
@@ -277,70 +246,46 @@ def _with_remaining_times(
     plant: Plant, reports: list[_Report], outages: dict[str, list[tuple[float, float]]], now: float
 ) -> tuple[Actual, ...]:
     """Estimate what the floor did not say. Of a machine's setup rows, only its latest matters."""
-    layout, clock = Layout(plant), plant.clock
-    latest = {report.option.machine: report for report in reports}
+    layout, latest = Layout(plant), {report.option.machine: report for report in reports}
     traits: dict[int, Traits] = {}
     started, setups = [], {}
     for report in reports:
-        actual, option, machine = (
-            report.actual,
-            report.option,
-            layout.machines[report.option.machine],
-        )
-        in_setup = actual.start is None
+        actual, machine = report.actual, report.option.machine
         if actual.end is None and actual.remaining is None:
-            setup = machine.machine.setup(
-                traits.get(option.machine), plant.operations[report.number], option
+            worked = _time_worked(layout, report, outages.get(actual.machine, []), now)
+            actual = actual._replace(
+                remaining=_remaining_time(layout, report, traits.get(machine), worked)
             )
-            planned = clock.time(setup.time if in_setup else option.time)
-            factor = machine.behaviour.setup if in_setup else machine.behaviour.processing
-            spans = merge(
-                (layout.grains(a), layout.grains(b)) for a, b in outages.get(actual.machine, ())
-            )
-            span, failures = (
-                (layout.grains(report.begins), layout.grains(now)),
-                machine.behaviour.failures,
-            )
-            if failures and failures.restarts and not in_setup:
-                span = (max([span[0], *(min(end, span[1]) for _, end in spans)]), span[1])
-            uptime = Uptime(machine, spans)
-            worked = layout.time(uptime.open(*span) - uptime.down(*span))
-            if report.share_done is not None and not in_setup:
-                remaining = planned * (1 - report.share_done) * machine.processing_mean
-            elif factor and planned:
-                remaining = planned * expected_rest(factor, worked / planned)
-            else:
-                remaining = max(0.0, planned - worked)
-            actual = actual._replace(remaining=remaining)
-        traits[option.machine] = option.traits
-        if not in_setup:
+        traits[machine] = report.option.traits
+        if actual.start is not None:
             started.append(actual)
-        elif latest[option.machine] is report:
-            setups[option.machine] = actual
+        elif latest[machine] is report:
+            setups[machine] = actual
     return (*started, *(setups[machine] for machine in sorted(setups)))
 
 
-def state_tables(plant: Plant, state: ShopState) -> dict[str, Output]:
-    """Return the tables `actuals` and `events` that read back as this state."""
-    clock, now = plant.clock, as_cell(state.now, plant.clock)
-    work = [
-        (
-            *row[:3],
-            *(as_cell(time, clock) for time in row[3:6]),
-            row.remaining,
-            as_cell(row.ready, clock),
-        )
-        for row in state.work
-    ]
-    events: list[tuple[object, ...]] = [
-        (now, "breakdown", name, until - state.now) for name, until in state.down_until.items()
-    ]
-    # A cancelled order may have finished its started work since, so the news is dated early.
-    events += [(as_cell(0, clock), "cancel", order, None) for order in sorted(state.cancelled)]
-    events += [
-        (as_cell(0, clock), "due", order, as_cell(due, clock)) for order, due in state.due.items()
-    ]
-    return {
-        "actuals": Output(Actual._fields, work),
-        "events": Output(("time", "event", "target", "value"), events),
-    }
+def _time_worked(
+    layout: Layout, report: _Report, outages: list[tuple[float, float]], now: float
+) -> float:
+    """Return how long the machine has been open and up since this work began, or began again."""
+    machine = layout.machines[report.option.machine]
+    spans = merge((layout.grains(start), layout.grains(end)) for start, end in outages)
+    since, until = layout.grains(report.begins), layout.grains(now)
+    failures = machine.behaviour.failures
+    if failures and failures.restarts and report.actual.start is not None:
+        since = max([since, *(min(end, until) for _, end in spans)])
+    return layout.time(Uptime(machine, spans).up(since, until))
+
+
+def _remaining_time(layout: Layout, report: _Report, before: Traits | None, worked: float) -> float:
+    plant, option = layout.plant, report.option
+    machine = layout.machines[option.machine]
+    planned, factor = plant.clock.time(option.time), machine.behaviour.processing
+    if report.actual.start is None:
+        setup = machine.machine.setup(before, plant.operations[report.number], option)
+        planned, factor = plant.clock.time(setup.time), machine.behaviour.setup
+    elif report.share_done is not None:
+        return planned * (1 - report.share_done) * machine.processing_mean
+    if factor and planned:
+        return planned * expected_rest(factor, worked / planned)
+    return max(0.0, planned - worked)

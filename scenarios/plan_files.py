@@ -22,9 +22,7 @@ _LATEST = 1e13
 
 
 def time_of(value: Any, clock: Clock) -> float:
-    """Return a cell's number, duration or date as a time in the plant's unit, or raise
-    ValueError.
-    """
+    """Return a number, duration or date as a time in the plant's unit, or raise ValueError."""
     if isinstance(value, timedelta):
         value = value.total_seconds() / clock.unit_seconds
     elif not isinstance(value, int | float):
@@ -32,10 +30,9 @@ def time_of(value: Any, clock: Clock) -> float:
             raise ValueError(
                 "a date needs to know when time 0 is. Add the setting start to the plant."
             )
-        whole_day = not isinstance(value, datetime)
-        value = clock.time_of(
-            datetime(value.year, value.month, value.day) + timedelta(days=1) if whole_day else value
-        )
+        if not isinstance(value, datetime):
+            value = datetime(value.year, value.month, value.day) + timedelta(days=1)
+        value = clock.time_of(value)
     if abs(clock.ticks(value)) > _LATEST:
         raise ValueError(f"{value:g} is too large for a time.")
     return float(value)
@@ -51,10 +48,9 @@ def time_in(row: Row, column: str, place: Place, clock: Clock, faults: Faults) -
 
 def parse_time(text: str, plant: Plant, what: str, kind: Kind = Kind.INSTANT) -> float:
     """Read an instant or a duration that was typed outside a table. `what` names it in errors."""
+    reader = CellReader(conventions_of(plant.settings), [Evidence(tuple)], ",")
     try:
-        value = CellReader(conventions_of(dict(plant.settings)), [Evidence(tuple)], ",").read(
-            kind, text
-        )
+        value = reader.read(kind, text)
         if value is None:
             raise ValueError("it is blank.")
         return time_of(value, plant.clock)
@@ -63,12 +59,9 @@ def parse_time(text: str, plant: Plant, what: str, kind: Kind = Kind.INSTANT) ->
 
 
 def read_plan(source: Source, plant: Plant) -> Plan:
-    """Read a plan from CSV, JSON or a workbook.
-
-    Whether it keeps the rules is for `check` to say.
-    """
+    """Read a plan from CSV, JSON or a workbook. Whether it is feasible is for `check` to say."""
     faults, rows = Faults(), []
-    for place, row in read_table(Path(source), "plan", conventions_of(dict(plant.settings)), []):
+    for place, row in read_table(Path(source), "plan", conventions_of(plant.settings), []):
         setup_start, start, end = (
             time_in(row, name, place, plant.clock, faults) for name in PlanRow._fields[3:]
         )
@@ -84,11 +77,8 @@ def as_cell(time: float | None, clock: Clock) -> float | datetime | None:
     if time is None:
         return None
     # Dates keep microseconds, which would not give back a tick of less than a few milliseconds.
-    if (
-        clock.start is None
-        or clock.time(1) * clock.unit_seconds < 0.005
-        or abs(time) * clock.unit_seconds > 1e10
-    ):
+    too_fine = clock.time(1) * clock.unit_seconds < 0.005
+    if clock.start is None or too_fine or abs(time) * clock.unit_seconds > 1e10:
         return round(time, 11) + 0.0
     moment = clock.moment(time)
     local = moment.replace(tzinfo=None, fold=0)
@@ -131,10 +121,8 @@ def _dispatch_lists(plan: Plan, plant: Plant) -> Iterator[tuple[str, Output]]:
         "end",
         "due",
     )
-    clock, lists = (
-        plant.clock,
-        {machine.name: list[tuple[Any, ...]]() for machine in plant.machines},
-    )
+    clock = plant.clock
+    lists = {machine.name: list[tuple[Any, ...]]() for machine in plant.machines}
     for row in plan:
         order, rows = plant.find_order(row.order), lists.setdefault(row.machine, [])
         product, quantity = (order.product, order.quantity) if order else (None, None)

@@ -149,9 +149,7 @@ def outputs_of(tables: PlantTables, every_column: bool = False) -> dict[str, Out
 
 
 def write_tables(outputs: Mapping[str, Output], path: Path) -> None:
-    """Write a plant as a workbook, as JSON, or as a folder of CSV files if the path has no
-    ending.
-    """
+    """Write a workbook or JSON, or a folder of CSV files if the path has no such ending."""
     if path.suffix.lower() in (".xlsx", ".json"):
         write_files({path: encode(outputs, path)})
         return
@@ -180,9 +178,8 @@ class _Recorder:
 
     def __getattr__(self, method: str) -> Callable[..., None]:
         table = next(name for name, each in _ADD_ROW.items() if each == method)
-        names = [
-            name.rstrip("_") for name in inspect.signature(getattr(Builder, method)).parameters
-        ][1:]
+        _, *parameters = inspect.signature(getattr(Builder, method)).parameters
+        names = [name.rstrip("_") for name in parameters]
 
         def record(*values: Any, attributes: Mapping[str, Any] = {}, **named: Any) -> None:
             row = {**dict(zip(names, values, strict=False)), **named, **attributes}

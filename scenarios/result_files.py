@@ -39,6 +39,11 @@ def _replications(simulation: Simulation) -> Iterable[tuple[Any, ...]]:
     )
 
 
+def _write_folder(folder: Path, report: bytes, tables: Mapping[str, Output]) -> None:
+    files = {folder / f"{name}.csv": as_csv(table) for name, table in tables.items()}
+    write_files({folder / "report.html": report, **files})
+
+
 def write_simulation(simulation: Simulation, report: bytes, folder: Path) -> None:
     plant, instants = simulation.plant, ("due", "mean_completion", "promise_p90")
     columns = ("order", "product", *instants, "on_time", "on_time_low", "on_time_high")
@@ -53,12 +58,7 @@ def write_simulation(simulation: Simulation, report: bytes, folder: Path) -> Non
         "order_risks": _dated(columns, orders, instants, plant),
         "event_table": _dated(Event._fields, simulation.event_rows(), ("start", "end"), plant),
     }
-    write_files(
-        {
-            folder / "report.html": report,
-            **{folder / f"{name}.csv": as_csv(table) for name, table in tables.items()},
-        }
-    )
+    _write_folder(folder, report, tables)
 
 
 def write_comparison(comparison: Comparison, report: bytes, folder: Path) -> None:
@@ -70,12 +70,7 @@ def write_comparison(comparison: Comparison, report: bytes, folder: Path) -> Non
         "comparison": Output(comparison.COLUMNS, comparison.rows),
         "replications": Output(("variant", "replication", *names), runs),
     }
-    write_files(
-        {
-            folder / "report.html": report,
-            **{folder / f"{name}.csv": as_csv(table) for name, table in tables.items()},
-        }
-    )
+    _write_folder(folder, report, tables)
 
 
 def write_replan(result: Replan, plant: Plant, path: Path) -> list[Path]:
@@ -122,12 +117,6 @@ def write_front(
     report: bytes,
     folder: Path,
 ) -> None:
-    table = Output(
-        ("plan", *measures[0]),
-        [(number, *each.values()) for number, each in enumerate(measures, 1)],
-    )
-    files = {
-        folder / f"plan-{number}.csv": as_csv(plan_table(plan, plant))
-        for number, plan in enumerate(plans, 1)
-    }
-    write_files({folder / "report.html": report, folder / "front.csv": as_csv(table), **files})
+    rows = [(number, *each.values()) for number, each in enumerate(measures, 1)]
+    tables = {f"plan-{number}": plan_table(plan, plant) for number, plan in enumerate(plans, 1)}
+    _write_folder(folder, report, {"front": Output(("plan", *measures[0]), rows), **tables})

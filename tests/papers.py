@@ -70,10 +70,8 @@ def witsen(objective):
             name = f"{stage}/{machine}"
             builder.add_machine(name, f"stage {stage}")
             for index, (job, task) in enumerate(tasks):
-                time, after = (
-                    data["processing"][stage - 1][machine - 1][index],
-                    "none" if stage == 1 else "1/1, 1/2",
-                )
+                time = data["processing"][stage - 1][machine - 1][index]
+                after = "none" if stage == 1 else "1/1, 1/2"
                 builder.add_step(
                     job, f"{stage}/{task}", name, time, family=f"F{index}", after=after
                 )

@@ -93,10 +93,8 @@ def disrupted_tables(seed, resources=False):
     ]
     tables["events"] = []
     for _ in range(random.randint(0, 5)):
-        event, time = (
-            random.choice(("breakdown", "breakdown", "cancel", "due")),
-            random.randint(0, 40),
-        )
+        event = random.choice(("breakdown", "breakdown", "cancel", "due"))
+        time = random.randint(0, 40)
         target = random.choice(machines) if event == "breakdown" else f"O{random.randint(1, count)}"
         tables["events"].append(
             {

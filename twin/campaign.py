@@ -133,7 +133,9 @@ class Campaign:
         if len(wanted) > 1 and planning.time_limit is None and planning.iterations is None:
             planning = planning._replace(time_limit=_SECONDS_FOR_EACH_OF_MANY_PLANS)
         calls = {
-            key: partial(planning.first_plan, self._as_posed(plant, index), self._seed + index, None)
+            key: partial(
+                planning.first_plan, self._as_posed(plant, index), self._seed + index, None
+            )
             for key, (plant, index) in wanted.items()
         }
         archive = self._archive

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -138,11 +138,9 @@ class Comparison:
             differences = values - baseline.samples[name]
             mean = float(differences.mean())
             exact = simulation is baseline or (len(values) == 1 and not is_random)
-            interval = (
-                (mean, mean)
-                if exact
-                else paired_interval(differences, self.plan_seeds, self._comparisons)
-            )
+            interval = mean, mean
+            if not exact:
+                interval = paired_interval(differences, self.plan_seeds, self._comparisons)
             measures[name] = Difference(float(np.mean(values)), mean, interval)
         sign = 1 if self.measure in HIGHER_IS_BETTER else -1
         main = measures[self.measure]
@@ -186,19 +184,13 @@ def compare(
     variants: list[Variant] = []
     for number, plant in enumerate(listed):
         for policy in (parse_policy(each, plant) for each in chosen):
-            parts = [plant.name] * (len(listed) > 1) + [policy.name] * (
-                len(chosen) > 1 or len(listed) == 1
-            )
-            variant = Variant(", ".join(parts), plant, policy, planning_key=str(number), plan=plan)
-            repeats = sum(
-                each.name.removesuffix(f" ({n})") == variant.name
-                for n, each in enumerate(variants, 1)
-            )
-            variants.append(
-                replace(variant, name=f"{variant.name} ({len(variants) + 1})")
-                if repeats
-                else variant
-            )
+            if len(listed) == 1:
+                name = policy.name
+            else:
+                name = f"{plant.name}, {policy.name}" if len(chosen) > 1 else plant.name
+            if any(each.name == name for each in variants):
+                name = f"{name} ({len(variants) + 1})"
+            variants.append(Variant(name, plant, policy, planning_key=str(number), plan=plan))
     seeds = (PLAN_SEEDS if len(listed) > 1 else 1) if plan_seeds is None else plan_seeds
     planning = Planning(time_limit, iterations, replan_iterations)
     campaign = Campaign(

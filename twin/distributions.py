@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import Final, NamedTuple
 
 from optimizer.durations import parse_number
@@ -35,13 +36,9 @@ class Distribution(NamedTuple):
         return self.arguments[0]
 
     def scaled(self, factor: float) -> "Distribution":
-        shapes = [name in _SHAPE_LIMITS for name in ARGUMENTS[self.kind]] or [False] * len(
-            self.arguments
-        )
-        values = (
-            each if shape else each * factor
-            for each, shape in zip(self.arguments, shapes, strict=True)
-        )
+        """Return the distribution of `factor` times a draw. Shapes stay as they are."""
+        named = zip_longest(ARGUMENTS[self.kind], self.arguments)
+        values = (each if name in _SHAPE_LIMITS else each * factor for name, each in named)
         return Distribution(self.kind, tuple(values))
 
     def __str__(self) -> str:

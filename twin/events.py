@@ -101,6 +101,9 @@ class Uptime:
     def down(self, start: int, end: int) -> int:
         return self._down_by(end) - self._down_by(start) if start < end else 0
 
+    def up(self, start: int, end: int) -> int:
+        return self.open(start, end) - self.down(start, end)
+
     def _down_by(self, time: int) -> int:
         index = bisect_right(self._starts, time) - 1
         if index < 0:
@@ -131,9 +134,7 @@ def machine_times(layout: Layout, rows: list[Row], since: int, until: int) -> li
             if event in (PROCESSING, SETUP):
                 totals[machine][event] += end - start
             else:
-                totals[machine][event] += clocks[machine].open(start, end) - clocks[machine].down(
-                    start, end
-                )
+                totals[machine][event] += clocks[machine].up(start, end)
     states = []
     for clock, total in zip(clocks, totals, strict=True):
         working, setup, blocked, crew = total.values()

@@ -31,6 +31,10 @@ class MachineLayout(NamedTuple):
     processing_mean: float
     setup_mean: float
 
+    def expected_work(self, planned: int) -> int:
+        """Return the mean length of this much processing, rounded as the replay rounds it."""
+        return int(planned * self.processing_mean + 0.5)
+
 
 class Layout:
     def __init__(self, plant: Plant) -> None:
@@ -56,10 +60,8 @@ class Layout:
         """The scripted outages of each machine. One that began before the run is cut to fit."""
         spans: dict[str, list[tuple[int, int]]] = {}
         for event in self.plant.events:
-            start, end = (
-                max(self.begins, self.grains(event.time)),
-                self.grains(event.time + event.value),
-            )
+            start = max(self.begins, self.grains(event.time))
+            end = self.grains(event.time + event.value)
             if event.event == "breakdown" and start <= end:
                 spans.setdefault(event.target, []).append((start, end))
         return spans

@@ -83,11 +83,8 @@ class Plant(Problem):
     def unplanned_features(self) -> list[str]:
         """A note, if the plant has limits that only the twin knows of."""
         names = " and ".join(name for name in ("crews", "buffers") if getattr(self, name))
-        return (
-            [f"The optimizer does not plan {names}. The twin shows what they cost."]
-            if names
-            else []
-        )
+        note = f"The optimizer does not plan {names}. The twin shows what they cost."
+        return [note] if names else []
 
     @property
     def size(self) -> float:

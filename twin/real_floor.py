@@ -161,8 +161,9 @@ def _moves(plant: Plant, old: Plan, unchanged: Plan, revised: Plan, state: ShopS
 
     def add(machine: str, change: str, was: PlanRow | None, now: PlanRow | None) -> None:
         order, step = (was or now or ("", ""))[:2]
-        places = ((row.machine, row.start) if row else (None, None) for row in (was, now))
-        moves.append(Move(machine, order, step, change, *next(places), *next(places)))
+        old_place = (was.machine, was.start) if was else (None, None)
+        new_place = (now.machine, now.start) if now else (None, None)
+        moves.append(Move(machine, order, step, change, *old_place, *new_place))
 
     for row in revised:
         was = before.get(row[:2])

@@ -38,11 +38,9 @@ _ORDER_COLUMNS = (
 
 def story_count(plant: Plant) -> int:
     """Return how many replications are traced in full, for work in progress and for delays."""
-    return (
-        max(1, min(_MOST_STORIES, int(_STORY_OPERATIONS / max(1, plant.size))))
-        if plant.is_random
-        else 1
-    )
+    if not plant.is_random:
+        return 1
+    return max(1, min(_MOST_STORIES, int(_STORY_OPERATIONS / max(1, plant.size))))
 
 
 def frame(rows: Any, columns: Any = None) -> DataFrame:
@@ -96,16 +94,14 @@ class Simulation:
     @property
     def summary(self) -> DataFrame:
         """A row for each measure."""
-        return frame(
-            [{"measure": name, **each._asdict()} for name, each in self.measures.items()]
-        ).set_index("measure")
+        rows = [{"measure": name, **each._asdict()} for name, each in self.measures.items()]
+        return frame(rows).set_index("measure")
 
     @property
     def replications(self) -> DataFrame:
         """A row for each replication, and a column for each measure."""
-        return frame({"replication": range(1, self.count + 1), **self.samples}).set_index(
-            "replication"
-        )
+        columns = {"replication": range(1, self.count + 1), **self.samples}
+        return frame(columns).set_index("replication")
 
     @property
     def orders(self) -> DataFrame:
@@ -115,9 +111,8 @@ class Simulation:
     @property
     def machines(self) -> DataFrame:
         """Each machine's mean time in each state."""
-        return frame(self.machine_rows, ("machine", "stage", *MACHINE_STATES, "load")).set_index(
-            "machine"
-        )
+        columns = ("machine", "stage", *MACHINE_STATES, "load")
+        return frame(self.machine_rows, columns).set_index("machine")
 
     @property
     def delays(self) -> DataFrame:
@@ -143,14 +138,10 @@ class Simulation:
     @cached_property
     def notes(self) -> list[str]:
         """What to keep in mind when reading these results."""
-        notes, objective = (
-            self.plant.unplanned_features if len(self.plan) else [],
-            self.measures["objective"],
-        )
-        if (
-            self._precision
-            and not objective.ci95[1] - objective.mean <= self._precision * objective.mean
-        ):
+        notes = self.plant.unplanned_features if len(self.plan) else []
+        objective = self.measures["objective"]
+        experiment, half_width = self._experiments[0], objective.ci95[1] - objective.mean
+        if self._precision and not half_width <= self._precision * objective.mean:
             notes.append(
                 f"The precision of {self._precision:.2%} was not reached in {self.count:,} "
                 "replications."
@@ -159,15 +150,12 @@ class Simulation:
         unplanned = sum(
             bool(order.operations) and order.name not in planned for order in self.plant.orders
         )
-        if unplanned and self._experiments[0].policy.uses_plan:
+        if unplanned and experiment.policy.uses_plan:
             notes.append(
                 f"Orders not in the first plan: {unplanned}. "
                 "They join the queues when they become known."
             )
-        if (
-            self._experiments[0].warm_up >= self.measures["makespan"].p10
-            and self._experiments[0].warm_up
-        ):
+        if experiment.warm_up and experiment.warm_up >= self.measures["makespan"].p10:
             notes.append(
                 "The warm-up period is as long as the run, so little or nothing is measured."
             )
@@ -206,9 +194,8 @@ class Simulation:
         if not 1 <= replication <= self.count:
             raise InputError(f"replication: it must be from 1 to {self.count}, not {replication}.")
         if replication not in self._stories:
-            self._stories[replication] = self._experiments[
-                (replication - 1) % len(self._experiments)
-            ].story(replication)
+            experiment = self._experiments[(replication - 1) % len(self._experiments)]
+            self._stories[replication] = experiment.story(replication)
         return self._stories[replication]
 
     @property
@@ -249,11 +236,8 @@ class Simulation:
         for machine, totals in zip(self.plant.machines, self._batch.machine_time, strict=True):
             times = dict(zip(MACHINE_STATES, (totals / self.count).tolist(), strict=True))
             open_time = sum(time for state, time in times.items() if state != "off_shift")
-            load = (
-                (times["working"] + times["setup"] + times["down"]) / open_time
-                if open_time
-                else 0.0
-            )
+            busy = times["working"] + times["setup"] + times["down"]
+            load = busy / open_time if open_time else 0.0
             rows.append({"machine": machine.name, "stage": machine.stage, **times, "load": load})
         return rows
 

@@ -39,7 +39,7 @@ CRITERIA: dict[str, Callable[[Floats], float]] = {
 _ORDINARY_SHARE, _CAUTIOUS_SHARE = 0.25, 0.5
 _CAUTIONS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
 _TRAINING, _FIRST_LOOK = 96, 16
-_CANDIDATES_PER_SAMPLE, _CHECKPOINTS = 150, 6
+_MOST_PER_SAMPLE, _CHECKPOINTS = 600, 6
 _JUDGED_OPERATIONS = 200_000
 # Far beyond the replications that `simulate` can run, so that its results are always fresh.
 _VALIDATION_FROM, _TRAINING_FROM = 1 << 40, 1 << 41
@@ -95,13 +95,12 @@ def solve_robust(
             f"robust: there is no criterion '{criterion}'. {suggest(criterion, CRITERIA)}"
         )
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
+    by_iterations = iterations is not None and time_limit is None
     show = progress or (lambda _: None)
     whole = plant.with_objective(objective)
     ordinary = solve(
         whole,
-        time_limit=None
-        if iterations is not None and time_limit is None
-        else seconds * _ORDINARY_SHARE,
+        time_limit=None if by_iterations else seconds * _ORDINARY_SHARE,
         iterations=iterations,
         threads=threads,
         seed=seed,
@@ -164,13 +163,8 @@ def _search(
         try:
             while wait(futures, 0.1).not_done:
                 share = _ORDINARY_SHARE + (1 - _ORDINARY_SHARE) * scouts[0].pace.spent
-                show(
-                    Progress(
-                        share,
-                        min(scout.value for scout in scouts),
-                        ordinary.seconds + budget.elapsed,
-                    )
-                )
+                best = min(scout.value for scout in scouts)
+                show(Progress(share, best, ordinary.seconds + budget.elapsed))
         except KeyboardInterrupt:
             interrupted = True
         finally:
@@ -207,15 +201,13 @@ class _Judge:
         return CRITERIA[self.criterion](self.outcomes(solution, self._validation))
 
     def guide(self, outcomes: Floats) -> float:
-        """Return a steadier stand-in for the criterion, since a tail of a small sample is
-        mostly luck.
-        """
+        """Return a steadier stand-in for the criterion, as a small sample's tail is mostly luck."""
         if self.criterion == "mean":
             return float(outcomes.mean())
         worst = np.sort(outcomes)[-len(outcomes) // 4 :]
-        return float(
-            worst[: -len(worst) // 6 if self.criterion == "p90" else None].mean() + outcomes.mean()
-        )
+        if self.criterion == "p90":
+            worst = worst[: -len(worst) // 6]
+        return float(worst.mean() + outcomes.mean())
 
 
 class _Scout:
@@ -238,12 +230,9 @@ class _Scout:
         current = self.best.copy()
         for checkpoint in range(1, _CHECKPOINTS + 1):
             until = _CAUTIOUS_SHARE + (1 - _CAUTIOUS_SHARE) * checkpoint / _CHECKPOINTS
-            for _, candidates in self.pace.slices(
-                until, cost=5 * len(current.options), pieces=1, longest=0.15
-            ):
-                current = self._improve(
-                    proposer, current, min(candidates, 4 * _CANDIDATES_PER_SAMPLE)
-                )
+            slices = self.pace.slices(until, cost=5 * len(current.options), pieces=1, longest=0.15)
+            for _, candidates in slices:
+                current = self._improve(proposer, current, min(candidates, _MOST_PER_SAMPLE))
             self._consider(current)
 
     def _consider(self, solution: Solution) -> bool:
@@ -268,9 +257,7 @@ class _Scout:
         return current
 
     def _cautious(self, caution: float) -> Searcher:
-        """Return a searcher for the plant with expected times, and due dates `caution` sd
-        earlier.
-        """
+        """Return a searcher with expected times and earlier due dates, more so with `caution`."""
         shop, plant = self.searcher.shop, self._judge.plant
         options, orders = shop.options.copy(), shop.orders.copy()
         slowness = np.array(
@@ -280,19 +267,11 @@ class _Scout:
         for name in ("time", "handover"):
             options[name] = np.round(options[name] * stretch)
         orders["due"] -= caution * self._judge.spread / 2
-        cautious = shop._replace(options=options, orders=orders)
-        return Searcher(
-            cautious,
-            self.pace,
-            int(self.searcher.random.integers(1 << 62)),
-            strategy.typical_time(shop),
-        )
+        return self.searcher.helper_for(shop._replace(options=options, orders=orders))
 
 
 def _slowness(behaviour: Behaviour) -> float:
     """Return the expected time of an operation, repairs included, over its planned time."""
-    factor, failures = (
-        behaviour.processing.mean if behaviour.processing else 1.0,
-        behaviour.failures,
-    )
+    factor = behaviour.processing.mean if behaviour.processing else 1.0
+    failures = behaviour.failures
     return factor * (1 + failures.repair.mean / failures.time_between.mean) if failures else factor

@@ -117,10 +117,8 @@ def simulate(
     of its mean, or up to `replications`. `state` starts the run from work in progress. Raises
     InfeasibleError for a plan that breaks the rules, and DeadlockError for a deadlock.
     """
-    sampling, planning = (
-        Sampling(replications, precision, workers),
-        Planning(time_limit, iterations, replan_iterations),
-    )
+    sampling = Sampling(replications, precision, workers)
+    planning = Planning(time_limit, iterations, replan_iterations)
     parsed = parse_policy(policy, plant)
     if not parsed.uses_plan:
         plan = Plan()

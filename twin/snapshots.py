@@ -11,10 +11,7 @@ _STATES = (events.PROCESSING, events.SETUP, events.BLOCKED, events.AWAITS_CREW, 
 
 
 class MachineNow(NamedTuple):
-    """`state` is an event's name, `off shift` or `idle`.
-
-    `queue` lists the orders waiting for it.
-    """
+    """`state` is an event's name, `off shift` or `idle`. `queue` lists the waiting orders."""
 
     machine: str
     state: str

@@ -149,11 +149,10 @@ def tell_story(floor: Floor) -> Story:
         for job in started
     )
     listed = layout.plant.operations_of
+    stays = [(time(live.release), time(live.completion or 0)) for live in completed]
     return Story(
         events.event_table(floor),
         executed,
         {live.order.name: tracer.causes(live) for live in completed if live.order.name in listed},
-        np.array([(time(live.release), time(live.completion or 0)) for live in completed]).reshape(
-            -1, 2
-        ),
+        np.array(stays).reshape(-1, 2),
     )

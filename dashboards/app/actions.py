@@ -133,17 +133,10 @@ def pin(
         row[:2] == tuple(key.values()) and row.start is not None for row in revision.state.work
     ):
         raise InputError("That operation has started, so it cannot be moved.")
-    rows = (
-        []
-        if remove
-        else [
-            {
-                **key,
-                "machine": _needed(form, "pin-machine", "a machine"),
-                "start": form.get("pin-start"),
-            }
-        ]
-    )
+    rows = []
+    if not remove:
+        machine = _needed(form, "pin-machine", "a machine")
+        rows.append({**key, "machine": machine, "start": form.get("pin-start")})
     edition = _with_rows(revision.edition, "fixed", rows, key)
     result = solve(
         edition.plant,
@@ -195,10 +188,8 @@ def propose(revision: Revision, form: Form, job: Job) -> Proposal:
             f"at {plant.clock.describe(revision.state.now)}."
         )
     if form.get("rush-product"):
-        name, since = (
-            _needed(form, "rush-order", "a name for the rush order"),
-            as_cell(now, plant.clock),
-        )
+        name = _needed(form, "rush-order", "a name for the rush order")
+        since = as_cell(now, plant.clock)
         if plant.find_order(name):
             raise InputError(f"Rush order: there is an order '{name}' already.")
         row = {

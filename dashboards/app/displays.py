@@ -215,14 +215,10 @@ def _register_replay(app: Dash, space: Workspace) -> None:
                 True,
                 *[no_update] * 4,
             )
-        plant, run = (
-            simulation.plant,
-            simulation.event_rows(min(max(1, int(replication or 1)), simulation.count)),
-        )
-        time = (
-            plant.begins
-            + (max((each.end for each in run), default=plant.begins) - plant.begins) * moment / 1000
-        )
+        plant = simulation.plant
+        run = simulation.event_rows(min(max(1, int(replication or 1)), simulation.count))
+        end = max((each.end for each in run), default=plant.begins)
+        time = plant.begins + (end - plant.begins) * moment / 1000
         # Moving the slider moves only the line, so a large chart is not drawn again.
         figure: Any = (
             Patch()

@@ -114,10 +114,8 @@ class Revisions:
                     "INSERT INTO plants VALUES (NULL, ?, ?)",
                     (name, as_json(outputs_of(edition.tables))),
                 ).lastrowid
-            saved, rows = (
-                datetime.now().isoformat(" ", "seconds"),
-                None if plan is None else json.dumps(plan.rows),
-            )
+            saved = datetime.now().isoformat(" ", "seconds")
+            rows = None if plan is None else json.dumps(plan.rows)
             values = (identifier, parent and parent.id, saved, label, number, rows, stored_state)
             connection.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)", values)
         self._fresh = number, edition
@@ -140,16 +138,12 @@ class Revisions:
         if row is None:
             return None
         label, number, rows, stored = row
-        plan, state = (
-            None if rows is None else Plan(PlanRow(*each) for each in json.loads(rows)),
-            None,
-        )
+        plan = None if rows is None else Plan(PlanRow(*each) for each in json.loads(rows))
+        state = None
         if stored:
             fields = json.loads(stored)
-            work, cancelled = (
-                tuple(Actual(*each) for each in fields["work"]),
-                frozenset(fields["cancelled"]),
-            )
+            work = tuple(Actual(*each) for each in fields["work"])
+            cancelled = frozenset(fields["cancelled"])
             state = ShopState(**{**fields, "work": work, "cancelled": cancelled})
         return Revision(identifier, label, self._edition(number), plan, state)
 

@@ -97,10 +97,8 @@ def search_trace(points: Sequence[tuple[float, float]]) -> Element:
 
 
 def order_story(simulation: Simulation, name: str, revision: Revision) -> list[Element]:
-    clock, found = (
-        simulation.plant.clock,
-        [row for row in simulation.order_rows if row["order"] == name],
-    )
+    clock = simulation.plant.clock
+    found = [row for row in simulation.order_rows if row["order"] == name]
     rows = [row for row in revision.plan or () if row.order == name]
     if not found or not rows:
         return [
@@ -108,12 +106,10 @@ def order_story(simulation: Simulation, name: str, revision: Revision) -> list[E
             hint("It is not in the plan: it is cancelled, or not known yet."),
         ]
     end, due = max(row.end for row in rows), found[0]["due"]
-    verdict = (
-        ""
-        if due is None
-        else f", due {instant(due, clock)}: "
-        + (f"{wording.figure(end - due)} {clock.unit} late" if end > due else "on time")
-    )
+    verdict = ""
+    if due is not None:
+        lateness = f"{wording.figure(end - due)} {clock.unit} late" if end > due else "on time"
+        verdict = f", due {instant(due, clock)}: {lateness}"
     steps = table(wording.plan_listing(rows, clock))
     figure = run_figures.delay_causes(simulation, [name])
     figure["layout"]["height"] = 190
@@ -132,10 +128,8 @@ def risk(simulation: Simulation | None) -> list[Element]:
                 "Stress the plan to see which orders are at risk under breakdowns and random times."
             )
         ]
-    shown, calm = (
-        {simulation.policy: simulation},
-        "This plant has no failures or variability, so every run is the same.",
-    )
+    shown = {simulation.policy: simulation}
+    calm = "This plant has no failures or variability, so every run is the same."
     spreads = [graph(run_figures.spread(shown, name)) for name in ("objective", "makespan")]
     notes = [*simulation.notes, *[calm] * (not simulation.plant.is_random)]
     return [
@@ -165,10 +159,8 @@ def floor_at(simulation: Simulation, run: Sequence[events.Event], time: float) -
         ]
         return html.Div(parts, className=f"tile state {state.replace(' ', '-')}")
 
-    clock, replans = (
-        simulation.plant.clock,
-        [each.start for each in run if each.event == events.REPLAN and each.start <= time],
-    )
+    clock = simulation.plant.clock
+    replans = [each.start for each in run if each.event == events.REPLAN and each.start <= time]
     about = f"Replans so far: {len(replans)}" + (
         f", the last at {instant(replans[-1], clock)}." if replans else "."
     )

@@ -73,13 +73,10 @@ def table(listing: Listing) -> Element:
         )
 
     body = html.Tbody([cells(html.Td, each) for each in listing.rows[:_MOST_ROWS]])
-    more = [hint(f"These are the first {_MOST_ROWS} of {len(listing.rows):,} rows.")] * (
-        len(listing.rows) > _MOST_ROWS
-    )
-    return html.Div(
-        [html.Table([html.Thead(cells(html.Th, listing.headings)), body]), *more],
-        className="listing",
-    )
+    parts = [html.Table([html.Thead(cells(html.Th, listing.headings)), body])]
+    if len(listing.rows) > _MOST_ROWS:
+        parts.append(hint(f"These are the first {_MOST_ROWS} of {len(listing.rows):,} rows."))
+    return html.Div(parts, className="listing")
 
 
 def problems(messages: Iterable[str]) -> Element:

@@ -58,9 +58,7 @@ def _add_sequence(
     users: list[tuple[int, Option, Variable]],
     ranked: bool,
 ) -> None:
-    """A circuit through the machine's operations gives each the setup from its direct
-    predecessor.
-    """
+    """A circuit through the machine's operations gives each its setup from the one before."""
     machine, arcs = problem.machines[index], [(0, 0, model.new_bool_var(""))]
 
     def arc(tail: int, head: int, previous: Option | None) -> Variable:
@@ -94,14 +92,9 @@ def objective_terms(
     makespan = model.new_int_var(0, max(latest, math.ceil(problem.earliest_makespan)), "")
     model.add(makespan >= math.floor(problem.earliest_makespan))
     # Due dates need not lie on a tick, so the largest tardiness is counted more finely.
-    fine = (
-        1
-        if all(order.due is None or order.due == int(order.due) for order in problem.orders)
-        else 1000
-    )
-    worst = model.new_int_var(
-        0, fine * (latest + max(0, *(-math.floor(o.due or 0) for o in problem.orders))), ""
-    )
+    fine = 1000 if any((order.due or 0) % 1 for order in problem.orders) else 1
+    overdue_at_start = max(0, *(-math.floor(order.due or 0) for order in problem.orders))
+    worst = model.new_int_var(0, fine * (latest + overdue_at_start), "")
     terms += [(weights.makespan * unit, makespan), (weights.max_tardiness * unit / fine, worst)]
     for order in problem.orders:
         own = [variables[number] for number in problem.operations_of[order.name]]
@@ -136,9 +129,7 @@ def _due_date_terms(
     model.add(completion <= last_on_time).only_enforce_if(~late)
     model.add_max_equality(overdue, [0, completion - last_on_time])
     # Earliness is tardiness less lateness.
-    tardiness, earliness = (
-        price * (weights.total_tardiness + weights.total_earliness),
-        price * weights.total_earliness,
-    )
+    tardiness = price * (weights.total_tardiness + weights.total_earliness)
+    earliness = price * weights.total_earliness
     late_price = order.weight * weights.tardy_orders - tardiness * (due - last_on_time)
     return [(tardiness, overdue), (late_price, late), (-earliness, completion), (earliness, due)]

@@ -1,6 +1,5 @@
 """`--method cp-sat`: the whole problem as one model for OR-Tools' CP-SAT solver."""
 
-import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -8,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from ortools.sat.python import cp_model
 
 from optimizer.checker import check
-from optimizer.errors import InfeasibleError, InputError
+from optimizer.errors import InputError
 from optimizer.exact.cp_constraints import Operations, add_machines, add_precedence, objective_terms
 from optimizer.exact.cp_variables import OperationVariables
 from optimizer.exact.horizon import safe_horizon, windows_by_calendar
-from optimizer.exact.incumbent import Incumbent, find_incumbent
+from optimizer.exact.incumbent import Incumbent, find_incumbent, plan_row
 from optimizer.methods import Outcome, Request
-from optimizer.plan import Plan, PlanRow
+from optimizer.plan import Plan
 from optimizer.problem import Problem
 
 _MOST_LITERALS = 400_000
@@ -29,9 +28,7 @@ def run(request: Request) -> Outcome:
 
 
 def improve(request: Request, plan: Plan, kept: Collection[int]) -> Plan:
-    """Return a plan no worse than this feasible one, in which the `kept` operations keep
-    their sequences.
-    """
+    """Return a plan no worse than this feasible one. The `kept` operations keep their places."""
     problem, objective = request.problem, check(request.problem, plan).objective
     horizon = safe_horizon(problem, objective, max(problem.clock.ticks_up(row.end) for row in plan))
     return _search(request, Incumbent(Outcome(plan, 0), objective, horizon), kept).plan
@@ -55,10 +52,8 @@ def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Ou
 
     solver = cp_model.CpSolver()
     status, interrupted = _solve(solver, model, request, incumbent.objective)
-    if status == cp_model.INFEASIBLE and incumbent.objective == math.inf:
-        raise InfeasibleError(
-            "no plan keeps every fixed start within the working hours. This is proved."
-        )
+    if status == cp_model.INFEASIBLE:
+        incumbent.require_feasible()
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return incumbent.outcome._replace(interrupted=interrupted)
     bound = solver.best_objective_bound
@@ -100,11 +95,9 @@ def _pin_and_hint(
     slipped, last_kept = False, dict[str, OperationVariables]()
     for row in plan:
         number = problem.find_operation(row.order, row.step) or 0
-        operation, own, start = (
-            problem.operations[number],
-            variables[number],
-            problem.clock.ticks_up(row.start),
-        )
+        operation = problem.operations[number]
+        own = variables[number]
+        start = problem.clock.ticks_up(row.start)
         if operation.fixed_start is not None:
             latest = start if problem.pins_may_slip else operation.fixed_start
             model.add_linear_constraint(own.start, operation.fixed_start, latest)
@@ -128,7 +121,7 @@ def _solve(
     settings.num_workers, settings.random_seed = request.threads, request.seed % 2**31
     settings.absolute_gap_limit, settings.catch_sigint_signal = 0, False
     if budget.iterations is None:
-        settings.max_time_in_seconds = max(0.0, budget.seconds - budget.elapsed)
+        settings.max_time_in_seconds = budget.seconds_left
     else:
         settings.max_deterministic_time = budget.iterations / _ITERATIONS_PER_WORK_UNIT
         settings.interleave_search = request.threads > 1
@@ -136,10 +129,7 @@ def _solve(
         future = pool.submit(solver.solve, model)
         try:
             while wait([future], 0.1).not_done:
-                request.report(
-                    0 if budget.repeatable else budget.elapsed / max(budget.seconds, 1e-9),
-                    objective,
-                )
+                request.report(budget.share_elapsed, objective)
         except KeyboardInterrupt:
             solver.stop_search()
             return future.result(), True
@@ -148,16 +138,9 @@ def _solve(
 
 def _plan(problem: Problem, solver: cp_model.CpSolver, variables: Operations) -> Plan:
     rows = []
-    for operation, own in sorted(
-        zip(problem.operations, variables, strict=True), key=lambda pair: solver.value(pair[1].rank)
-    ):
-        option = next(
-            each
-            for each, chosen in zip(operation.options, own.chosen, strict=True)
-            if solver.value(chosen)
-        )
-        times = (problem.clock.time(solver.value(each)) for each in (own.begin, own.start, own.end))
-        rows.append(
-            PlanRow(operation.order, operation.step, problem.machines[option.machine].name, *times)
-        )
+    for number in sorted(range(len(variables)), key=lambda n: solver.value(variables[n].rank)):
+        own = variables[number]
+        choice = [solver.value(each) for each in own.chosen].index(1)
+        ticks = map(solver.value, (own.begin, own.start, own.end))
+        rows.append(plan_row(problem, number, choice, ticks))
     return Plan(rows)

@@ -47,12 +47,8 @@ class OperationVariables:
             ]
             active = model.new_bool_var("")
             model.add(active == sum(literals))
-            self._tie(
-                operation,
-                None if calendar.always_open else windows[calendar],
-                active,
-                problem.setups_pause,
-            )
+            hours = None if calendar.always_open else windows[calendar]
+            self._tie(operation, hours, active, problem.setups_pause)
 
     def _time(self) -> Variable:
         return self._model.new_int_var(0, self._horizon, "")
@@ -68,10 +64,9 @@ class OperationVariables:
         self, operation: Operation, windows: Windows | None, active: Variable, setups_pause: bool
     ) -> None:
         model, options = self._model, operation.options
-        time, handover, lag = (
-            self._by_option([getattr(o, name) for o in options])
-            for name in ("time", "handover", "lag")
-        )
+        times, handovers = [each.time for each in options], [each.handover for each in options]
+        time, handover = self._by_option(times), self._by_option(handovers)
+        lag = self._by_option([each.lag for each in options])
         if windows is None:
             model.add(self.begin == self.start - self.setup).only_enforce_if(active)
             model.add(self.end == self.start + time).only_enforce_if(active)
@@ -82,20 +77,11 @@ class OperationVariables:
         self._locate(self.begin, worked - self.setup, windows, active)
         if not setups_pause:
             model.add(self.begin == self.start - self.setup).only_enforce_if(active)
-        self._locate_end(
-            self.end, worked, time, [option.time for option in options], windows, active
-        )
-        if all(option.handover == option.time for option in options):
+        self._locate_end(self.end, worked, time, times, windows, active)
+        if handovers == times:
             model.add(self.ready == self.end + lag).only_enforce_if(active)
         else:
-            self._locate_end(
-                self.ready - lag,
-                worked,
-                handover,
-                [option.handover for option in options],
-                windows,
-                active,
-            )
+            self._locate_end(self.ready - lag, worked, handover, handovers, windows, active)
 
     def _locate_end(
         self,

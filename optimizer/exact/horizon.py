@@ -59,27 +59,20 @@ def _one_at_a_time(problem: Problem) -> float:
         ):
             begin = hours.next_open(hours.window(begin)[1])
         finish = hours.finish(begin, setup + option.time + 1) if begin < NEVER else NEVER
+        if finish < NEVER:
+            return finish + option.lag
         # Where the worst case never fits, the work can still lie in any hour that there is.
-        return (
-            finish + option.lag
-            if finish < NEVER
-            else calendars[option.machine].last_change + time + hours.calendar.week * 2
-        )
+        return hours.calendar.last_change + time + hours.calendar.week * 2
 
-    # Whichever order the operations take, each is no slower than the slowest of them all.
-    options = list(
-        {
-            option[:4]: option for operation in problem.operations for option in operation.options
-        }.values()
-    )
     if all(calendar.always_open for calendar in calendars):
         worst = (
             max(o.time + o.lag + setups[o.machine] for o in each.options)
             for each in problem.operations
         )
         return time + sum(worst)
+    # Whichever order the operations take, each is no slower than the slowest of them all.
     slowest: dict[int, Option] = {}
-    for option in options:
+    for option in (each for operation in problem.operations for each in operation.options):
         known = slowest.get(option.machine, option)
         slowest[option.machine] = option._replace(
             time=max(known.time, option.time), lag=max(known.lag, option.lag)

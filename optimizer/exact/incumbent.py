@@ -1,14 +1,17 @@
 """The known plan that an exact method starts from, and falls back on."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from optimizer.checker import check
 from optimizer.clock import FOREVER
+from optimizer.errors import InfeasibleError
 from optimizer.exact.horizon import safe_horizon
 from optimizer.methods import Outcome, Request
-from optimizer.plan import Plan
+from optimizer.plan import Plan, PlanRow
+from optimizer.problem import Problem
 from optimizer.search import auto
 from optimizer.stopping import Budget
 
@@ -22,6 +25,13 @@ class Incumbent(NamedTuple):
     outcome: Outcome
     objective: float
     horizon: int
+
+    def require_feasible(self) -> None:
+        """Call this when the solver finds no plan, which is a proof unless one is known."""
+        if self.objective == math.inf:
+            raise InfeasibleError(
+                "no plan keeps every fixed start within the working hours. This is proved."
+            )
 
     def better_of(
         self, request: Request, plan: Plan | None, bound: float, interrupted: bool
@@ -37,6 +47,13 @@ class Incumbent(NamedTuple):
             slack = _TOLERANCE * max(1.0, abs(bound))
             bound = reached if abs(reached - bound) <= slack else bound - slack
         return Outcome(best, max(bound, self.outcome.lower_bound), interrupted)
+
+
+def plan_row(problem: Problem, number: int, choice: int, ticks: Iterable[int]) -> PlanRow:
+    """Return an operation's row from a solver's choice of option, and its three times."""
+    operation = problem.operations[number]
+    machine = problem.machines[operation.options[choice].machine]
+    return PlanRow(operation.order, operation.step, machine.name, *map(problem.clock.time, ticks))
 
 
 def find_incumbent(request: Request) -> Incumbent:

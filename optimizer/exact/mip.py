@@ -1,16 +1,15 @@
 """`--method mip`: the mixed-integer model on HiGHS."""
 
-import math
 import threading
 from collections import Counter
 from typing import Any
 
-from optimizer.errors import InfeasibleError, InputError
+from optimizer.errors import InputError
 from optimizer.exact.horizon import safe_horizon
-from optimizer.exact.incumbent import find_incumbent
+from optimizer.exact.incumbent import find_incumbent, plan_row
 from optimizer.exact.mip_model import Formulation
 from optimizer.methods import Outcome, Request
-from optimizer.plan import Plan, PlanRow
+from optimizer.plan import Plan
 from optimizer.problem import Problem
 
 _MOST_ARCS = 100_000
@@ -19,14 +18,15 @@ _INFEASIBLE = 2
 
 def _refuse_unfit(problem: Problem) -> None:
     options = [option for operation in problem.operations for option in operation.options]
-    stops = [not problem.machines[option.machine].calendar.always_open for option in options]
+    has_stops = not all(problem.machines[each.machine].calendar.always_open for each in options)
+    hands_over_at_once = any(not each.handover for each in options)
+    has_pins = any(each.fixed_start is not None for each in problem.operations)
     arcs = sum(count**2 for count in Counter(option.machine for option in options).values())
     obstacles = {
         "operations of zero length": any(not option.time for option in options),
-        "successors that start with their feeder, where machines have stops": any(stops)
-        and any(not each.handover for each in options),
-        "fixed starts in a replan": problem.pins_may_slip
-        and any(each.fixed_start is not None for each in problem.operations),
+        "successors that start with their feeder, where machines have stops": has_stops
+        and hands_over_at_once,
+        "fixed starts in a replan": problem.pins_may_slip and has_pins,
         f"a plant this large ({arcs:,} choices; the limit is {_MOST_ARCS:,})": arcs > _MOST_ARCS,
     }
     if found := [name for name, present in obstacles.items() if present]:
@@ -47,11 +47,9 @@ def run(request: Request) -> Outcome:
     _refuse_unfit(problem)
     incumbent = find_incumbent(request)
     formulation = Formulation(problem, incumbent.horizon)
-    limit = (
-        {"time_limit": max(0.0, budget.seconds - budget.elapsed)}
-        if budget.iterations is None
-        else {"node_limit": min(budget.iterations, 2**31 - 1)}
-    )
+    limit = {"time_limit": budget.seconds_left}
+    if budget.iterations is not None:
+        limit = {"node_limit": min(budget.iterations, 2**31 - 1)}
     results: list[Any] = []
     # HiGHS cannot be stopped from here, so on Ctrl-C it is left behind.
     solver = threading.Thread(
@@ -63,26 +61,16 @@ def run(request: Request) -> Outcome:
         solver.start()
         while solver.is_alive():
             solver.join(0.1)
-            request.report(
-                0 if budget.repeatable else budget.elapsed / max(budget.seconds, 1e-9),
-                incumbent.objective,
-            )
+            request.report(budget.share_elapsed, incumbent.objective)
     except KeyboardInterrupt:
         return incumbent.outcome._replace(interrupted=True)
     result = results[0]
-    if result.status == _INFEASIBLE and incumbent.objective == math.inf:
-        raise InfeasibleError(
-            "no plan keeps every fixed start within the working hours. This is proved."
-        )
+    if result.status == _INFEASIBLE:
+        incumbent.require_feasible()
     if result.x is None:
         return incumbent.outcome
     rows = []
-    for operation, own in zip(problem.operations, formulation.times, strict=True):
-        option = operation.options[int(result.x[own.chosen].argmax())]
-        times = (
-            problem.clock.time(round(result.x[each])) for each in (own.begin, own.start, own.end)
-        )
-        rows.append(
-            PlanRow(operation.order, operation.step, problem.machines[option.machine].name, *times)
-        )
+    for number, own in enumerate(formulation.times):
+        ticks = (round(result.x[each]) for each in (own.begin, own.start, own.end))
+        rows.append(plan_row(problem, number, int(result.x[own.chosen].argmax()), ticks))
     return incumbent.better_of(request, Plan(rows), result.mip_dual_bound, False)

@@ -9,6 +9,7 @@ import math
 from itertools import permutations
 from typing import NamedTuple
 
+from optimizer.calendar import Calendar
 from optimizer.exact.horizon import longest_setup, windows_by_calendar
 from optimizer.exact.linear import LinearModel, Terms
 from optimizer.problem import Order, Problem
@@ -38,10 +39,8 @@ class Formulation:
         for number in range(len(self.times)):
             self._time(number)
             self._precede(number)
-        makespan, worst = (
-            self.model.variable("makespan", math.floor(problem.earliest_makespan)),
-            self.model.variable("max_tardiness"),
-        )
+        makespan = self.model.variable("makespan", math.floor(problem.earliest_makespan))
+        worst = self.model.variable("max_tardiness")
         weights, unit = problem.objective, problem.clock.time(1)
         self.model.objective += [
             (weights.makespan * unit, makespan),
@@ -76,22 +75,15 @@ class Formulation:
         out_of: dict[int | None, Terms] = {number: [] for number in (None, *users)}
         for earlier, later in (*((None, each) for each in users), *permutations(users, 2)):
             arc = model.binary(f"y_{index}_{'first' if earlier is None else earlier}_{later}")
-            setup = machine.setup(
-                None if earlier is None else users[earlier][0].traits,
-                problem.operations[later],
-                users[later][0],
-            )
+            traits = None if earlier is None else users[earlier][0].traits
+            setup = machine.setup(traits, problem.operations[later], users[later][0])
             into[later].append((1, arc))
             out_of[earlier].append((1, arc))
             self._setups[later].append((setup.time, arc))
             self._waits[later] += [] if setup.anticipatory else [arc]
             if earlier is not None:
-                model.require_if(
-                    [arc],
-                    [(1, self.times[later].begin), (-1, self.times[earlier].end)],
-                    0,
-                    self._big,
-                )
+                gap: Terms = [(1, self.times[later].begin), (-1, self.times[earlier].end)]
+                model.require_if([arc], gap, 0, self._big)
         model.require(out_of[None], "<=", 1)
         for number, (_, chosen) in users.items():
             model.require([*into[number], (-1, chosen)], "=")
@@ -100,12 +92,10 @@ class Formulation:
 
     def _time(self, number: int) -> None:
         """Each of the operation's instants is its open time since 0, plus the stops before it."""
-        problem, model, own, options = (
-            self._problem,
-            self.model,
-            self.times[number],
-            self._problem.operations[number].options,
-        )
+        problem = self._problem
+        model = self.model
+        own = self.times[number]
+        options = self._problem.operations[number].options
         calendars = [problem.machines[option.machine].calendar for option in options]
         has_stops = not all(calendar.always_open for calendar in calendars)
         worked = model.variable(f"worked_{number}", 0, self._horizon, whole=has_stops)
@@ -118,46 +108,40 @@ class Formulation:
             for name in ("handover", "time")
         )
         for name, offset in zip(Times._fields[1:], (setup, [], *shares), strict=True):
-            instant, is_end = getattr(own, name), name in ("handover", "end")
-            stops: Terms = []
-            spans = []
-            for count, calendar in enumerate(dict.fromkeys(calendars) if has_stops else ()):
-                inside = [
-                    (model.binary(f"{name}_{number}_in_{count}_{each}"), window)
-                    for each, window in enumerate(self._windows[calendar])
-                ]
-                users = [
-                    (-1, chosen)
-                    for chosen, other in zip(own.chosen, calendars, strict=True)
-                    if other == calendar
-                ]
-                model.require([*((1, literal) for literal, _ in inside), *users], "=")
-                stops += [(opens - before, literal) for literal, (opens, _, before) in inside]
-                spans += inside
+            instant = getattr(own, name)
+            spans = self._choose_window(number, name, calendars) if has_stops else []
+            stops = [(opens - before, inside) for inside, (opens, _, before) in spans]
             model.require([(-1, instant), (1, worked), *offset, *stops], "=")
             if has_stops:
                 # A start lies in [opens, closes), and an end in (opens, closes].
-                model.require(
-                    [(1, instant), *((-window[0] - is_end, literal) for literal, window in spans)],
-                    ">=",
-                )
-                model.require(
-                    [
-                        (1, instant),
-                        *((1 - window[1] - is_end, literal) for literal, window in spans),
-                    ],
-                    "<=",
-                )
+                is_end = name in ("handover", "end")
+                firsts = [(-opens - is_end, inside) for inside, (opens, _, _) in spans]
+                lasts = [(1 - closes - is_end, inside) for inside, (_, closes, _) in spans]
+                model.require([(1, instant), *firsts], ">=")
+                model.require([(1, instant), *lasts], "<=")
         if not problem.setups_pause:
             model.require([(1, own.start), (-1, own.begin), *setup], "=")
 
+    def _choose_window(
+        self, number: int, instant: str, calendars: list[Calendar]
+    ) -> list[tuple[int, tuple[int, int, int]]]:
+        """Return a binary for each window. Just one is on, in the chosen machine's calendar."""
+        spans, options = [], list(zip(self.times[number].chosen, calendars, strict=True))
+        for count, calendar in enumerate(dict.fromkeys(calendars)):
+            own = [
+                (self.model.binary(f"{instant}_{number}_in_{count}_{index}"), window)
+                for index, window in enumerate(self._windows[calendar])
+            ]
+            users = [(-1, chosen) for chosen, other in options if other == calendar]
+            self.model.require([*((1, inside) for inside, _ in own), *users], "=")
+            spans += own
+        return spans
+
     def _precede(self, number: int) -> None:
-        problem, model, own, operation = (
-            self._problem,
-            self.model,
-            self.times[number],
-            self._problem.operations[number],
-        )
+        problem = self._problem
+        model = self.model
+        own = self.times[number]
+        operation = self._problem.operations[number]
         arrivals: list[Terms] = [[(-operation.release, model.one)]]
         model.require([(1, own.end)], ">=", operation.earliest_end)
         for each in problem.predecessors[number]:
@@ -177,11 +161,9 @@ class Formulation:
             model.require([(1, own.start)], "=", operation.fixed_start)
 
     def _cost(self, index: int, order: Order, makespan: int, worst: int) -> None:
-        model, weights, price = (
-            self.model,
-            self._problem.objective,
-            order.weight * self._problem.clock.time(1),
-        )
+        model = self.model
+        weights = self._problem.objective
+        price = order.weight * self._problem.clock.time(1)
         own = [self.times[number] for number in self._problem.operations_of[order.name]]
         completion = model.variable(f"completion_{index}", order.earliest_completion)
         first_start = model.variable(
@@ -193,9 +175,9 @@ class Formulation:
             model.require([(1, each.start), (-1, first_start)], ">=")
         if weights.total_earliness:
             # Witsen's model lets the completion drift past the work, and earliness vanish on paper.
-            ends = [[(1.0, own[each].end)] for each in order.final_steps] + [
-                [(order.earliest_completion, model.one)]
-            ] * bool(order.earliest_completion)
+            ends = [[(1.0, own[each].end)] for each in order.final_steps]
+            if order.earliest_completion:
+                ends.append([(order.earliest_completion, model.one)])
             finishers = [model.binary(f"finisher_{index}_{each}") for each in range(len(ends))]
             model.require(((1, each) for each in finishers), "=", 1)
             for finisher, end in zip(finishers, ends, strict=True):
@@ -203,18 +185,14 @@ class Formulation:
                     [finisher], [*end, (-1, completion)], 0, self._big + order.earliest_completion
                 )
         model.objective += [
-            (price * (weights.total_flow_time + weights.total_time_in_shop), completion)
-        ]
-        model.objective += [
+            (price * (weights.total_flow_time + weights.total_time_in_shop), completion),
             (-price * weights.total_flow_time * order.release, model.one),
             (-price * weights.total_time_in_shop, first_start),
         ]
         if order.due is None:
             return
-        tardiness, earliness = (
-            model.variable(f"tardiness_{index}"),
-            model.variable(f"earliness_{index}"),
-        )
+        tardiness = model.variable(f"tardiness_{index}")
+        earliness = model.variable(f"earliness_{index}")
         model.require([(1, completion), (-1, tardiness), (1, earliness)], "=", order.due)
         model.require([(1, worst), (-1, tardiness)], ">=")
         model.objective += [

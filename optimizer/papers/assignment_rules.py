@@ -9,6 +9,10 @@ import numpy as np
 
 from optimizer.jit import Ints, inline, routine
 from optimizer.papers.bench import Bench
+from optimizer.papers.lookups import (
+    option_count,
+    options_of,
+)
 from optimizer.papers.placing import needs, trial
 from optimizer.search.moves import option_on
 from optimizer.search.shop import NONE, WAITS
@@ -25,16 +29,9 @@ def assign(bench: Bench, number: int, rule: int, stage: int, later: Ints) -> int
     shop, operation = bench.shop, bench.shop.operations[number]
     arrival, earliest_end = needs(bench, number)
     rival = _next_visitor(bench, stage, later) if rule >= FM else NONE
-    if (
-        rule == FM
-        and rival != NONE
-        and bench.state[0].linked
-        and bench.precedes[operation.order, shop.operations[rival].order]
-    ):
-        rival = NONE
-    reserved = _favourite(bench, rival, NONE, 0, NONE)[1] if rule == FM and rival != NONE else NONE
+    reserved = _reserved_machine(bench, operation.order, rival) if rule == FM else NONE
     lowest, chosen = (np.inf, 0, 0), NONE
-    for option in range(operation.first_option, operation.end_option):
+    for option in options_of(shop, number):
         candidate = shop.options[option]
         start, end, ready, _ = trial(bench, option, arrival, earliest_end)
         score = float(end)
@@ -75,6 +72,16 @@ def _next_visitor(bench: Bench, stage: int, later: Ints) -> int:
     return NONE
 
 
+@inline
+def _reserved_machine(bench: Bench, order: int, rival: int) -> int:
+    """Return the machine that FM keeps free for the rival, unless that waits for this order."""
+    if rival == NONE:
+        return NONE
+    if bench.state[0].linked and bench.precedes[order, bench.shop.operations[rival].order]:
+        return NONE
+    return _favourite(bench, rival, NONE, 0, NONE)[1]
+
+
 @routine
 def _favourite(bench: Bench, rival: int, taken: int, until: int, kind: int) -> tuple[int, int]:
     """Return the rival's earliest end, whenever it arrives, and the machine for that.
@@ -82,9 +89,8 @@ def _favourite(bench: Bench, rival: int, taken: int, until: int, kind: int) -> t
     The machine `taken` is assumed busy `until` then with an operation of this kind.
     """
     shop, lowest = bench.shop, (1 << 62, NONE)
-    for option in shop.options[
-        shop.operations[rival].first_option : shop.operations[rival].end_option
-    ]:
+    for index in options_of(shop, rival):
+        option = shop.options[index]
         machine, is_taken = bench.machines[option.machine], option.machine == taken
         setup = setup_before(shop, kind if is_taken else machine.kind, option)
         key = ((until if is_taken else machine.free) + length(setup) + option.time, option.machine)
@@ -94,8 +100,8 @@ def _favourite(bench: Bench, rival: int, taken: int, until: int, kind: int) -> t
 
 @inline
 def _next_stage_end(bench: Bench, successor: int, ready: int, end: int) -> int:
-    operation, lowest = bench.shop.operations[successor], 1 << 62
-    for option in range(operation.first_option, operation.end_option):
+    lowest = 1 << 62
+    for option in options_of(bench.shop, successor):
         lowest = min(lowest, trial(bench, option, ready, end)[1])
     return lowest
 
@@ -119,7 +125,5 @@ def _anticipated(bench: Bench, option: int, stage: int, later: Ints) -> float:
         theirs = NONE if other == NONE else option_on(shop, other, own.machine)
         setup = 0 if theirs == NONE else setup_before(shop, own.kind, shop.options[theirs])
         if 0 < setup < WAITS:
-            total += setup / (
-                shop.operations[other].end_option - shop.operations[other].first_option
-            )
+            total += setup / option_count(shop, other)
     return total

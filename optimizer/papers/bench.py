@@ -51,7 +51,8 @@ class Bench(NamedTuple):
     """`decoded` and `times` hold the latest decoding, and `best` the best complete one so far.
 
     `precedes[a, b]` says that order b waits for a, directly or not. `fixed` lists the operations
-    with a fixed start, by machine and time.
+    with a fixed start, by machine and time. `queue`, `marks` and `numbers` are scratch space, with
+    an entry for each operation.
     """
 
     shop: Shop
@@ -93,40 +94,34 @@ def new_bench(problem: Problem, shop: Shop, waves: Waves, seed: int) -> Bench:
             precedes[numbers[name], numbers[order.name]] = True
     fixed = np.flatnonzero(operations["fixed_start"] != NONE)
     machines = shop.options["machine"][operations["first_option"][fixed]]
+    machine_fields = ("free", "kind", "window", "next_fixed", "head_seen")
+    time_fields = ("arrival", "start", "end", "ready", "setup", "tail")
     return Bench(
-        shop,
-        waves,
-        state,
-        records(
-            len(shop.machines), **dict.fromkeys(("free", "kind", "window", "next_fixed"), "i8")
-        ),
-        records(
-            count, **dict.fromkeys(("arrival", "start", "end", "ready", "setup", "tail"), "i8")
-        ),
-        np.zeros(len(MEASURES)),
-        np.array([shop.settings[0][name] for name in MEASURES]),
-        precedes,
-        waves.members[waves.bounds[0, 0] : waves.bounds[0, -1]].copy(),
-        fixed[np.lexsort((operations["fixed_start"][fixed], machines))],
-        blank_solution(shop),
-        blank_solution(shop),
-        np.zeros(count, np.int64),
-        np.zeros(count, np.int64),
-        np.zeros(count),
-        blank_schedule(shop),
+        shop=shop,
+        waves=waves,
+        state=state,
+        machines=records(len(shop.machines), **dict.fromkeys(machine_fields, "i8")),
+        times=records(count, **dict.fromkeys(time_fields, "i8")),
+        measures=np.zeros(len(MEASURES)),
+        weights=np.array([shop.settings[0][name] for name in MEASURES]),
+        precedes=precedes,
+        first_tasks=waves.members[waves.bounds[0, 0] : waves.bounds[0, -1]].copy(),
+        fixed=fixed[np.lexsort((operations["fixed_start"][fixed], machines))],
+        decoded=blank_solution(shop),
+        best=blank_solution(shop),
+        queue=np.zeros(count, np.int64),
+        marks=np.zeros(count, np.int64),
+        numbers=np.zeros(count),
+        schedule=blank_schedule(shop),
     )
 
 
 def new_population(bench: Bench, size: int, machines: bool = False) -> Population:
-    """Return `size` individuals, and the spare rows, in the representation of the bench's
-    decoder.
-    """
+    """Return `size` individuals and the spare rows, as the bench's decoder represents them."""
     decoder, rows = bench.state["decoder"][0], size - SPARE
-    orders, operations, tasks = (
-        len(bench.shop.orders),
-        len(bench.shop.operations),
-        len(bench.first_tasks),
-    )
+    orders = len(bench.shop.orders)
+    operations = len(bench.shop.operations)
+    tasks = len(bench.first_tasks)
     items = orders if decoder < TASK_PERMUTATION else tasks if decoder == TASK_PERMUTATION else 0
     keys = {TASK_KEYS: tasks, OPERATION_KEYS: 2 * operations}.get(decoder, 0)
     listed = operations * (decoder >= TASK_LISTS)
@@ -165,7 +160,5 @@ def copy_individual(population: Population, source: int, target: int) -> None:
     copy_row(population.options[source], population.options[target])
     copy_row(population.sequences[source], population.sequences[target])
     copy_row(population.keys[source], population.keys[target])
-    population.costs[target], population.levels[target] = (
-        population.costs[source],
-        population.levels[source],
-    )
+    population.costs[target] = population.costs[source]
+    population.levels[target] = population.levels[source]

@@ -19,41 +19,26 @@ def refuse(method: str, problem: Problem, features: Iterable[Feature]) -> None:
 def objective_beyond(measures: Collection[str]) -> Feature:
     def feature(problem: Problem) -> str | None:
         others = [name for name in problem.objective.weights if name not in measures]
-        return (
-            f"{' and '.join(others)} in the objective (try --objective makespan)"
-            if others
-            else None
-        )
+        if not others:
+            return None
+        return f"{' and '.join(others)} in the objective (try --objective makespan)"
 
     return feature
 
 
 def fixed_starts(problem: Problem) -> str | None:
-    return (
-        "fixed starts" if any(each.fixed_start is not None for each in problem.operations) else None
-    )
+    fixed = any(each.fixed_start is not None for each in problem.operations)
+    return "fixed starts" if fixed else None
 
 
 def fed_fixed_starts(problem: Problem) -> str | None:
     pairs = zip(problem.operations, problem.predecessors, strict=True)
-    return (
-        "fixed starts that have predecessors"
-        if any(each.fixed_start is not None and before for each, before in pairs)
-        else None
-    )
+    fed = any(each.fixed_start is not None and before for each, before in pairs)
+    return "fixed starts that have predecessors" if fed else None
 
 
 def waiting_orders(problem: Problem) -> str | None:
     return "precedence between orders" if any(order.after for order in problem.orders) else None
-
-
-def _stages_of_orders(problem: Problem) -> list[list[int]] | None:
-    ranks = stage_ranks(problem, by_name=True)
-    return (
-        None
-        if ranks is None
-        else [ranks[own.start : own.stop].tolist() for own in problem.operations_of.values()]
-    )
 
 
 def returning_work(problem: Problem) -> str | None:
@@ -77,8 +62,11 @@ def branching_orders(problem: Problem) -> str | None:
 
 
 def skipped_stages(problem: Problem) -> str | None:
-    stages = _stages_of_orders(problem)
-    return "skipped stages" if stages and len({frozenset(own) for own in stages}) > 1 else None
+    ranks = stage_ranks(problem, by_name=True)
+    if ranks is None:
+        return None
+    routes = {frozenset(ranks[own.start : own.stop]) for own in problem.operations_of.values()}
+    return "skipped stages" if len(routes) > 1 else None
 
 
 LINE = (returning_work, branching_orders, fixed_starts)

@@ -134,19 +134,22 @@ def nsga2(
     members = run.population(FIFO, 2 * population)
     members.items[:] = run.random.permuted(members.items, axis=1)
     run.go_until(1)
-    _nsga2(
-        run.bench,
-        members,
-        _axes(measures),
-        np.zeros((2 * population, 2)),
-        np.zeros(2 * population),
-        crossover,
-        mutation,
-    )
+    points, ranks = np.zeros((2 * population, 2)), np.zeros(2 * population)
+    _nsga2(run.bench, members, _axes(measures), points, ranks, crossover, mutation)
     run.polished = _plans(run, members, list(members.items[:population].copy()))
 
 
 _Set = dict[Point, Ints]
+
+
+def _most_promising(points: list[Point], chosen: Counter[Point]) -> Point:
+    """Return the point with the widest gap around it, for the times that it has been chosen."""
+    listed = np.array(points)
+    spans = np.maximum(np.ptp(listed, axis=0), 1e-9)
+    gaps = (np.abs(listed[2:] - listed[:-2]) / spans).sum(axis=1).tolist()
+    at_the_ends = max([1, *gaps])
+    isolation = dict(zip(points, (at_the_ends, *gaps, at_the_ends), strict=False))
+    return max(points, key=lambda point: isolation[point] / (1 + chosen[point]))
 
 
 def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: int = 100) -> None:
@@ -162,7 +165,7 @@ def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: in
                 members.items[0, : size - 1], members.items[0, size - 1] = partial, order
                 _insert_everywhere(run.bench, members, size, axes, points)
                 places = non_dominated(
-                    dict(zip(map(tuple, points[:size].tolist()), np.arange(size), strict=True))
+                    {(x, y): n for n, (x, y) in enumerate(points[:size].tolist())}
                 )
                 found |= {
                     point: np.concatenate((partial[:place], [order], partial[place:]))
@@ -180,33 +183,18 @@ def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: in
 
     seeds = []
     # NEH for the first measure, and the same insertion by due date for the second.
-    for axis, keys in zip(
-        axes, (-mean_times(run).sum(axis=0), run.shop.orders["due"]), strict=True
-    ):
+    priorities = -mean_times(run).sum(axis=0), run.shop.orders["due"]
+    for axis, keys in zip(axes, priorities, strict=True):
         run.bench.weights[:] = np.eye(len(MEASURES))[axis]
         run.insert_in_turn(members, 0, np.argsort(keys, kind="stable"))
         seeds.append(members.items[0].copy())
     working, archive, chosen, stalled = located(seeds), _Set(), Counter[Point](), 0
     run.go_until(1)
     while run.running and working:
-        listed = np.array(list(working))
-        gaps = (np.abs(listed[2:] - listed[:-2]) / np.maximum(np.ptp(listed, axis=0), 1e-9)).sum(
-            axis=1
-        )
-        isolation = np.concatenate(([gaps.max(initial=1)], gaps, [gaps.max(initial=1)]))[
-            : len(listed)
-        ]
-        point = max(
-            zip(working, isolation, strict=True), key=lambda pair: pair[1] / (1 + chosen[pair[0]])
-        )[0]
+        point, size = _most_promising(list(working), chosen), len(working)
         chosen[point] += 1
-        places = run.random.choice(count, min(removed, count), replace=False)
-        size, working = (
-            len(working),
-            non_dominated(
-                reinsert(np.delete(working[point], places), working[point][places]) | working
-            ),
-        )
+        items, places = working[point], run.random.choice(count, min(removed, count), replace=False)
+        working = non_dominated(reinsert(np.delete(items, places), items[places]) | working)
         stalled = stalled + 1 if len(working) == size else 0
         if stalled > 2 * count:
             archive, stalled = non_dominated(archive | working), 0

@@ -6,8 +6,8 @@ import numpy as np
 
 from optimizer.papers import features
 from optimizer.papers.bench import FIFO, FIRST_COMPLETION, MDDR, Population
+from optimizer.papers.gravdal_genetic import adaptive_ga
 from optimizer.papers.insertion import iterate
-from optimizer.papers.other_genetic import adaptive_ga
 from optimizer.papers.running import Run, mean_times, settings_record
 
 CANNOT_HANDLE = (*features.LINE, features.waiting_orders, features.objective_beyond(["makespan"]))
@@ -33,23 +33,23 @@ def neh(run: Run, decoder: Decoder = "fifo") -> Population:
 
 def gch(run: Run, decoder: Decoder = "fifo") -> None:
     """Their greedy construction: NEH's insertion, with the orders in a random turn."""
-    run.insert_in_turn(
-        run.population(_DECODERS[decoder]), 0, run.random.permutation(len(run.shop.orders))
-    )
+    turns = run.random.permutation(len(run.shop.orders))
+    run.insert_in_turn(run.population(_DECODERS[decoder]), 0, turns)
 
 
 def ig(run: Run, removed: int = 2, temperature: float = 0.5, decoder: Decoder = "fifo") -> None:
     population = neh(run, decoder)
     run.go_until(1)
+    scaled = temperature * mean_times(run).mean() * run.bench.weights[0] / 10
     iterate(
         run.bench,
         population,
         removed,
-        0,
-        0,
-        0,
-        temperature * mean_times(run).mean() * run.bench.weights[0] / 10,
-        False,
+        swaps=0,
+        back=0,
+        ahead=0,
+        temperature=scaled,
+        is_relative=False,
     )
 
 

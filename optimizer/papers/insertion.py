@@ -58,9 +58,8 @@ def build_by_insertion(bench: Bench, population: Population, row: int, placed: i
     """Insert the items from `placed` on, each in turn at its best place: the heart of NEH."""
     count = population.items.shape[1]
     for size in range(placed + 1, count + 1):
-        population.costs[row] = insert_best(
-            bench, population, row, size - 1, size, count, 0, np.inf
-        )
+        cost = insert_best(bench, population, row, size - 1, size, count, 0, np.inf)
+        population.costs[row] = cost
 
 
 @routine
@@ -71,18 +70,17 @@ def descend(bench: Bench, population: Population, row: int, back: int, ahead: in
         place, unimproved = count - 1, 0
         while unimproved < count and running(bench):
             before = population.costs[row]
-            population.costs[row] = insert_best(
-                bench, population, row, place, count, earlier, later, before
-            )
-            unimproved = 0 if population.costs[row] < before else unimproved + 1
+            cost = insert_best(bench, population, row, place, count, earlier, later, before)
+            population.costs[row] = cost
+            unimproved = 0 if cost < before else unimproved + 1
             place = (place + count - 1) % count
 
 
 @inline
 def accepts(bench: Bench, new: float, old: float, temperature: float) -> bool:
-    return new <= old or (
-        temperature > 0 and uniform(bench.state[0]) < math.exp((old - new) / temperature)
-    )
+    if new <= old:
+        return True
+    return temperature > 0 and uniform(bench.state[0]) < math.exp((old - new) / temperature)
 
 
 @kernel
@@ -97,35 +95,28 @@ def iterate(
     is_relative: bool,
 ) -> None:
     """Iterated greedy or iterated local search from row 0: perturb, descend, and perhaps accept."""
-    state, count, child = bench.state[0], population.items.shape[1], CHILD
-    items = population.items[child]
+    state, count = bench.state[0], population.items.shape[1]
+    items, costs = population.items[CHILD], population.costs
     while running(bench):
-        copy_individual(population, 0, child)
+        copy_individual(population, 0, CHILD)
         for _ in range(swaps if count > 1 else 0):
             place = below(state, count - 1)
             if window(bench, items, place)[1] > place:
                 swap(items, place, place + 1)
         for taken in range(min(removed, count)):
             shift(items, below(state, count - taken), count - 1)
-        build_by_insertion(bench, population, child, count - min(removed, count))
+        build_by_insertion(bench, population, CHILD, count - min(removed, count))
         if not removed:
-            evaluate(bench, population, child)
+            evaluate(bench, population, CHILD)
         if back or ahead:
-            descend(bench, population, child, back, ahead)
-        if accepts(
-            bench,
-            population.costs[child],
-            population.costs[0],
-            temperature * (population.costs[0] if is_relative else 1),
-        ):
-            copy_individual(population, child, 0)
+            descend(bench, population, CHILD, back, ahead)
+        if accepts(bench, costs[CHILD], costs[0], temperature * (costs[0] if is_relative else 1)):
+            copy_individual(population, CHILD, 0)
 
 
 @kernel
 def improve_late_orders(bench: Bench, population: Population, row: int, turns: Ints) -> None:
-    """The improvement pass of Jungwattanakit et al. (2008): try each late order further left
-    and right.
-    """
+    """Try each late order further left and right, as Jungwattanakit et al. (2008) do."""
     state, items = bench.state[0], population.items[row]
     for order in turns:
         cost, place = evaluate(bench, population, row), 0
@@ -134,11 +125,9 @@ def improve_late_orders(bench: Bench, population: Population, row: int, turns: I
             continue
         while items[place] != order:
             place += 1
-        best = place
-        for target in (
-            below(state, place),
-            min(len(items) - 1, place + 1 + below(state, len(items) - 1 - place)),
-        ):
+        best, last = place, len(items) - 1
+        left, right = below(state, place), min(last, place + 1 + below(state, last - place))
+        for target in (left, right):
             shift(items, place, target)
             if target != place and evaluate(bench, population, row) < cost:
                 cost, best = population.costs[row], target

@@ -11,7 +11,8 @@ from optimizer.measures import Floats
 from optimizer.papers import features
 from optimizer.papers.bench import CHILD, FIFO_OR_PERMUTATION, Population
 from optimizer.papers.insertion import improve_late_orders
-from optimizer.papers.other_genetic import SHIFT, SWAP, pooled_ga
+from optimizer.papers.jungwattanakit_genetic import pooled_ga
+from optimizer.papers.mutations import SHIFT, SWAP
 from optimizer.papers.running import Run, settings_record
 
 CANNOT_HANDLE = (
@@ -28,9 +29,7 @@ _RULES, _FLOW_SHOP_HEURISTICS = get_args(Heuristic)[:7], get_args(Heuristic)[7:]
 
 
 def representative_times(run: Run) -> list[Floats]:
-    """Return the nine tables by stage and order: least, most or mean of the speed and of the
-    setup.
-    """
+    """Return the nine tables by stage and order: least, most or mean speed, and the same setup."""
     problem, waves = run.problem, run.bench.waves
     numbers = waves.members.reshape(len(waves.bounds), -1)
     times, setups = np.zeros((3, *numbers.shape)), np.zeros((3, *numbers.shape))
@@ -68,6 +67,7 @@ def _sequences(run: Run, heuristic: Heuristic, times: Floats) -> Iterator[Ints]:
     elif heuristic == "dan":
         yield johnson(((stages - steps + 1) * times).sum(axis=0), (steps * times).sum(axis=0))
     else:
+        least_pair = (times[:-1] + times[1:]).min(axis=0, initial=np.inf)
         keys = {
             "spt": total,
             "lpt": -total,
@@ -78,8 +78,7 @@ def _sequences(run: Run, heuristic: Heuristic, times: Floats) -> Iterator[Ints]:
             "sp": (due - total) / np.maximum(total, 1e-9),
             "hse": share * total / max(total.max(), 1) + (1 - share) * due / max(due.max(), 1),
             "pal": -((2 * steps - stages - 1) * times).sum(axis=0),
-            "gup": np.where(times[0] > times[-1], 1, -1)
-            / np.maximum((times[:-1] + times[1:]).min(axis=0, initial=np.inf), 1e-9),
+            "gup": np.where(times[0] > times[-1], 1, -1) / np.maximum(least_pair, 1e-9),
         }
         yield np.argsort(keys[heuristic], kind="stable")
 
@@ -97,11 +96,8 @@ def _construct(
         tuple(each.tolist()) for times in tables for each in _sequences(run, heuristic, times)
     )
     for turns in map(np.array, distinct):
-        cost = (
-            run.insert_in_turn(population, CHILD, turns)
-            if heuristic == "neh"
-            else run.evaluate(population, CHILD, turns)
-        )
+        place = run.insert_in_turn if heuristic == "neh" else run.evaluate
+        cost = place(population, CHILD, turns)
         if improve:
             improve_late_orders(run.bench, population, CHILD, population.items[CHILD].copy())
             cost = population.costs[CHILD]
@@ -110,9 +106,8 @@ def _construct(
 
 
 def construct(run: Run, heuristic: Heuristic, improve: bool = False) -> None:
-    _construct(
-        run, run.population(FIFO_OR_PERMUTATION), 0, heuristic, improve, representative_times(run)
-    )
+    population = run.population(FIFO_OR_PERMUTATION)
+    _construct(run, population, 0, heuristic, improve, representative_times(run))
 
 
 def ga(
@@ -125,8 +120,9 @@ def ga(
     crossover_kind: Literal["opx", "pmx"] = "opx",
     mutation_kind: Literal["by-objective", "swap", "shift"] = "by-objective",
 ) -> None:
-    """`mix1` seeds with the seven rules, `mix2` with the five others, and `mix3` and `mix4`
-    improve those.
+    """`mix1` seeds with the seven rules, and `mix2` with the five other heuristics.
+
+    `mix3` and `mix4` are the same after the improvement pass.
     """
     groups = {
         "random": (),
@@ -135,16 +131,13 @@ def ga(
         "mix3": _RULES,
         "mix4": _FLOW_SHOP_HEURISTICS,
     }
-    seeds, members = (
-        groups.get(seeding, (seeding,)),
-        run.population(FIFO_OR_PERMUTATION, 4 * population),
-    )
+    seeds = groups.get(seeding, (seeding,))
+    members = run.population(FIFO_OR_PERMUTATION, 4 * population)
     tables = representative_times(run) if seeds else []
+    improve = improve or seeding in ("mix3", "mix4")
     for row in range(population):
         if row < len(seeds):
-            _construct(
-                run, members, row, seeds[row], improve or seeding in ("mix3", "mix4"), tables
-            )
+            _construct(run, members, row, seeds[row], improve, tables)
         else:
             run.evaluate(members, row, run.random.permutation(len(run.shop.orders)))
         run.go_until(1)

@@ -16,6 +16,10 @@ from optimizer.papers.bench import (
 from optimizer.papers.decoding import evaluate, evaluate_list
 from optimizer.papers.heaps import sort_by
 from optimizer.papers.list_decoders import list_to_keys
+from optimizer.papers.lookups import (
+    options_of,
+    successor_links,
+)
 from optimizer.papers.selection import TOURNAMENT, extreme, select
 from optimizer.papers.task_lists import binding_predecessor, last_task, load, move
 from optimizer.search.chance import below, uniform
@@ -28,40 +32,33 @@ _BELOW_ONE = 1 - 1e-12
 @routine
 def _analyse(bench: Bench, population: Population, row: int) -> None:
     """Load the latest decoding, which is this row's, and work out each operation's tail."""
-    shop, times, sequence, slots = (
-        bench.shop,
-        bench.times,
-        population.sequences[row],
-        bench.schedule.slots,
-    )
+    times, sequence = bench.times, population.sequences[row]
     copy_row(bench.decoded.sequence, sequence)
     if len(bench.fixed):
         # The decoder may append a fixed operation after its own successors.
-        for position in range(len(sequence)):
-            bench.numbers[sequence[position]] = times[sequence[position]].start + position / (
-                2 * len(sequence)
-            )
-        for number in bench.fixed:
-            bench.numbers[number] = (
-                times[number].start - 0.25
-                if times[number].end > times[number].start
-                else bench.numbers[number]
-            )
-        sort_by(sequence, bench.numbers)
+        _sort_by_start(bench, sequence)
     load(bench, population, row)
     for number in sequence[::-1]:
-        own, following = times[number], slots[number].next
-        own.tail = (
-            0
-            if following >= len(times)
-            else times[following].setup + _weight(bench, following) + times[following].tail
-        )
-        for successor in shop.links[
-            shop.operations[number].first_successor : shop.operations[number].end_successor
-        ]:
-            own.tail = max(
-                own.tail, own.ready - own.end + _weight(bench, successor) + times[successor].tail
-            )
+        own, following = times[number], bench.schedule.slots[number].next
+        own.tail = 0
+        if following < len(times):
+            own.tail = times[following].setup + _weight(bench, following) + times[following].tail
+        for link in successor_links(bench.shop, number):
+            successor = bench.shop.links[link]
+            through = own.ready - own.end + _weight(bench, successor) + times[successor].tail
+            own.tail = max(own.tail, through)
+
+
+@inline
+def _sort_by_start(bench: Bench, sequence: Ints) -> None:
+    """Ties keep their order, except that a fixed operation with any length goes first."""
+    times, keys = bench.times, bench.numbers
+    for position in range(len(sequence)):
+        keys[sequence[position]] = times[sequence[position]].start + position / (2 * len(sequence))
+    for number in bench.fixed:
+        if times[number].end > times[number].start:
+            keys[number] = times[number].start - 0.25
+    sort_by(sequence, keys)
 
 
 @inline
@@ -75,49 +72,49 @@ def _weight(bench: Bench, number: int) -> int:
 @routine
 def _rank_moves(bench: Bench, best: Records, tabu: Ints, step: int) -> None:
     """Find the two moves of critical operations with the lowest estimates. Tabu ones rank last."""
-    shop, times, slots, count = bench.shop, bench.times, bench.schedule.slots, len(bench.times)
+    shop, times = bench.shop, bench.times
     best[0].estimate = best[1].estimate = np.inf
     number = last_task(bench, False)
     makespan = times[number].end
     while number != NONE:
-        operation, arrival, remaining = shop.operations[number], times[number].arrival, 0
-        for successor in shop.links[operation.first_successor : operation.end_successor]:
+        remaining = 0
+        for link in successor_links(shop, number):
+            successor = shop.links[link]
             remaining = max(remaining, makespan - times[successor].start)
-        expiry = tabu[slots[number].option]
-        for option in range(
-            operation.first_option, operation.end_option if operation.fixed_start == NONE else 0
-        ):
-            previous = count + shop.options[option].machine
-            while True:
-                following = (
-                    slots[number].next if slots[previous].next == number else slots[previous].next
-                )
-                head = times[previous].end if previous < count else 0
-                tail = (
-                    times[following].end - times[following].start + times[following].tail
-                    if following < count
-                    else 0
-                )
-                # The sets L and R of Mastrolilli and Gambardella bound the places that make no
-                # cycle.
-                too_early = (
-                    following < count and tail > remaining and times[following].ready <= arrival
-                )
-                if not too_early and previous != slots[number].previous:
-                    estimate = max(arrival, head) + shop.options[option].time + max(remaining, tail)
-                    _keep_two(
-                        best,
-                        _TABU * (1 + expiry - step) + estimate
-                        if expiry > step
-                        else float(estimate),
-                        number,
-                        option,
-                        previous,
-                    )
-                if following >= count or (tail <= remaining and times[following].ready > arrival):
-                    break
-                previous = following
+        expiry = tabu[bench.schedule.slots[number].option]
+        penalty = _TABU * (1 + expiry - step) if expiry > step else 0.0
+        if shop.operations[number].fixed_start == NONE:
+            for option in options_of(shop, number):
+                _rank_places(bench, best, number, option, remaining, penalty)
         number = binding_predecessor(bench, number, False)
+
+
+@inline
+def _rank_places(
+    bench: Bench, best: Records, number: int, option: int, remaining: int, penalty: float
+) -> None:
+    """Estimate the operation at each place on the option's machine that makes no cycle.
+
+    The sets L and R of Mastrolilli and Gambardella (2000) bound those places.
+    """
+    times, slots, count = bench.times, bench.schedule.slots, len(bench.times)
+    arrival, chosen = times[number].arrival, bench.shop.options[option]
+    previous = count + chosen.machine
+    while True:
+        following = slots[number].next if slots[previous].next == number else slots[previous].next
+        head = times[previous].end if previous < count else 0
+        tail, too_early, is_last = 0, False, True
+        if following < count:
+            after = times[following]
+            tail = after.end - after.start + after.tail
+            too_early = tail > remaining and after.ready <= arrival
+            is_last = tail <= remaining and after.ready > arrival
+        if not too_early and previous != slots[number].previous:
+            estimate = max(arrival, head) + chosen.time + max(remaining, tail)
+            _keep_two(best, penalty + estimate, number, option, previous)
+        if is_last:
+            return
+        previous = following
 
 
 @inline
@@ -125,19 +122,17 @@ def _keep_two(best: Records, estimate: float, number: int, option: int, previous
     if estimate < best[1].estimate:
         rank = 0 if estimate < best[0].estimate else 1
         best[1] = best[0]
-        best[rank].estimate, best[rank].operation, best[rank].option, best[rank].previous = (
-            estimate,
-            number,
-            option,
-            previous,
-        )
+        best[rank].estimate = estimate
+        best[rank].operation = number
+        best[rank].option = option
+        best[rank].previous = previous
 
 
 @inline
 def _apply(bench: Bench, population: Population, row: int, chosen: Record) -> float:
-    if chosen.estimate == np.inf or not move(
-        bench, population, row, chosen.operation, chosen.option, chosen.previous
-    ):
+    if chosen.estimate == np.inf:
+        return np.inf
+    if not move(bench, population, row, chosen.operation, chosen.option, chosen.previous):
         return np.inf
     return evaluate_list(bench, population.sequences[row], population.options[row])
 
@@ -162,75 +157,67 @@ def local_search(
 def tabu_search(
     bench: Bench, population: Population, moves: Records, tabu: Ints, tenure: int, patience: float
 ) -> None:
-    """Search from row 0, which gets the best.
-
-    Give up after `patience` of the budget without a gain.
-    """
-    state, child = bench.state[0], CHILD
+    """Search from row 0, which gets the best, until `patience` of the budget brings no gain."""
+    state = bench.state[0]
     evaluate(bench, population, 0)
-    copy_individual(population, 0, child)
+    copy_individual(population, 0, CHILD)
     step, gained_at = 0, state.spent
     while running(bench) and state.spent - gained_at < patience:
         step += 1
-        _analyse(bench, population, child)
+        _analyse(bench, population, CHILD)
         _rank_moves(bench, moves, tabu, step)
         chosen = moves[below(state, 2) if moves[1].estimate < _TABU else 0]
         if chosen.estimate == np.inf:
             return
-        tabu[population.options[child, chosen.operation]] = step + tenure
-        cost = _apply(bench, population, child, chosen)
+        tabu[population.options[CHILD, chosen.operation]] = step + tenure
+        cost = _apply(bench, population, CHILD, chosen)
         if cost == np.inf:
-            evaluate_list(bench, population.sequences[child], population.options[child])
+            evaluate_list(bench, population.sequences[CHILD], population.options[CHILD])
         elif cost < population.costs[0]:
-            population.costs[child], gained_at = cost, state.spent
-            list_to_keys(bench, population, child)
-            copy_individual(population, child, 0)
+            population.costs[CHILD], gained_at = cost, state.spent
+            list_to_keys(bench, population, CHILD)
+            copy_individual(population, CHILD, 0)
 
 
 @kernel
 def perturb(bench: Bench, population: Population, row: int, keys: int) -> None:
     for _ in range(keys):
-        population.keys[row, below(bench.state[0], population.keys.shape[1])] = uniform(
-            bench.state[0]
-        )
+        key = uniform(bench.state[0])
+        population.keys[row, below(bench.state[0], population.keys.shape[1])] = key
 
 
 @kernel
 def iterated_local_search(
     bench: Bench, population: Population, moves: Records, tabu: Ints, keys: int
 ) -> None:
-    child = CHILD
     while running(bench):
-        copy_individual(population, 0, child)
-        perturb(bench, population, child, keys)
-        local_search(bench, population, child, moves, tabu)
-        if population.costs[child] <= population.costs[0]:
-            copy_individual(population, child, 0)
+        copy_individual(population, 0, CHILD)
+        perturb(bench, population, CHILD, keys)
+        local_search(bench, population, CHILD, moves, tabu)
+        if population.costs[CHILD] <= population.costs[0]:
+            copy_individual(population, CHILD, 0)
 
 
 @kernel
 def differential_evolution(
     bench: Bench, population: Population, moves: Records, tabu: Ints, zeta: float, crossover: float
 ) -> None:
-    state, size, keys, child = bench.state[0], size_of(population), population.keys, CHILD
+    state, size, keys = bench.state[0], size_of(population), population.keys
     row = 0
     while running(bench):
         base = plus = minus = row
         while row in (base, plus, minus) or base in (plus, minus) or plus == minus:
             base, plus, minus = below(state, size), below(state, size), below(state, size)
-        copy_individual(population, row, child)
+        copy_individual(population, row, CHILD)
         certain = below(state, keys.shape[1])
-        for index in range(
-            0 if crossover else certain, keys.shape[1] if crossover else certain + 1
-        ):
+        first, end = (0, keys.shape[1]) if crossover else (certain, certain + 1)
+        for index in range(first, end):
             if index == certain or uniform(state) < crossover:
-                keys[child, index] = min(
-                    _BELOW_ONE,
-                    max(0.0, keys[base, index] + zeta * (keys[plus, index] - keys[minus, index])),
-                )
-        local_search(bench, population, child, moves, tabu)
-        if population.costs[child] < population.costs[row]:
-            copy_individual(population, child, row)
+                key = keys[base, index] + zeta * (keys[plus, index] - keys[minus, index])
+                keys[CHILD, index] = min(_BELOW_ONE, max(0.0, key))
+        local_search(bench, population, CHILD, moves, tabu)
+        if population.costs[CHILD] < population.costs[row]:
+            copy_individual(population, CHILD, row)
         row = (row + 1) % size
 
 
@@ -243,16 +230,12 @@ def generational_ga(
     while running(bench):
         for row in range(size):
             if not row % 2:
-                one, other = (
-                    select(bench, population, size, TOURNAMENT, 2),
-                    select(bench, population, size, TOURNAMENT, 2),
-                )
+                one = select(bench, population, size, TOURNAMENT, 2)
+                other = select(bench, population, size, TOURNAMENT, 2)
                 for index in range(keys.shape[1]):
                     first, second = (one, other) if below(state, 2) else (other, one)
-                    keys[CHILD, index], keys[SIBLING, index] = (
-                        keys[first, index],
-                        keys[second, index],
-                    )
+                    keys[CHILD, index] = keys[first, index]
+                    keys[SIBLING, index] = keys[second, index]
             copy_individual(population, SIBLING if row % 2 else CHILD, size + row)
             perturb(bench, population, size + row, 1 if uniform(state) < mutation else 0)
             local_search(bench, population, size + row, moves, tabu)

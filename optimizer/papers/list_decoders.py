@@ -3,6 +3,11 @@
 from optimizer.jit import Ints, inline, routine
 from optimizer.papers.bench import Bench, Population
 from optimizer.papers.heaps import pop, push
+from optimizer.papers.lookups import (
+    option_count,
+    predecessor_links,
+    successor_links,
+)
 from optimizer.papers.placing import append, needs, trial
 from optimizer.search.shop import NONE
 from optimizer.search.timing import earliest, setup_before
@@ -10,19 +15,15 @@ from optimizer.search.timing import earliest, setup_before
 
 @routine
 def keys_to_list(bench: Bench, population: Population, row: int) -> None:
-    """The first half of the keys picks options.
-
-    The second ranks the operations that are free to go.
-    """
+    """The first half of the keys picks options, and the second ranks the free operations."""
     shop, count, waiting, heap = bench.shop, len(bench.times), bench.marks, bench.queue
     ranks, size = population.keys[row, count:], 0
     for number in range(count):
         operation = shop.operations[number]
-        choices = operation.end_option - operation.first_option
-        population.options[row, number] = operation.first_option + min(
-            choices - 1, int(population.keys[row, number] * choices)
-        )
-        waiting[number] = operation.end_predecessor - operation.first_predecessor
+        choices = option_count(shop, number)
+        choice = min(choices - 1, int(population.keys[row, number] * choices))
+        population.options[row, number] = operation.first_option + choice
+        waiting[number] = len(predecessor_links(shop, number))
         if operation.fixed_start != NONE:
             ranks[number] = -1.0  # Fixed operations are not encoded, and hold no one back.
         if not waiting[number]:
@@ -31,9 +32,8 @@ def keys_to_list(bench: Bench, population: Population, row: int) -> None:
     for position in range(count):
         number = population.sequences[row, position] = pop(heap, size, ranks)
         size -= 1
-        for successor in shop.links[
-            shop.operations[number].first_successor : shop.operations[number].end_successor
-        ]:
+        for link in successor_links(shop, number):
+            successor = shop.links[link]
             waiting[successor] -= 1
             if not waiting[successor]:
                 push(heap, size, ranks, successor)
@@ -47,9 +47,7 @@ def list_to_keys(bench: Bench, population: Population, row: int) -> None:
         number = population.sequences[row, position]
         operation = bench.shop.operations[number]
         choice = population.options[row, number] - operation.first_option
-        population.keys[row, number] = (choice + 0.5) / (
-            operation.end_option - operation.first_option
-        )
+        population.keys[row, number] = (choice + 0.5) / option_count(bench.shop, number)
         population.keys[row, count + number] = (position + 0.5) / count
 
 
@@ -63,15 +61,9 @@ def in_list_order(bench: Bench, sequence: Ints, options: Ints) -> None:
         operation, times = shop.operations[fixed[index]], bench.times[fixed[index]]
         option = shop.options[operation.first_option]
         bench.machines[option.machine].next_fixed = index
+        window, start = shop.machines[option.machine].first_window, operation.fixed_start
         times.start, times.end, times.ready, _ = earliest(
-            shop,
-            shop.machines[option.machine].first_window,
-            option,
-            0,
-            operation.fixed_start,
-            0,
-            NONE,
-            0,
+            shop, window, option, 0, start, 0, NONE, 0
         )
     for number in sequence:
         if shop.operations[number].fixed_start == NONE:
@@ -91,17 +83,12 @@ def _crowds_a_fixed_one(bench: Bench, number: int, option: int) -> bool:
         return False
     pinned = shop.operations[bench.fixed[machine.next_fixed]]
     arrival, earliest_end = needs(bench, number)
-    end, following = (
-        trial(bench, option, arrival, earliest_end)[1],
-        shop.options[pinned.first_option],
-    )
+    end = trial(bench, option, arrival, earliest_end)[1]
+    following = shop.options[pinned.first_option]
     setup = setup_before(shop, chosen.kind, following)
-    return bool(
-        earliest(
-            shop, machine.window, following, setup, end, pinned.release, pinned.fixed_start, 0
-        )[0]
-        > pinned.fixed_start
-    )
+    start = pinned.fixed_start
+    soonest = earliest(shop, machine.window, following, setup, end, pinned.release, start, 0)[0]
+    return bool(soonest > start)
 
 
 @inline
@@ -110,9 +97,7 @@ def _append_fixed(bench: Bench, index: int) -> None:
     number = bench.fixed[machine.next_fixed]
     append(bench, number, shop.operations[number].first_option)
     machine.next_fixed += 1
-    if (
-        machine.next_fixed < len(bench.fixed)
-        and shop.options[shop.operations[bench.fixed[machine.next_fixed]].first_option].machine
-        != index
-    ):
-        machine.next_fixed = len(bench.fixed)
+    if machine.next_fixed < len(bench.fixed):
+        following = shop.operations[bench.fixed[machine.next_fixed]]
+        if shop.options[following.first_option].machine != index:
+            machine.next_fixed = len(bench.fixed)

@@ -8,15 +8,16 @@ from optimizer.jit import Ints, Records, records
 from optimizer.papers import features, key_search
 from optimizer.papers.bench import OPERATION_KEYS, Population
 from optimizer.papers.running import Run
+from optimizer.search.shop import option_counts
 
 CANNOT_HANDLE = (features.fed_fixed_starts, features.objective_beyond(["makespan"]))
 _LARGEST_MEDIUM = 110
 
 
 def _memory(run: Run) -> tuple[Records, Ints]:
-    return records(2, estimate="f8", operation="i8", option="i8", previous="i8"), np.zeros(
-        len(run.shop.options), np.int64
-    )
+    """Return room for the two best moves, and an empty tabu list."""
+    moves = records(2, estimate="f8", operation="i8", option="i8", previous="i8")
+    return moves, np.zeros(len(run.shop.options), np.int64)
 
 
 def _is_large(run: Run) -> bool:
@@ -24,20 +25,14 @@ def _is_large(run: Run) -> bool:
 
 
 def _initial(run: Run, rows: int, filled: int, searched: bool = True) -> Population:
-    """Each operation is on its fastest machine.
-
-    They go in breadth-first waves, at random within each.
-    """
+    """Put operations on their fastest machines, in breadth-first waves, shuffled within each."""
     population, count = run.population(OPERATION_KEYS, rows), len(run.shop.operations)
     waves = np.zeros(count)
     for number in run.problem.in_sequence(()):
-        waves[number] = max(
-            (waves[each] + 1 for each in run.problem.predecessors[number]), default=0
-        )
+        for each in run.problem.predecessors[number]:
+            waves[number] = max(waves[number], waves[each] + 1)
     for row in range(filled):
-        population.keys[row, :count] = 0.5 / (
-            run.shop.operations["end_option"] - run.shop.operations["first_option"]
-        )
+        population.keys[row, :count] = 0.5 / option_counts(run.shop)
         population.keys[row, count:] = (waves + run.random.random(count)) / (waves.max() + 1)
         run.evaluate(population, row)
         run.go_until(1)
@@ -52,9 +47,8 @@ def ls(run: Run) -> None:
 
 def ga(run: Run, population: int = 8, mutation: float | None = None) -> None:
     rate = (0.11 if _is_large(run) else 0.36) if mutation is None else mutation
-    key_search.generational_ga(
-        run.bench, _initial(run, 2 * population, population), *_memory(run), rate
-    )
+    members = _initial(run, 2 * population, population)
+    key_search.generational_ga(run.bench, members, *_memory(run), rate)
 
 
 def _evolve(run: Run, members: Population, zeta: float | None, crossover: float) -> None:
@@ -72,9 +66,8 @@ def ils(run: Run, keys: int = 2) -> None:
 
 def _tabu(run: Run, rows: int, tenure_factor: float, patience: float) -> Population:
     members = _initial(run, rows, 1, searched=False)
-    tenure = math.ceil(
-        tenure_factor * math.log(max(2, len(run.shop.operations) - len(run.bench.fixed))) ** 2
-    )
+    free = len(run.shop.operations) - len(run.bench.fixed)
+    tenure = math.ceil(tenure_factor * math.log(max(2, free)) ** 2)
     key_search.tabu_search(run.bench, members, *_memory(run), tenure, patience)
     return members
 
@@ -97,12 +90,10 @@ def ts_de(
     that wait as a share of the budget, so that a short run reaches the second phase too.
     """
     budget = run.request.budget
-    wait = (
-        math.inf
-        if budget.repeatable
-        else math.log10(len(run.shop.operations) + 1) / max(budget.seconds, 1e-9)
-    )
-    members = _tabu(run, population, tenure_factor, min(patience, wait))
+    if not budget.repeatable:
+        wait = math.log10(len(run.shop.operations) + 1)
+        patience = min(patience, wait / max(budget.seconds, 1e-9))
+    members = _tabu(run, population, tenure_factor, patience)
     for row in range(1, population):
         members.keys[row] = members.keys[0]
         key_search.perturb(run.bench, members, row, keys)

@@ -46,10 +46,7 @@ def _fill_gaps(child: Ints, donor: Ints, marks: Ints) -> None:
 def order_crossover(
     keeper: Ints, donor: Ints, child: Ints, first: int, end: int, marks: Ints
 ) -> None:
-    """Keep all outside the stretch, and put the stretch in the donor's order.
-
-    This keeps precedence.
-    """
+    """Put a stretch of the keeper in the donor's order, which keeps precedence."""
     for index in range(len(child)):
         child[index] = NONE if first <= index < end else keeper[index]
     _fill_gaps(child, donor, marks)
@@ -59,9 +56,7 @@ def order_crossover(
 def opx(
     one: Ints, other: Ints, child: Ints, sibling: Ints, first: int, end: int, marks: Ints
 ) -> None:
-    """The child keeps a stretch of `one` in place, and the sibling keeps its items where
-    `other` has them.
-    """
+    """The child keeps a stretch of `one` in place. The sibling has those items as `other` does."""
     for index in range(len(child)):
         marks[one[index]] = first <= index < end
     for index in range(len(child)):
@@ -87,9 +82,7 @@ def pmx(outer: Ints, inner: Ints, child: Ints, first: int, end: int, marks: Ints
 def similar_order_crossover(
     keeper: Ints, donor: Ints, child: Ints, cut: int, in_blocks: bool, marks: Ints
 ) -> None:
-    """SJOX, or with `in_blocks` SBOX: keep what the parents share, and the keeper's items
-    before the cut.
-    """
+    """SJOX, or with `in_blocks` SBOX: keep what the parents share, and all before the cut."""
     count = len(child)
     for index in range(count):
         before = index > 0 and keeper[index - 1] == donor[index - 1]

@@ -3,11 +3,20 @@
 import numpy as np
 
 from optimizer.jit import inline, routine
+from optimizer.objective import MEASURES
 from optimizer.papers.bench import Bench, copy_row
 from optimizer.search.shop import NONE
 from optimizer.search.timing import earliest, length, setup_before
 
 _SLIP_PRICE = 1e6
+_MAKESPAN = MEASURES.index("makespan")
+_TARDINESS = MEASURES.index("total_tardiness")
+_MAX_TARDINESS = MEASURES.index("max_tardiness")
+_TARDY_ORDERS = MEASURES.index("tardy_orders")
+_EARLINESS = MEASURES.index("total_earliness")
+_FLOW_TIME = MEASURES.index("total_flow_time")
+_TIME_IN_SHOP = MEASURES.index("total_time_in_shop")
+_SETUP = MEASURES.index("total_setup")
 
 
 @routine
@@ -70,14 +79,11 @@ def append(bench: Bench, number: int, option: int) -> None:
 
 @routine
 def measure(bench: Bench) -> float:
-    """Fill in the measures of the orders placed, and return their cost.
-
-    Keep the best whole plan.
-    """
+    """Fill in the measures of the orders placed, keep the best whole plan, and return the cost."""
     values, state = bench.measures, bench.state[0]
     for index in range(len(values)):
         values[index] = 0
-    values[0], values[7] = bench.shop.settings[0].earliest_makespan, state.setup
+    values[_MAKESPAN], values[_SETUP] = bench.shop.settings[0].earliest_makespan, state.setup
     for order in bench.shop.orders:
         if bench.times[order.first_operation].end == NONE:
             continue
@@ -85,16 +91,16 @@ def measure(bench: Bench) -> float:
         for times in bench.times[order.first_operation : order.end_operation]:
             first_start, completion = min(first_start, times.start), max(completion, times.end)
         lateness = completion - order.due if order.has_due else 0.0
-        # In the order of optimizer.objective.MEASURES.
-        values[0] = max(values[0], completion)
-        values[1] += order.weight * max(0.0, lateness)
-        values[2] = max(values[2], lateness)
-        values[3] += order.weight * (lateness > 0)
-        values[4] += order.weight * max(0.0, -lateness)
-        values[5] += order.weight * (completion - order.release)
-        values[6] += order.weight * (completion - first_start)
+        values[_MAKESPAN] = max(values[_MAKESPAN], completion)
+        values[_TARDINESS] += order.weight * max(0.0, lateness)
+        values[_MAX_TARDINESS] = max(values[_MAX_TARDINESS], lateness)
+        values[_TARDY_ORDERS] += order.weight * (lateness > 0)
+        values[_EARLINESS] += order.weight * max(0.0, -lateness)
+        values[_FLOW_TIME] += order.weight * (completion - order.release)
+        values[_TIME_IN_SHOP] += order.weight * (completion - first_start)
     # The makespan breaks ties, which are many in a count of late orders.
-    cost = _SLIP_PRICE * state.slip + (0.0 if bench.weights[0] else 1e-12 * values[0])
+    tie_break = 0.0 if bench.weights[_MAKESPAN] else 1e-12 * values[_MAKESPAN]
+    cost = _SLIP_PRICE * state.slip + tie_break
     for index in range(len(values)):
         cost += bench.weights[index] * values[index]
     if cost < state.best and state.placed == len(bench.times):

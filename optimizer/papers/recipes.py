@@ -14,14 +14,12 @@ from optimizer.names import suggest
 from optimizer.papers.running import Run
 
 _SMALLEST_POPULATION, _LARGEST_COUNT = 4, 100_000
+_FLAGS = {"yes": True, "no": False, "true": True, "false": False}
 _INTERNAL = ("run", "until", "measures", "return")
 
 
 def prepare(request: Request, **bound: Any) -> tuple[Run, Callable[[Run], object]]:
-    """Return a run, and the recipe with its parameters.
-
-    Raise InputError for a plant that it refuses.
-    """
+    """Return a run, and the recipe with its parameters. Raise InputError if it refuses."""
     method = METHODS[request.method]
     module = importlib.import_module(f"optimizer.papers.{method.paper}")
     recipe = getattr(module, method.recipe)
@@ -62,11 +60,7 @@ def _value(method: str, name: str, given: object, kinds: Mapping[str, Any]) -> o
         )
     kind, text = kinds[name], str(given).strip().lower()
     if kind is bool or typing.get_origin(kind) is typing.Literal:
-        choices = (
-            {"yes": True, "no": False, "true": True, "false": False}
-            if kind is bool
-            else {each: each for each in typing.get_args(kind)}
-        )
+        choices = _FLAGS if kind is bool else {each: each for each in typing.get_args(kind)}
         if text not in choices:
             raise InputError(
                 f"parameter {name}: '{given}' is not known here. {suggest(text, choices)}"

@@ -20,36 +20,28 @@ from optimizer.search.auto import searcher_holding
 from optimizer.search.bounds import lower_bound
 from optimizer.search.order_annealing import plan_waves
 from optimizer.search.schedule import Solution
+from optimizer.search.shop import option_counts
 from optimizer.search.translation import to_plan
 
 _TICK_SECONDS, _REPORT_TICKS = 0.005, 20
 
 
 class Run:
-    """What a recipe works with.
-
-    Until `go_until` is called there is no limit, as a constructive method needs.
-    """
+    """What a recipe works with. Until `go_until` is called there is no limit on its work."""
 
     def __init__(self, request: Request, features: Iterable[Feature]) -> None:
         refuse(request.method, request.problem, features)
         self.request, self.problem = request, request.problem
         # Appending at random makes long plans, so the calendars are unrolled for the slowest
         # order of work.
-        self.searcher = searcher_holding(
-            self.problem,
-            Plan(),
-            request.budget,
-            request.seed,
-            margin=3 * len(self.problem.machines),
-        )
+        margin = 3 * len(self.problem.machines)
+        self.searcher = searcher_holding(self.problem, Plan(), request.budget, request.seed, margin)
         self.shop, self.random = self.searcher.shop, np.random.default_rng(request.seed)
         waves = plan_waves(self.problem, by_stage=True, as_named=True)
         self.bench = new_bench(self.problem, self.shop, waves, int(self.random.integers(1 << 62)))
         self.state = self.bench.state[0]
-        self.state["most_evaluations"] = (
-            max(1, request.budget.iterations) if request.budget.iterations is not None else 0
-        )
+        if request.budget.iterations is not None:
+            self.state["most_evaluations"] = max(1, request.budget.iterations)
         self.bound = 0.0
         self.polished: list[Plan] = []
 
@@ -67,9 +59,8 @@ class Run:
     def evaluate(self, population: Population, row: int = 0, items: Ints | None = None) -> float:
         if items is not None:
             population.items[row] = items
-        population.costs[row] = evaluate_part(
-            self.bench, population, row, population.items.shape[1]
-        )
+        size = population.items.shape[1]
+        population.costs[row] = evaluate_part(self.bench, population, row, size)
         return float(population.costs[row])
 
     def insert_in_turn(self, population: Population, row: int, turns: Ints) -> float:
@@ -89,12 +80,8 @@ class Run:
         """Return a decoded solution as a plan, with no idle time added."""
         machines = self.shop.options["machine"][solution.options].tolist()
         sequence = in_machine_order(self.problem.predecessors, solution.sequence.tolist(), machines)
-        return to_plan(
-            self.problem,
-            self.searcher,
-            solution._replace(sequence=np.array(sequence)),
-            idle_time=False,
-        )
+        ordered = solution._replace(sequence=np.array(sequence))
+        return to_plan(self.problem, self.searcher, ordered, idle_time=False)
 
     def complete(self, recipe: Callable[["Run"], object]) -> bool:
         """Run the recipe to its end. Return whether Ctrl-C cut it short."""
@@ -104,7 +91,7 @@ class Run:
             try:
                 while wait([future], _TICK_SECONDS).not_done:
                     if not budget.repeatable:
-                        self.state["spent"] = budget.elapsed / max(budget.seconds, 1e-9)
+                        self.state["spent"] = budget.share_elapsed
                     if (ticks := ticks + 1) % _REPORT_TICKS == 0 and self.state["best"] < math.inf:
                         self.request.report(min(1.0, self.state["spent"]), self.state["best"])
             except KeyboardInterrupt:
@@ -118,46 +105,32 @@ class Run:
         interrupted = self.complete(recipe)
         found = self.bench.best if self.state["best"] < math.inf else self.searcher.best.copy()
         plans = [self.plan_of(found), *self.polished, *filter(None, [self.request.warm_start])]
-        verdicts = [check(self.problem, plan) for plan in plans] if len(plans) > 1 else []
-        best = min(
-            range(len(verdicts)),
-            key=lambda index: (not verdicts[index].feasible, verdicts[index].objective),
-            default=0,
-        )
-        return Outcome(
-            plans[best],
-            max(self.bound, lower_bound(self.shop, self.searcher.best.sequence)),
-            interrupted,
-        )
+        best = min(plans, key=self._rank) if len(plans) > 1 else plans[0]
+        bound = max(self.bound, lower_bound(self.shop, self.searcher.best.sequence))
+        return Outcome(best, bound, interrupted)
+
+    def _rank(self, plan: Plan) -> tuple[bool, float]:
+        verdict = check(self.problem, plan)
+        return not verdict.feasible, verdict.objective
 
 
 def in_machine_order(
     predecessors: tuple[tuple[int, ...], ...], appended: list[int], machines: list[int]
 ) -> list[int]:
-    """Return the operations with each machine's in the order appended, and all after their
-    predecessors.
-    """
+    """Return the operations after their predecessors, and on each machine as appended."""
     last: dict[int, int] = {}
     graph = {}
     for number in appended:
-        graph[number] = (
-            *predecessors[number],
-            *([last[machines[number]]] if machines[number] in last else []),
-        )
+        graph[number] = list(predecessors[number])
+        if machines[number] in last:
+            graph[number].append(last[machines[number]])
         last[machines[number]] = number
     return list(TopologicalSorter(graph).static_order())
 
 
 def settings_record(**values: Any) -> Records:
     """Return a record for a kernel. Fields are sorted, so that the same ones give the same type."""
-    codes = {
-        name: "?"
-        if isinstance(values[name], bool)
-        else "i8"
-        if isinstance(values[name], int)
-        else "f8"
-        for name in sorted(values)
-    }
+    codes = {name: {bool: "?", int: "i8"}.get(type(values[name]), "f8") for name in sorted(values)}
     record = records(1, **codes)
     record[0] = tuple(values[name] for name in codes)
     return record
@@ -166,9 +139,8 @@ def settings_record(**values: Any) -> Records:
 def mean_times(run: Run) -> np.ndarray:
     """Return each order's mean processing time in each stage, or 0 where it skips the stage."""
     operations, waves = run.shop.operations, run.bench.waves
-    means = np.add.reduceat(run.shop.options["time"], operations["first_option"]) / (
-        operations["end_option"] - operations["first_option"]
-    )
+    totals = np.add.reduceat(run.shop.options["time"], operations["first_option"])
+    means = totals / option_counts(run.shop)
     times = np.zeros((len(waves.bounds), len(run.shop.orders)))
     times[np.diff(waves.bounds, axis=1) > 0] = means[waves.members]
     return times

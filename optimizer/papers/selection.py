@@ -7,15 +7,12 @@ from optimizer.papers.bench import Bench, Population, copy_individual, size_of
 from optimizer.search.chance import below, uniform
 
 SELECTIONS = ("random", "tournament", "roulette")
-RANDOM, TOURNAMENT, ROULETTE = range(3)
+TOURNAMENT, ROULETTE = SELECTIONS.index("tournament"), SELECTIONS.index("roulette")
 
 
 @routine
 def select(bench: Bench, population: Population, size: int, selection: int, entrants: int) -> int:
-    """Return one of the first `size` rows.
-
-    Roulette weighs each by its lead on the worst, plus 1.
-    """
+    """Return one of the first `size` rows. Roulette weighs each by 1 + its lead on the worst."""
     state, costs = bench.state[0], population.costs
     chosen = below(state, size)
     for _ in range(entrants - 1 if selection == TOURNAMENT else 0):
@@ -23,39 +20,32 @@ def select(bench: Bench, population: Population, size: int, selection: int, entr
         chosen = rival if costs[rival] < costs[chosen] else chosen
     if selection == ROULETTE:
         top = costs[extreme(population, size, True)] + 1
-        while (
-            uniform(state) * (top - costs[extreme(population, size, False)]) > top - costs[chosen]
-        ):
+        heaviest = top - costs[extreme(population, size, False)]
+        while uniform(state) * heaviest > top - costs[chosen]:
             chosen = below(state, size)
     return chosen
 
 
 @inline
 def extreme(population: Population, size: int, worst: bool) -> int:
-    chosen = 0
+    costs, chosen = population.costs, 0
     for row in range(1, size):
-        if (
-            population.costs[row] > population.costs[chosen]
-            if worst
-            else population.costs[row] < population.costs[chosen]
-        ):
-            chosen = row
+        beyond = costs[row] > costs[chosen] if worst else costs[row] < costs[chosen]
+        chosen = row if beyond else chosen
     return chosen
 
 
 @inline
-def _equal(one: np.ndarray, other: np.ndarray) -> bool:
+def _equal(genes: np.ndarray, one: int, other: int) -> bool:
     index = 0
-    while index < len(one) and one[index] == other[index]:
+    while index < genes.shape[1] and genes[one, index] == genes[other, index]:
         index += 1
-    return index == len(one)
+    return bool(index == genes.shape[1])
 
 
 @routine
 def replace_worst(population: Population, child: int, most_alike: int) -> None:
-    """Admit a child that beats the worst, unless it is there already or `most_alike` share
-    its cost.
-    """
+    """Admit a child that beats the worst, unless it is a copy or `most_alike` share its cost."""
     size, alike = size_of(population), 0
     worst = extreme(population, size, True)
     if population.costs[child] >= population.costs[worst]:
@@ -63,10 +53,11 @@ def replace_worst(population: Population, child: int, most_alike: int) -> None:
     for row in range(size):
         if population.costs[row] == population.costs[child]:
             alike += 1
-            same = _equal(population.items[row], population.items[child]) and _equal(
-                population.rules[row], population.rules[child]
-            )
-            if same and _equal(population.options[row], population.options[child]):
+            if (
+                _equal(population.items, row, child)
+                and _equal(population.rules, row, child)
+                and _equal(population.options, row, child)
+            ):
                 return
     if alike < most_alike:
         copy_individual(population, child, worst)
@@ -81,9 +72,7 @@ def cuts(bench: Bench, count: int) -> tuple[int, int]:
 
 @routine
 def shuffle(bench: Bench, population: Population, row: int) -> None:
-    """Make the row a random permutation, drawing each item from those whose predecessors are
-    placed.
-    """
+    """Make the row a random permutation in which each order follows those that it waits for."""
     state, items = bench.state[0], population.items[row]
     for place in range(len(items)):
         chosen, free = place, False

@@ -4,6 +4,10 @@ from optimizer.jit import Ints, inline, routine
 from optimizer.papers.assignment_rules import assign, visit
 from optimizer.papers.bench import FIRST_COMPLETION, MDDR, TASK_KEYS, Bench, Population
 from optimizer.papers.heaps import sort_by
+from optimizer.papers.lookups import (
+    operations_of,
+    options_of,
+)
 from optimizer.papers.placing import append, needs, trial
 from optimizer.search.shop import NONE
 
@@ -36,27 +40,27 @@ def stage_by_stage(bench: Bench, items: Ints, first_stage: int, by_arrival: bool
                 pass
             continue
         for index in range(len(queue)):
-            for _ in range(
-                waves.bounds[stage, queue[index]], waves.bounds[stage, queue[index] + 1]
-            ):
+            for _ in _tasks(bench, stage, queue[index]):
                 _place_soonest(bench, stage, queue[index : index + 1], decoder > MDDR)
+
+
+@inline
+def _tasks(bench: Bench, stage: int, order: int) -> range:
+    """Return the places of an order's operations in a stage, in `bench.waves.members`."""
+    return range(bench.waves.bounds[stage, order], bench.waves.bounds[stage, order + 1])
 
 
 @inline
 def _sort_by_arrival(bench: Bench, queue: Ints, stage: int) -> None:
     """The sort is stable. Witsen's decoders start each stage from the orders' own sequence."""
-    arrivals = bench.numbers
+    arrivals, is_witsens = bench.numbers, bench.state[0].decoder > MDDR
     for index in range(len(queue)):
         order, arrival = queue[index], 0
-        for times in bench.times[
-            bench.shop.orders[order].first_operation : bench.shop.orders[order].end_operation
-        ]:
-            arrival = (
-                times.ready
-                if times.end != NONE and (bench.state[0].decoder <= MDDR or times.ready > arrival)
-                else arrival
-            )
-        key = arrival + (order / len(queue) if bench.state[0].decoder > MDDR else 0.0)
+        for number in operations_of(bench.shop, order):
+            times = bench.times[number]
+            if times.end != NONE:
+                arrival = max(arrival, times.ready) if is_witsens else times.ready
+        key = arrival + (order / len(queue) if is_witsens else 0.0)
         while index and arrivals[index - 1] > key:
             queue[index], arrivals[index] = queue[index - 1], arrivals[index - 1]
             index -= 1
@@ -66,11 +70,10 @@ def _sort_by_arrival(bench: Bench, queue: Ints, stage: int) -> None:
 @inline
 def _place_soonest(bench: Bench, stage: int, orders: Ints, by_work: bool) -> bool:
     """Of these orders' open operations in the stage, place the one that can end first."""
-    waves, lowest, chosen, chosen_option = bench.waves, (1 << 62, 0, 0, 0), NONE, NONE
+    lowest, chosen, chosen_option = (1 << 62, 0, 0, 0), NONE, NONE
     for place in range(len(orders)):
-        for number in waves.members[
-            waves.bounds[stage, orders[place]] : waves.bounds[stage, orders[place] + 1]
-        ]:
+        for member in _tasks(bench, stage, orders[place]):
+            number = bench.waves.members[member]
             if bench.times[number].end == NONE:
                 end, work, machine, option = _soonest_option(bench, number, by_work)
                 key = (end, work, place if not by_work else number, machine)
@@ -84,16 +87,12 @@ def _place_soonest(bench: Bench, stage: int, orders: Ints, by_work: bool) -> boo
 @inline
 def _soonest_option(bench: Bench, number: int, by_work: bool) -> tuple[int, int, int, int]:
     """Return (end, work, machine, option). Ties go to less work if `by_work`, then by machine."""
-    operation, lowest = bench.shop.operations[number], (1 << 62, 0, 0, 0)
+    lowest = (1 << 62, 0, 0, 0)
     arrival, earliest_end = needs(bench, number)
-    for option in range(operation.first_option, operation.end_option):
+    for option in options_of(bench.shop, number):
         _, end, _, setup = trial(bench, option, arrival, earliest_end)
-        key = (
-            end,
-            setup + bench.shop.options[option].time if by_work else 0,
-            bench.shop.options[option].machine,
-            option,
-        )
+        chosen = bench.shop.options[option]
+        key = (end, setup + chosen.time if by_work else 0, chosen.machine, option)
         lowest = key if key < lowest else lowest
     return lowest
 
@@ -108,11 +107,8 @@ def first_tasks_then_stages(bench: Bench, population: Population, row: int) -> N
             turns[index], bench.numbers[index] = index, keys[index] % 1
         sort_by(turns, bench.numbers)
         for index in turns:
-            append(
-                bench,
-                tasks[index],
-                bench.shop.operations[tasks[index]].first_option + int(keys[index]),
-            )
+            first_option = bench.shop.operations[tasks[index]].first_option
+            append(bench, tasks[index], first_option + int(keys[index]))
     else:
         for index in population.items[row]:
             append(bench, tasks[index], _soonest_option(bench, tasks[index], True)[3])

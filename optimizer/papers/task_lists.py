@@ -1,11 +1,15 @@
 """Operators on the machines' task lists, and the second phase of Urlings' (2010) SRS."""
 
-import numpy as np
-
-from optimizer.jit import inline, kernel, routine
+from optimizer.jit import Ints, inline, kernel, routine
 from optimizer.papers.bench import CHILD, Bench, Population, copy_individual, copy_row, running
 from optimizer.papers.decoding import evaluate_list
 from optimizer.papers.insertion import accepts
+from optimizer.papers.lookups import (
+    option_count,
+    options_of,
+    predecessor_links,
+    successor_links,
+)
 from optimizer.search.chance import below
 from optimizer.search.schedule import Solution, link_solution, relocate, undo_edits
 from optimizer.search.sequencing import keep_sequence, mend_sequence, restore_sequence
@@ -15,11 +19,8 @@ from optimizer.search.shop import NONE, WAITS
 @routine
 def load(bench: Bench, population: Population, row: int) -> None:
     """Link an individual's task lists in the bench's schedule, where they can be edited."""
-    link_solution(
-        bench.shop,
-        bench.schedule,
-        Solution(population.sequences[row], population.options[row], bench.best.targets),
-    )
+    solution = Solution(population.sequences[row], population.options[row], bench.best.targets)
+    link_solution(bench.shop, bench.schedule, solution)
 
 
 @routine
@@ -46,10 +47,7 @@ def move_at_random(
     """GFM: put a random task of the loaded individual at a random feasible place."""
     state, slots, count = bench.state[0], bench.schedule.slots, len(bench.times)
     number = below(state, count)
-    first, choices = (
-        bench.shop.operations[number].first_option,
-        bench.shop.operations[number].end_option - bench.shop.operations[number].first_option,
-    )
+    first, choices = bench.shop.operations[number].first_option, option_count(bench.shop, number)
     step = 1 + below(state, choices - 1) if to_another_machine else below(state, choices)
     option = first + (slots[number].option - first + step) % choices
     places, size = bench.queue, 0
@@ -73,34 +71,39 @@ def cross_task_lists(
     bench: Bench, population: Population, one: int, other: int, child: int
 ) -> None:
     """GFX: again and again, copy a task that heads a list of a random parent and is free to go."""
-    state, shop, count, waiting = bench.state[0], bench.shop, len(bench.times), bench.marks
-    for number in range(count):
-        waiting[number] = (
-            shop.operations[number].end_predecessor - shop.operations[number].first_predecessor
+    waiting = bench.marks
+    for number in range(len(bench.times)):
+        waiting[number] = len(predecessor_links(bench.shop, number))
+    for position in range(len(bench.times)):
+        parent = one if below(bench.state[0], 2) else other
+        chosen = _free_head(
+            bench, population.sequences[parent], population.options[parent], waiting
         )
-    for position in range(count):
-        parent, chosen, seen = one if below(state, 2) else other, NONE, 0
-        for machine in bench.machines:
-            machine.next_fixed = 0  # Borrowed to mark the machines whose head has been seen.
-        heads = 0
-        for number in population.sequences[parent]:
-            machine = bench.machines[shop.options[population.options[parent, number]].machine]
-            if waiting[number] != NONE and not machine.next_fixed:
-                machine.next_fixed, heads = 1, heads + 1
-                seen += not waiting[number]
-                if not waiting[number] and not below(state, seen):
-                    chosen = number
-                if heads == len(bench.machines):
-                    break
-        population.sequences[child, position], population.options[child, chosen] = (
-            chosen,
-            population.options[parent, chosen],
-        )
+        population.sequences[child, position] = chosen
+        population.options[child, chosen] = population.options[parent, chosen]
         waiting[chosen] = NONE
-        for successor in shop.links[
-            shop.operations[chosen].first_successor : shop.operations[chosen].end_successor
-        ]:
+        for link in successor_links(bench.shop, chosen):
+            successor = bench.shop.links[link]
             waiting[successor] -= 1
+
+
+@inline
+def _free_head(bench: Bench, sequence: Ints, options: Ints, waiting: Ints) -> int:
+    """Draw a task that heads a list and waits for none. `waiting` is NONE for those copied."""
+    for machine in bench.machines:
+        machine.head_seen = 0
+    chosen, heads, free = NONE, 0, 0
+    for number in sequence:
+        machine = bench.machines[bench.shop.options[options[number]].machine]
+        if waiting[number] == NONE or machine.head_seen:
+            continue
+        machine.head_seen, heads = 1, heads + 1
+        if not waiting[number]:
+            free += 1
+            chosen = chosen if below(bench.state[0], free) else number
+        if heads == len(bench.machines):
+            break
+    return chosen
 
 
 @routine
@@ -108,13 +111,11 @@ def binding_predecessor(bench: Bench, number: int, stops_at_forks: bool) -> int:
     """Return the task that fixes this one's start in the latest decoding, or NONE."""
     shop, times, slot = bench.shop, bench.times[number], bench.schedule.slots[number]
     operation, chosen, latest = shop.operations[number], NONE, shop.operations[number].release
-    for feeder in shop.links[operation.first_predecessor : operation.end_predecessor]:
-        reach = max(
-            bench.times[feeder].ready,
-            bench.times[feeder].end - (times.end - times.start)
-            if bench.times[feeder].end >= times.end
-            else 0,
-        )
+    for link in predecessor_links(shop, number):
+        feeder = shop.links[link]
+        reach = bench.times[feeder].ready
+        if bench.times[feeder].end >= times.end:
+            reach = max(reach, bench.times[feeder].end - (times.end - times.start))
         if reach >= latest:
             chosen, latest = feeder, reach
     if slot.previous < len(bench.times):
@@ -142,18 +143,15 @@ def _best_move(
     """Try a task at every place on every machine. Return the best (cost, option, previous)."""
     shop, schedule, options = bench.shop, bench.schedule, population.options[row]
     present, best = options[number], (population.costs[row], NONE, NONE)
-    for option in range(shop.operations[number].first_option, shop.operations[number].end_option):
+    for option in options_of(shop, number):
         previous = own = len(bench.times) + shop.options[option].machine
         while True:
             if previous != number and previous != schedule.slots[number].previous:
                 relocate(shop, schedule, number, option, previous)
                 options[number] = option
-                cost = (
-                    evaluate_list(bench, schedule.sequence, options)
-                    if mend_sequence(shop, schedule)
-                    else np.inf
-                )
-                best = (cost, option, previous) if cost < best[0] else best
+                if mend_sequence(shop, schedule):
+                    cost = evaluate_list(bench, schedule.sequence, options)
+                    best = (cost, option, previous) if cost < best[0] else best
                 restore_sequence(schedule)
                 undo_edits(shop, schedule)
             previous = schedule.slots[previous].next
@@ -166,14 +164,13 @@ def _best_move(
 @routine
 def _descend(bench: Bench, population: Population, row: int) -> None:
     """Walk back along the critical path, and start again from its end after each gain."""
-    path = bench.queue
+    path, sequence, options = bench.queue, population.sequences[row], population.options[row]
     while running(bench):
-        population.costs[row] = evaluate_list(
-            bench, population.sequences[row], population.options[row]
-        )
+        population.costs[row] = evaluate_list(bench, sequence, options)
         size, number = 0, last_task(bench, True)
         while number != NONE and running(bench):
-            path[size], size, number = number, size + 1, binding_predecessor(bench, number, True)
+            path[size], size = number, size + 1
+            number = binding_predecessor(bench, number, True)
         option = NONE
         for number in path[:size]:
             cost, option, previous = _best_move(bench, population, row, number)
@@ -190,15 +187,13 @@ def iterate_task_lists(
     bench: Bench, population: Population, moves: int, temperature: float
 ) -> None:
     """Iterated local search on the task lists of row 0."""
-    child, first = CHILD, True
+    costs, kicks = population.costs, 0
     while running(bench):
-        copy_individual(population, 0, child)
-        load(bench, population, child)
-        for _ in range(0 if first else moves):
-            move_at_random(bench, population, child, True)
-        _descend(bench, population, child)
-        if accepts(
-            bench, population.costs[child], population.costs[0], temperature * population.costs[0]
-        ):
-            copy_individual(population, child, 0)
-        first = False
+        copy_individual(population, 0, CHILD)
+        load(bench, population, CHILD)
+        for _ in range(kicks):
+            move_at_random(bench, population, CHILD, True)
+        _descend(bench, population, CHILD)
+        if accepts(bench, costs[CHILD], costs[0], temperature * costs[0]):
+            copy_individual(population, CHILD, 0)
+        kicks = moves

@@ -13,6 +13,7 @@ from optimizer.papers.insertion import iterate
 from optimizer.papers.running import Run, mean_times, settings_record
 from optimizer.papers.selection import SELECTIONS
 from optimizer.papers.task_lists import iterate_task_lists
+from optimizer.papers.urlings_genetic import RULES
 
 CANNOT_HANDLE = (*features.LINE, features.objective_beyond(["makespan"]))
 Rule = Literal["all", "fam", "est", "ect", "epns", "ecns", "fm", "njsm", "sct", "ab"]
@@ -30,13 +31,9 @@ def dispatching(
 ) -> None:
     times = mean_times(run)
     work = times if priority in ("spt", "lpt") else times[::-1].cumsum(axis=0)[::-1]
+    priorities = np.ascontiguousarray(work if priority in ("spt", "lwr") else -work)
     for each in _rules(rule):
-        dispatch(
-            run.bench,
-            np.ascontiguousarray(work if priority in ("spt", "lwr") else -work),
-            priority == "mwr-ast",
-            each,
-        )
+        dispatch(run.bench, priorities, priority == "mwr-ast", each)
 
 
 def _neh_turns(run: Run) -> Ints:
@@ -68,14 +65,14 @@ def ig(
     population = run.population(BY_ORDER)
     _seed(run, population, 0, EPNS)
     run.go_until(until)
-    iterate(run.bench, population, removed, 0, back, ahead, temperature, True)
+    iterate(run.bench, population, removed, 0, back, ahead, temperature, is_relative=True)
 
 
 def ils(run: Run, swaps: int = 6, temperature: float = 0.01) -> None:
     population, reach = run.population(BY_ORDER), len(run.shop.orders)
     _seed(run, population, 0, EPNS)
     run.go_until(1)
-    iterate(run.bench, population, 0, swaps, reach, reach, temperature, True)
+    iterate(run.bench, population, 0, swaps, reach, reach, temperature, is_relative=True)
 
 
 def srs(
@@ -117,16 +114,15 @@ def _evolve(
     run: Run, size: int, settings: Records, machines: bool = False, until: float = 1
 ) -> Population:
     """Seed with NEH under each of the four rules that the GAs use, and evolve."""
-    population = run.population(
-        BY_ORDER, size * (2 if settings["generational"][0] else 1), machines
-    )
-    for row, rule in enumerate(urlings_genetic.RULES):
+    rows = 2 * size if settings["generational"][0] else size
+    population = run.population(BY_ORDER, rows, machines)
+    for row, rule in enumerate(RULES):
         _seed(run, population, row, rule)
         run.go_until(until)
         if machines and run.evaluate(population, row) < np.inf:
             population.options[row], population.rules[row] = run.bench.decoded.options, 0
     if run.running:
-        urlings_genetic.populate(run.bench, population, settings, len(urlings_genetic.RULES), size)
+        urlings_genetic.populate(run.bench, population, settings, len(RULES), size)
         urlings_genetic.evolve(run.bench, population, settings)
     return population
 
@@ -139,9 +135,9 @@ def bga(
     mutation: float = 0.02,
     rule_mutation: float = 0.05,
 ) -> None:
-    _evolve(
-        run, population, _settings(selection, crossover, mutation, rule_mutation, generational=True)
-    )
+    """Generational, with one assignment rule for a whole individual."""
+    settings = _settings(selection, crossover, mutation, rule_mutation, generational=True)
+    _evolve(run, population, settings)
 
 
 def sga(
@@ -152,6 +148,7 @@ def sga(
     mutation: float = 0.02,
     rule_mutation: float = 0.05,
 ) -> None:
+    """BGA made steady-state."""
     _evolve(run, population, _settings(selection, crossover, mutation, rule_mutation))
 
 
@@ -163,11 +160,9 @@ def sgar(
     mutation: float = 0.02,
     rule_mutation: float = 0.01,
 ) -> None:
-    _evolve(
-        run,
-        population,
-        _settings(selection, crossover, mutation, rule_mutation, rule_per_order=True),
-    )
+    """SGA with an assignment rule for each order."""
+    settings = _settings(selection, crossover, mutation, rule_mutation, rule_per_order=True)
+    _evolve(run, population, settings)
 
 
 def sgam(
@@ -178,9 +173,9 @@ def sgam(
     mutation: float = 0.02,
     machine_mutation: float = 0.01,
 ) -> None:
-    _evolve(
-        run, population, _settings(selection, crossover, mutation, machine_mutation), machines=True
-    )
+    """SGA with each operation's machine in the genes."""
+    settings = _settings(selection, crossover, mutation, machine_mutation)
+    _evolve(run, population, settings, machines=True)
 
 
 def _evolve_task_lists(
@@ -204,16 +199,13 @@ def ega(
     crossover: float = 0.4,
     mutation: float = 0.05,
 ) -> None:
-    seeds = run.population(BY_ORDER, len(urlings_genetic.RULES))
-    for row, rule in enumerate(urlings_genetic.RULES):
+    """SGA on the machines' whole task lists."""
+    seeds = run.population(BY_ORDER, len(RULES))
+    for row, rule in enumerate(RULES):
         _seed(run, seeds, row, rule)
         run.go_until(1)
     _evolve_task_lists(
-        run,
-        seeds,
-        len(urlings_genetic.RULES),
-        population,
-        _settings(selection, crossover, mutation),
+        run, seeds, len(RULES), population, _settings(selection, crossover, mutation)
     )
 
 

@@ -17,6 +17,10 @@ from optimizer.papers.bench import (
 )
 from optimizer.papers.decoding import evaluate
 from optimizer.papers.insertion import descend, window
+from optimizer.papers.lookups import (
+    operations_of,
+    options_of,
+)
 from optimizer.papers.permutations import order_crossover, shift
 from optimizer.papers.selection import cuts, extreme, replace_worst, select, shuffle
 from optimizer.papers.task_lists import cross_task_lists, load, move_at_random
@@ -38,23 +42,15 @@ def _cross(
     if bench.state[0].decoder == TASK_LISTS:
         cross_task_lists(bench, population, keeper, donor, child)
         return
-    first, end = cuts(bench, population.items.shape[1])
-    order_crossover(
-        population.items[keeper],
-        population.items[donor],
-        population.items[child],
-        first,
-        end,
-        bench.marks,
-    )
+    items = population.items
+    first, end = cuts(bench, items.shape[1])
+    order_crossover(items[keeper], items[donor], items[child], first, end, bench.marks)
     # An order's own rule and machines travel with it.
-    for order in population.items[child, first:end]:
+    for order in items[child, first:end]:
         if settings.rule_per_order:
             population.rules[child, order] = population.rules[donor, order]
         if population.options.shape[1]:
-            for number in range(
-                bench.shop.orders[order].first_operation, bench.shop.orders[order].end_operation
-            ):
+            for number in operations_of(bench.shop, order):
                 population.options[child, number] = population.options[donor, number]
 
 
@@ -76,18 +72,17 @@ def _mutate(bench: Bench, population: Population, settings: Record, row: int) ->
         if uniform(state) >= settings.assignment_mutation:
             continue
         if has_machines:
-            model = bench.shop.orders[order]
-            number = model.first_operation + below(
-                state, model.end_operation - model.first_operation
-            )
-            operation = bench.shop.operations[number]
-            population.options[row, number] = operation.first_option + below(
-                state, operation.end_option - operation.first_option
-            )
+            number = _one_of(bench, operations_of(bench.shop, order))
+            population.options[row, number] = _one_of(bench, options_of(bench.shop, number))
+        elif settings.rule_per_order:
+            rules[order] = _random_rule(bench)
         else:
-            _set_rule(
-                rules[order : order + 1] if settings.rule_per_order else rules, _random_rule(bench)
-            )
+            _set_rule(rules, _random_rule(bench))
+
+
+@inline
+def _one_of(bench: Bench, numbers: range) -> int:
+    return numbers.start + below(bench.state[0], numbers.stop - numbers.start)
 
 
 @inline
@@ -112,10 +107,8 @@ def _try_a_rule(bench: Bench, population: Population, row: int) -> None:
 def _breed(bench: Bench, population: Population, settings: Record, size: int) -> None:
     """Make two children from parents among the first `size` rows."""
     state = bench.state[0]
-    one, other = (
-        select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS),
-        select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS),
-    )
+    one = select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS)
+    other = select(bench, population, size, settings.selection, _TOURNAMENT_ENTRANTS)
     crosses = uniform(state) < settings.crossover
     for keeper, donor, child in ((one, other, CHILD), (other, one, SIBLING)):
         copy_individual(population, keeper, child)
@@ -141,12 +134,10 @@ def populate(
                 _mutate(bench, population, settings, row)
         else:
             shuffle(bench, population, row)
-            for order in range(population.rules.shape[1]):
-                population.rules[row, order] = (
-                    _random_rule(bench)
-                    if settings.rule_per_order or not order
-                    else population.rules[row, 0]
-                )
+            rules = population.rules[row]
+            for order in range(len(rules)):
+                draws = settings.rule_per_order or not order
+                rules[order] = _random_rule(bench) if draws else rules[0]
         evaluate(bench, population, row)
         if population.options.shape[1] and bench.state[0].decoder != TASK_LISTS:
             copy_row(bench.decoded.options, population.options[row])
@@ -156,10 +147,8 @@ def populate(
 @kernel
 def evolve(bench: Bench, population: Population, all_settings: Records) -> None:
     """Steady state, or generational with the second half of the rows for the next generation."""
-    settings, size = (
-        all_settings[0],
-        size_of(population) // (2 if all_settings[0].generational else 1),
-    )
+    settings = all_settings[0]
+    size = size_of(population) // (2 if settings.generational else 1)
     while running(bench):
         if settings.generational:
             _next_generation(bench, population, settings, size)
@@ -190,15 +179,20 @@ def _search_one_member(bench: Bench, population: Population) -> None:
     """Of each cost's most searched member, take the least searched, and widen its neighbourhood."""
     costs, levels, chosen = population.costs, population.levels, -1
     for row in range(size_of(population)):
-        leads = levels[row] < _EXHAUSTED and (
-            chosen < 0 or (levels[row], costs[row]) < (levels[chosen], costs[chosen])
-        )
-        for other in range(size_of(population) if leads else 0):
-            leads = leads and not (
-                costs[other] == costs[row] and levels[row] < levels[other] < _EXHAUSTED
-            )
-        chosen = row if leads else chosen
+        beats = chosen < 0 or (levels[row], costs[row]) < (levels[chosen], costs[chosen])
+        if beats and _is_most_searched(population, row):
+            chosen = row
     if chosen >= 0:
         before, reach = costs[chosen], (1, 2, population.items.shape[1])[levels[chosen]]
         descend(bench, population, chosen, reach, reach)
         levels[chosen] = 0 if costs[chosen] < before else levels[chosen] + 1
+
+
+@inline
+def _is_most_searched(population: Population, row: int) -> bool:
+    """Return whether the row can be searched on, and no other such row of its cost is further."""
+    costs, levels = population.costs, population.levels
+    for other in range(size_of(population)):
+        if costs[other] == costs[row] and levels[row] < levels[other] < _EXHAUSTED:
+            return False
+    return bool(levels[row] < _EXHAUSTED)

@@ -9,11 +9,12 @@ import numpy as np
 from optimizer.checker import check
 from optimizer.papers import features
 from optimizer.papers.bench import CHILD, TASK_KEYS, TASK_PERMUTATION
-from optimizer.papers.other_genetic import one_child_ga
 from optimizer.papers.running import Run, settings_record
+from optimizer.papers.witsen_genetic import one_child_ga
 from optimizer.plan import Plan
 from optimizer.search import idle_time
 from optimizer.search.schedule import Solution, blank_solution
+from optimizer.search.shop import option_counts
 from optimizer.search.translation import to_plan
 from optimizer.stopping import Budget
 
@@ -27,21 +28,25 @@ Encoding = Literal["keys", "permutation"]
 
 
 def bounds(run: Run) -> None:
-    """His upper bound: each task on its fastest machine, by due date.
-
-    And his lower bound, repaired.
-    """
+    """His upper bound, each task on its fastest machine by due date, and his lower bound."""
     waves, operations, solution = run.bench.waves, run.shop.operations, blank_solution(run.shop)
     stages = np.repeat(np.arange(len(waves.bounds)), waves.bounds[:, -1] - waves.bounds[:, 0])
-    due = np.where(run.shop.orders["has_due"], run.shop.orders["due"], np.inf)[
-        operations["order"][waves.members]
-    ]
-    solution.sequence[:], solution.options[:] = (
-        waves.members[np.lexsort((due, stages))],
-        operations["first_option"],
-    )
+    orders = run.shop.orders[operations["order"][waves.members]]
+    due = np.where(orders["has_due"], orders["due"], np.inf)
+    solution.sequence[:] = waves.members[np.lexsort((due, stages))]
+    solution.options[:] = operations["first_option"]
     run.as_task_lists([solution])
     run.bound = repaired_lower_bound(run)
+
+
+def _stages_join(run: Run) -> bool:
+    """Return whether each task waits for the whole of all its order's tasks in the stage before."""
+    operations, options, waves = run.shop.operations, run.shop.options, run.bench.waves
+    counts = np.diff(waves.bounds, axis=1)
+    in_stage_before = np.repeat(np.vstack((0 * counts[:1], counts[:-1])), counts.ravel())
+    feeders = operations["end_predecessor"] - operations["first_predecessor"]
+    whole = (options["handover"] == options["time"]).all()
+    return bool(whole and (feeders[waves.members] == in_stage_before).all())
 
 
 def repaired_lower_bound(run: Run) -> float:
@@ -51,16 +56,7 @@ def repaired_lower_bound(run: Run) -> float:
     """
     shop, waves, settings = run.shop, run.bench.waves, run.shop.settings[0]
     counts, operations, orders = np.diff(waves.bounds, axis=1), shop.operations, shop.orders
-    joins = (operations["end_predecessor"] - operations["first_predecessor"]).sum() == (
-        counts[:-1] * counts[1:]
-    ).sum()
-    in_turn = (operations["end_predecessor"] - operations["first_predecessor"])[
-        waves.members
-    ] == np.repeat(np.vstack((0 * counts[:1], counts[:-1])), counts.ravel())
-    if (
-        not (joins and in_turn.all() and (shop.options["handover"] == shop.options["time"]).all())
-        or run.problem.pins_may_slip
-    ):
+    if run.problem.pins_may_slip or not _stages_join(run):
         return 0.0
     fastest = shop.options["time"][operations["first_option"]][waves.members]
     longest, load = (
@@ -68,19 +64,12 @@ def repaired_lower_bound(run: Run) -> float:
         for each in (np.maximum, np.add)
     )
     flow, weight, dated = longest.sum(axis=0), orders["weight"], orders["has_due"]
-    tardiness, makespan = (
-        weight @ np.where(dated, np.maximum(0, flow - orders["due"]), 0),
-        flow.max(),
-    )
+    tardiness = weight @ np.where(dated, np.maximum(0, flow - orders["due"]), 0)
+    makespan = flow.max()
     for stage, bounds_of_stage in enumerate(waves.bounds):
         members = waves.members[bounds_of_stage[0] : bounds_of_stage[-1]].tolist()
-        shares = load[stage] / len(
-            {
-                option.machine
-                for number in members
-                for option in run.problem.operations[number].options
-            }
-        )
+        options = (each for number in members for each in run.problem.operations[number].options)
+        shares = load[stage] / len({option.machine for option in options})
         head, tails = longest[:stage].sum(axis=0).min(), longest[stage + 1 :].sum(axis=0)
         makespan = max(makespan, head + np.ceil(shares.sum() - 1e-9) + tails.min())
         completions = (head + np.sort(shares[dated]).cumsum()).sum() + tails[dated].sum()
@@ -109,14 +98,12 @@ def _evolve(
     polish: Callable[[Solution], float],
     until: float = 1,
 ) -> None:
-    keyed, tasks = encoding == "keys", run.shop.operations[run.bench.first_tasks]
+    keyed, choices = encoding == "keys", option_counts(run.shop)[run.bench.first_tasks]
     members = run.population(TASK_KEYS if keyed else TASK_PERMUTATION, size)
     for row in range(size):
         if keyed:
-            members.keys[row] = run.random.random(len(tasks)) * (
-                tasks["end_option"] - tasks["first_option"]
-            )
-        run.evaluate(members, row, None if keyed else run.random.permutation(len(tasks)))
+            members.keys[row] = run.random.random(len(choices)) * choices
+        run.evaluate(members, row, None if keyed else run.random.permutation(len(choices)))
         run.go_until(until)
     rate = (0.8 if keyed else 0.7) if mutation is None else mutation
     settings = settings_record(
@@ -140,14 +127,9 @@ def ga(
     mutation: float | None = None,
     patience: int = 10_000,
 ) -> None:
-    reserved = (
-        final_lp
-        * idle_time.expected_seconds(len(run.shop.operations))
-        / max(run.searcher.pace.seconds, 1e-9)
-    )
-    _evolve(
-        run, encoding, population, mutation, patience, 0.0, lambda _: np.inf, 1 - min(0.5, reserved)
-    )
+    timing = idle_time.expected_seconds(len(run.shop.operations)) if final_lp else 0
+    until = 1 - min(0.5, timing / max(run.searcher.pace.seconds, 1e-9))
+    _evolve(run, encoding, population, mutation, patience, 0.0, lambda _: np.inf, until)
     if final_lp:
         run.polished.append(_timed(run, run.bench.best))
 
@@ -160,22 +142,14 @@ def malp(
     mutation: float | None = None,
     patience: int = 10_000,
 ) -> None:
-    """The genes cannot hold idle time, so a polished child keeps its genes and takes the
-    lower cost.
-    """
-    _evolve(
-        run,
-        encoding,
-        population,
-        mutation,
-        patience,
-        local_search,
-        lambda solution: run.searcher.retime(solution).objective,
-    )
-    run.polished += [
-        to_plan(run.problem, run.searcher, run.searcher.best),
-        _timed(run, run.bench.best),
-    ]
+    """Genes cannot hold idle time, so a polished child keeps them and takes the lower cost."""
+
+    def polish(solution: Solution) -> float:
+        return run.searcher.retime(solution).objective
+
+    _evolve(run, encoding, population, mutation, patience, local_search, polish)
+    run.polished.append(to_plan(run.problem, run.searcher, run.searcher.best))
+    run.polished.append(_timed(run, run.bench.best))
 
 
 def macp(
@@ -198,12 +172,8 @@ def macp(
         plan = run.plan_of(solution)
         cost = check(run.problem, plan).objective
         while run.running:
-            seconds = min(slice_seconds, max(0.0, budget.seconds - budget.elapsed))
-            brief = (
-                Budget(iterations=round(slice_seconds * 1e5))
-                if budget.repeatable
-                else Budget(seconds)
-            )
+            seconds = min(slice_seconds, budget.seconds_left)
+            brief = Budget(seconds, round(slice_seconds * 1e5) if budget.repeatable else None)
             request = replace(run.request, budget=brief, threads=1, report=lambda *_: None)
             plan, before = improve(request, plan, run.bench.first_tasks.tolist()), cost
             cost = check(run.problem, plan).objective

@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 
 from optimizer.clock import FOREVER
-from optimizer.jit import Ints, Records, kernel, records
-from optimizer.search.shop import NONE, WAITS, Shop
+from optimizer.jit import Ints, Records, inline, kernel, records
+from optimizer.search.shop import NONE, WAITS, Shop, option_counts
 from optimizer.search.timing import earliest, length, setup_before
 
 _MOST_MACHINE_SETS = 200
@@ -75,33 +75,39 @@ def _find_limits(
     traits: int,
     limits: Records,
 ) -> None:
+    _find_least_setups(shop, kinds, by_machine, edges, traits)
+    _find_heads(shop, sequence, kinds, traits, limits)
+    _find_tails(shop, sequence, limits)
+
+
+@inline
+def _find_least_setups(
+    shop: Shop, kinds: Records, by_machine: Ints, edges: Ints, traits: int
+) -> None:
     for machine in range(len(edges) - 1):
         for new in by_machine[edges[machine] : edges[machine + 1]]:
             kind = kinds[new]
             for old in by_machine[edges[machine] : edges[machine + 1]]:
                 if kind.setup and (old != new or kind.users > 1):
                     setup = setup_before(shop, old * traits, shop.options[kind.option])
-                    kind.setup, kind.waits = (
-                        min(kind.setup, length(setup)),
-                        kind.waits and setup >= WAITS,
-                    )
+                    kind.setup = min(kind.setup, length(setup))
+                    kind.waits = kind.waits and setup >= WAITS
 
+
+@inline
+def _find_heads(shop: Shop, sequence: Ints, kinds: Records, traits: int, limits: Records) -> None:
     for number in sequence:
         operation, own = shop.operations[number], limits[number]
-        arrival, earliest_end, span_start, span_end = (
-            operation.release,
-            operation.earliest_end,
-            0,
-            0,
-        )
+        arrival = operation.release
+        earliest_end = operation.earliest_end
+        span_start = 0
+        span_end = 0
         for link in range(operation.first_predecessor, operation.end_predecessor):
             feeder = limits[shop.links[link]]
             arrival, earliest_end = max(arrival, feeder.ready), max(earliest_end, feeder.end)
             if not operation.opens_order:
-                span_start, span_end = (
-                    max(span_start, feeder.span_ready),
-                    max(span_end, feeder.span),
-                )
+                span_start = max(span_start, feeder.span_ready)
+                span_end = max(span_end, feeder.span)
         own.start = own.end = own.ready = own.span = own.span_ready = 512 * FOREVER
         own.setup = own.work = own.begin = 512 * FOREVER
         for option in shop.options[operation.first_option : operation.end_option]:
@@ -126,6 +132,9 @@ def _find_limits(
             own.span = min(own.span, max(span_end, span_start + option.time))
             own.span_ready = min(own.span_ready, span_start + option.handover + option.lag)
 
+
+@inline
+def _find_tails(shop: Shop, sequence: Ints, limits: Records) -> None:
     for position in range(len(sequence) - 1, NONE, -1):
         operation, own = shop.operations[sequence[position]], limits[sequence[position]]
         gap = FOREVER
@@ -144,7 +153,7 @@ def _find_limits(
 def _machine_sets(shop: Shop) -> Iterator[tuple[np.ndarray, int]]:
     """Yield sets of machines, as the operations that must run inside them and their size."""
     operations, machines = shop.operations, len(shop.machines)
-    counts = operations["end_option"] - operations["first_option"]
+    counts = option_counts(shop)
     eligible = np.zeros((len(operations), machines), np.bool_)
     eligible[np.repeat(np.arange(len(operations)), counts), shop.options["machine"]] = True
     masks = [int.from_bytes(row.tobytes()) for row in np.packbits(eligible, axis=1)]

@@ -28,9 +28,9 @@ class Recipe(NamedTuple):
 def construct(problem: Problem, searcher: Searcher) -> Recipe:
     """Offer the searcher its first plans, and return the recipe of the best."""
     by_stage = plan_waves(problem, by_stage=True)
-    layouts = (
-        [by_stage, plan_waves(problem, by_stage=False)] if len(by_stage.bounds) > 1 else [by_stage]
-    )
+    layouts = [by_stage]
+    if len(by_stage.bounds) > 1:
+        layouts.append(plan_waves(problem, by_stage=False))
     priorities = [_respecting_precedence(problem, keys) for keys in _rules(searcher.shop)]
 
     def score(recipe: Recipe) -> Score:

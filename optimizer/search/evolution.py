@@ -28,11 +28,9 @@ class _Member(NamedTuple):
 
 def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, runs: int) -> None:
     """Spend the rest of the budget on this many runs of `improve`."""
-    size, began, random = (
-        min(runs, round(0.8 * runs**0.5) + 1),
-        searcher.pace.spent,
-        searcher.random,
-    )
+    size = min(runs, round(0.8 * runs**0.5) + 1)
+    began = searcher.pace.spent
+    random = searcher.random
     members: list[_Member] = []
 
     def admit(score: Score, solution: Solution, progress: float) -> None:
@@ -43,11 +41,8 @@ def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, run
         distances = [_distance(newcomer, each, searcher.typical_time) for each in members]
         # A plan that is much like a member competes with that one alone, which keeps variety.
         alike = min(distances) < _SMALLEST_DISTANCE * (1 - progress)
-        rival = (
-            int(np.argmin(distances))
-            if alike
-            else max(range(size), key=lambda index: members[index].score)
-        )
+        worst = max(range(size), key=lambda index: members[index].score)
+        rival = int(np.argmin(distances)) if alike else worst
         if score <= members[rival].score:
             members[rival] = newcomer
 
@@ -58,9 +53,8 @@ def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, run
                 start = _midpoint(members[one], members[other], random)
             else:
                 start = searcher.best if not members else _shuffled(searcher, recipe)
-            admit(
-                *improve(start, began + (1 - began) * run / runs, len(members) < size), run / runs
-            )
+            score, found = improve(start, began + (1 - began) * run / runs, len(members) < size)
+            admit(score, found, run / runs)
         if run < runs and run * _MEETINGS // runs > (run - 1) * _MEETINGS // runs:
             winner = team.meet(searcher, searcher.score, searcher.best)
             if winner is not searcher.best:

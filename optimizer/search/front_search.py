@@ -25,6 +25,8 @@ from optimizer.stopping import Budget
 
 Point = tuple[float, float]
 Value = TypeVar("Value")
+_LEANS = (0.99, 0.01, 0.5)
+"""The first measure's weight at each end of the front, and in its middle."""
 _ANCHOR_SHARE, _GAPS, _LOOKS = 0.25, 24, 8
 
 
@@ -40,59 +42,49 @@ def non_dominated(found: Mapping[Point, Value]) -> dict[Point, Value]:
 def search_front(request: Request, axes: tuple[str, str]) -> tuple[list[Plan], bool]:
     """Return the plans, and whether Ctrl-C cut the search short."""
     problem, budget = request.problem, request.budget
-
-    def part(share: float) -> Budget:
-        return Budget(
-            budget.seconds * share,
-            None if budget.iterations is None else round(budget.iterations * share),
-        )
-
-    first = auto.run(replace(request, budget=part(0))).plan
+    first = auto.run(replace(request, budget=_part(budget, 0))).plan
     scout = _Scout(request, axes, auto.searcher_holding(problem, first, budget, margin=10))
     scout.note(scout.judge.best.copy())
-    for index, lean in enumerate((0.99, 0.01, 0.5)):
-        points = np.array(list(scout.front))
-        # Until the front has a range, each measure counts by its own size.
-        scales = np.maximum(
-            np.ptp(points, axis=0) if index == 2 and len(points) > 1 else points.max(axis=0), 1
-        )
-        weighted = replace(
-            problem,
-            objective=Objective(
-                **dict(zip(axes, np.array([lean, 1 - lean]) / scales, strict=True))
-            ),
-        )
-
-        def report(share: float, best: float, index: int = index) -> None:
-            request.report((index + share) * _ANCHOR_SHARE, best)
-
-        outcome = auto.run(
-            replace(request, problem=weighted, budget=part(_ANCHOR_SHARE), report=report)
-        )
+    for index in range(len(_LEANS)):
+        outcome = auto.run(_anchor_request(request, axes, list(scout.front), index))
         scout.note(to_solution(problem, scout.judge.shop, outcome.plan))
         if outcome.interrupted:
             return scout.plans() or [outcome.plan], True
-    rest = part(
-        max(0.0, 0.97 - budget.elapsed / max(budget.seconds, 1e-9))
-        if not budget.repeatable
-        else 1 - 3 * _ANCHOR_SHARE
-    )
-    scouts = {
-        judge: _Scout(request, axes, judge, scout.front)
-        for judge in (
-            auto.new_searcher(scout.judge.shop, rest, (request.seed + thread) % 2**64)
-            for thread in range(request.threads)
-        )
-    }
-    team = Team(list(scouts))
-    interrupted = team.run(
+
+    share = 1 - len(_LEANS) * _ANCHOR_SHARE
+    rest = _part(budget, share if budget.repeatable else max(0.0, 0.97 - budget.share_elapsed))
+    seeds = ((request.seed + thread) % 2**64 for thread in range(request.threads))
+    judges = [auto.new_searcher(scout.judge.shop, rest, seed) for seed in seeds]
+    scouts = {judge: _Scout(request, axes, judge, scout.front) for judge in judges}
+    interrupted = Team(judges).run(
         lambda judge: scouts[judge].fill_gaps(),
-        lambda: request.report(1 - (1 - 3 * _ANCHOR_SHARE) * (1 - team.searchers[0].pace.spent), 0),
+        lambda: request.report(1 - share * (1 - judges[0].pace.spent), 0),
     )
-    scout.front = non_dominated(
-        {point: each for own in scouts.values() for point, each in own.front.items()}
-    )
+    found = {point: each for own in scouts.values() for point, each in own.front.items()}
+    scout.front = non_dominated(found)
     return scout.plans(), interrupted
+
+
+def _part(budget: Budget, share: float) -> Budget:
+    iterations = None if budget.iterations is None else round(budget.iterations * share)
+    return Budget(budget.seconds * share, iterations)
+
+
+def _anchor_request(
+    request: Request, axes: tuple[str, str], points: list[Point], index: int
+) -> Request:
+    """Return the plain search for an end of the front, or for its middle."""
+    lean = _LEANS[index]
+    # Until the front has a range, each measure counts by its own size.
+    sizes = np.ptp(points, axis=0) if lean == 0.5 and len(points) > 1 else np.max(points, axis=0)
+    weights = np.array([lean, 1 - lean]) / np.maximum(sizes, 1)
+    objective = Objective(**dict(zip(axes, weights, strict=True)))
+    return replace(
+        request,
+        problem=replace(request.problem, objective=objective),
+        budget=_part(request.budget, _ANCHOR_SHARE),
+        report=lambda share, best: request.report((index + share) * _ANCHOR_SHARE, best),
+    )
 
 
 class _Scout:
@@ -130,59 +122,46 @@ class _Scout:
         self.front = non_dominated({(point[0], point[1]): solution.copy(), **self.front})
 
     def fill_gaps(self) -> None:
-        judge, tried = self.judge, Counter[tuple[Point, Point]]()
+        tried = Counter[tuple[Point, Point]]()
         for attempt in range(_GAPS):
-            if judge.pace.spent >= 1:
+            if self.judge.pace.spent >= 1:
                 return
-            points = list(self.front)
-            scales = (
-                np.maximum(np.ptp(points, axis=0), 1e-9)
-                if len(points) > 1
-                else np.maximum(points[0], 1)
-            )
-            # Beyond each end lies a gap too, as wide as a fair share of the front.
-            ends = (
-                (points[0][0] - scales[0] / 100, points[0][1] + scales[1] / 4),
-                (points[-1][0] + scales[0] / 4, points[-1][1] - scales[1] / 100),
-            )
-            gaps = list(pairwise((ends[0], *points, ends[1])))
-            gap = max(
-                gaps,
-                key=lambda pair: (
-                    np.hypot(*(np.subtract(*pair) / scales))
-                    / (1 + tried[pair])
-                    * judge.random.uniform(0.5, 1)
-                ),
-            )
+            gap = self._widest_gap(tried)
             tried[gap] += 1
-            start = self.front[
-                [each for each in gap if each in self.front][int(judge.random.integers(2)) - 1]
-            ]
+            sides = [self.front[point] for point in gap if point in self.front]
+            start = sides[int(self.judge.random.integers(2)) - 1]
             self._anneal(start, np.abs(np.subtract(*gap))[::-1], attempt)
+
+    def _widest_gap(self, tried: Counter[tuple[Point, Point]]) -> tuple[Point, Point]:
+        """Gaps count for less once tried, and a little luck keeps the threads apart."""
+        points = list(self.front)
+        scales = np.maximum(points[0], 1)
+        if len(points) > 1:
+            scales = np.maximum(np.ptp(points, axis=0), 1e-9)
+
+        def width(gap: tuple[Point, Point]) -> float:
+            length = np.hypot(*(np.subtract(*gap) / scales))
+            return float(length / (1 + tried[gap]) * self.judge.random.uniform(0.5, 1))
+
+        # Beyond each end lies a gap too, as wide as a fair share of the front.
+        before = points[0][0] - scales[0] / 100, points[0][1] + scales[1] / 4
+        after = points[-1][0] + scales[0] / 4, points[-1][1] - scales[1] / 100
+        return max(pairwise((before, *points, after)), key=width)
 
     def _anneal(self, start: Solution, weights: np.ndarray, attempt: int) -> None:
         """Search under the weights that rate both sides of a gap alike."""
         judge, settings = self.judge, self.judge.shop.settings.copy()
         for name, weight in zip(self._axes, weights / weights.sum(), strict=True):
             settings[name] *= weight
-        searcher = Searcher(
-            judge.shop._replace(settings=settings),
-            judge.pace,
-            int(judge.random.integers(1 << 62)),
-            judge.typical_time,
-        )
+        searcher = judge.helper_for(judge.shop._replace(settings=settings))
         searcher.adopt(start)
         cooling = strategy.cooling(searcher.shop)
         coolest = strategy.starting_point(searcher.shop, judge.pace.moves / _GAPS)
         first = coolest + judge.random.uniform(-0.2, 0.05)
         for look in range(_LOOKS):
-            stretch = (
-                first + (1 - first) * look / _LOOKS,
-                first + (1 - first) * (look + 1) / _LOOKS,
-            )
-            score, found = searcher.anneal(
-                cooling, (attempt + (look + 1) / _LOOKS) / _GAPS, stretch, pieces=2
-            )
+            until = (attempt + (look + 1) / _LOOKS) / _GAPS
+            stretch = strategy.leg_of_cooling(first, look, _LOOKS)
+            score, found = searcher.anneal(cooling, until, stretch, pieces=2)
             if score < Score():
                 self.note(found)
                 self.note(searcher.current)

@@ -57,11 +57,8 @@ class _Program:
         order = np.argsort(tails, kind="stable")
         edges = np.searchsorted(tails[order], np.arange(len(demands) + 1))
         times, queue, queued = (np.zeros(len(demands), np.int64) for _ in range(3))
-        return (
-            times
-            if _longest_paths(edges, heads[order], gaps[order], times, queue, queued)
-            else None
-        )
+        consistent = _longest_paths(edges, heads[order], gaps[order], times, queue, queued)
+        return times if consistent else None
 
 
 @kernel

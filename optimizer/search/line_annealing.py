@@ -14,7 +14,7 @@ from optimizer.jit import Ints, Record, Records, inline, kernel, records, routin
 from optimizer.search.chance import below, exponential, uniform
 from optimizer.search.order_annealing import Waves, perturb
 from optimizer.search.schedule import Solution, blank_solution
-from optimizer.search.shop import NONE, Shop
+from optimizer.search.shop import NONE, Shop, option_counts
 
 _BITS: Final = 20
 _ORDER: Final = (1 << _BITS) - 1
@@ -70,7 +70,7 @@ def as_line(shop: Shop, waves: Waves) -> Line | None:
         return None
     numbers = np.full(counts.shape, NONE)
     numbers[counts == 1] = waves.members
-    sizes = operations["end_option"] - operations["first_option"]
+    sizes = option_counts(shop)
     machines = []
     for stage in numbers:
         members = stage[stage != NONE]
@@ -117,10 +117,8 @@ def to_solution(shop: Shop, line: Line, ends: Ints) -> Solution:
             if (number := line.operations[stage, order]) != NONE:
                 machine = free.index(min(free))
                 free[machine] = stage_ends[order]
-                solution.sequence[position], solution.options[number] = (
-                    number,
-                    firsts[number] + machine,
-                )
+                solution.sequence[position] = number
+                solution.options[number] = firsts[number] + machine
                 position += 1
     return solution
 

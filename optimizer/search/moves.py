@@ -12,9 +12,8 @@ from optimizer.search.timing import length, setup_before
 
 @inline
 def option_on(shop: Shop, operation: int, machine: int) -> int:
-    for option in range(
-        shop.operations[operation].first_option, shop.operations[operation].end_option
-    ):
+    own = shop.operations[operation]
+    for option in range(own.first_option, own.end_option):
         if shop.options[option].machine == machine:
             return option
     return NONE
@@ -58,10 +57,8 @@ def _pick_position(shop: Shop, schedule: Schedule, run: Record, number: int) -> 
 def _last_on(schedule: Schedule, machine: int, position: int) -> int:
     """Return the machine's last operation at or before a position, or the machine's own slot."""
     own = len(schedule.sequence) + machine
-    if (
-        schedule.slots[schedule.slots[own].next].position > position
-        or schedule.slots[own].next == own
-    ):
+    first = schedule.slots[own].next
+    if first == own or schedule.slots[first].position > position:
         return own
     while position >= 0 and schedule.slots[schedule.sequence[position]].machine != machine:
         position -= 1
@@ -102,10 +99,8 @@ def shift(shop: Shop, schedule: Schedule, run: Record, number: int) -> None:
     if previous == number or following == number:
         return
     # Most moves fail on their work alone, and this is cheaper than editing and undoing.
-    added = _work_between(shop, schedule, previous, option, following) - length(
-        slots[following].setup
-    )
-    added -= _present_work(shop, schedule, number)
+    added = _work_between(shop, schedule, previous, option, following)
+    added -= length(slots[following].setup) + _present_work(shop, schedule, number)
     if slot.next < len(schedule.sequence):
         closed = shop.options[slots[slot.next].option]
         added += length(setup_before(shop, slots[slot.previous].kind, closed))
@@ -128,10 +123,8 @@ def swap(shop: Shop, schedule: Schedule, run: Record, number: int) -> None:
     added = _work_between(shop, schedule, theirs.previous, option, theirs.next)
     added -= _present_work(shop, schedule, number) + _present_work(shop, schedule, other)
     adjacent = mine.next == other or theirs.next == number
-    if (
-        not adjacent
-        and added + shop.options[shop.operations[other].first_option].time > run.allowance
-    ):
+    fastest = shop.options[shop.operations[other].first_option].time
+    if not adjacent and added + fastest > run.allowance:
         return
     other_option = option_on(shop, other, mine.machine)
     if other_option == NONE:

@@ -84,9 +84,8 @@ def anneal_operations(
                 if run.accepted == run.most_accepted:
                     break
                 # Copying a large plan at every small gain would cost more than the moves do.
-                if move >= stored_at + count // 256 and _keep_if_best(
-                    schedule, run, objective, best
-                ):
+                is_due = move >= stored_at + count // 256
+                if is_due and _keep_if_best(schedule, run, objective, best):
                     stored_at = move
                 unsorted += 1
                 if unsorted > 4 + count // 16:

@@ -145,9 +145,8 @@ def look_ahead(
     for index in range(len(priority)):
         lowest, chosen = np.inf, index
         for place in range(index, min(len(priority), index + reach)):
-            members = waves.members[
-                waves.bounds[0, priority[place]] : waves.bounds[0, priority[place] + 1]
-            ]
+            order = priority[place]
+            members = waves.members[waves.bounds[0, order] : waves.bounds[0, order + 1]]
             score = patience * turns[place] if len(members) else -np.inf
             for number in members:
                 score += _excess(shop, space, run, number) / len(members)
@@ -188,9 +187,8 @@ def perturb(priority: Ints, run: Record, origin: int) -> None:
     count = len(priority)
     target = below(run, count)
     if uniform(run) < run.near_share:
-        target = min(
-            count - 1, max(0, origin + (1 + int(4 * exponential(run))) * (2 * below(run, 2) - 1))
-        )
+        distance = (1 + int(4 * exponential(run))) * (2 * below(run, 2) - 1)
+        target = min(count - 1, max(0, origin + distance))
     if uniform(run) < 0.5:
         origin, target = target, origin
     moved = priority[origin]

@@ -95,6 +95,10 @@ class Searcher:
         """Whether the best plan meets the lower bound."""
         return not self.score.slip and self.score.objective <= self.bound + 1e-9 * abs(self.bound)
 
+    def helper_for(self, shop: Shop) -> "Searcher":
+        """Return a searcher for a changed copy of the shop, which draws on this one's budget."""
+        return Searcher(shop, self.pace, int(self.random.integers(1 << 62)), self.typical_time)
+
     def offer(self, solution: Solution) -> Score:
         """Score a solution, and keep it if it is the best so far."""
         return self._anneal(solution.copy(), 0)
@@ -186,9 +190,8 @@ class Searcher:
 
     def _set(self, cooling: Cooling, progress: float) -> None:
         run = self._run
-        for name, total in zip(
-            MOVES, accumulate(cooling.shares[name] for name in MOVES), strict=True
-        ):
+        totals = accumulate(cooling.shares[name] for name in MOVES)
+        for name, total in zip(MOVES, totals, strict=True):
             run[name] = total
         for name in ("reach", "overreach", "stay_share", "near_share", "work_price"):
             run[name] = getattr(cooling, name)

@@ -1,13 +1,13 @@
 """A problem as the flat arrays that compiled code reads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, chain
 from typing import Final, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optimizer.calendar import Calendar
+from optimizer.calendar import Calendar, Window
 from optimizer.clock import FOREVER
 from optimizer.jit import Ints, Records, records
 from optimizer.names import ANY
@@ -58,6 +58,10 @@ def flatten(problem: Problem, horizon: int) -> Shop:
     options["kind"] *= settings["traits"][0]
     orders = _orders(problem)
     return Shop(settings, orders, operations, links, options, machines, windows, kinds, setups)
+
+
+def option_counts(shop: Shop) -> Ints:
+    return np.asarray(shop.operations["end_option"] - shop.operations["first_option"])
 
 
 def _spans(table: Records, name: str, counts: Sequence[int], offset: int = 0) -> None:
@@ -182,9 +186,8 @@ def _grid(rules: SetupRules) -> _Grid:
         )
         for old, new in wild:
             if old != START:
-                cells[rows[old] or slice(None), columns[new] or slice(None)] = _packed(
-                    layer[old, new]
-                )
+                block = rows[old] or slice(None), columns[new] or slice(None)
+                cells[block] = _packed(layer[old, new])
         exact = [
             (rows[old], columns[new], _packed(setup))
             for (old, new), setup in layer.items()
@@ -225,27 +228,35 @@ def _kinds(problem: Problem, keys: list[tuple[int, Traits]]) -> tuple[Records, I
 
 
 def flatten_machines(problem: Problem, horizon: int) -> tuple[Records, Records]:
-    """Return the machines and their open windows. `worked` is the open time before a window.
+    """Return the machines and their open windows.
 
-    Each calendar ends in a window at FOREVER, where work that does not fit comes to lie, and
-    begins with one long before time 0, so that scans need no bounds test.
+    Each calendar ends in a window at FOREVER, where work that does not fit comes to lie.
     """
-    firsts: dict[Calendar, int] = {}
-    entries: list[tuple[int, int, int]] = []
-    for machine in problem.machines:
-        if machine.calendar not in firsts:
-            spans = machine.calendar.windows(horizon)
-            if spans and spans[-1][1] == FOREVER:
-                spans[-1] = (spans[-1][0], 1024 * FOREVER)
-            else:
-                spans.append((FOREVER, 1024 * FOREVER))
-            entries.append((-1024 * FOREVER, -1, 1 - 1024 * FOREVER))
-            firsts[machine.calendar] = len(entries)
-            worked = accumulate((end - begin for begin, end in spans), initial=0)
-            entries.extend((*span, before) for span, before in zip(spans, worked, strict=False))
-    windows = records(len(entries), opens="i8", closes="i8", worked="i8")
-    windows[:] = entries
+    spans = {}
+    for calendar in dict.fromkeys(machine.calendar for machine in problem.machines):
+        spans[calendar] = own = calendar.windows(horizon)
+        opens = own.pop()[0] if own and own[-1][1] == FOREVER else FOREVER
+        own.append((opens, 1024 * FOREVER))
+    windows, firsts = tabulate_windows(spans, -1024 * FOREVER)
     machines = records(len(problem.machines), available_from="i8", first_window="i8")
     machines["available_from"] = [machine.available_from for machine in problem.machines]
     machines["first_window"] = [firsts[machine.calendar] for machine in problem.machines]
     return machines, windows
+
+
+def tabulate_windows(
+    spans: Mapping[Calendar, list[Window]], long_ago: int
+) -> tuple[Records, dict[Calendar, int]]:
+    """Return all windows, each with the open time `worked` before it, and each calendar's first.
+
+    A window from `long_ago` goes before each calendar, so that scans need no bounds test.
+    """
+    firsts, entries = {}, list[tuple[int, int, int]]()
+    for calendar, own in spans.items():
+        entries.append((long_ago, -1, 1 + long_ago))
+        firsts[calendar] = len(entries)
+        worked = accumulate((end - begin for begin, end in own), initial=0)
+        entries.extend((*span, before) for span, before in zip(own, worked, strict=False))
+    windows = records(len(entries), opens="i8", closes="i8", worked="i8")
+    windows[:] = entries
+    return windows, firsts

@@ -93,15 +93,10 @@ def choose(problem: Problem, searcher: Searcher, recipe: Recipe, warm: bool) -> 
         line = as_line(shop, plan_waves(problem, by_stage=True))
         if line is not None and len(shop.operations) > _SMALLEST_LINE:
             return partial(_on_line, line=line, recipe=recipe)
-        plain = (
-            all(machine.calendar.always_open for machine in problem.machines)
-            and not settings["traits"]
-        )
-        if (
-            plain
-            and (shop.operations["fixed_start"] == NONE).all()
-            and len(shop.operations) <= _LARGEST_FOR_TABU
-        ):
+        always_open = all(machine.calendar.always_open for machine in problem.machines)
+        unpinned = (shop.operations["fixed_start"] == NONE).all()
+        modest = len(shop.operations) <= _LARGEST_FOR_TABU
+        if always_open and unpinned and modest and not settings["traits"]:
             return partial(_by_tabu_search, recipe=recipe)
     runs = int(min(searcher.pace.moves / (200 * len(shop.operations) ** 2 + 20_000), _MOST_RUNS))
     if runs >= 3:
@@ -110,9 +105,8 @@ def choose(problem: Problem, searcher: Searcher, recipe: Recipe, warm: bool) -> 
 
 
 def _on_line(team: Team, searcher: Searcher, line: Line, recipe: Recipe) -> None:
-    search_line(
-        searcher, line, recipe.priority, team.searchers.index(searcher) % 2 == 1, until=0.85
-    )
+    backwards = team.searchers.index(searcher) % 2 == 1
+    search_line(searcher, line, recipe.priority, backwards, until=0.85)
     searcher.adopt(team.meet(searcher, searcher.score, searcher.best))
     time, usual = searcher.typical_time, cooling(searcher.shop)
     price = tick_price(searcher.shop, time)
@@ -166,6 +160,11 @@ def starting_point(shop: Shop, moves: float) -> float:
     return float(np.clip(point, 0 if _is_makespan(shop) else 0.3, 0.9))
 
 
+def leg_of_cooling(first: float, leg: int, legs: int) -> tuple[float, float]:
+    """Return one of several equal stretches from the point `first` to the end of the cooling."""
+    return first + (1 - first) * leg / legs, first + (1 - first) * (leg + 1) / legs
+
+
 def _order_list_share(shop: Shop, recipe: Recipe, moves: float) -> float:
     """Return the share of the budget for annealing the list of orders.
 
@@ -195,13 +194,10 @@ def _by_one_anneal(team: Team, searcher: Searcher, recipe: Recipe, warm: bool) -
     began, last = pace.spent, 1 - min(0.5, timing * times_optimally / max(pace.seconds, 1e-9))
     searcher.adopt(searcher.best)
     for leg in range(legs):
-        if (
-            times_optimally
-            and pace.spent < last
-            and (not leg or timing * legs < 0.1 * pace.seconds)
-        ):
+        affordable = not leg or timing * legs < 0.1 * pace.seconds
+        if times_optimally and affordable and pace.spent < last:
             searcher.retime(searcher.current)
-        stretch = (first + (1 - first) * leg / legs, first + (1 - first) * (leg + 1) / legs)
+        stretch = leg_of_cooling(first, leg, legs)
         searcher.anneal(usual, began + (last - began) * (leg + 1) / legs, stretch)
         searcher.adopt(team.meet(searcher, searcher.offer(searcher.current), searcher.current))
     best = team.meet(searcher, searcher.score, searcher.best)

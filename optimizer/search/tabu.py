@@ -81,11 +81,9 @@ def tabu_search(
         size = _trace_critical_path(shop, schedule, memory, run)
         for index in range(size):
             _rate_moves(shop, schedule, memory, run, index, size)
-        changed_from = (
-            len(shop.operations)
-            if search.operation == NONE
-            else _make_move(shop, schedule, memory, run)
-        )
+        changed_from = len(shop.operations)
+        if search.operation != NONE:
+            changed_from = _make_move(shop, schedule, memory, run)
     store_solution(schedule, current)
 
 
@@ -112,11 +110,9 @@ def _time_both_ways(shop: Shop, schedule: Schedule, memory: Memory, changed_from
             makespan = max(makespan, schedule.early[schedule.slots[own].previous].end)
     for position in range(count - 1, NONE, -1):
         number = schedule.sequence[position]
-        operation, slot, times = (
-            shop.operations[number],
-            schedule.slots[number],
-            schedule.late[number],
-        )
+        operation = shop.operations[number]
+        slot = schedule.slots[number]
+        times = schedule.late[number]
         option, end_by, hand_over_by = shop.options[slot.option], makespan, FOREVER
         for link in range(operation.first_successor, operation.end_successor):
             fed = schedule.late[shop.links[link]]
@@ -188,11 +184,10 @@ def _rate_moves(
         first += 1
     while last > 0 and memory.path[last - 1] == schedule.slots[memory.path[last]].next:
         last -= 1
+    present_work = shop.options[slot.option].time + length(slot.setup)
     for option in range(operation.first_option, operation.end_option):
         # Alone in its block, it waits for no machine, so only a shorter time can help.
-        futile = first == last and shop.options[option].time >= shop.options[
-            slot.option
-        ].time + length(slot.setup)
+        futile = first == last and shop.options[option].time >= present_work
         if option != slot.option and not futile:
             _rate_other_machine(shop, schedule, memory, run, number, option)
     # Without setups, a move gains only if it changes the first or the last of its block.
@@ -353,12 +348,10 @@ def _consider(
     if rating <= search.rating and rating < np.inf:
         search.ties += 1
         if search.ties == 1 or below(run, search.ties) == 0:
-            search.rating, search.operation, search.option, search.previous = (
-                rating,
-                number,
-                option,
-                previous,
-            )
+            search.rating = rating
+            search.operation = number
+            search.option = option
+            search.previous = previous
 
 
 @routine
@@ -366,10 +359,8 @@ def _make_move(shop: Shop, schedule: Schedule, memory: Memory, run: Record) -> i
     """Make the chosen move and ban its undoing. Return the first position whose times change."""
     search, slots, status = memory.search[0], schedule.slots, schedule.status[0]
     number, previous = search.operation, search.previous
-    slot, until = (
-        slots[number],
-        search.step + search.tenure + below(run, 3 * search.tenure // 2 + 1),
-    )
+    slot = slots[number]
+    until = search.step + search.tenure + below(run, 3 * search.tenure // 2 + 1)
     if search.option != slot.option:
         memory.bans[_ban(len(shop.operations), slot.option)] = until
         memory.room[number].frozen_until = (

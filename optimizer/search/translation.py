@@ -16,18 +16,12 @@ def timed(
     """Return each operation's setup start, start and end, in ticks."""
     searcher.offer(solution)
     schedule, count = searcher.schedule, len(solution.options)
-    holds = (
-        schedule.late["start"][:count].copy()
-        if searcher.waits and idle_time
-        else np.zeros(count, np.int64)
-    )
-    setup_starts = np.zeros(count, np.int64)
+    holds, setup_starts = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    if searcher.waits and idle_time:
+        holds[:] = schedule.late["start"][:count]
     time_schedule(searcher.shop, schedule, holds, setup_starts)
-    return (
-        setup_starts,
-        schedule.early["start"][:count].copy(),
-        schedule.early["end"][:count].copy(),
-    )
+    times = schedule.early[:count]
+    return setup_starts, times["start"].copy(), times["end"].copy()
 
 
 def to_plan(
@@ -58,10 +52,8 @@ def to_solution(problem: Problem, shop: Shop, plan: Plan) -> Solution:
     owners, machine_of = shop.operations["order"].tolist(), shop.options["machine"].tolist()
     planned: dict[int, None] = {}
     for row in plan:
-        number, machine = (
-            problem.find_operation(row.order, row.step),
-            problem.find_machine(row.machine),
-        )
+        number = problem.find_operation(row.order, row.step)
+        machine = problem.find_machine(row.machine)
         if number is not None:
             planned[number] = None
             end = problem.clock.ticks_up(row.end)

@@ -22,10 +22,7 @@ from twin.simulation import Report
 
 @dataclass(frozen=True, repr=False)
 class Calibration:
-    """`tables` are lists of rows by table name.
-
-    `left_out` has (row, reason) for each unused row.
-    """
+    """`tables` are lists of rows by table name. `left_out` has each unused row, with why."""
 
     tables: dict[str, Any]
     plant: Plant

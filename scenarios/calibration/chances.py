@@ -14,7 +14,7 @@ from scenarios.calibration.history import PastOperation, PastOrder
 from scenarios.calibration.log import BREAKDOWN, SETUP, WORK, Log
 from scenarios.calibration.resources import Resources
 from scenarios.calibration.routings import Routing, amount
-from twin.distributions import Distribution
+from twin.distributions import Distribution, constant
 
 Rows = list[dict[str, Any]]
 POOLED = "*"
@@ -39,13 +39,7 @@ def fit_distribution(
     samples = np.sort(values)
     mean = mean or float(f"{samples.mean():.4g}")
     if len(samples) < 2 or samples.std() < 0.005 * samples.mean():
-        return Fit(
-            what,
-            machine,
-            Distribution("constant", (mean,)),
-            samples.tolist(),
-            [mean] * len(samples),
-        )
+        return Fit(what, machine, constant(mean), samples.tolist(), [mean] * len(samples))
     families = {"lognormal": stats.lognorm, "gamma": stats.gamma, "weibull": stats.weibull_min}
     fitted = {name: family(*family.fit(samples, floc=0)) for name, family in families.items()}
     kind = max(fitted, key=lambda name: fitted[name].logpdf(samples).sum())
@@ -54,13 +48,8 @@ def fit_distribution(
         np.clip(best.args[0], 0.1, 1000) if kind == "weibull" else min(best.std() / best.mean(), 20)
     )
     quantiles = best.ppf((np.arange(len(samples)) + 0.5) / len(samples)) * mean / best.mean()
-    return Fit(
-        what,
-        machine,
-        Distribution(kind, (mean, float(f"{shape:.3g}"))),
-        samples.tolist(),
-        quantiles.tolist(),
-    )
+    distribution = Distribution(kind, (mean, float(f"{shape:.3g}")))
+    return Fit(what, machine, distribution, samples.tolist(), quantiles.tolist())
 
 
 def _fit_or_pool(
@@ -80,19 +69,14 @@ def fit_processing(routings: Sequence[Routing]) -> list[Fit]:
     # A line through one or two points leaves no scatter to learn from.
     for step in (step for routing in routings for step in routing.steps if not step.pooled):
         for each in step.operations:
-            if (
-                each.machine in step.lines
-                and (planned := step.lines[each.machine].at(amount(each)))
-                and each.minutes(WORK)
-            ):
+            planned = step.lines[each.machine].at(amount(each)) if each.machine in step.lines else 0
+            if planned and each.minutes(WORK):
                 ratios[each.machine].append(each.minutes(WORK) / planned)
     return list(_fit_or_pool("processing", ratios, _ENOUGH_FOR_A_FIT, 1.0))
 
 
 def fit_setups(orders: Sequence[PastOrder]) -> tuple[Rows, list[Fit]]:
-    """Return a mean changeover for each machine, and its own for each pair of products seen
-    often.
-    """
+    """Return each machine's mean changeover, and one for each pair of products seen often."""
     by_machine: dict[str, list[PastOperation]] = defaultdict(list)
     for operation in sorted(
         (each for order in orders for each in order.operations), key=lambda each: each.start
@@ -123,11 +107,8 @@ def fit_setups(orders: Sequence[PastOrder]) -> tuple[Rows, list[Fit]]:
             ratios[machine] += [
                 each / fmean(usual) for each in times if each and len(usual) >= _ENOUGH_SETUPS
             ]
-    return rows, list(
-        _fit_or_pool(
-            "setup", {name: each for name, each in ratios.items() if each}, _ENOUGH_FOR_A_FIT, 1.0
-        )
-    )
+    sampled = {name: each for name, each in ratios.items() if each}
+    return rows, list(_fit_or_pool("setup", sampled, _ENOUGH_FOR_A_FIT, 1.0))
 
 
 def _set_up_ahead(operations: Sequence[PastOperation]) -> bool:
@@ -141,10 +122,7 @@ def _set_up_ahead(operations: Sequence[PastOperation]) -> bool:
 
 
 def fit_failures(log: Log, resources: Resources) -> tuple[Rows, list[Fit]]:
-    """Failures are taken to come at a steady rate in busy time.
-
-    Pools share in none but their own.
-    """
+    """Failures are taken to come at a steady rate in busy time. Pools have only their own."""
     busy: dict[str, float] = defaultdict(float)
     repairs: dict[str, list[float]] = defaultdict(list)
     last_end: dict[str, float] = {}
@@ -167,10 +145,8 @@ def fit_failures(log: Log, resources: Resources) -> tuple[Rows, list[Fit]]:
     )
     rows = []
     for names in groups:
-        count, minutes = (
-            sum(len(repairs.get(name, ())) for name in names),
-            sum(busy[name] for name in names),
-        )
+        count = sum(len(repairs.get(name, ())) for name in names)
+        minutes = sum(busy[name] for name in names)
         for name in names if count and minutes else ():
             repair = str(fits.get(name, fits[POOLED]).distribution)
             rows.append(

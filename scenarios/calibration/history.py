@@ -68,9 +68,7 @@ class PastOrder:
 
 
 def step_name(report: Report) -> str:
-    """Return the activity without its machine, so that `Milling - Machine 4` and `5` are one
-    step.
-    """
+    """Return the activity without its machine, as `Milling` for `Milling - Machine 4`."""
     return _MACHINE_IN_NAME.sub(" ", report.step).replace(",", " ").strip() or report.step
 
 
@@ -97,9 +95,7 @@ def past_orders(log: Log) -> list[PastOrder]:
 
 
 def _mark_cut_off(orders: list[PastOrder], log: Log) -> None:
-    """An order is cut off if it is near an end of the log, at a step where orders seldom
-    begin or end.
-    """
+    """An order near an end of the log is cut off, unless orders usually begin or end so."""
     first, last = log.span
     gaps = [
         later.start - earlier.end

@@ -91,9 +91,7 @@ class Backtest:
 
 
 def default_cut(log: Log) -> float:
-    """Return the start of the log's last calendar month, or of its last third if that suits
-    better.
-    """
+    """Return the start of the log's last calendar month, or in a short log of its last third."""
     first, last = log.span
     month = log.clock.moment(last - (last - first) / 10).replace(
         day=1, hour=0, minute=0, second=0, microsecond=0
@@ -129,46 +127,35 @@ def backtest(
         "orders completed", really, completed, pace * sum(order.complete for order in fitted.orders)
     )
 
-    resource_of = {
-        machine: each.name
-        for each in fitted.resources.by_name.values()
-        for machine in each.machines
-    }
+    ends = {row["order"]: row["mean_completion"] for row in simulation.order_rows}
+    lead_times = [_lead_time(fitted, order, ends[order.name]) for order in new if order.complete]
+    unseen = len({order.product for order in new} - set(fitted.routings))
+    loads = _loads(log, cut, fitted, runs)
+    return Backtest(cut, last, in_progress, len(new), unseen, throughput, loads, lead_times)
+
+
+def _loads(
+    log: Log, cut: float, fitted: FittedPlant, runs: list[list[events.Event]]
+) -> list[Check]:
+    first, last = log.span
+    resources = fitted.resources.by_name.values()
+    resource_of = {machine: each.name for each in resources for machine in each.machines}
     reported = [
         (each.machine, each.start, each.end) for each in log.reports if each.kind != BREAKDOWN
     ]
-    worked = (
-        each for run in runs for each in run if each.event in (events.SETUP, events.PROCESSING)
+    simulated = (
+        (resource_of[each.machine or ""], each.start, each.end)
+        for run in runs
+        for each in run
+        if each.event in (events.SETUP, events.PROCESSING)
     )
     actual, past = _hours(reported, cut, last), _hours(reported, first, cut)
-    forecast = _hours(
-        ((resource_of[each.machine or ""], each.start, each.end) for each in worked), cut, last
-    )
-    busiest = [name for name in sorted(actual, key=lambda name: -actual[name]) if actual[name]][
-        :_BUSIEST
+    forecast, pace = _hours(simulated, cut, last), (last - cut) / (cut - first)
+    used = [name for name in sorted(actual, key=lambda name: -actual[name]) if actual[name]]
+    return [
+        Check(name, actual[name], forecast[name] / len(runs), pace * past[name])
+        for name in used[:_BUSIEST]
     ]
-    loads = [
-        Check(name, actual[name], forecast[name] / len(runs), pace * past[name]) for name in busiest
-    ]
-
-    ends = {row["order"]: row["mean_completion"] for row in simulation.order_rows}
-    lead_times = [
-        Check(
-            order.name,
-            *(
-                each / 1440
-                for each in (
-                    order.end - order.release,
-                    ends[order.name] - order.release,
-                    _past_lead_time(fitted, order),
-                )
-            ),
-        )
-        for order in new
-        if order.complete
-    ]
-    unseen = len({order.product for order in new} - set(fitted.routings))
-    return Backtest(cut, last, in_progress, len(new), unseen, throughput, loads, lead_times)
 
 
 def _hours(
@@ -180,18 +167,16 @@ def _hours(
     return hours
 
 
-def _past_lead_time(fitted: FittedPlant, order: PastOrder) -> float:
+def _lead_time(fitted: FittedPlant, order: PastOrder, forecast_end: float) -> Check:
     known = [each for each in fitted.orders if each.whole and each.complete] or fitted.orders
-    return fmean(
-        each.end - each.release
-        for each in [each for each in known if each.product == order.product] or known
-    )
+    alike = [each for each in known if each.product == order.product] or known
+    past = fmean(each.end - each.release for each in alike)
+    minutes = order.end - order.release, forecast_end - order.release, past
+    return Check(order.name, *(each / 1440 for each in minutes))
 
 
 def _plant_at(fitted: FittedPlant, new: list[PastOrder], cut: float) -> tuple[Plant, int]:
-    """Return the plant with its work in progress and the later orders, and the count of the
-    former.
-    """
+    """Return the plant with its open and later orders, and how many are open."""
     usual, products = fitted.usual_routing(""), dict.fromkeys(order.product for order in new)
     routings = [
         row

@@ -140,11 +140,9 @@ def read_log(
             f"{table.label}: its times look like dates that Excel has saved as numbers. Format "
             "them as dates, or give --time-unit."
         )
-    clock, spellings, reports = (
-        _clock([row["start"] for _, row in rows], conventions),
-        dict[str, str](),
-        [],
-    )
+    clock = _clock([row["start"] for _, row in rows], conventions)
+    spellings = dict[str, str]()
+    reports = []
 
     def name(text: str) -> str:
         return spellings.setdefault(fold(text), " ".join(text.split()))

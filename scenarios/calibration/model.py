@@ -54,6 +54,8 @@ class FittedPlant:
     ) -> dict[str, Any]:
         """Return the tables, with the log's own routings and orders unless others are given."""
         clock = self.log.clock
+        if routings is None:
+            routings = [row for each in self.routings.values() for row in each.rows()]
         settings = {
             "name": self.log.name,
             "description": "Calibrated from a production log.",
@@ -70,9 +72,7 @@ class FittedPlant:
         )
         return {
             "machines": self.resources.machine_rows(),
-            "routings": [row for each in self.routings.values() for row in each.rows()]
-            if routings is None
-            else routings,
+            "routings": routings,
             "orders": list(map(self.order_row, self.orders) if orders is None else orders),
             "setups": self._setups,
             "shifts": self.resources.shift_rows(),

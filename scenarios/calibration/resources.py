@@ -94,10 +94,8 @@ class Resources:
 
     def last_idle(self, name: str, since: float, until: float) -> float:
         """Return the last time before `until` when the resource stood open and idle, or `since`."""
-        resource, slots = (
-            self.by_name[name],
-            np.arange(max(0, int(since // _SLOT) + 1), int(until // _SLOT)),
-        )
+        resource = self.by_name[name]
+        slots = np.arange(max(0, int(since // _SLOT) + 1), int(until // _SLOT))
         idle = slots[
             self.calendars[resource.calendar][self._weekly[slots]]
             & (resource.busy[slots] < resource.units - 0.5)

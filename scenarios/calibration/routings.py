@@ -58,17 +58,18 @@ class Routing:
                 "time_per_unit": float(f"{step.share * line.per_unit:.4g}") or None,
                 "lag": round(step.lag) or None,
                 "overlap": None if step.overlap == 1 else step.overlap,
-                # Numbered steps would otherwise go by their number.
-                "after": None
-                if not step.name.replace(".", "").isdigit()
-                else self.steps[index - 1].name
-                if index
-                else "none",
+                "after": self._after(index),
                 "# samples": line.samples,
             }
             for index, step in enumerate(self.steps)
             for machine, line in step.lines.items()
         ]
+
+    def _after(self, index: int) -> str | None:
+        """Only a numbered step needs this, since it would otherwise go by its number."""
+        if not self.steps[index].name.replace(".", "").isdigit():
+            return None
+        return self.steps[index - 1].name if index else "none"
 
 
 def amount(operation: PastOperation) -> float:
@@ -90,9 +91,8 @@ def fit_line(operations: Sequence[PastOperation], shape: Line | None = None) -> 
     if len(operations) >= ENOUGH_FOR_A_LINE and len(set(quantities)) > 2:
         # The scatter grows with the time, so large orders must not decide the line alone.
         weights = 1 / (quantities + quantities.mean() / 4)
-        time, per_unit = nnls(np.column_stack((weights, weights * quantities)), weights * minutes)[
-            0
-        ].tolist()
+        solution, _ = nnls(np.column_stack((weights, weights * quantities)), weights * minutes)
+        time, per_unit = solution.tolist()
         shape = Line(time, per_unit, 0)
     elif shape is None or not shape.at(1):
         shape = Line(1, 0, 0) if (quantities == 1).all() else Line(0, 1, 0)

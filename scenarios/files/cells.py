@@ -59,9 +59,8 @@ class Evidence:
     def decimal(self) -> str | None:
         plain = (text for text in self._texts if not re.search(r"[(:/]|\d-\d|\.\d\d?\.", text))
         numbers = (number for text in plain for number in _DIGITS.findall(text))
-        marks = {_decimal_mark(number) for number in numbers if not _IN_DOUBT.fullmatch(number)} - {
-            None
-        }
+        clear = (number for number in numbers if not _IN_DOUBT.fullmatch(number))
+        marks = set(map(_decimal_mark, clear)) - {None}
         return marks.pop() if len(marks) == 1 else None
 
     @cached_property
@@ -251,11 +250,8 @@ class CellReader:
         if ";" in arguments or (", " in arguments and re.search(r"\d,\d", arguments)):
             separator = ";" if ";" in arguments else ", "
             # `triangular(1,2, 3)` is three arguments unless the plant uses decimal commas.
-            if (
-                separator == ";"
-                or "," in (self._conventions.decimal, *(each.decimal for each in self._evidence))
-                or self._delimiter == ";"
-            ):
+            marks = (self._conventions.decimal, *(each.decimal for each in self._evidence))
+            if ";" in (separator, self._delimiter) or "," in marks:
                 parts = (
                     _DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", part)
                     for part in arguments.split(separator)

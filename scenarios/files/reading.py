@@ -140,28 +140,24 @@ def _sort_sheets(
     return [(name, found[name, named], named) for name, named in ranked]
 
 
+def _grid_owner(named: str, machines: Sequence[str]) -> str:
+    """Return the machine that a sheet such as `setups_kiln_a` is for, or nothing if for all."""
+    for spelling in (named, named.replace("_", " ")):
+        if fold(spelling) in machines:
+            return spelling
+    return "" if squash(named) in ("matrix", "grid") else named
+
+
 def _read_sheets(sheets: list[Sheet], plant_name: str, source: str) -> PlantTables:
     result = PlantTables(plant_name)
     faults, raws, machines = result.faults, list[tuple[str, RawTable]](), list[str]()
     listed = _sort_sheets(sheets, result, source)
     usable = {name for name, _, _ in listed}.issuperset(REQUIRED_TABLES)
     for name, sheet, named in listed:
-        if named and fold(named) not in machines:
-            spaced = named.replace("_", " ")
-            named = (
-                spaced
-                if fold(spaced) in machines
-                else ""
-                if squash(named) in ("matrix", "grid")
-                else named
-            )
-        if raw := _cut(sheet, name, faults, machines, named):
+        if raw := _cut(sheet, name, faults, machines, _grid_owner(named, machines)):
             raws.append((name, raw))
-            machines += (
-                [fold(as_text(cell)) for row in raw.rows for cell in row]
-                if name == "machines"
-                else []
-            )
+            if name == "machines":
+                machines += [fold(as_text(cell)) for row in raw.rows for cell in row]
         elif name in REQUIRED_TABLES and sheet.first_row:
             faults.add(Place(sheet.label), None, "it is empty. It needs at least the header row.")
 
@@ -177,9 +173,8 @@ def _read_sheets(sheets: list[Sheet], plant_name: str, source: str) -> PlantTabl
     conventions = replace(conventions_of(settings), dated="start" in map(fold, keys))
     shared = Evidence(lambda: chain.from_iterable(raw.figures() for _, raw in raws))
     for name, raw in raws:
-        if not review_columns(
-            raw, TABLES[name], faults, result.notes, attributes if name == "routings" else ()
-        ):
+        extras = attributes if name == "routings" else ()
+        if not review_columns(raw, TABLES[name], faults, result.notes, extras):
             usable = usable and name not in REQUIRED_TABLES
             continue
         reader = CellReader(conventions, [Evidence(raw.figures), shared], raw.delimiter)

@@ -1,7 +1,7 @@
 """The settings table, which must be read first because it says how to read the others."""
 
 import codecs
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -111,7 +111,7 @@ def read_settings(
     )
 
 
-def conventions_of(settings: dict[str, Any]) -> Conventions:
+def conventions_of(settings: Mapping[str, Any]) -> Conventions:
     return Conventions(
         settings.get("encoding"),
         {"point": ".", "comma": ","}.get(settings.get("decimal", "")),

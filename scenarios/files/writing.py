@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 import os
 import re
 import secrets
@@ -94,13 +95,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return (
-            None
-            if value != value
-            else int(value)
-            if value.is_integer() and abs(value) < 1e15
-            else float(value)
-        )
+        if math.isnan(value):
+            return None
+        return int(value) if value.is_integer() and abs(value) < 1e15 else float(value)
     if isinstance(value, datetime):
         return value.isoformat(" ")
     if isinstance(value, date | time):

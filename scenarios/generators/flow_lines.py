@@ -6,7 +6,8 @@ from typing import Any
 
 from optimizer.setups import START
 
-Rows = list[dict[str, Any]]
+Row = dict[str, Any]
+Rows = list[Row]
 
 
 def _machines(sizes: list[int]) -> list[list[str]]:
@@ -20,42 +21,35 @@ def _machine_rows(stages: list[list[str]]) -> Rows:
 
 
 def _visits(random: Random, stages: int, skip: float) -> list[int]:
-    return [stage for stage in range(stages) if random.random() >= skip] or [
-        random.randrange(stages)
-    ]
+    visited = [stage for stage in range(stages) if random.random() >= skip]
+    return visited or [random.randrange(stages)]
+
+
+def _step(job: str, stage: int, machine: str, time: float) -> Row:
+    return {"product": job, "step": stage, "machine": machine, "time": time}
+
+
+def _setup(machine: str, old: str, new: str, time: int, anticipatory: bool = False) -> Row:
+    return {"machine": machine, "from": old, "to": new, "time": time, "anticipatory": anticipatory}
 
 
 def urlings(random: Random, orders: int) -> dict[str, Any]:
     """One cell of the design of Urlings (2010), section 5.6, chosen by the seed."""
     large = orders > 15
-    stages = _machines(
-        [random.choice((2, 4) if large else (1, 3))] * random.choice((4, 8) if large else (2, 3))
-    )
-    skip, eligible, linked = (
-        random.choice((0, 0.5)),
-        random.choice((0.5, 1)),
-        random.choice((False, True)),
-    )
+    size = random.choice((2, 4) if large else (1, 3))
+    stages = _machines([size] * random.choice((4, 8) if large else (2, 3)))
+    skip = random.choice((0, 0.5))
+    eligible = random.choice((0.5, 1))
+    linked = random.choice((False, True))
     anticipatory = random.uniform(0.5, 1)
     routings: Rows = []
     users: dict[str, list[str]] = {name: [] for names in stages for name in names}
     for job in (f"J{n}" for n in range(1, orders + 1)):
         steps: list[Rows] = []
         for stage in _visits(random, len(stages), skip):
-            names = [name for name in stages[stage] if random.random() < eligible] or [
-                random.choice(stages[stage])
-            ]
-            steps.append(
-                [
-                    {
-                        "product": job,
-                        "step": stage + 1,
-                        "machine": name,
-                        "time": random.randint(1, 99),
-                    }
-                    for name in names
-                ]
-            )
+            names = [name for name in stages[stage] if random.random() < eligible]
+            names = names or [random.choice(stages[stage])]
+            steps.append([_step(job, stage + 1, name, random.randint(1, 99)) for name in names])
         for rows, following in zip(steps, [*steps[1:], []], strict=True):
             for row in rows:
                 users[row["machine"]].append(job)
@@ -84,13 +78,7 @@ def urlings(random: Random, orders: int) -> dict[str, Any]:
             for n in range(1, orders + 1)
         ],
         "setups": [
-            {
-                "machine": name,
-                "from": old,
-                "to": new,
-                "time": random.randint(75, 125),
-                "anticipatory": random.random() < anticipatory,
-            }
+            _setup(name, old, new, random.randint(75, 125), random.random() < anticipatory)
             for name, jobs in users.items()
             for old, new in permutations(jobs, 2)
         ],
@@ -98,9 +86,7 @@ def urlings(random: Random, orders: int) -> dict[str, Any]:
 
 
 def gravdal(random: Random, orders: int) -> dict[str, Any]:
-    """One cell of the design of Naderi, Ruiz and Zandieh (2010), which Gravdal and Weidemann
-    use.
-    """
+    """One cell of the design of Naderi, Ruiz and Zandieh (2010), as Gravdal and Weidemann use."""
     varied = random.choice((False, True))
     stages = _machines(
         [random.randint(1, 4) if varied else 2 for _ in range(random.choice((2, 4, 8)))]
@@ -110,24 +96,13 @@ def gravdal(random: Random, orders: int) -> dict[str, Any]:
     return {
         "machines": _machine_rows(stages),
         "routings": [
-            {
-                "product": job,
-                "step": stage + 1,
-                "machine": f"S{stage + 1}",
-                "time": random.randint(1, 99),
-            }
+            _step(job, stage + 1, f"S{stage + 1}", random.randint(1, 99))
             for job, own in visits.items()
             for stage in own
         ],
         "orders": [{"order": job, "product": job} for job in visits],
         "setups": [
-            {
-                "machine": f"S{stage + 1}",
-                "from": START if old == new else old,
-                "to": new,
-                "time": random.randint(1, longest),
-                "anticipatory": False,
-            }
+            _setup(f"S{stage + 1}", START if old == new else old, new, random.randint(1, longest))
             for stage in range(len(stages))
             for old in visits
             for new in visits
@@ -154,26 +129,10 @@ def jungwattanakit(random: Random, orders: int) -> dict[str, Any]:
             work[job] += standard
             for name in names:
                 time = round(standard / random.uniform(0.7, 1.3), 2)
-                routings.append({"product": job, "step": number, "machine": name, "time": time})
-                setups.append(
-                    {
-                        "machine": name,
-                        "from": START,
-                        "to": job,
-                        "time": random.randint(0, 50),
-                        "anticipatory": False,
-                    }
-                )
+                routings.append(_step(job, number, name, time))
+                setups.append(_setup(name, START, job, random.randint(0, 50)))
         for old, new in permutations(jobs, 2):
-            setups.append(
-                {
-                    "machine": f"S{number}",
-                    "from": old,
-                    "to": new,
-                    "time": random.randint(0, 50),
-                    "anticipatory": False,
-                }
-            )
+            setups.append(_setup(f"S{number}", old, new, random.randint(0, 50)))
             work[new] += setups[-1]["time"] / (orders - 1)
     mean = sum(work.values()) / (orders * sum(sizes))
     return {

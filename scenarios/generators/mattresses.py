@@ -37,10 +37,8 @@ def week(random: Random, orders: int) -> dict[str, Any]:
 def small(random: Random, orders: int) -> dict[str, Any]:
     """His small instances, where every operation is a family of its own."""
     time, due = random.choice((((1, 5), (4, 10)), ((3, 8), (6, 12)), ((5, 10), (8, 14))))
-    setup, sizes = (
-        (0, random.choice((2, 9))),
-        [random.randint(2, 4) for _ in range(random.randint(2, 3))],
-    )
+    setup = (0, random.choice((2, 9)))
+    sizes = [random.randint(2, 4) for _ in range(random.randint(2, 3))]
     stages = [
         _Stage(f"Stage{n}", size, (2, 2), (size, size), time, setup)
         for n, size in enumerate(sizes, 1)

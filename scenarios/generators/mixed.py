@@ -84,14 +84,8 @@ def _routing(random: Random, product: str, stages: dict[str, list[str]]) -> Rows
         }
         for name in random.sample(names, random.randint(1, len(names))):
             time = 0 if random.random() < 0.04 else random.randint(1, 12)
-            rows.append(
-                {
-                    **shared,
-                    "machine": name,
-                    "time": time,
-                    "lag": _sometimes(random, 0.3, random.randint(-5, 6)),
-                }
-            )
+            lag = _sometimes(random, 0.3, random.randint(-5, 6))
+            rows.append({**shared, "machine": name, "time": time, "lag": lag})
     return rows
 
 
@@ -129,6 +123,5 @@ def _setups(random: Random, owners: list[str]) -> Rows:
 def _pins(random: Random, routings: Rows) -> Rows:
     """Pin the first order's first step, to an hour that all calendars have open."""
     start = _sometimes(random, 0.6, 24 * random.randint(1, 2) + 21)
-    return [{"order": "O1", "step": 1, "machine": routings[0]["machine"], "start": start}] * (
-        random.random() < 0.35
-    )
+    pin = {"order": "O1", "step": 1, "machine": routings[0]["machine"], "start": start}
+    return [pin] if random.random() < 0.35 else []

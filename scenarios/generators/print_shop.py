@@ -22,9 +22,8 @@ def lunardi(random: Random, orders: int) -> dict[str, Any]:
     machines, load = [f"M{n}" for n in range(1, count + 1)], [0] * count
     routings, firsts = [], []
     for order in range(1, orders + 1):
-        for step, after in _graph(
-            random, random.randint(5, 7 + scale * 14 // 100) if orders > 4 else random.randint(2, 4)
-        ):
+        size = random.randint(5, 7 + scale * 14 // 100) if orders > 4 else random.randint(2, 4)
+        for step, after in _graph(random, size):
             shared = {
                 "product": f"P{order}",
                 "step": step,
@@ -76,11 +75,8 @@ def _graph(random: Random, size: int) -> Iterator[tuple[int, list[int]]]:
     """Yield each step with its predecessors, in layers of one to four."""
     layers: list[range] = []
     while (first := layers[-1].stop if layers else 1) <= size:
-        layers.append(
-            range(
-                first, min(size + 1, first + random.randint(1, 4 if layers else min(3, size - 1)))
-            )
-        )
+        width = random.randint(1, 4 if layers else min(3, size - 1))
+        layers.append(range(first, min(size + 1, first + width)))
     after: dict[int, list[int]] = {step: [] for step in range(1, size + 1)}
     for layer, following in pairwise(layers):
         for step in layer:

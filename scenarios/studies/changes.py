@@ -44,19 +44,11 @@ def apply_changes(tables: PlantTables, base: Plant, changes: Changes, label: str
     try:
         for key in (each for each in changes if each in _ON_TABLES):
             _ON_TABLES[key](edited, base, changes[key], Place(f"{label}, {key}"))
-        if (
-            {"speed", "setups"} & set(changes)
-            and "resolution" not in tables.settings
-            and base.clock.time(1) > 0.005
-        ):
+        scales_times = "speed" in changes or "setups" in changes
+        if scales_times and "resolution" not in tables.settings and base.clock.time(1) > 0.005:
             # Or a tenth off a time of 3 would be lost in rounding.
-            _put(
-                edited,
-                "settings",
-                "key",
-                {"key": "resolution", "value": base.clock.time(1) / _FINER},
-                Place(label),
-            )
+            finer = {"key": "resolution", "value": base.clock.time(1) / _FINER}
+            _put(edited, "settings", "key", finer, Place(label))
         plant = build_plant(edited)
         key = "add_machine"
         for row in _rows(changes.get(key, [])):
@@ -140,13 +132,8 @@ def _set_calendars(tables: PlantTables, base: Plant, value: Any, place: Place) -
             'write it as { "Press 1" = "Three shifts" }. A blank name means always open.'
         )
     for index, calendar in machine_edits.select(base, value).items():
-        _put(
-            tables,
-            "machines",
-            "machine",
-            {"machine": base.machines[index].name, "calendar": calendar},
-            place,
-        )
+        row = {"machine": base.machines[index].name, "calendar": calendar}
+        _put(tables, "machines", "machine", row, place)
 
 
 def _set_crews(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
@@ -179,18 +166,14 @@ def _scale_demand(tables: PlantTables, base: Plant, factor: Any, place: Place) -
             row["quantity"] = row.get("quantity", 1) * factor
         return
     needed = base.with_awaited(name for order in base.orders for name in order.after)
-    needed |= {event.target for event in base.events} | {
-        op.order for op in base.operations if op.unpinned
-    }
+    needed |= {event.target for event in base.events}
+    needed |= {operation.order for operation in base.operations if operation.unpinned}
     scaled = Table()
     for index, (source, row) in enumerate(orders):
         copies = math.floor((index + 1) * factor + 0.5) - math.floor(index * factor + 0.5)
         for copy in range(max(copies, row["order"] in needed)):
-            scaled.extend(
-                Table(
-                    [{**row, "order": f"{row['order']} (copy {copy})"} if copy else row], [source]
-                )
-            )
+            name = f"{row['order']} (copy {copy})" if copy else row["order"]
+            scaled.extend(Table([{**row, "order": name}], [source]))
     tables.tables["orders"] = scaled
 
 

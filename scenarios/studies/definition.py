@@ -62,7 +62,7 @@ def read_definition(source: Path | Mapping[str, Any]) -> Definition:
         raise InputError(f"{source.name}: this is not valid TOML: {error}.") from None
 
 
-def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition:
+def _check_settings(settings: Mapping[str, Any], label: str) -> None:
     for key, value in settings.items():
         if key not in _SETTINGS:
             raise InputError(f"{label}: there is no setting '{key}'. {suggest(key, _SETTINGS)}")
@@ -83,6 +83,10 @@ def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition
         raise InputError(
             f"{label}, measure: there is no such measure. {suggest(settings['measure'], _MEASURES)}"
         )
+
+
+def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition:
+    _check_settings(settings, label)
     tables = settings["plant"]
     if not isinstance(tables, PlantTables):
         tables = (
@@ -111,13 +115,10 @@ def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition
             policy = str(changes.pop("policy", "follow"))
             plant = apply_changes(tables, base, changes, place) if changes else base
             seen = sorted(item for item in changes.items() if item[0] not in UNSEEN_BY_PLANNER)
-            if name in variants or len(variants) > _MOST_VARIANTS:
-                fault = (
-                    f"the name '{name}' is in use."
-                    if name in variants
-                    else f"a study may have {_MOST_VARIANTS} variants."
-                )
-                raise InputError(f"{place}: {fault}")
+            if name in variants:
+                raise InputError(f"{place}: the name '{name}' is in use.")
+            if len(variants) > _MOST_VARIANTS:
+                raise InputError(f"{place}: a study may have {_MOST_VARIANTS} variants.")
             try:
                 parsed = parse_policy(policy, plant)
             except InputError as error:
@@ -171,19 +172,12 @@ def _expand(entry: dict[str, Any], place: str) -> Iterator[_Expansion]:
 
 def _sensitivities(plant: Plant) -> Iterator[dict[str, Any]]:
     """Yield a like improvement to each machine's speed, setups and reliability."""
-    step, used = (
-        _SENSITIVITY_STEP,
-        {option.machine for each in plant.operations for option in each.options},
-    )
-    used.update(
-        machine
-        for each in plant.arrivals
-        for step_ in each.product.steps
-        for machine in step_.routes
-    )
-    for name, machine in (
-        (each.name, each) for index, each in enumerate(plant.machines) if index in used
-    ):
+    used = {option.machine for each in plant.operations for option in each.options}
+    for stream in plant.arrivals:
+        used.update(*(each.routes for each in stream.product.steps))
+    step = _SENSITIVITY_STEP
+    for index in sorted(used):
+        machine, name = plant.machines[index], plant.machines[index].name
         yield {"name": f"{name}: {step:.0%} faster", "speed": {name: 1 + step}}
         if machine.setups:
             yield {"name": f"{name}: {step:.0%} shorter setups", "setups": {name: 1 - step}}

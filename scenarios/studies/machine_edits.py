@@ -101,10 +101,8 @@ def _with_failures(
     for index, factor in _factors(plant, values).items():
         name = plant.machines[index].name
         if failures := behaviours.get(name, Behaviour()).failures:
-            behaviours[name], changed = (
-                behaviours[name]._replace(failures=edit(failures, factor)),
-                True,
-            )
+            behaviours[name] = behaviours[name]._replace(failures=edit(failures, factor))
+            changed = True
     if not changed:
         raise ValueError("none of these machines has a row in the failures table.")
     return replace(plant, behaviours=behaviours)
@@ -138,18 +136,15 @@ def _one_machine(plant: Plant, name: str) -> int:
 def add_machine(plant: Plant, name: str, like: str) -> Plant:
     """The new machine has the other's times, setups, hours and failure rates, but its own luck."""
     model, new = _one_machine(plant, like), len(plant.machines)
-    if not name.strip() or fold(name) in {
-        fold(each) for machine in plant.machines for each in (machine.name, machine.stage)
-    }:
+    taken = {fold(each) for machine in plant.machines for each in (machine.name, machine.stage)}
+    if not name.strip() or fold(name) in taken:
         raise ValueError(f"'{name}' cannot name the new machine, since it is blank or in use.")
 
     def widen(operation: Operation) -> Operation:
         option = None if operation.unpinned else operation.option_on(model)
-        return (
-            operation._replace(options=(*operation.options, option._replace(machine=new)))
-            if option
-            else operation
-        )
+        if option is None:
+            return operation
+        return operation._replace(options=(*operation.options, option._replace(machine=new)))
 
     plant = _with_options(
         plant, widen, lambda routes: {**routes, new: routes[model]} if model in routes else routes

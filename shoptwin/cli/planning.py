@@ -16,13 +16,15 @@ from shoptwin.cli.options import duration, load_plant, load_state, prepare_folde
 from shoptwin.cli.terminal import print_json, print_table, progress_bar, say, tell, warn
 
 if TYPE_CHECKING:
-    from optimizer.solving import Progress
+    from optimizer.solving import Progress, Result
     from optimizer.state import ShopState
     from twin.plant import Plant
+    from twin.robust import RobustResult
 
 PlanOut = Annotated[
     Path | None, Option("--out", metavar="PLAN", help="Write the plan as .csv, .xlsx or .json.")
 ]
+Seconds = Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 10.")]
 _MOST_ROWS = 20
 
 
@@ -54,9 +56,7 @@ def solve(
         list[str] | None,
         Option(metavar="NAME=VALUE", help="Override a published method's parameter."),
     ] = None,
-    time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds of search. Default: 10.")
-    ] = None,
+    time_limit: Seconds = None,
     iterations: options.Iterations = None,
     threads: options.Threads = 2,
     seed: options.Seed = 0,
@@ -118,12 +118,8 @@ def solve(
     if result.interrupted:
         tell("Stopped early. This is the best plan so far.")
     if result.left_out:
-        warn(
-            [
-                "these orders are not known yet, so they are left out: "
-                f"{', '.join(result.left_out[:_MOST_ROWS])}."
-            ]
-        )
+        names = ", ".join(result.left_out[:_MOST_ROWS])
+        warn([f"these orders are not known yet, so they are left out: {names}."])
     if out:
         shoptwin.write_plan(result.plan, plant, out)
     if as_json:
@@ -141,7 +137,13 @@ def solve(
             {key: getattr(result, key) for key in keys}
             | ({"robust": sturdy.summary()} if sturdy else {})
         )
-        return
+    else:
+        _present_plan(plant, result, sturdy, out)
+
+
+def _present_plan(
+    plant: Plant, result: Result, sturdy: RobustResult | None, out: Path | None
+) -> None:
     from dashboards import wording
 
     say(wording.plan_sentence(plant, result.measures))
@@ -173,13 +175,8 @@ def _export_lp(plant: Plant, state: ShopState | None, path: Path) -> None:
 
     if path.suffix.lower() != ".lp":
         raise InputError(f"--export-lp: end the name in .lp, not as in {path.name}.")
-    write_files(
-        {
-            path: lp_file(
-                remaining_problem(plant, state) if state else plant.known_at_start()
-            ).encode()
-        }
-    )
+    problem = remaining_problem(plant, state) if state else plant.known_at_start()
+    write_files({path: lp_file(problem).encode()})
 
 
 def _solve_pareto(
@@ -300,9 +297,7 @@ def replan(
     ] = 0,
     format: options.Format = None,
     objective: options.Objective = None,
-    time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds of search. Default: 10.")
-    ] = None,
+    time_limit: Seconds = None,
     iterations: options.Iterations = None,
     threads: options.Threads = 2,
     seed: options.Seed = 0,
@@ -364,27 +359,25 @@ def methods(as_json: options.Json = False) -> None:
     from optimizer.methods import METHODS
     from optimizer.papers.recipes import defaults
 
-    listed: list[dict[str, Any]] = [
-        {
-            **dict(zip(("name", "source", "applies_to"), each, strict=False)),
-            "parameters": defaults(name),
-        }
-        for name, each in METHODS.items()
-    ]
     if as_json:
+        listed = [
+            {
+                "name": name,
+                "source": each.source,
+                "applies_to": each.applies_to,
+                "parameters": defaults(name),
+            }
+            for name, each in METHODS.items()
+        ]
         print_json({"methods": listed})
         return
-    for (source, applies_to), group in groupby(
-        listed, lambda each: (each["source"], each["applies_to"])
+
+    def parameters(name: str) -> str:
+        pairs = defaults(name).items()
+        return ", ".join(f"{key}={'by plant' if value is None else value}" for key, value in pairs)
+
+    for title, group in groupby(
+        METHODS.values(), lambda each: f"{each.source}. For {each.applies_to}."
     ):
-        rows = [
-            (
-                each["name"],
-                ", ".join(
-                    f"{key}={'by plant' if value is None else value}"
-                    for key, value in each["parameters"].items()
-                ),
-            )
-            for each in group
-        ]
-        print_table(Listing(("Method", "Parameters"), rows, 2), f"{source}. For {applies_to}.")
+        rows = [(each.name, parameters(each.name)) for each in group]
+        print_table(Listing(("Method", "Parameters"), rows, 2), title)

@@ -136,10 +136,8 @@ def simulate(
 
     prepare_folder(out)
     plant = load_plant(source, format, objective)
-    given, state = (
-        shoptwin.read_plan(plan, plant) if plan else None,
-        load_state(plant, actuals, now, events),
-    )
+    given = shoptwin.read_plan(plan, plant) if plan else None
+    state = load_state(plant, actuals, now, events)
     with progress_bar() as show:
         simulation = shoptwin.simulate(
             plant,

@@ -40,13 +40,10 @@ def study(
 
     options.prepare_folder(out)
     path = locate(source)
+    file = path / "study.toml" if path.is_dir() else path
     with progress_bar() as show:
         comparison = shoptwin.study(
-            {"plant": path, "sensitivity": True}
-            if sensitivity
-            else path / "study.toml"
-            if path.is_dir()
-            else path,
+            {"plant": path, "sensitivity": True} if sensitivity else file,
             out=out,
             replications=replications,
             plan_seeds=plan_seeds,

@@ -82,10 +82,8 @@ def test_idle_time_equals_the_timing_lp(seed):
             f"{span}*makespan"
         )
     )
-    times, dues = (
-        np.array([[draw.randint(1, 9), draw.randint(1, 9)] for _ in range(count)]),
-        [draw.randint(10, 90) for _ in range(count)],
-    )
+    times = np.array([[draw.randint(1, 9), draw.randint(1, 9)] for _ in range(count)])
+    dues = [draw.randint(10, 90) for _ in range(count)]
     for order in range(count):
         builder.add_order(order, order, due=dues[order])
         for stage in (0, 1):

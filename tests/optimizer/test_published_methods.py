@@ -35,9 +35,7 @@ def by_rules(run, orders, rules):
 
 @pytest.mark.parametrize("rule", NAMES)
 def test_assignment_rules_on_urlings_example_2(rule):
-    """For ecns, njsm and sct these are the printed formulas' results, which the thesis
-    misreports.
-    """
+    """For ecns, njsm and sct the thesis misreports what its own formulas give."""
     run = run_on(papers.urlings(2))
     by_rules(run, [1, 3, 2, 4, 5], NAMES.index(rule) + 1)
     assert decoded(run) == times_of(papers.urlings_plan(2, rule.upper()))

@@ -213,10 +213,8 @@ def launch():
 @pytest.fixture
 def cluster(launch, tmp_path):
     pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
-    card, local = (
-        tmp_path / "scheduler.json",
-        ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
-    )
+    card = tmp_path / "scheduler.json"
+    local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     launch("distributed.cli.dask_scheduler", "--port", 0, "--scheduler-file", card, *local)
     wait_until(lambda: json.loads(card.read_text()))
     address = json.loads(card.read_text())["address"]

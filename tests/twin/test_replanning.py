@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from optimizer.state import remaining_problem
-from scenarios.actuals import state_tables
-from scenarios.files.writing import as_csv
+from optimizer.state import Actual, remaining_problem
+from scenarios.files.writing import Output, as_csv
+from scenarios.plan_files import as_cell
 from shoptwin import (
     Builder,
     InputError,
@@ -174,6 +174,32 @@ def test_the_planner_sees_expected_times_and_not_the_drawn_ones():
     assert all(state == states[0] for state in states)
     assert states[0].down_until["A"] == pytest.approx(54, abs=1)
     assert [row.remaining for row in states[0].work] == pytest.approx([6, 14], abs=0.3)
+
+
+def state_tables(plant, state):
+    """Return the tables `actuals` and `events` that read back as this state."""
+    clock, now = plant.clock, as_cell(state.now, plant.clock)
+    work = [
+        (
+            *row[:3],
+            *(as_cell(time, clock) for time in row[3:6]),
+            row.remaining,
+            as_cell(row.ready, clock),
+        )
+        for row in state.work
+    ]
+    events = [
+        (now, "breakdown", name, until - state.now) for name, until in state.down_until.items()
+    ]
+    # A cancelled order may have finished its started work since, so the news is dated early.
+    events += [(as_cell(0, clock), "cancel", order, None) for order in sorted(state.cancelled)]
+    events += [
+        (as_cell(0, clock), "due", order, as_cell(due, clock)) for order, due in state.due.items()
+    ]
+    return {
+        "actuals": Output(Actual._fields, work),
+        "events": Output(("time", "event", "target", "value"), events),
+    }
 
 
 def write_state(plant, state, folder):

@@ -48,11 +48,9 @@ class OrderStream:
         if arrivals.quantity.kind != "constant":
             quantity = layout.time(self._draw("quantity", randomness.QUANTITY))
         release = floor.now / layout.tick
-        due = (
-            release + self._draw("due_in", randomness.DUE) / layout.tick
-            if arrivals.due_in
-            else None
-        )
+        due = None
+        if arrivals.due_in:
+            due = release + self._draw("due_in", randomness.DUE) / layout.tick
         operations = product.operations(name, quantity, 0, 0, layout.plant.clock)
         order = Order(
             name,

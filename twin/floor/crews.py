@@ -12,10 +12,7 @@ from twin.plant import Crew
 
 @dataclass(eq=False)
 class Call:
-    """A request for one crew member.
-
-    The earliest `since` is served first, then the lowest machine.
-    """
+    """A request for one member. The earliest `since` is served first, then the lowest machine."""
 
     since: int
     machine: int

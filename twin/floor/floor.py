@@ -87,17 +87,12 @@ class Floor:
             station.outages.close(self.now)
 
     def _has_work(self) -> bool:
-        return any(each.active for each in self._streams) or any(
-            each.task for each in self.stations
-        )
+        return any(each.active for each in self._streams) or any(s.task for s in self.stations)
 
     def watch_for_standstill(self) -> None:
         """Raise if no work can ever move. Called by whatever would otherwise recur for ever."""
-        if (
-            self._open_jobs
-            and not self.agenda.pending
-            and not any(map(partial(can_move, self), self.stations))
-        ):
+        waiting = self._open_jobs and not self.agenda.pending
+        if waiting and not any(can_move(self, station) for station in self.stations):
             raise explain_standstill(self)
 
     def draw(self, place: int, key: int, purpose: int, planned: int) -> int:
@@ -163,15 +158,10 @@ class Floor:
     def hand_over(self, job: Job) -> None:
         """Start the lag after which the job's successors may begin."""
         layout, option = self.layout.machines[job.option.machine], job.option
-        rest = int(
-            (option.time - option.handover) * self.layout.tick * layout.processing_mean + 0.5
-        )
+        rest = layout.expected_work((option.time - option.handover) * self.layout.tick)
         job.handed_over, job.expected_end = self.now, layout.hours.finish(self.now, rest)
-        lag = (
-            self.draw(layout.lag, job.key, randomness.LAG, option.lag * self.layout.tick)
-            if option.lag
-            else 0
-        )
+        planned = option.lag * self.layout.tick
+        lag = planned and self.draw(layout.lag, job.key, randomness.LAG, planned)
         if lag:
             self.record(events.LAG, None, job, self.now, self.now + lag)
             self.agenda.call(self.now + lag, Phase.WORK_ENDS, partial(self._make_ready, job))

@@ -81,20 +81,18 @@ class Station:
                 if self.floor.buffers:
                     yield from self._clear(job)
                 elif self._env.peek() == self.floor.now:
+                    # All that `_clear` would do, without the cost of a generator for each job.
                     yield Moment(self._env, self.floor.now, Phase.MACHINES_CHOOSE)
 
     def _sleep(self, until: int) -> Process:
         """Wait until a time, or until woken. Either way, see the instant's other events first."""
         self._asleep = True
+        env = self._env
         try:
-            yield (
-                self._env.event()
-                if until >= NEVER
-                else Moment(self._env, until, Phase.MACHINES_CHOOSE)
-            )
+            yield env.event() if until >= NEVER else Moment(env, until, Phase.MACHINES_CHOOSE)
             self._asleep = False
         except simpy.Interrupt:
-            yield Moment(self._env, self.floor.now, Phase.MACHINES_CHOOSE)
+            yield Moment(env, self.floor.now, Phase.MACHINES_CHOOSE)
 
     def _working(self) -> bool:
         """Return whether the machine is open and up."""
@@ -158,9 +156,7 @@ class Station:
         start = job.not_before
         for feeder in job.feeders:
             if feeder.end is None:
-                work = int(
-                    job.option.time * self.floor.layout.tick * self.layout.processing_mean + 0.5
-                )
+                work = self.layout.expected_work(job.option.time * self.floor.layout.tick)
                 start = max(start, self.layout.hours.start_to_end_at(feeder.expected_end, work))
         return start
 
@@ -191,10 +187,8 @@ class Station:
         """
         floor, outages, job = self.floor, self.outages, task.job
         processing, failures = task.event == events.PROCESSING, self.layout.behaviour.failures
-        handover = NEVER
-        if processing and task.option.handover < task.option.time:
-            share = task.option.handover * floor.layout.tick
-            handover = floor.draw(self.layout.processing, job.key, randomness.PROCESSING, share)
+        overlapped = processing and task.option.handover < task.option.time
+        handover = self._work_until_handover(task) if overlapped else NEVER
         call = Call(floor.now, self.index, self.wake) if crew else None
         self.task, strikes, pauses = task, outages.strikes, 0
         while floor.now < deadline:
@@ -220,7 +214,7 @@ class Station:
             # Only an outage ends a stretch early. Other news can wait until it is over.
             while floor.now < until and outages.strikes == strikes:
                 self._asleep = True
-                try:  # noqa: SIM105
+                try:  # noqa: SIM105, since `suppress` costs two calls for each stretch
                     yield Moment(self._env, until, Phase.WORK_ENDS)
                 except simpy.Interrupt:
                     pass
@@ -241,6 +235,10 @@ class Station:
                 break
         self.task = None
         return task.done == task.length
+
+    def _work_until_handover(self, task: Task) -> int:
+        share = task.option.handover * self.floor.layout.tick
+        return self.floor.draw(self.layout.processing, task.job.key, randomness.PROCESSING, share)
 
     def _note_stretch(self, task: Task, began: int, starts: bool) -> None:
         """Book the work done since `began`."""

@@ -90,10 +90,8 @@ def expected_task_rest(station: Station) -> int:
 def expected_end(station: Station, job: Job, option: Option, arrival: int) -> int:
     """Return when a job would end if it joined the end of the machine's queue."""
     layout, tick, task = station.layout, station.floor.layout.tick, station.task
-    work, traits = (
-        float(expected_task_rest(station)),
-        task.option.traits if task else station.traits,
-    )
+    work = float(expected_task_rest(station))
+    traits = task.option.traits if task else station.traits
     prepared = task or station.set_up_for
     waiting = [each for each in station.queue if each.waiting]
     for queued in sorted(waiting, key=lambda each: each is not station.job):

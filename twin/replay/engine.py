@@ -1,13 +1,11 @@
 """The typed layer around the replay kernel: builds its arrays, and grows its calendars."""
 
-from itertools import accumulate
-
 import numpy as np
 
 from optimizer.jit import Ints, Records, records
 from optimizer.plan import Plan
 from optimizer.search.schedule import Solution
-from optimizer.search.shop import flatten
+from optimizer.search.shop import flatten, tabulate_windows
 from optimizer.search.translation import to_solution
 from optimizer.working_time import NEVER
 from twin.layout import Layout
@@ -25,14 +23,14 @@ class UnfinishedError(Exception):
         self.replication = replication
 
 
-def obstacle(plant: Plant, plan: Plan | None, policy: Policy, warm_up: float) -> str | None:
+def obstacle(plant: Plant, plan: Plan, policy: Policy, warm_up: float) -> str | None:
     """Return what keeps the replay from running this case, or None if nothing does."""
+    unplanned = len(plan) < len(plant.operations)
     obstacles = {
         f"the policy {policy.name}": policy.replans or not policy.uses_plan,
         "crews": bool(plant.crews),
         "buffers": bool(plant.buffers),
-        "orders that are not in the plan": bool(plant.arrivals)
-        or len(plan or ()) < len(plant.operations),
+        "orders that are not in the plan": bool(plant.arrivals) or unplanned,
         "a warm-up period": warm_up > 0,
     }
     return next((name for name, present in obstacles.items() if present), None)
@@ -57,14 +55,14 @@ class Replay:
         for row in plan if keeps_times else ():
             held = operations[plant.find_operation(row.order, row.step)]
             held["not_before"] = max(held["not_before"], layout.grains(row.start))
+        no_windows = records(0)
         self.model = Model(
-            settings, machines, settings, breakdowns, *_orders(layout), operations, layout.table
+            settings, machines, no_windows, breakdowns, *_orders(layout), operations, layout.table
         )
-        self.model = self._with_calendars(
-            layout.grains(max((row.end for row in plan), default=0)) * 2
-        )
+        end = max((row.end for row in plan), default=0)
+        self.model = self._with_calendars(2 * layout.grains(end))
 
-    def new_run(self) -> Run:
+    def _new_run(self) -> Run:
         clocks = ("free", "last_work", "kind", "window", "working", "setup", "down", "down_since")
         outages = (
             "down_until",
@@ -83,14 +81,14 @@ class Replay:
             np.zeros(1, np.int64),
         )
 
-    def new_results(self, count: int) -> Results:
+    def _new_results(self, count: int) -> Results:
         per_order = (np.zeros((count, len(self.model.orders))) for _ in range(3))
         machines = np.zeros((count, len(self.model.machines), 4), np.int64)
         return Results(*per_order, np.zeros(count, np.int64), machines)  # type: ignore[call-arg,arg-type]
 
     def run(self, seed: int, numbers: Ints, solution: Solution | None = None) -> Results:
         """Run these replications of the plan, or of another solution for the same plant."""
-        run, results = self.new_run(), self.new_results(len(numbers))
+        run, results = self._new_run(), self._new_results(len(numbers))
         sequence, options, _ = solution or self.solution
         while True:
             model = self.model
@@ -110,30 +108,19 @@ class Replay:
         return min(TOO_LATE, calendars[0].last_tick * self.layout.tick) if calendars else TOO_LATE
 
     def _with_calendars(self, until: int) -> Model:
-        layout, settings, machines = (
-            self.layout,
-            self.model.settings.copy(),
-            self.model.machines.copy(),
-        )
+        layout = self.layout
+        settings = self.model.settings.copy()
+        machines = self.model.machines.copy()
         calendars = dict.fromkeys(each.machine.calendar for each in layout.machines)
         repeats = any(calendar.repeats for calendar in calendars)
         until = max([until, *(4 * calendar.week * layout.tick for calendar in calendars)])
         settings["known_until"] = min(until, self._last_grain) if repeats else TOO_LATE
-        entries: list[tuple[int, int, int]] = []
-        firsts = {}
+        spans = {}
         for calendar in calendars:
-            windows = calendar.windows(until // layout.tick + 1)
-            spans = [
-                (min(begin * layout.tick, NEVER), min(end * layout.tick, NEVER))
-                for begin, end in windows
-            ]
-            spans.append((NEVER, 2 * NEVER))
-            entries.append((-NEVER, -1, 1 - NEVER))
-            firsts[calendar] = len(entries)
-            worked = accumulate((end - begin for begin, end in spans), initial=0)
-            entries.extend((*span, before) for span, before in zip(spans, worked, strict=False))
-        table = records(len(entries), opens="i8", closes="i8", worked="i8")
-        table[:] = entries
+            ticks = calendar.windows(until // layout.tick + 1)
+            grains = [(min(a * layout.tick, NEVER), min(b * layout.tick, NEVER)) for a, b in ticks]
+            spans[calendar] = [*grains, (NEVER, 2 * NEVER)]
+        table, firsts = tabulate_windows(spans, -NEVER)
         machines["first_window"] = [firsts[each.machine.calendar] for each in layout.machines]
         return self.model._replace(settings=settings, machines=machines, windows=table)
 

@@ -55,10 +55,8 @@ def replay(
             reset(model, run, machine)
             run.machines[machine].last_work = model.settings[0].begins
         for operation in sequence:
-            if (
-                _run_operation(shop, model, run, operation, options[operation])
-                >= model.settings[0].known_until
-            ):
+            reached = _run_operation(shop, model, run, operation, options[operation])
+            if reached >= model.settings[0].known_until:
                 return row
         _add_up_orders(shop, model, run, results, row)
         _add_up_machines(model, run, results, row)
@@ -77,10 +75,8 @@ def _run_operation(shop: Shop, model: Model, run: Run, number: int, chosen: int)
         arrival, feeders_end = max(arrival, feeder.ready), max(feeders_end, feeder.end)
         if feeder.end > feeder.ready:
             work = scale(option.time * tick, machine.processing_mean)
-            gate = max(
-                gate,
-                min(feeder.end, start_to_end_at(model, state.window, feeder.expected_end, work)),
-            )
+            in_step = start_to_end_at(model, state.window, feeder.expected_end, work)
+            gate = max(gate, min(feeder.end, in_step))
     cancelled = model.orders[operation.order].cancelled
     start = _prepare(shop, model, run, number, chosen, arrival, max(arrival, gate), cancelled)
     times.arrival = arrival
@@ -90,16 +86,11 @@ def _run_operation(shop: Shop, model: Model, run: Run, number: int, chosen: int)
         return start if start >= TOO_LATE else 0
 
     stretch = factor(model.table, machine.processing, stream, key, PROCESSING, 0)
-    duration = (
-        scale(option.time * tick, stretch) if machine.processing != PLANNED else option.time * tick
-    )
-    handover = NEVER
-    if option.handover < option.time:
-        handover = (
-            scale(option.handover * tick, stretch)
-            if machine.processing != PLANNED
-            else option.handover * tick
-        )
+    duration, handover = option.time * tick, option.handover * tick
+    if machine.processing != PLANNED:
+        duration, handover = scale(duration, stretch), scale(handover, stretch)
+    if option.handover >= option.time:
+        handover = NEVER
     end, handed_over, _ = perform(
         model, run, option.machine, start, duration, handover, NEVER, True
     )
@@ -129,10 +120,7 @@ def _prepare(
     gate: int,
     cancelled: int,
 ) -> int:
-    """Set up, and return the start.
-
-    For a cancelled order, return when the machine is free of it.
-    """
+    """Set up, and return the start, or for a cancelled order when the machine is free of it."""
     option, settings = shop.options[chosen], model.settings[0]
     machine, state = model.machines[option.machine], run.machines[option.machine]
     setup, time = setup_before(shop, state.kind, option), state.free

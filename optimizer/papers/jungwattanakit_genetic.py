@@ -1,0 +1,56 @@
+"""The genetic algorithm of Jungwattanakit et al. (2008), section 6."""
+
+from optimizer.jit import Records, kernel
+from optimizer.papers.bench import (
+    Bench,
+    Population,
+    copy_individual,
+    running,
+    size_of,
+)
+from optimizer.papers.decoding import evaluate
+from optimizer.papers.mutations import mutate
+from optimizer.papers.permutations import (
+    opx,
+    pmx,
+)
+from optimizer.papers.selection import cuts, extreme
+from optimizer.search.chance import below, uniform
+
+
+@kernel
+def pooled_ga(bench: Bench, population: Population, all_settings: Records) -> None:
+    """The rows hold the parents, twice as many offspring, and the survivors."""
+    state = bench.state[0]
+    settings = all_settings[0]
+    size = size_of(population) // 4
+    items = population.items
+    while running(bench):
+        pool = size
+        # Survivors are drawn at random, so neighbours make random pairs.
+        for one in range(0, size - 1, 2):
+            if uniform(state) < settings.crossover:
+                first, end = cuts(bench, items.shape[1])
+                if settings.uses_pmx:
+                    pmx(items[one], items[one + 1], items[pool], first, end, bench.marks)
+                    pmx(items[one + 1], items[one], items[pool + 1], first, end, bench.marks)
+                else:
+                    child, sibling = items[pool], items[pool + 1]
+                    opx(items[one], items[one + 1], child, sibling, first, end, bench.marks)
+                pool += 2
+        for row in range(size):
+            if uniform(state) < settings.mutation:
+                copy_individual(population, row, pool)
+                mutate(bench, population, pool, settings.mutation_kind)
+                pool += 1
+        for row in range(size, pool):
+            evaluate(bench, population, row)
+        best = extreme(population, pool, False)
+        for row in range(size):
+            chosen = below(state, pool) if row else best
+            # Roulette on the fitness 1 / (cost + 1), by rejection.
+            while uniform(state) * (population.costs[chosen] + 1) > population.costs[best] + 1:
+                chosen = below(state, pool)
+            copy_individual(population, chosen, 3 * size + row)
+        for row in range(size):
+            copy_individual(population, 3 * size + row, row)

@@ -1,0 +1,35 @@
+"""The mutations of a permutation that the genetic algorithms choose among."""
+
+import numpy as np
+
+from optimizer.jit import routine
+from optimizer.papers.bench import (
+    Bench,
+    Population,
+)
+from optimizer.papers.insertion import insert_best
+from optimizer.papers.permutations import (
+    reverse,
+    shift,
+    swap,
+)
+from optimizer.search.chance import below
+
+MUTATIONS = 4
+SHIFT, SWAP, REVERSAL, GREEDY = range(MUTATIONS)
+
+
+@routine
+def mutate(bench: Bench, population: Population, row: int, kind: int) -> None:
+    state, items = bench.state[0], population.items[row]
+    count = len(items)
+    if kind == SHIFT:
+        shift(items, below(state, count), below(state, count))
+    elif kind == SWAP:
+        swap(items, below(state, count), below(state, count))
+    elif kind == REVERSAL:
+        size = min(count, max(2, count // 10))
+        first = below(state, count - size + 1)
+        reverse(items, first, first + size)
+    elif kind == GREEDY:
+        insert_best(bench, population, row, below(state, count), count, count, count, np.inf)
