@@ -10,21 +10,26 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
+from typing import NamedTuple
+
+import numpy as np
 
 import shoptwin
 from benchmarks.common import log, print_table
 from dashboards.wording import figure, interval
-from optimizer.replanning import mean_operation_time
+from optimizer.measures import Floats
+from optimizer.replanning import mean_operation_time, with_margins
 from scenarios.bundled import NAMES
 from scenarios.studies.machine_edits import scale_failures
 from twin.comparison import Contrast
+from twin.policies.policy import MARGIN
 from twin.policies.rules import RULES
 from twin.statistics import paired_interval
 
 LEVELS = {"low": 0.5, "middle": 1.0, "high": 2.0}
 REPLANNING = ("reactive", "periodic:8h", "hybrid:8h")
 PLAN_ITERATIONS = 300_000
-PRICE_IN_OPERATION_TIMES = 0.05
+PRICE_IN_OPERATION_TIMES = 0.025
 
 
 def objective(variant: Contrast) -> float:
@@ -35,81 +40,87 @@ def changes(variant: Contrast) -> float:
     return variant.measures["start_shifts"].mean + variant.measures["machine_changes"].mean
 
 
-def saving(variant: Contrast, rival: Contrast) -> str:
-    """Return the share of the rival's objective that is saved, with its paired 95% interval."""
+def saved_shares(variant: Contrast, rival: Contrast) -> Floats:
+    """Return each replication's saving, as a share of the rival's mean objective."""
     saved = rival.simulation.samples["objective"] - variant.simulation.samples["objective"]
-    low, high = (100 * each / objective(rival) for each in paired_interval(saved))
-    return f"{saved.mean() / objective(rival):.0%} ({low:.0f} to {high:.0f})"
+    return saved / objective(rival)
 
 
-def compare_policies(replications: int, seed: int, out: Path | None) -> None:
-    rows, stability = [], []
+def in_percent(shares: Floats) -> str:
+    low, high = paired_interval(shares)
+    return f"{shares.mean():.0%} ({100 * low:.0f} to {100 * high:.0f})"
+
+
+class Cell(NamedTuple):
+    """One plant at one level. `priced` is `reactive` with the price on change."""
+
+    plant: str
+    level: str
+    follow: Contrast
+    rule: Contrast
+    replanners: list[Contrast]
+    priced: Contrast | None
+
+    @property
+    def rival(self) -> Contrast:
+        return min(self.follow, self.rule, key=objective)
+
+
+def run_cells(replications: int, seed: int, out: Path | None) -> Iterator[Cell]:
     for name in NAMES:
         plant = shoptwin.bundled_plant(name)
-        plan = shoptwin.solve(plant, iterations=PLAN_ITERATIONS, seed=seed).plan
-        priced = (
-            f"reactive,change_price={PRICE_IN_OPERATION_TIMES * mean_operation_time(plant):.0f}"
-        )
+        cautious = with_margins(plant, 0, MARGIN)
+        plan = shoptwin.solve(cautious, iterations=PLAN_ITERATIONS, seed=seed).plan
+        price = PRICE_IN_OPERATION_TIMES * mean_operation_time(plant)
         for level, factor in LEVELS.items():
-            policies = [
-                "follow",
-                *(f"dispatch:{rule}" for rule in RULES),
-                *REPLANNING,
-                *[priced] * (level == "middle"),
-            ]
-            comparison = shoptwin.compare(
-                scale_failures(plant, {"*": factor}),
-                policies,
-                plan=plan,
-                replications=replications,
-                seed=seed,
-            )
-            follow, *others = comparison.variants
-            rule, replanners = min(others[: len(RULES)], key=objective), others[len(RULES) :]
-            rival = min(follow, rule, key=objective)
-            rule_cell = f"{figure(objective(rule))} ({rule.name.partition(':')[2]})"
-            rows.append(
-                (
-                    name,
-                    level,
-                    figure(objective(follow)),
-                    rule_cell,
-                    *(saving(each, rival) for each in replanners[:3]),
-                )
-            )
-            log(*rows[-1])
+            policies = ["follow", *(f"dispatch:{rule}" for rule in RULES), *REPLANNING]
             if level == "middle":
-                free, careful = replanners[0], replanners[3]
-                gains = [objective(rival) - objective(each) for each in (free, careful)]
-                counts = (f"{changes(each):.0f}" for each in (free, careful))
-                shares = (f"{gains[1] / gains[0]:.0%}", f"{changes(careful) / changes(free):.0%}")
-                stability.append(
-                    (
-                        name,
-                        priced.partition("=")[2],
-                        f"{free.measures['replans'].mean:.0f}",
-                        *counts,
-                        *shares,
-                    )
-                )
-                log(*stability[-1])
+                policies.append(f"reactive,change_price={price:.2g}")
+            stressed = scale_failures(plant, {"*": factor})
+            comparison = shoptwin.compare(
+                stressed, policies, plan=plan, replications=replications, seed=seed
+            )
             if out:
                 shoptwin.write_report(comparison, out / f"{name}-{level}.html")
-    print_table(
-        ("Plant", "Level", "follow", "Best rule", *(f"{each} saves" for each in REPLANNING)), rows
-    )
-    print_table(
-        (
-            "Plant",
-            "Price",
-            "Replans",
-            "Changes, no price",
-            "Changes, with it",
-            "Gain kept",
-            "Changes left",
-        ),
-        stability,
-    )
+            follow, *others = comparison.variants
+            rule, replanners = min(others[: len(RULES)], key=objective), others[len(RULES) :]
+            priced = replanners.pop() if level == "middle" else None
+            cell = Cell(name, level, follow, rule, replanners, priced)
+            log(*cost_row(cell))
+            yield cell
+
+
+def cost_row(cell: Cell) -> tuple[str, ...]:
+    rule = f"{figure(objective(cell.rule))} ({cell.rule.name.partition(':')[2]})"
+    savings = (in_percent(saved_shares(each, cell.rival)) for each in cell.replanners)
+    return cell.plant, cell.level, figure(objective(cell.follow)), rule, *savings
+
+
+def cost_rows(cells: list[Cell]) -> Iterator[tuple[str, ...]]:
+    yield from map(cost_row, cells)
+    for level in LEVELS:
+        shares = [
+            [saved_shares(each, cell.rival) for each in cell.replanners]
+            for cell in cells
+            if cell.level == level
+        ]
+        yield "Mean", level, "", "", *map(in_percent, np.mean(shares, axis=0))
+
+
+def stability_rows(cells: list[Cell]) -> Iterator[tuple[str, ...]]:
+    def row(name: str, price: str, saved: Floats, counts: Floats) -> tuple[str, ...]:
+        kept, left = saved[1].mean() / saved[0].mean(), counts[1] / counts[0]
+        changed = (f"{each:,.0f}" for each in counts)
+        return name, price, *map(in_percent, saved), f"{kept:.0%}", *changed, f"{left:.0%}"
+
+    all_saved, all_counts = [], []
+    for cell in cells:
+        if cell.priced:
+            pair = cell.replanners[0], cell.priced
+            all_saved.append(np.array([saved_shares(each, cell.rival) for each in pair]))
+            all_counts.append(np.array([changes(each) for each in pair]))
+            yield row(cell.plant, cell.priced.name.partition("=")[2], all_saved[-1], all_counts[-1])
+    yield row("Mean", "", np.mean(all_saved, axis=0), np.mean(all_counts, axis=0))
 
 
 def robust_rows(seed: int) -> Iterator[tuple[object, ...]]:
@@ -131,11 +142,15 @@ def robust_rows(seed: int) -> Iterator[tuple[object, ...]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replications", type=int, default=20)
+    parser.add_argument("--replications", type=int, default=50)
     parser.add_argument("--seed", type=int, default=100)
     parser.add_argument("--out", type=Path, help="a folder for a report on each plant and level")
     arguments = parser.parse_args()
-    compare_policies(arguments.replications, arguments.seed, arguments.out)
+    cells = list(run_cells(arguments.replications, arguments.seed, arguments.out))
+    print_table(("Plant", "Level", "follow", "Best rule", *REPLANNING), cost_rows(cells))
+    gains = ("Saved", "With the price", "Gain kept")
+    counts = ("Changes", "With the price", "Changes left")
+    print_table(("Plant", "Price", *gains, *counts), stability_rows(cells))
     headings = (
         "Plant",
         "On paper: ordinary, robust",

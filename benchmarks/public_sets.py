@@ -30,8 +30,8 @@ def peer_ratio(instance: Instance, plant: shoptwin.Plant, workers: list[int]) ->
     return min((each / instance.reference for each in found if each), default=None)
 
 
-def run_set(name: str, seed: int, peer_workers: list[int]) -> tuple[object, ...]:
-    from benchmarks.pyjobshop_peer import SETS
+def run_set(name: str, seed: int, peer_workers: list[int] | None) -> tuple[object, ...]:
+    from benchmarks.pyjobshop_peer import WORKERS
 
     ours, theirs, records = [], [], []
     for instance in instances(name):
@@ -41,8 +41,8 @@ def run_set(name: str, seed: int, peer_workers: list[int]) -> tuple[object, ...]
         ours.append(value / instance.reference)
         if instance.best_published and value < instance.best_published:
             records.append(f"{instance.path.stem} {value:g} ({instance.best_published:g})")
-        if name in SETS and peer_workers:
-            theirs.append(peer_ratio(instance, plant, peer_workers))
+        if name in WORKERS and peer_workers != []:
+            theirs.append(peer_ratio(instance, plant, peer_workers or [WORKERS[name]]))
         log(instance.path.stem, value, f"{ours[-1]:.4f}", *theirs[-1:])
     solved = [each for each in theirs if each]
     peer = f"{mean(solved):.3f}" if solved else ""
@@ -55,7 +55,7 @@ def main() -> None:
     parser.add_argument("sets", nargs="*", default=list(SECONDS), help=", ".join(SECONDS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
-        "--peer-workers", type=int, nargs="*", default=[8], help="none leaves PyJobShop out"
+        "--peer-workers", type=int, nargs="*", help="in place of the set's own; none leaves it out"
     )
     arguments = parser.parse_args()
     rows = (run_set(name, arguments.seed, arguments.peer_workers) for name in arguments.sets)

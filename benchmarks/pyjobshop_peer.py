@@ -4,18 +4,16 @@ Its model follows its own documentation for each kind of shop. For lines of equa
 one renewable resource per stage, which is far stronger than a choice among machines.
 """
 
-from typing import Any
 
 from pyjobshop import Model
 
 import shoptwin
 
-SETS = ("job-shop", "flow-line", "assembly")
+WORKERS = {"job-shop": 8, "flow-line": 2, "assembly": 2}
+"""By set, the best on 2 cores of 2, 4, 8 and 16 workers, and of 2 that use only LNS."""
 
 
-def makespan(
-    plant: shoptwin.Plant, seconds: float, workers: int, pooled: bool, **settings: Any
-) -> float | None:
+def makespan(plant: shoptwin.Plant, seconds: float, workers: int, pooled: bool) -> float | None:
     model = Model()
     stages = [machine.stage for machine in plant.machines]
     pools = (
@@ -36,5 +34,5 @@ def makespan(
             model.add_mode(task, machines[option.machine], option.time)
         for predecessor in predecessors:
             model.add_end_before_start(tasks[predecessor], task)
-    result = model.solve(time_limit=seconds, display=False, num_workers=workers, **settings)
+    result = model.solve(time_limit=seconds, display=False, num_workers=workers)
     return float(result.objective) if result.objective < float("inf") else None

@@ -1,13 +1,15 @@
 """First plans: a few priority rules, each decoded with a few prices on work."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.jit import Ints
 from optimizer.problem import Problem
+from optimizer.search.idle_time import expected_seconds
 from optimizer.search.order_annealing import Waves, plan_waves
 from optimizer.search.schedule import Solution
 from optimizer.search.searcher import Score, Searcher
@@ -15,6 +17,7 @@ from optimizer.search.shop import Shop
 
 _WORK_PRICES = (0.0, 1.0, 3.0, 10.0)
 _REACHES = (8, 24, 72)
+_TIMING_SHARE, _MOST_FINALISTS = 0.1, 6
 
 
 class Recipe(NamedTuple):
@@ -33,25 +36,35 @@ def construct(problem: Problem, searcher: Searcher) -> Recipe:
         layouts.append(plan_waves(problem, by_stage=False))
     priorities = [_respecting_precedence(problem, keys) for keys in _rules(searcher.shop)]
 
-    def score(recipe: Recipe) -> Score:
-        solution = searcher.decode(*recipe)
-        return min(map(searcher.offer, _with_targets(searcher, solution)))
+    tried: list[tuple[Score, Recipe]] = []
+
+    def best_with(recipes: Iterable[Recipe]) -> Recipe:
+        for recipe in recipes:
+            solutions = _with_targets(searcher, searcher.decode(*recipe))
+            tried.append((min(map(searcher.offer, solutions)), recipe))
+        tried.sort(key=lambda entry: entry[0])
+        return tried[0][1]
 
     # One choice at a time, since a large plant cannot afford every combination.
-    best = min((Recipe(by_stage, priorities[0], price) for price in _WORK_PRICES), key=score)
-    best = min(
-        (Recipe(waves, each, best.work_price) for waves in layouts for each in priorities),
-        key=score,
-    )
-    if len(layouts) == 1 or not searcher.shop.settings[0]["traits"]:
+    price = best_with(Recipe(by_stage, priorities[0], each) for each in _WORK_PRICES).work_price
+    others = product(layouts, priorities)
+    best = best_with(Recipe(waves, each, price) for waves, each in islice(others, 1, None))
+    if len(layouts) > 1 and searcher.shop.settings[0]["traits"]:
+        reaches = [each for each in _REACHES if each <= len(problem.orders) / 3]
+        best = best_with(
+            Recipe(by_stage, searcher.look_ahead(by_stage, best.priority, price, reach), price)
+            for reach, price in product(reaches, _WORK_PRICES[1:3])
+        )
+    # Where waiting pays, a rough timing ranks plans badly, so the leaders get the optimal one.
+    finalists = [recipe for _, recipe in tried[: _affordable_timings(searcher)]]
+    if len(finalists) < 2:
         return best
-    reaches = [each for each in _REACHES if each <= len(problem.orders) / 3]
-    grouped = (
-        Recipe(by_stage, searcher.look_ahead(by_stage, best.priority, price, reach), price)
-        for reach in reaches
-        for price in _WORK_PRICES[1:3]
-    )
-    return min((best, *grouped), key=score)
+    return min(finalists, key=lambda recipe: searcher.retime(searcher.decode(*recipe)))
+
+
+def _affordable_timings(searcher: Searcher) -> int:
+    seconds = _TIMING_SHARE * searcher.pace.seconds if searcher.waits else 0
+    return min(_MOST_FINALISTS, int(seconds / expected_seconds(len(searcher.shop.operations))))
 
 
 def _with_targets(searcher: Searcher, solution: Solution) -> Iterator[Solution]:

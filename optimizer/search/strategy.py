@@ -98,10 +98,15 @@ def choose(problem: Problem, searcher: Searcher, recipe: Recipe, warm: bool) -> 
         modest = len(shop.operations) <= _LARGEST_FOR_TABU
         if always_open and unpinned and modest and not settings["traits"]:
             return partial(_by_tabu_search, recipe=recipe)
-    runs = int(min(searcher.pace.moves / (200 * len(shop.operations) ** 2 + 20_000), _MOST_RUNS))
+    runs = int(min(searcher.pace.moves / _moves_to_settle(len(shop.operations)), _MOST_RUNS))
     if runs >= 3:
         return partial(_by_many_anneals, recipe=recipe, runs=runs)
     return partial(_by_one_anneal, recipe=recipe, warm=warm)
+
+
+def _moves_to_settle(operations: int) -> int:
+    """Return the length of anneal beyond which a fresh start finds more than going on does."""
+    return min(200, operations) * operations**2 + 2000
 
 
 def _on_line(team: Team, searcher: Searcher, line: Line, recipe: Recipe) -> None:

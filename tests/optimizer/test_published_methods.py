@@ -54,11 +54,13 @@ def test_representations_on_urlings_example_3():
 
 def test_srs_finds_plans_that_need_task_lists():
     """In example 3, no permutation of the orders gets below 185 under any assignment rules."""
-    one, three = (
-        solve(papers.urlings(n), method="urlings-srs", iterations=400_000) for n in (1, 3)
-    )
-    assert one.objective == 366
-    assert 182 <= three.objective < 185
+
+    def best(example, seed):
+        plant = papers.urlings(example)
+        return solve(plant, method="urlings-srs", iterations=400_000, seed=seed).objective
+
+    assert best(1, 0) == 366
+    assert any(best(3, seed) == 182 for seed in range(20))
 
 
 @pytest.mark.parametrize(

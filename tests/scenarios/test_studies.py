@@ -179,6 +179,14 @@ def test_the_archive_is_reused_for_the_same_inputs_only(tmp_path):
         again()
 
 
+def test_a_study_with_more_plan_seeds_does_not_reuse_a_plan_made_without_a_margin(tmp_path):
+    variant = {"name": "Reliable", "failures": 0.5}
+    definition = {"plant": "tiles", "iterations": 300, "replications": 4, "variant": [variant]}
+    study(definition, plan_seeds=1, out=tmp_path)
+    resumed, fresh = (study(definition, plan_seeds=2, out=out) for out in (tmp_path, None))
+    assert resumed.rows == fresh.rows
+
+
 @pytest.fixture(scope="module")
 def long_study(tmp_path_factory):
     """A study on the SimPy engine, and its table from an undisturbed run in one process."""

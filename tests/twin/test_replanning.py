@@ -10,6 +10,7 @@ from shoptwin import (
     InputError,
     bundled_plant,
     check,
+    compare,
     read_plant,
     read_state,
     replan,
@@ -55,13 +56,9 @@ def test_a_replan_moves_waiting_work_and_keeps_started_work_on_the_down_machine(
 
 
 def test_the_old_plan_stands_unless_the_new_one_is_better():
-    assert means(
-        run(two_machines(breakdown=2), "reactive"),
-        "makespan",
-        "replans",
-        "machine_changes",
-        "start_shifts",
-    ) == [32, 1, 0, 0]
+    simulation = run(two_machines(breakdown=2), "reactive")
+    assert means(simulation, "makespan", "replans") == [32, 1]
+    assert means(simulation, "machine_changes", "start_shifts") == [0, 0]
 
 
 def test_a_price_on_change_buys_only_changes_that_pay():
@@ -73,17 +70,16 @@ def test_a_price_on_change_buys_only_changes_that_pay():
 
 
 def test_nothing_moves_inside_the_frozen_window():
-    assert means(run(two_machines(), "reactive,frozen=110"), "makespan", "machine_changes") == [
-        120,
-        1,
-    ]
+    simulation = run(two_machines(), "reactive,frozen=110")
+    assert means(simulation, "makespan", "machine_changes") == [120, 1]
 
 
-def test_orders_beyond_the_horizon_keep_their_place():
-    assert means(run(two_machines(), "reactive,horizon=6"), "makespan", "machine_changes") == [
-        120,
-        1,
-    ]
+def test_orders_beyond_the_horizon_keep_their_place_until_a_later_replan():
+    once = run(two_machines(), "reactive,horizon=6,drift=1000")
+    assert means(once, "makespan", "machine_changes", "replans") == [120, 1, 1]
+    # O5 ends 10 late, which is drift, and by then O4 is within the horizon.
+    rolling = run(two_machines(), "reactive,horizon=6")
+    assert means(rolling, "makespan", "machine_changes") == [110, 2]
 
 
 def test_a_delayed_plan_takes_effect_later():
@@ -174,6 +170,32 @@ def test_the_planner_sees_expected_times_and_not_the_drawn_ones():
     assert all(state == states[0] for state in states)
     assert states[0].down_until["A"] == pytest.approx(54, abs=1)
     assert [row.remaining for row in states[0].work] == pytest.approx([6, 14], abs=0.3)
+
+
+def tight_or_safe():
+    """Either sequence is on time. Loose first saves a setup, and leaves Urgent no slack."""
+    builder = Builder()
+    builder.add_machine("M")
+    for name, due in (("Loose", 100), ("Urgent", 20)):
+        builder.add_step(name, 1, "M", 10)
+        builder.add_order(name, name, due=due)
+    builder.add_setup("M", "Urgent", "Loose", 1)
+    builder.add_variability("M", "processing", "uniform(0.9, 1.1)")
+    return builder.build()
+
+
+@pytest.mark.parametrize(
+    ("policy", "first"),
+    [("follow", "Loose"), ("reactive", "Urgent"), ("reactive,margin=0", "Loose")],
+)
+def test_a_policy_makes_its_first_plan_with_its_own_margin(policy, first):
+    simulation = simulate(tight_or_safe(), policy=policy, iterations=100, replications=2)
+    assert simulation.plan.rows[0].order == first
+
+
+def test_compared_policies_start_from_the_same_cautious_plan():
+    comparison = compare(tight_or_safe(), ["follow", "reactive"], iterations=100, replications=2)
+    assert [each.simulation.plan.rows[0].order for each in comparison.variants] == ["Urgent"] * 2
 
 
 def state_tables(plant, state):
