@@ -4,6 +4,7 @@ python -m benchmarks.policies [--replications R] [--seed N] [--out DIR]
 
 Levels scale each bundled plant's failure rates by 0.5, 1 and 2. All policies meet the same
 disruptions. The rule is the best of the seven on those very replications, which favours it.
+The low and the high level get a quarter of the replications, to keep the run to half an hour.
 """
 
 import argparse
@@ -77,8 +78,9 @@ def run_cells(replications: int, seed: int, out: Path | None) -> Iterator[Cell]:
             if level == "middle":
                 policies.append(f"reactive,change_price={price:.2g}")
             stressed = scale_failures(plant, {"*": factor})
+            count = replications if level == "middle" else max(2, replications // 4)
             comparison = shoptwin.compare(
-                stressed, policies, plan=plan, replications=replications, seed=seed
+                stressed, policies, plan=plan, replications=count, seed=seed
             )
             if out:
                 shoptwin.write_report(comparison, out / f"{name}-{level}.html")
@@ -142,7 +144,7 @@ def robust_rows(seed: int) -> Iterator[tuple[object, ...]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replications", type=int, default=50)
+    parser.add_argument("--replications", type=int, default=80, help="at the middle level")
     parser.add_argument("--seed", type=int, default=100)
     parser.add_argument("--out", type=Path, help="a folder for a report on each plant and level")
     arguments = parser.parse_args()

@@ -4,7 +4,6 @@ Its model follows its own documentation for each kind of shop. For lines of equa
 one renewable resource per stage, which is far stronger than a choice among machines.
 """
 
-
 from pyjobshop import Model
 
 import shoptwin
