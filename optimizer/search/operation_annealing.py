@@ -33,9 +33,7 @@ def blank_run() -> Records:
     return records(
         1,
         **dict.fromkeys((*settings, *shares, "slip_price", "allowance", "best"), "f8"),
-        **dict.fromkeys(
-            ("reach", "overreach", "best_slip", "timed", "accepted", "most_accepted"), "i8"
-        ),
+        **dict.fromkeys(("reach", "overreach", "best_slip", "accepted", "most_accepted"), "i8"),
         random="u8",
         tracks_orders="?",
     )
@@ -74,7 +72,6 @@ def anneal_operations(
             undo_edits(shop, schedule)
             continue
         if mend_sequence(shop, schedule):
-            run.timed += 1
             new_objective, new_energy = _evaluate(shop, schedule, run)
             if new_energy <= energy + run.temperature * luck:
                 objective, energy = new_objective, new_energy

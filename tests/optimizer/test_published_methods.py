@@ -100,105 +100,24 @@ def test_witsens_repaired_bound_is_below_the_proved_optimum(seed):
 
 
 def test_lunardi_key_decoding():
-    arcs = [
-        (1, 2),
-        (2, 3),
-        (2, 4),
-        (2, 5),
-        (3, 6),
-        (5, 7),
-        (6, 8),
-        (7, 9),
-        (10, 15),
-        (11, 13),
-        (12, 14),
-        (13, 15),
-        (14, 15),
-        (15, 16),
-    ]
-    eligible = [
-        "3",
-        "1, 2",
-        "3, 4",
-        "2, 4",
-        "2, 4",
-        "1, 2",
-        "1, 3",
-        "3, 4",
-        "1, 2",
-        "3, 4",
-        "2",
-        "1, 3",
-        "1, 3",
-        "1, 2",
-        "2, 4",
-        "1, 3",
-    ]
-    machine_keys = [
-        0,
-        0.05,
-        0.79,
-        0.48,
-        0.26,
-        0.17,
-        0.53,
-        0.99,
-        0.09,
-        0.95,
-        0,
-        0.63,
-        0.52,
-        0.02,
-        0.31,
-        0.62,
-    ]
-    order_keys = [
-        0,
-        0.05,
-        0.55,
-        0.95,
-        0.51,
-        0.75,
-        0.54,
-        0.0,
-        0.99,
-        0.15,
-        0,
-        0.15,
-        0.16,
-        0.11,
-        0.79,
-        0.55,
-    ]
+    arcs = "1-2 2-3 2-4 2-5 3-6 5-7 6-8 7-9 10-15 11-13 12-14 13-15 14-15 15-16"
+    eligible = "3 1,2 3,4 2,4 2,4 1,2 1,3 3,4 1,2 3,4 2 1,3 1,3 1,2 2,4 1,3"
+    machine_keys = np.array([0, 5, 79, 48, 26, 17, 53, 99, 9, 95, 0, 63, 52, 2, 31, 62]) / 100
+    order_keys = np.array([0, 5, 55, 95, 51, 75, 54, 0, 99, 15, 0, 15, 16, 11, 79, 55]) / 100
     builder = Builder()
-    for step, machines in enumerate(eligible, 1):
+    for step, machines in enumerate(eligible.split(), 1):
         builder.add_machine(1 + (step - 1) % 4)
-        builder.add_step("P", step, machines, 1, after=[str(a) for a, b in arcs if b == step])
+        after = [arc.partition("-")[0] for arc in arcs.split() if arc.endswith(f"-{step}")]
+        builder.add_step("P", step, machines, 1, after=after)
     builder.add_order("O", "P")
     builder.add_fixed("O", 1, 3, 0)
     builder.add_fixed("O", 11, 2, 0)
     run = run_on(builder.build())
     population = run.population(bench.OPERATION_KEYS)
-    population.keys[0] = machine_keys + order_keys
+    population.keys[0] = np.concatenate((machine_keys, order_keys))
     run.evaluate(population)
-    assert (population.sequences[0] + 1).tolist() == [
-        1,
-        11,
-        2,
-        10,
-        12,
-        14,
-        13,
-        5,
-        7,
-        3,
-        6,
-        8,
-        15,
-        16,
-        4,
-        9,
-    ]
+    listed = (population.sequences[0] + 1).tolist()
+    assert listed == [1, 11, 2, 10, 12, 14, 13, 5, 7, 3, 6, 8, 15, 16, 4, 9]
     plan = run.plan_of(run.bench.decoded.copy())
     assert [[int(row.step) for row in plan if row.machine == each] for each in "1234"] == [
         [2, 14, 6, 9],
@@ -288,23 +207,15 @@ def test_dispatching_rules_order_one_machine_by_their_keys():
         "sp": "BCA",
         "hse": "CAB",
     }
+
+    def sequence_by(method, objective=None):
+        plan = solve(builder.build(), method=method, objective=objective).plan
+        return "".join(row.order for row in plan)
+
     for rule, sequence in expected.items():
-        assert (
-            "".join(
-                row.order for row in solve(builder.build(), method=f"jungwattanakit-{rule}").plan
-            )
-            == sequence
-        )
+        assert sequence_by(f"jungwattanakit-{rule}") == sequence
     for rule, sequence in {"spt": "ACB", "lpt": "BCA", "lwr": "ACB", "mwr": "BCA"}.items():
-        assert (
-            "".join(
-                row.order
-                for row in solve(
-                    builder.build(), method=f"urlings-{rule}", objective="makespan"
-                ).plan
-            )
-            == sequence
-        )
+        assert sequence_by(f"urlings-{rule}", "makespan") == sequence
 
 
 KINDS = {
