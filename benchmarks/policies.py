@@ -111,9 +111,10 @@ def cost_rows(cells: list[Cell]) -> Iterator[tuple[str, ...]]:
 
 def stability_rows(cells: list[Cell]) -> Iterator[tuple[str, ...]]:
     def row(name: str, price: str, saved: Floats, counts: Floats) -> tuple[str, ...]:
-        kept, left = saved[1].mean() / saved[0].mean(), counts[1] / counts[0]
+        free, priced = saved.mean(axis=1)
+        kept, left = f"{priced / free:.0%}" if free > 0 else "", counts[1] / counts[0]
         changed = (f"{each:,.0f}" for each in counts)
-        return name, price, *map(in_percent, saved), f"{kept:.0%}", *changed, f"{left:.0%}"
+        return name, price, *map(in_percent, saved), kept, *changed, f"{left:.0%}"
 
     all_saved, all_counts = [], []
     for cell in cells:

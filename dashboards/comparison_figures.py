@@ -136,9 +136,16 @@ def loads(comparison: Comparison) -> Figure:
 
 
 def cost_against(comparison: Comparison, measures: Sequence[str], title: str) -> Figure:
-    """Draw each variant's objective against the sum of some of its other measures."""
+    """Draw the objective against the sum of some other measures.
+
+    Variants that never replan all lie at zero, so only the baseline and the best of them are drawn.
+    """
+    baseline, *others = comparison.variants
+    steady = [each for each in others if not each.measures["replans"].mean]
+    steady.sort(key=lambda each: each.measures["objective"].mean)
+    shown = [baseline, *steady[:1], *(each for each in others if each.measures["replans"].mean)]
     traces = []
-    for index, each in enumerate(comparison.variants):
+    for index, each in enumerate(shown):
         summary = each.simulation.measures["objective"]
         colour = theme.SERIES[index % len(theme.SERIES)]
         traces.append(
@@ -154,4 +161,6 @@ def cost_against(comparison: Comparison, measures: Sequence[str], title: str) ->
                 ),
             }
         )
-    return chart(traces, titled(title), titled("Objective", rangemode="tozero"), 380)
+    # In a narrow chart the legend takes a line for each variant.
+    height = 340 + 20 * len(shown)
+    return chart(traces, titled(title), titled("Objective", rangemode="tozero"), height)

@@ -175,7 +175,8 @@ def _comparison_sections(comparison: Comparison) -> Iterator[Section]:
         ]
         text = (
             "A plan change is a start that a replan shifts, "
-            "or an operation that it moves to another machine."
+            "or an operation that it moves to another machine. "
+            "Of the variants that never replan, the charts show the baseline and the best."
         )
         yield Section(
             "Cost against stability", text, figures, wording.stability_listing(comparison)

@@ -1,5 +1,6 @@
+from dashboards.comparison_figures import cost_against
 from dashboards.gantt import gantt
-from shoptwin import read_plant, simulate, solve, write_report
+from shoptwin import compare, read_plant, simulate, solve, write_report
 from tests.plants import one_machine, plan_of
 
 
@@ -17,6 +18,19 @@ def test_a_gantt_chart_of_10_000_operations_has_few_traces_and_no_labels():
     assert [(len(each["x"]), "text" in each) for each in traces] == [
         (10_000, False),
         (9_999, False),
+    ]
+
+
+def test_cost_against_stability_leaves_out_all_but_the_best_rule():
+    builder = one_machine(9, 1, objective="total_flow_time")
+    builder.add_event(2, "breakdown", "M", 1)
+    policies = ["follow", "dispatch:fifo", "dispatch:spt", "reactive"]
+    plan = plan_of(("O1", 1, "M", 0, 9), ("O2", 1, "M", 9, 10))
+    figure = cost_against(compare(builder.build(), policies, plan=plan), ["replans"], "Replans")
+    assert [(each["name"], each["x"], each["y"]) for each in figure["data"]] == [
+        ("follow", [0], [10 + 11]),
+        ("dispatch:spt", [0], [1 + 11]),
+        ("reactive", [1], [10 + 11]),
     ]
 
 
