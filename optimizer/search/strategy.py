@@ -105,8 +105,12 @@ def choose(problem: Problem, searcher: Searcher, recipe: Recipe, warm: bool) -> 
 
 
 def _moves_to_settle(operations: int) -> int:
-    """Return the length of anneal beyond which a fresh start finds more than going on does."""
-    return min(200, operations) * operations**2 + 2000
+    """Return the length of anneal beyond which a fresh start finds more than going on does.
+
+    Up to about 25 operations that is very short, and from 60 on it grows with their square.
+    """
+    pairs = operations**2
+    return min(200, pairs // 20) * pairs + 2000
 
 
 def _on_line(team: Team, searcher: Searcher, line: Line, recipe: Recipe) -> None:
