@@ -130,14 +130,11 @@ def simulation_sentence(simulation: Simulation) -> str:
     if not plant.orders:
         flow = simulation.measures["mean_flow_time"].mean
         return f"Under {simulation.policy}, an order takes {figure(flow)} {clock.unit} on average."
-    end = (
-        f"by {clock.describe(makespan.p90)}"
-        if clock.start
-        else f"within {figure(makespan.p90)} {clock.unit}"
-    )
-    ends = f"all work is done {end}" + (
-        " in 9 runs out of 10" if plant.is_random and simulation.count >= 10 else ""
-    )
+    time, odds = makespan.p90, " in 9 runs out of 10" if plant.is_random else ""
+    if plant.is_random and simulation.count < 10:
+        time, odds = simulation.samples["makespan"].max(), f" in {count(simulation.count, 'run')}"
+    end = f"by {clock.describe(time)}" if clock.start else f"within {figure(time)} {clock.unit}"
+    ends = f"all work is done {end}{odds}"
     if not dated:
         return f"Under {simulation.policy}, {ends}."
     late = f"{figure(round(simulation.late_orders, 1))} of {count(len(dated), 'order')}"

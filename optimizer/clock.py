@@ -76,7 +76,9 @@ class Clock:
         """Return an instant for people to read: a date where the plant has a start."""
         if self.start is None or abs(time) * self.unit_seconds > 1e11:
             return f"{round(time, 4):.12g}"
-        return f"{self.moment(time):%a %d %b %H:%M}"
+        moment = self.moment(time)
+        year = "" if moment.year == self.start.year else f" {moment.year}"
+        return f"{moment:%a %d %b}{year} {moment:%H:%M}"
 
 
 def finest_resolution(figures: Iterable[float]) -> Fraction:

@@ -198,7 +198,8 @@ def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
         machine = problem.find_machine(row.machine)
         subject = f"the plan has order {row.order} step {row.step}"
         if number is None:
-            raise InfeasibleError(f"{subject}, which the plant does not have.")
+            hint = "" if problem.find_order(row.order) else " Add the order to the orders table."
+            raise InfeasibleError(f"{subject}, which the plant does not have.{hint}")
         if number in rows:
             raise InfeasibleError(f"{subject} twice.")
         if machine is None:

@@ -82,6 +82,14 @@ def test_a_due_date_without_a_time_is_the_end_of_that_day():
     assert solve(builder.build(), iterations=0).measures["total_tardiness"] == 2
 
 
+def test_a_date_shows_its_year_only_outside_the_starting_one():
+    clock = one_machine(start=datetime(2027, 12, 31), time_unit="hours").build().clock
+    assert [clock.describe(each) for each in (6, 30)] == [
+        "Fri 31 Dec 06:00",
+        "Sat 01 Jan 2028 06:00",
+    ]
+
+
 def test_a_step_is_held_back_from_its_orders_release():
     builder = one_machine()
     builder.add_step("P", 1, "M", time_per_unit=2, release=4)

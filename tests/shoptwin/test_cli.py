@@ -119,6 +119,16 @@ def test_simulate_gives_the_contracts_keys_and_files(cli, plant):
     assert "<script>alert" not in Path("out/report.html").read_text()
 
 
+def test_a_few_runs_promise_only_what_all_of_them_kept(cli):
+    variability = [{"machine": "*", "what": "processing", "factor": "empirical(1, 2, 9)"}]
+    Path("plant.json").write_text(
+        json.dumps({**TABLES, "failures": [], "variability": variability})
+    )
+    outcome = cli("simulate", "plant.json", *QUICK, "--replications", 4, "--out", "out")
+    worst = max(int(row["makespan"]) for row in rows("out/replications.csv"))
+    assert f"within {worst} minutes in 4 runs" in outcome.out
+
+
 def test_users_text_stays_text_in_the_terminal(cli, plant):
     outcome = cli("solve", plant, *QUICK)
     assert "[red]M[/red]" in outcome.out

@@ -252,6 +252,11 @@ def test_each_rule_picks_its_own_favourite(policy, first):
     assert run(builder, policy=policy).executed().rows[0].order == first
 
 
+def test_a_bare_rule_is_pointed_to_its_policy():
+    with pytest.raises(InputError, match="write it as dispatch:edd"):
+        run(one_machine(1), policy="edd")
+
+
 def test_a_plan_that_breaks_the_rules_is_refused():
     with pytest.raises(InfeasibleError, match="O2"):
         run(one_machine(3, 4), plan_of(("O1", 1, "M", 0, 3), ("O2", 1, "M", 1, 5)))

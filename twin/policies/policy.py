@@ -76,6 +76,8 @@ def parse_policy(policy: str | Rule, plant: Plant) -> Policy:
 def _parse(text: str, plant: Plant) -> Policy:
     head, *listed = (part.strip() for part in text.lower().split(","))
     kind, _, argument = (part.strip() for part in head.partition(":"))
+    if kind in RULES or kind in LONG_NAMES:
+        raise ValueError(f"write it as dispatch:{kind}.")
     if kind not in _OPTIONS:
         raise ValueError(f"there is no such policy. {suggest(kind, _OPTIONS)}")
     if bool(argument) != (kind in ("dispatch", "periodic", "hybrid")):
