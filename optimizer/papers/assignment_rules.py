@@ -9,10 +9,7 @@ import numpy as np
 
 from optimizer.jit import Ints, inline, routine
 from optimizer.papers.bench import Bench
-from optimizer.papers.lookups import (
-    option_count,
-    options_of,
-)
+from optimizer.papers.lookups import options_of
 from optimizer.papers.placing import needs, trial
 from optimizer.search.moves import option_on
 from optimizer.search.shop import NONE, WAITS
@@ -125,5 +122,5 @@ def _anticipated(bench: Bench, option: int, stage: int, later: Ints) -> float:
         theirs = NONE if other == NONE else option_on(shop, other, own.machine)
         setup = 0 if theirs == NONE else setup_before(shop, own.kind, shop.options[theirs])
         if 0 < setup < WAITS:
-            total += setup / option_count(shop, other)
+            total += setup / len(options_of(shop, other))
     return total

@@ -6,10 +6,7 @@ from numpy.typing import NDArray
 from optimizer.jit import Ints, inline, kernel
 from optimizer.papers.assignment_rules import assign, visit
 from optimizer.papers.bench import Bench
-from optimizer.papers.lookups import (
-    options_of,
-    predecessor_links,
-)
+from optimizer.papers.lookups import options_of, predecessor_links
 from optimizer.papers.placing import append, clear, measure
 from optimizer.search.moves import option_on
 from optimizer.search.shop import NONE

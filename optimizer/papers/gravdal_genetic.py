@@ -15,12 +15,7 @@ from optimizer.papers.bench import (
 )
 from optimizer.papers.decoding import evaluate
 from optimizer.papers.mutations import MUTATIONS, mutate
-from optimizer.papers.permutations import (
-    distance,
-    pmx,
-    shift,
-    similar_order_crossover,
-)
+from optimizer.papers.permutations import distance, pmx, shift, similar_order_crossover
 from optimizer.papers.selection import TOURNAMENT, cuts, extreme, replace_worst, select, shuffle
 from optimizer.search.chance import below, uniform
 

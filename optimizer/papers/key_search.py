@@ -16,10 +16,7 @@ from optimizer.papers.bench import (
 from optimizer.papers.decoding import evaluate, evaluate_list
 from optimizer.papers.heaps import sort_by
 from optimizer.papers.list_decoders import list_to_keys
-from optimizer.papers.lookups import (
-    options_of,
-    successor_links,
-)
+from optimizer.papers.lookups import options_of, successor_links
 from optimizer.papers.selection import TOURNAMENT, extreme, select
 from optimizer.papers.task_lists import binding_predecessor, last_task, load, move
 from optimizer.search.chance import below, uniform

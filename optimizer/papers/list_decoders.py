@@ -3,11 +3,7 @@
 from optimizer.jit import Ints, inline, routine
 from optimizer.papers.bench import Bench, Population
 from optimizer.papers.heaps import pop, push
-from optimizer.papers.lookups import (
-    option_count,
-    predecessor_links,
-    successor_links,
-)
+from optimizer.papers.lookups import options_of, predecessor_links, successor_links
 from optimizer.papers.placing import append, needs, trial
 from optimizer.search.shop import NONE
 from optimizer.search.timing import earliest, setup_before
@@ -20,7 +16,7 @@ def keys_to_list(bench: Bench, population: Population, row: int) -> None:
     ranks, size = population.keys[row, count:], 0
     for number in range(count):
         operation = shop.operations[number]
-        choices = option_count(shop, number)
+        choices = len(options_of(shop, number))
         choice = min(choices - 1, int(population.keys[row, number] * choices))
         population.options[row, number] = operation.first_option + choice
         waiting[number] = len(predecessor_links(shop, number))
@@ -47,7 +43,7 @@ def list_to_keys(bench: Bench, population: Population, row: int) -> None:
         number = population.sequences[row, position]
         operation = bench.shop.operations[number]
         choice = population.options[row, number] - operation.first_option
-        population.keys[row, number] = (choice + 0.5) / option_count(bench.shop, number)
+        population.keys[row, number] = (choice + 0.5) / len(options_of(bench.shop, number))
         population.keys[row, count + number] = (position + 0.5) / count
 
 

@@ -15,11 +15,6 @@ def options_of(shop: Shop, number: int) -> range:
 
 
 @inline
-def option_count(shop: Shop, number: int) -> int:
-    return int(shop.operations[number].end_option - shop.operations[number].first_option)
-
-
-@inline
 def predecessor_links(shop: Shop, number: int) -> range:
     """Return places in `shop.links`. Code that allocates nothing cannot return a slice."""
     return range(shop.operations[number].first_predecessor, shop.operations[number].end_predecessor)

@@ -3,16 +3,9 @@
 import numpy as np
 
 from optimizer.jit import routine
-from optimizer.papers.bench import (
-    Bench,
-    Population,
-)
+from optimizer.papers.bench import Bench, Population
 from optimizer.papers.insertion import insert_best
-from optimizer.papers.permutations import (
-    reverse,
-    shift,
-    swap,
-)
+from optimizer.papers.permutations import reverse, shift, swap
 from optimizer.search.chance import below
 
 MUTATIONS = 4

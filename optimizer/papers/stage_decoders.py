@@ -4,10 +4,7 @@ from optimizer.jit import Ints, inline, routine
 from optimizer.papers.assignment_rules import assign, visit
 from optimizer.papers.bench import FIRST_COMPLETION, MDDR, TASK_KEYS, Bench, Population
 from optimizer.papers.heaps import sort_by
-from optimizer.papers.lookups import (
-    operations_of,
-    options_of,
-)
+from optimizer.papers.lookups import operations_of, options_of
 from optimizer.papers.placing import append, needs, trial
 from optimizer.search.shop import NONE
 

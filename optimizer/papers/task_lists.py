@@ -4,12 +4,7 @@ from optimizer.jit import Ints, inline, kernel, routine
 from optimizer.papers.bench import CHILD, Bench, Population, copy_individual, copy_row, running
 from optimizer.papers.decoding import evaluate_list
 from optimizer.papers.insertion import accepts
-from optimizer.papers.lookups import (
-    option_count,
-    options_of,
-    predecessor_links,
-    successor_links,
-)
+from optimizer.papers.lookups import options_of, predecessor_links, successor_links
 from optimizer.search.chance import below
 from optimizer.search.schedule import Solution, link_solution, relocate, undo_edits
 from optimizer.search.sequencing import keep_sequence, mend_sequence, restore_sequence
@@ -47,7 +42,7 @@ def move_at_random(
     """GFM: put a random task of the loaded individual at a random feasible place."""
     state, slots, count = bench.state[0], bench.schedule.slots, len(bench.times)
     number = below(state, count)
-    first, choices = bench.shop.operations[number].first_option, option_count(bench.shop, number)
+    first, choices = bench.shop.operations[number].first_option, len(options_of(bench.shop, number))
     step = 1 + below(state, choices - 1) if to_another_machine else below(state, choices)
     option = first + (slots[number].option - first + step) % choices
     places, size = bench.queue, 0

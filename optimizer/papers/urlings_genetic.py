@@ -17,10 +17,7 @@ from optimizer.papers.bench import (
 )
 from optimizer.papers.decoding import evaluate
 from optimizer.papers.insertion import descend, window
-from optimizer.papers.lookups import (
-    operations_of,
-    options_of,
-)
+from optimizer.papers.lookups import operations_of, options_of
 from optimizer.papers.permutations import order_crossover, shift
 from optimizer.papers.selection import cuts, extreme, replace_worst, select, shuffle
 from optimizer.papers.task_lists import cross_task_lists, load, move_at_random

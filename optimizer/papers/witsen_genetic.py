@@ -11,11 +11,8 @@ from optimizer.papers.bench import (
     size_of,
 )
 from optimizer.papers.decoding import evaluate
-from optimizer.papers.lookups import option_count
-from optimizer.papers.permutations import (
-    pmx,
-    shift,
-)
+from optimizer.papers.lookups import options_of
+from optimizer.papers.permutations import pmx, shift
 from optimizer.papers.selection import cuts, extreme
 from optimizer.search.chance import below, uniform
 
@@ -67,6 +64,6 @@ def _mutate_tasks(bench: Bench, population: Population, share: float) -> None:
         return
     for _ in range(max(1, round(share * count))):
         index = below(state, count)
-        choices = option_count(bench.shop, bench.first_tasks[index])
+        choices = len(options_of(bench.shop, bench.first_tasks[index]))
         choice = (int(population.keys[CHILD, index]) + 1 + below(state, choices - 1)) % choices
         population.keys[CHILD, index] = choice + uniform(state)

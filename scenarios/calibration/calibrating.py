@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from optimizer.clock import UNIT_SECONDS
-from optimizer.durations import parse_unit
 from optimizer.errors import InputError
 from scenarios.calibration.holdout import Backtest, backtest, default_cut
 from scenarios.calibration.log import read_log
@@ -90,7 +89,7 @@ def calibrate(
         except ValueError as error:
             raise InputError(f"{key}: {error}") from None
     unit = given.get("time_unit")
-    unit_minutes = UNIT_SECONDS[parse_unit(unit)] / 60 if unit else None
+    unit_minutes = UNIT_SECONDS[unit] / 60 if unit else None
     read = read_log(Path(log), columns or {}, conventions_of(given), unit_minutes)
     fitted = FittedPlant(read)
     tables = fitted.tables()
