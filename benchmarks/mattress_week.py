@@ -13,9 +13,9 @@ from pathlib import Path
 
 import shoptwin
 from benchmarks.common import peak_megabytes, print_table
-from optimizer.problem import Operation, Option
+from optimizer.model.problem import Operation, Option
+from optimizer.model.setups import Traits
 from optimizer.search.auto import retime
-from optimizer.setups import Traits
 from scenarios.files.reading import tables_from_rows
 from scenarios.plant_files import outputs_of, write_tables
 

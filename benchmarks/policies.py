@@ -18,7 +18,7 @@ import numpy as np
 import shoptwin
 from benchmarks.common import log, print_table
 from dashboards.wording import figure, interval
-from optimizer.measures import Floats
+from optimizer.model.measures import Floats
 from optimizer.replanning import mean_operation_time, with_margins
 from scenarios.bundled import NAMES
 from scenarios.studies.machine_edits import scale_failures

@@ -14,7 +14,7 @@ from statistics import median
 
 import shoptwin
 from benchmarks.common import TOOLS, peak_megabytes, print_table
-from optimizer.problem import Problem
+from optimizer.model.problem import Problem
 from optimizer.replanning import ReplanRules, revise
 from twin.policies.observation import observe, order_book
 from twin.policies.policy import MARGIN, parse_policy, usual_iterations

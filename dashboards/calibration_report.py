@@ -13,7 +13,7 @@ from scenarios.calibration.log import WORK
 from scenarios.calibration.routings import amount
 
 if TYPE_CHECKING:
-    from optimizer.clock import Clock
+    from optimizer.model.clock import Clock
     from scenarios.calibration.calibrating import Calibration
     from scenarios.calibration.chances import Fit
     from scenarios.calibration.holdout import Backtest, Check

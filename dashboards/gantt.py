@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 from dashboards import theme
 from dashboards.theme import Figure, on_axis, text
 from dashboards.wording import instant
-from optimizer.clock import Clock
+from optimizer.model.clock import Clock
+from optimizer.model.problem import Problem
+from optimizer.model.setups import Traits
+from optimizer.model.state import ShopState
+from optimizer.model.working_time import WorkingTime
 from optimizer.plan import Plan
-from optimizer.problem import Problem
 from optimizer.replanning import completions
-from optimizer.setups import Traits
-from optimizer.state import ShopState
-from optimizer.working_time import WorkingTime
 from twin import events
 
 _MOST_LABELLED_BARS = 600

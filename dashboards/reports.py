@@ -7,7 +7,7 @@ from dashboards import comparison_figures, run_figures, wording
 from dashboards.gantt import gantt
 from dashboards.page import Page, Section
 from dashboards.wording import count, figure, interval
-from optimizer.measures import measure_plan
+from optimizer.model.measures import measure_plan
 from scenarios.files.writing import write_files
 from scenarios.plant_files import Source
 from twin.comparison import Comparison

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from optimizer.clock import Clock
+from optimizer.model.clock import Clock
 
 Figure = dict[str, Any]
 TEMPLATES = Path(__file__).parent / "templates"

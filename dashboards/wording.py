@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from optimizer.clock import UNIT_SYMBOLS, Clock
+from optimizer.model.clock import UNIT_SYMBOLS, Clock
+from optimizer.model.problem import Problem
 from optimizer.plan import PlanRow
-from optimizer.problem import Problem
 
 # A plain `solve` prints through this module, and should not have to load the twin.
 if TYPE_CHECKING:

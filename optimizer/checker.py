@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
-from optimizer.calendar import Calendar
-from optimizer.measures import measure_plan
+from optimizer.model.calendar import Calendar
+from optimizer.model.measures import measure_plan
+from optimizer.model.problem import Operation, Option, Problem
+from optimizer.model.setups import Setup
 from optimizer.plan import Plan
-from optimizer.problem import Operation, Option, Problem
-from optimizer.setups import Setup
 
 TOLERANCE = 1e-4
 """In ticks. Plans read from files carry rounded decimals."""

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from optimizer.budget import Budget
 from optimizer.errors import InputError
-from optimizer.names import suggest
+from optimizer.model.names import suggest
+from optimizer.model.problem import Problem
 from optimizer.plan import Plan
-from optimizer.problem import Problem
-from optimizer.stopping import Budget
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import Any
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.methods import Request, find_method
-from optimizer.names import suggest
-from optimizer.objective import MEASURES, Objective
+from optimizer.model.names import suggest
+from optimizer.model.objective import MEASURES, Objective
+from optimizer.model.problem import Problem
 from optimizer.plan import Plan
-from optimizer.problem import Problem
 from optimizer.search.front_search import non_dominated, search_front
 from optimizer.solving import Progress, budget_for, reporter
 

@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from optimizer.plan import Plan, PlanRow
-from optimizer.problem import Problem, Stability
-from optimizer.solving import Result
-from optimizer.state import (
+from optimizer.model.problem import Problem, Stability
+from optimizer.model.state import (
     AnyProblem,
     Commitment,
     ShopState,
@@ -15,7 +13,9 @@ from optimizer.state import (
     remaining_problem,
     without,
 )
-from optimizer.working_time import WorkingTime
+from optimizer.model.working_time import WorkingTime
+from optimizer.plan import Plan, PlanRow
+from optimizer.solving import Result
 
 Planner = Callable[[Problem, Plan], Result]
 """Solves a problem from a warm start, within whatever budget the caller has."""

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from optimizer.builder import ProblemBuilder
+from optimizer.budget import Budget
+from optimizer.building.builder import ProblemBuilder
 from optimizer.checker import Verdict, check
-from optimizer.clock import FOREVER
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.methods import Outcome, Request, find_method
+from optimizer.model.clock import FOREVER
+from optimizer.model.problem import Problem
+from optimizer.model.state import ShopState, known_by, measure_whole, remaining_problem, whole_plan
 from optimizer.plan import Plan
-from optimizer.problem import Problem
-from optimizer.state import ShopState, known_by, measure_whole, remaining_problem, whole_plan
-from optimizer.stopping import Budget
 
 DEFAULT_SECONDS = 10.0
 _MOST_THREADS = 256

@@ -5,12 +5,12 @@ from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from optimizer.calendar import merge
 from optimizer.errors import Faults, InputError, Place
-from optimizer.names import Directory, MachineNames, fold, suggest
-from optimizer.problem import Operation, Option
-from optimizer.setups import Traits
-from optimizer.state import Actual, ShopState, option_used
+from optimizer.model.calendar import merge
+from optimizer.model.names import Directory, MachineNames, fold, suggest
+from optimizer.model.problem import Operation, Option
+from optimizer.model.setups import Traits
+from optimizer.model.state import Actual, ShopState, option_used
 from scenarios.files.reading import read_table
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Row, Table

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from optimizer.errors import InputError
-from optimizer.names import fold, suggest
+from optimizer.model.names import fold, suggest
 from scenarios.plant_files import read_plant
 from twin.plant import Plant
 

@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from optimizer.clock import Clock
 from optimizer.errors import Faults, InputError, Place
+from optimizer.model.clock import Clock
 from optimizer.plan import Plan, PlanRow
 from scenarios.files.cells import CellReader, Evidence
 from scenarios.files.dates import clock_change_problem

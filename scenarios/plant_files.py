@@ -10,9 +10,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
-from optimizer.clock import UNIT_SECONDS
 from optimizer.errors import InputError
-from optimizer.names import fold
+from optimizer.model.clock import UNIT_SECONDS
+from optimizer.model.names import fold
 from scenarios.files.reading import PlantTables, read_table, read_tables, tables_from_rows
 from scenarios.files.schema import FORMAT_VERSION, PLANT_TABLES, REQUIRED_TABLES
 from scenarios.files.settings import conventions_of

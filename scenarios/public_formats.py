@@ -10,10 +10,10 @@ from itertools import accumulate, product
 from pathlib import Path
 from typing import Any
 
-from optimizer.builder import ProblemBuilder
+from optimizer.building.builder import ProblemBuilder
 from optimizer.errors import InputError
-from optimizer.names import suggest
-from optimizer.setups import START
+from optimizer.model.names import suggest
+from optimizer.model.setups import START
 from scenarios.files.text import read_text
 
 _MOST_MACHINES = 100_000

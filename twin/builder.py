@@ -6,15 +6,15 @@ from datetime import date, timedelta
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from optimizer.builder import Duration, Instant, ProblemBuilder
+from optimizer.building.builder import Duration, Instant, ProblemBuilder
+from optimizer.building.durations import parse_duration, parse_number
 from optimizer.building.machines import shift_patterns
 from optimizer.building.products import Product
 from optimizer.building.rows import distinct
-from optimizer.calendar import Calendar
-from optimizer.durations import parse_duration, parse_number
 from optimizer.errors import Place
-from optimizer.names import Directory, MachineNames, fold, suggest
-from optimizer.problem import Problem
+from optimizer.model.calendar import Calendar
+from optimizer.model.names import Directory, MachineNames, fold, suggest
+from optimizer.model.problem import Problem
 from twin.distributions import Distribution, constant, parse_distribution
 from twin.plant import Arrivals, Behaviour, Crew, Failures, Plant, ScriptedEvent
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from itertools import zip_longest
 from typing import Final, NamedTuple
 
-from optimizer.durations import parse_number
-from optimizer.names import suggest
+from optimizer.building.durations import parse_number
+from optimizer.model.names import suggest
 
 ARGUMENTS: Final = {
     "constant": ("value",),

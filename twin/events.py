@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from optimizer.calendar import merge
-from optimizer.problem import Machine, Operation
+from optimizer.model.calendar import merge
+from optimizer.model.problem import Machine, Operation
 from twin.floor.jobs import Job
 from twin.layout import Layout, MachineLayout
 

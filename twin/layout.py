@@ -9,8 +9,8 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
-from optimizer.problem import Machine
-from optimizer.working_time import NEVER, WorkingTime
+from optimizer.model.problem import Machine
+from optimizer.model.working_time import NEVER, WorkingTime
 from twin.plant import Behaviour, Plant
 from twin.randomness import name_key, tabulate
 

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from optimizer.building.products import Product
-from optimizer.calendar import Calendar
-from optimizer.problem import Problem
+from optimizer.model.calendar import Calendar
+from optimizer.model.problem import Problem
+from twin import old_pickles
 from twin.distributions import Distribution
+
+old_pickles.register()
 
 
 class Failures(NamedTuple):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.jit import inline, kernel
-from optimizer.names import fold
+from optimizer.model.names import fold
 from optimizer.search.chance import mix
 from twin.distributions import ARGUMENTS, Distribution
 

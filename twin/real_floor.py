@@ -8,12 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
-from optimizer.plan import Plan, PlanRow
-from optimizer.problem import Problem
-from optimizer.replanning import ReplanRules, completions, revise
-from optimizer.search.auto import retime
-from optimizer.solving import Progress, Result, solve
-from optimizer.state import (
+from optimizer.model.problem import Problem
+from optimizer.model.state import (
     ShopState,
     known_by,
     measure_whole,
@@ -21,6 +17,10 @@ from optimizer.state import (
     valid_rows,
     whole_plan,
 )
+from optimizer.plan import Plan, PlanRow
+from optimizer.replanning import ReplanRules, completions, revise
+from optimizer.search.auto import retime
+from optimizer.solving import Progress, Result, solve
 from twin.plant import Plant
 from twin.results import frame
 from twin.simulation import simulate

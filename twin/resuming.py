@@ -3,9 +3,8 @@
 import math
 from dataclasses import replace
 
-from optimizer.plan import Plan, PlanRow
-from optimizer.problem import Operation
-from optimizer.state import (
+from optimizer.model.problem import Operation
+from optimizer.model.state import (
     Actual,
     ShopState,
     commitments,
@@ -14,6 +13,7 @@ from optimizer.state import (
     option_used,
     rest_of,
 )
+from optimizer.plan import Plan, PlanRow
 from twin.plant import Plant, ScriptedEvent
 
 

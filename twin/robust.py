@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from optimizer.budget import Budget
 from optimizer.checker import check
 from optimizer.errors import InputError
 from optimizer.jit import Ints, working_clock
-from optimizer.measures import Floats, OrderTimes, measure_orders
-from optimizer.names import suggest
+from optimizer.model.measures import Floats, OrderTimes, measure_orders
+from optimizer.model.names import suggest
 from optimizer.plan import Plan
 from optimizer.search import strategy
 from optimizer.search.auto import searcher_holding
@@ -24,7 +25,6 @@ from optimizer.search.schedule import Solution
 from optimizer.search.searcher import Searcher
 from optimizer.search.translation import to_plan
 from optimizer.solving import DEFAULT_SECONDS, Progress, Result, solve
-from optimizer.stopping import Budget
 from twin.layout import Layout
 from twin.plant import Behaviour, Plant
 from twin.replay.engine import Replay, UnfinishedError

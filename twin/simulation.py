@@ -9,10 +9,10 @@ from typing import NamedTuple
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.jit import working_clock
+from optimizer.model.state import ShopState, valid_rows
 from optimizer.plan import Plan
 from optimizer.replanning import with_margins
 from optimizer.solving import solve
-from optimizer.state import ShopState, valid_rows
 from twin.experiment import Experiment, run_in_parallel
 from twin.plant import Plant
 from twin.policies.policy import Effort, Policy, parse_policy

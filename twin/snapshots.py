@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from optimizer.problem import Problem
-from optimizer.working_time import WorkingTime
+from optimizer.model.problem import Problem
+from optimizer.model.working_time import WorkingTime
 from twin import events
 
 _STATES = (events.PROCESSING, events.SETUP, events.BLOCKED, events.AWAITS_CREW, events.STARVED)

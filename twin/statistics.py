@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.measures import Floats
+from optimizer.model.measures import Floats
 
 _NORMAL_975 = 1.959963984540054
 _RESAMPLES = 1000

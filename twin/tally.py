@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.measures import Floats, OrderTimes, measure_orders
+from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.plan import Plan, PlanRow
 from twin import events
 from twin.delays import Cause, DelayTracer

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 from dashboards.app.jobs import Job
 from dashboards.app.revisions import Edition, Revision, Revisions
 from optimizer.errors import InputError
-from optimizer.names import fold
+from optimizer.model.names import fold
+from optimizer.model.state import ShopState, as_planned
 from optimizer.plan import Plan
 from optimizer.solving import solve
-from optimizer.state import ShopState, as_planned
 from scenarios.actuals import read_state
 from scenarios.files.reading import read_tables, rows_as_table
 from scenarios.files.schema import Kind

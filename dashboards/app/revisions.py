@@ -15,8 +15,8 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 
 from optimizer.errors import InputError
+from optimizer.model.state import Actual, ShopState
 from optimizer.plan import Plan, PlanRow
-from optimizer.state import Actual, ShopState
 from scenarios.files.reading import PlantTables, tables_from_rows
 from scenarios.files.writing import as_json
 from scenarios.plant_files import build_plant, outputs_of

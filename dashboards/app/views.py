@@ -11,7 +11,7 @@ from dashboards.app.revisions import Revision
 from dashboards.app.widgets import Element, answer, card, empty, graph, hint, table
 from dashboards.gantt import gantt
 from dashboards.wording import instant
-from optimizer.state import ShopState, measure_whole
+from optimizer.model.state import ShopState, measure_whole
 from twin import events
 from twin.comparison import Comparison
 from twin.results import Simulation

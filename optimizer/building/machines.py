@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 from optimizer.building.products import Product
 from optimizer.building.rows import DowntimeRow, MachineRow, SetupRow, ShiftRow
-from optimizer.calendar import Calendar, Shift, Window, covers_whole_week, merge
-from optimizer.clock import Clock
 from optimizer.errors import Faults
-from optimizer.names import ANY, Directory, MachineNames, fold, split_list, suggest
-from optimizer.setups import START, Setup, SetupRules, Traits
+from optimizer.model.calendar import Calendar, Shift, Window, covers_whole_week, merge
+from optimizer.model.clock import Clock
+from optimizer.model.names import ANY, Directory, MachineNames, fold, split_list, suggest
+from optimizer.model.setups import START, Setup, SetupRules, Traits
 
 _Layer = dict[tuple[str, str], Setup]
 

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from optimizer.building.products import Product, sort_topologically
 from optimizer.building.rows import FixedRow, OrderRow, distinct
-from optimizer.clock import Clock
 from optimizer.errors import Faults, Place
-from optimizer.names import Directory
-from optimizer.problem import Machine, Operation, Order
-from optimizer.working_time import WorkingTime
+from optimizer.model.clock import Clock
+from optimizer.model.names import Directory
+from optimizer.model.problem import Machine, Operation, Order
+from optimizer.model.working_time import WorkingTime
 
 
 def resolve_orders(

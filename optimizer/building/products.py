@@ -7,11 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from optimizer.building.rows import StepRow
-from optimizer.clock import Clock
 from optimizer.errors import Faults, Place
-from optimizer.names import Directory, MachineNames, fold
-from optimizer.problem import Operation, Option
-from optimizer.setups import Traits
+from optimizer.model.clock import Clock
+from optimizer.model.names import Directory, MachineNames, fold
+from optimizer.model.problem import Operation, Option
+from optimizer.model.setups import Traits
 
 
 class Route(NamedTuple):

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-from optimizer.calendar import Shift
 from optimizer.errors import Faults, Place
-from optimizer.names import fold
+from optimizer.model.calendar import Shift
+from optimizer.model.names import fold
 
 
 class MachineRow(NamedTuple):

@@ -3,7 +3,7 @@
 import re
 from datetime import date, time
 
-from optimizer.calendar import DAY_SECONDS
+from optimizer.model.calendar import DAY_SECONDS
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TIME_OF_DAY = re.compile(r"(\d{1,2})(?:[:.](\d\d)(?::(\d\d))?)?\s*(am|pm)?")

@@ -7,7 +7,7 @@ from itertools import permutations
 from ortools.sat.python import cp_model
 
 from optimizer.exact.cp_variables import OperationVariables, Variable
-from optimizer.problem import Option, Order, Problem
+from optimizer.model.problem import Option, Order, Problem
 
 Operations = Sequence[OperationVariables]
 

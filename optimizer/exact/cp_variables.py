@@ -4,9 +4,9 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from optimizer.calendar import Calendar
 from optimizer.exact.horizon import Windows, longest_setup
-from optimizer.problem import Operation, Problem
+from optimizer.model.calendar import Calendar
+from optimizer.model.problem import Operation, Problem
 
 Variable = Any
 

@@ -2,9 +2,9 @@
 
 import math
 
-from optimizer.calendar import Calendar
-from optimizer.problem import Machine, Option, Problem
-from optimizer.working_time import NEVER, WorkingTime
+from optimizer.model.calendar import Calendar
+from optimizer.model.problem import Machine, Option, Problem
+from optimizer.model.working_time import NEVER, WorkingTime
 
 Windows = list[tuple[int, int, int]]
 """(opens, closes, open time before it) of each window up to the horizon."""

@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from optimizer.budget import Budget
 from optimizer.checker import check
-from optimizer.clock import FOREVER
 from optimizer.errors import InfeasibleError
 from optimizer.exact.horizon import safe_horizon
 from optimizer.methods import Outcome, Request
+from optimizer.model.clock import FOREVER
+from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
-from optimizer.problem import Problem
 from optimizer.search import auto
-from optimizer.stopping import Budget
 
 _SEARCH_SHARE, _MOST_SEARCH_SECONDS = 0.1, 5.0
 _TOLERANCE = 1e-7

@@ -9,8 +9,8 @@ from optimizer.exact.horizon import safe_horizon
 from optimizer.exact.incumbent import find_incumbent, plan_row
 from optimizer.exact.mip_model import Formulation
 from optimizer.methods import Outcome, Request
+from optimizer.model.problem import Problem
 from optimizer.plan import Plan
-from optimizer.problem import Problem
 
 _MOST_ARCS = 100_000
 _INFEASIBLE = 2

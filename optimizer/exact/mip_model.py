@@ -9,10 +9,10 @@ import math
 from itertools import permutations
 from typing import NamedTuple
 
-from optimizer.calendar import Calendar
 from optimizer.exact.horizon import longest_setup, windows_by_calendar
 from optimizer.exact.linear import LinearModel, Terms
-from optimizer.problem import Order, Problem
+from optimizer.model.calendar import Calendar
+from optimizer.model.problem import Order, Problem
 
 
 class Times(NamedTuple):

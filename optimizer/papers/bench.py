@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.jit import Ints, Records, inline, records, routine
-from optimizer.objective import MEASURES
-from optimizer.problem import Problem
+from optimizer.model.objective import MEASURES
+from optimizer.model.problem import Problem
 from optimizer.search.order_annealing import Waves
 from optimizer.search.schedule import Schedule, Solution, blank_schedule, blank_solution
 from optimizer.search.shop import NONE, Shop

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 
 from optimizer.errors import InputError
-from optimizer.problem import Problem
+from optimizer.model.problem import Problem
 from optimizer.search.order_annealing import stage_ranks
 
 Feature = Callable[[Problem], str | None]

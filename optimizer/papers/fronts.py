@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.jit import Ints, inline, kernel
-from optimizer.objective import MEASURES
+from optimizer.model.objective import MEASURES
 from optimizer.papers import features
 from optimizer.papers.bench import CHILD, FIFO, Bench, Population, copy_individual, running, size_of
 from optimizer.papers.decoding import evaluate_part

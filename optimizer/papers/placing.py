@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimizer.jit import inline, routine
-from optimizer.objective import MEASURES
+from optimizer.model.objective import MEASURES
 from optimizer.papers.bench import Bench, copy_row
 from optimizer.search.shop import NONE
 from optimizer.search.timing import earliest, length, setup_before

@@ -10,7 +10,7 @@ from typing import Any
 
 from optimizer.errors import InputError
 from optimizer.methods import METHODS, Outcome, Request
-from optimizer.names import suggest
+from optimizer.model.names import suggest
 from optimizer.papers.running import Run
 
 _SMALLEST_POPULATION, _LARGEST_COUNT = 4, 100_000

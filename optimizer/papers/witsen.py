@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from optimizer.budget import Budget
 from optimizer.checker import check
 from optimizer.papers import features
 from optimizer.papers.bench import CHILD, TASK_KEYS, TASK_PERMUTATION
@@ -16,7 +17,6 @@ from optimizer.search import idle_time
 from optimizer.search.schedule import Solution, blank_solution
 from optimizer.search.shop import option_counts
 from optimizer.search.translation import to_plan
-from optimizer.stopping import Budget
 
 CANNOT_HANDLE = (
     features.returning_work,

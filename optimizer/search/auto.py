@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from optimizer.clock import FOREVER
+from optimizer.budget import Budget, Pace
 from optimizer.methods import Outcome, Request
+from optimizer.model.clock import FOREVER
+from optimizer.model.problem import Problem
 from optimizer.plan import Plan
-from optimizer.problem import Problem
 from optimizer.search import strategy
 from optimizer.search.bounds import lower_bound
 from optimizer.search.construction import construct
@@ -16,7 +17,6 @@ from optimizer.search.searcher import Searcher
 from optimizer.search.shop import Shop, flatten, flatten_machines
 from optimizer.search.team import Team
 from optimizer.search.translation import timed, to_plan, to_solution
-from optimizer.stopping import Budget, Pace
 
 _MARGIN = 3
 

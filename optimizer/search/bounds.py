@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from optimizer.clock import FOREVER
 from optimizer.jit import Ints, Records, inline, kernel, records
+from optimizer.model.clock import FOREVER
 from optimizer.search.shop import NONE, WAITS, Shop, option_counts
 from optimizer.search.timing import earliest, length, setup_before
 

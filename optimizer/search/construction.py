@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.jit import Ints
-from optimizer.problem import Problem
+from optimizer.model.problem import Problem
 from optimizer.search.idle_time import expected_seconds
 from optimizer.search.order_annealing import Waves, plan_waves
 from optimizer.search.schedule import Solution

@@ -12,16 +12,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from optimizer.measures import OrderTimes, measure_orders
+from optimizer.budget import Budget
 from optimizer.methods import Request
-from optimizer.objective import Objective
+from optimizer.model.measures import OrderTimes, measure_orders
+from optimizer.model.objective import Objective
 from optimizer.plan import Plan
 from optimizer.search import auto, strategy
 from optimizer.search.schedule import Solution
 from optimizer.search.searcher import Score, Searcher
 from optimizer.search.team import Team
 from optimizer.search.translation import timed, to_plan, to_solution
-from optimizer.stopping import Budget
 
 Point = tuple[float, float]
 Value = TypeVar("Value")

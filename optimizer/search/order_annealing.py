@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.clock import FOREVER
 from optimizer.jit import Ints, Record, Records, inline, kernel, records, routine
-from optimizer.problem import Problem
+from optimizer.model.clock import FOREVER
+from optimizer.model.problem import Problem
 from optimizer.search.chance import below, exponential, uniform
 from optimizer.search.costs import order_cost, order_strain
 from optimizer.search.schedule import Solution

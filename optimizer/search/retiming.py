@@ -3,8 +3,8 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from optimizer.clock import FOREVER
 from optimizer.jit import inline, routine
+from optimizer.model.clock import FOREVER
 from optimizer.search.costs import count_changes, early_completion, note_order
 from optimizer.search.schedule import Schedule
 from optimizer.search.shop import NONE, WAITS, Shop

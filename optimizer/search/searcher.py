@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.budget import Pace
 from optimizer.jit import Ints
 from optimizer.search.idle_time import optimal_targets
 from optimizer.search.operation_annealing import MOVES, anneal_operations, blank_run
@@ -14,7 +15,6 @@ from optimizer.search.order_annealing import Waves, anneal_orders, blank_workspa
 from optimizer.search.schedule import Solution, blank_schedule, blank_solution
 from optimizer.search.shop import Shop
 from optimizer.search.tabu import blank_memory, tabu_search
-from optimizer.stopping import Pace
 
 _TABU_WORK_PRICE = 0.5
 """What a tick of extra processing counts, beside a tick on the critical path."""

@@ -7,13 +7,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optimizer.calendar import Calendar, Window
-from optimizer.clock import FOREVER
 from optimizer.jit import Ints, Records, records
-from optimizer.names import ANY
-from optimizer.objective import MEASURES
-from optimizer.problem import Problem
-from optimizer.setups import START, Setup, SetupRules, Traits
+from optimizer.model.calendar import Calendar, Window
+from optimizer.model.clock import FOREVER
+from optimizer.model.names import ANY
+from optimizer.model.objective import MEASURES
+from optimizer.model.problem import Problem
+from optimizer.model.setups import START, Setup, SetupRules, Traits
 
 WAITS: Final = 1 << 48
 """Added to a setup that waits for the order, so that one sum carries both length and kind."""

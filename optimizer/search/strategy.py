@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from optimizer.objective import MEASURES
-from optimizer.problem import Problem
+from optimizer.model.objective import MEASURES
+from optimizer.model.problem import Problem
 from optimizer.search import idle_time
 from optimizer.search.construction import Recipe
 from optimizer.search.evolution import evolve, has_linked_orders

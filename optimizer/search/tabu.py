@@ -9,8 +9,8 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from optimizer.clock import FOREVER
 from optimizer.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.model.clock import FOREVER
 from optimizer.search.chance import below, uniform
 from optimizer.search.retiming import arrival_and_earliest_end
 from optimizer.search.schedule import (

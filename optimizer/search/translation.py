@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
-from optimizer.problem import Problem
 from optimizer.search.operation_annealing import time_schedule
 from optimizer.search.schedule import Solution, blank_solution
 from optimizer.search.searcher import Searcher

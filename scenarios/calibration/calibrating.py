@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from optimizer.clock import UNIT_SECONDS
 from optimizer.errors import InputError
+from optimizer.model.clock import UNIT_SECONDS
 from scenarios.calibration.holdout import Backtest, backtest, default_cut
 from scenarios.calibration.log import read_log
 from scenarios.calibration.model import FittedPlant

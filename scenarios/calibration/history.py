@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optimizer.names import fold
+from optimizer.model.names import fold
 from scenarios.calibration.log import BREAKDOWN, WORK, Log, Report
 
 _MACHINE_IN_NAME = re.compile(r"\W*\bmachine\s*\d+\b\W*", re.IGNORECASE)

@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from optimizer.clock import LARGEST_TIME, Clock
 from optimizer.errors import Faults, InputError
-from optimizer.names import fold, suggest
+from optimizer.model.clock import LARGEST_TIME, Clock
+from optimizer.model.names import fold, suggest
 from scenarios.files.cells import (
     AmbiguityError,
     CellReader,

@@ -8,8 +8,8 @@ from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from typing import Any
 
-from optimizer.durations import parse_duration, parse_number
-from optimizer.names import fold
+from optimizer.building.durations import parse_duration, parse_number
+from optimizer.model.names import fold
 from scenarios.files.dates import clock_change_problem, order_shown_by, parse_date
 from scenarios.files.schema import Kind
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from optimizer.names import fold
+from optimizer.model.names import fold
 from scenarios.files.schema import SYNONYMS, TABLES
 
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]\s*([a-z]+)\s*[)\]]")

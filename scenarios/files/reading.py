@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from optimizer.errors import Faults, InputError, Place
-from optimizer.names import fold
+from optimizer.model.names import fold
 from scenarios.files.cells import CellReader, Conventions, Evidence, as_text
 from scenarios.files.headers import misspelling_of, resemblance, squash
 from scenarios.files.schema import PLANT_TABLES, REQUIRED_TABLES, TABLES, Kind

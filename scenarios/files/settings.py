@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
-from optimizer.builder import find_zone
-from optimizer.durations import parse_unit
+from optimizer.building.builder import find_zone
+from optimizer.building.durations import parse_unit
 from optimizer.errors import Faults, Place
-from optimizer.names import fold, suggest
-from optimizer.objective import Objective
+from optimizer.model.names import fold, suggest
+from optimizer.model.objective import Objective
 from scenarios.files.cells import CellReader, Conventions
 from scenarios.files.headers import squash
 from scenarios.files.schema import SETTINGS, Kind

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from optimizer.errors import Faults
-from optimizer.names import ANY, fold
+from optimizer.model.names import ANY, fold
 from scenarios.files.cells import as_text
 from scenarios.files.headers import known_headings, split_unit, squash
 from scenarios.files.schema import PLANT_TABLES

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from optimizer.errors import Faults, Place
-from optimizer.names import fold
+from optimizer.model.names import fold
 from scenarios.files.cells import CellReader, Value, as_text, look_like_excel_dates
 from scenarios.files.headers import known_headings, misspelling_of, resemblance, split_unit, squash
 from scenarios.files.schema import Column, Kind

@@ -5,7 +5,7 @@ from random import Random
 from typing import Any
 
 from optimizer.errors import InputError
-from optimizer.names import fold, suggest
+from optimizer.model.names import fold, suggest
 from scenarios.generators import flow_lines, mattresses, mixed, print_shop
 
 Tables = dict[str, Any]

@@ -4,7 +4,7 @@ from itertools import permutations
 from random import Random
 from typing import Any
 
-from optimizer.setups import START
+from optimizer.model.setups import START
 
 Row = dict[str, Any]
 Rows = list[Row]

@@ -3,8 +3,8 @@
 from random import Random
 from typing import Any
 
-from optimizer.objective import MEASURES
-from optimizer.setups import START
+from optimizer.model.objective import MEASURES
+from optimizer.model.setups import START
 
 Rows = list[dict[str, Any]]
 _FAMILIES, _COLOURS = ("A", "B", "C"), ("red", "blue")

@@ -6,7 +6,7 @@ from itertools import pairwise, permutations
 from random import Random
 from typing import Any
 
-from optimizer.setups import START
+from optimizer.model.setups import START
 
 _SIZES = range(1, 11)
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from optimizer.errors import InputError, Place
-from optimizer.names import fold, suggest
-from optimizer.objective import Objective
+from optimizer.model.names import fold, suggest
+from optimizer.model.objective import Objective
 from scenarios.files.reading import PlantTables, rows_as_table
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Row, Table

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from optimizer.errors import InputError
-from optimizer.names import suggest
-from optimizer.objective import MEASURES
+from optimizer.model.names import suggest
+from optimizer.model.objective import MEASURES
 from scenarios.bundled import locate
 from scenarios.files.reading import PlantTables, read_tables, tables_from_rows
 from scenarios.files.sheets import require_known_version

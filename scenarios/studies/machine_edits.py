@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from optimizer.building.products import Route
 from optimizer.errors import Faults, InputError, Place
-from optimizer.names import MachineNames, fold
-from optimizer.problem import Operation, Option
-from optimizer.setups import SetupRules
+from optimizer.model.names import MachineNames, fold
+from optimizer.model.problem import Operation, Option
+from optimizer.model.setups import SetupRules
 from twin.plant import Behaviour, Failures, Plant
 
 _SMALLEST_FACTOR, _LARGEST_FACTOR = 1e-3, 1e3

@@ -11,7 +11,7 @@ from optimizer.errors import InputError
 from shoptwin.cli.terminal import warn
 
 if TYPE_CHECKING:
-    from optimizer.state import ShopState
+    from optimizer.model.state import ShopState
     from twin.plant import Plant
 
 PLANT_HELP = "A workbook, a folder of CSV files, a JSON file, or the name of a bundled plant."

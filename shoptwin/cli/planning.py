@@ -16,8 +16,8 @@ from shoptwin.cli.options import duration, load_plant, load_state, prepare_folde
 from shoptwin.cli.terminal import print_json, print_table, progress_bar, say, tell, warn
 
 if TYPE_CHECKING:
+    from optimizer.model.state import ShopState
     from optimizer.solving import Progress, Result
-    from optimizer.state import ShopState
     from twin.plant import Plant
     from twin.robust import RobustResult
 
@@ -170,7 +170,7 @@ def _present_plan(
 
 def _export_lp(plant: Plant, state: ShopState | None, path: Path) -> None:
     from optimizer.exact.mip import lp_file
-    from optimizer.state import remaining_problem
+    from optimizer.model.state import remaining_problem
     from scenarios.files.writing import write_files
 
     if path.suffix.lower() != ".lp":
@@ -189,7 +189,7 @@ def _solve_pareto(
 ) -> None:
     import shoptwin
     from dashboards.front_report import front_listing, front_report, front_sentence
-    from optimizer.durations import parse_number
+    from optimizer.building.durations import parse_number
     from scenarios.result_files import write_front
 
     prepare_folder(out)
@@ -309,7 +309,7 @@ def replan(
     """Revise a plan from what has happened on the floor."""
     import shoptwin
     from dashboards import wording
-    from optimizer.state import ShopState, as_planned, valid_rows
+    from optimizer.model.state import ShopState, as_planned, valid_rows
     from scenarios.result_files import write_replan
 
     _prepare_output(out, source, actuals, events, new_orders)

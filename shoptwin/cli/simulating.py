@@ -178,7 +178,7 @@ def simulate(
 
 
 def _share(text: str | None) -> float | None:
-    from optimizer.durations import parse_number
+    from optimizer.building.durations import parse_number
 
     if text is None:
         return None

@@ -3,7 +3,7 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from optimizer.jit import fingerprint
-from optimizer.objective import Objective
+from optimizer.model.objective import Objective
 from shoptwin import Builder, InputError, solve
 from tests.plants import one_machine, times_of
 

@@ -6,6 +6,7 @@ import moocore
 import numpy as np
 import pytest
 
+from optimizer.budget import Budget
 from optimizer.methods import METHODS, Request
 from optimizer.papers import bench, permutations
 from optimizer.papers.assignment_rules import NAMES
@@ -13,7 +14,6 @@ from optimizer.papers.jungwattanakit import johnson
 from optimizer.papers.running import Run
 from optimizer.papers.witsen import repaired_lower_bound
 from optimizer.pareto import hypervolume
-from optimizer.stopping import Budget
 from shoptwin import Builder, InfeasibleError, InputError, generate, read_plant, solve
 from tests import papers
 from tests.plants import brute_force_flow_shop, line, mixed_plant, times_of

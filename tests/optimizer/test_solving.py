@@ -5,11 +5,11 @@ from datetime import datetime
 
 import pytest
 
+from optimizer.budget import Budget
 from optimizer.search.auto import searcher_holding
 from optimizer.search.shop import flatten
 from optimizer.search.strategy import cooling
 from optimizer.search.translation import to_plan
-from optimizer.stopping import Budget
 from scenarios.generators import generate
 from shoptwin import (
     Builder,

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from optimizer.state import Actual, remaining_problem
+from optimizer.model.state import Actual, remaining_problem
 from scenarios.files.writing import Output, as_csv
 from scenarios.plan_files import as_cell
 from shoptwin import (

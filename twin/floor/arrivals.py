@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from optimizer.problem import Order
+from optimizer.model.problem import Order
 from twin import randomness
 from twin.floor.agenda import Phase
 from twin.plant import Arrivals

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import simpy
 
-from optimizer.working_time import NEVER, WorkingTime
+from optimizer.model.working_time import NEVER, WorkingTime
 from twin.floor.agenda import Agenda, Phase
 from twin.plant import Crew
 

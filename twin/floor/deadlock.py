@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from optimizer.errors import InfeasibleError
-from optimizer.working_time import NEVER
+from optimizer.model.working_time import NEVER
 from twin.events import PROCESSING
 from twin.floor.jobs import Job
 

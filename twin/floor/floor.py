@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import simpy
 
-from optimizer.problem import Order
-from optimizer.working_time import NEVER
+from optimizer.model.problem import Order
+from optimizer.model.working_time import NEVER
 from twin import events, randomness
 from twin.floor.agenda import Agenda, Phase
 from twin.floor.arrivals import OrderStream

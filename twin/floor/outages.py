@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from optimizer.working_time import NEVER
+from optimizer.model.working_time import NEVER
 from twin.events import DOWN
 from twin.floor.agenda import Moment, Phase, Process
 from twin.floor.crews import Call

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import simpy
 
 from optimizer.errors import InfeasibleError
-from optimizer.problem import Option
-from optimizer.setups import NO_SETUP, Setup, Traits
-from optimizer.working_time import NEVER
+from optimizer.model.problem import Option
+from optimizer.model.setups import NO_SETUP, Setup, Traits
+from optimizer.model.working_time import NEVER
 from twin import events, randomness
 from twin.floor.agenda import Moment, Phase, Process
 from twin.floor.crews import Call, CrewPool

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from optimizer.problem import Option
+from optimizer.model.problem import Option
 from twin import events
 from twin.floor.agenda import Phase
 from twin.floor.jobs import Job, LiveOrder

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from optimizer.model.problem import Option, Problem
 from optimizer.plan import Plan
-from optimizer.problem import Option, Problem
 from twin.floor.floor import Floor
 from twin.floor.jobs import Job, LiveOrder
 from twin.floor.station import Station

@@ -2,8 +2,8 @@
 
 from dataclasses import fields
 
-from optimizer.problem import Problem
-from optimizer.state import Actual, ShopState
+from optimizer.model.problem import Problem
+from optimizer.model.state import Actual, ShopState
 from twin import events
 from twin.floor.floor import Floor
 from twin.floor.jobs import Job

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from optimizer.clock import LARGEST_TIME
-from optimizer.durations import parse_duration, parse_number
+from optimizer.building.durations import parse_duration, parse_number
 from optimizer.errors import InputError
-from optimizer.names import suggest
+from optimizer.model.clock import LARGEST_TIME
+from optimizer.model.names import suggest
 from optimizer.replanning import ReplanRules, mean_operation_time
 from twin.plant import Plant
 from twin.policies.rules import LONG_NAMES, RULES, Rule

@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
-from optimizer.problem import Problem
 from optimizer.replanning import revise
 from optimizer.solving import Result, solve
 from twin import events

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.jit import Ints, inline, kernel, routine
+from optimizer.model.working_time import NEVER
 from optimizer.search.shop import WAITS, Shop
 from optimizer.search.timing import length, setup_before
-from optimizer.working_time import NEVER
 from twin.randomness import LAG, PLANNED, PROCESSING, SETUP, factor, scale, stream_of
 from twin.replay.machine import (
     TOO_LATE,

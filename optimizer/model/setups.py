@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from optimizer.names import ANY
+from optimizer.model.names import ANY
 
 START = "(start)"
 

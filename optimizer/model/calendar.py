@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from optimizer.clock import FOREVER, Clock
+from optimizer.model.clock import FOREVER, Clock
 
 DAY_SECONDS = 86400
 WEEK_SECONDS = 7 * DAY_SECONDS

@@ -5,8 +5,8 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import Final
 
-from optimizer.calendar import Calendar
-from optimizer.clock import FOREVER
+from optimizer.model.calendar import Calendar
+from optimizer.model.clock import FOREVER
 
 NEVER: Final = 1 << 61
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.objective import Objective
+from optimizer.model.objective import Objective
+from optimizer.model.problem import Problem
+from optimizer.model.setups import Traits
 from optimizer.plan import Plan
-from optimizer.problem import Problem
-from optimizer.setups import Traits
 
 Floats = NDArray[np.float64]
 

@@ -21,12 +21,12 @@ from optimizer.building.machines import (
 from optimizer.building.orders import apply_pins, resolve_orders
 from optimizer.building.products import Product, resolve_products
 from optimizer.building.shifts import parse_days, parse_time_of_day
-from optimizer.calendar import DAY_SECONDS, Shift
-from optimizer.clock import LARGEST_TIME, UNIT_SECONDS, Clock, finest_resolution
 from optimizer.errors import Faults, InputError, Place
-from optimizer.names import Directory, MachineNames, fold, suggest
-from optimizer.objective import Objective
-from optimizer.problem import Machine, Problem
+from optimizer.model.calendar import DAY_SECONDS, Shift
+from optimizer.model.clock import LARGEST_TIME, UNIT_SECONDS, Clock, finest_resolution
+from optimizer.model.names import Directory, MachineNames, fold, suggest
+from optimizer.model.objective import Objective
+from optimizer.model.problem import Machine, Problem
 
 Duration = float | timedelta
 Instant = float | datetime | timedelta

@@ -1,6 +1,6 @@
 """The one model: orders as graphs of operations, on machines with setups and calendars.
 
-Times here are ticks. `optimizer.builder` makes valid problems from a planner's figures.
+Times here are ticks. `optimizer.building.builder` makes valid problems from a planner's figures.
 """
 
 from collections.abc import Iterable, Mapping
@@ -10,12 +10,12 @@ from itertools import chain
 from operator import is_
 from typing import NamedTuple, Self
 
-from optimizer.calendar import Calendar
-from optimizer.clock import Clock
 from optimizer.errors import InputError
-from optimizer.names import fold
-from optimizer.objective import Objective
-from optimizer.setups import NO_SETUP, START, Setup, SetupRules, Traits, setup_between
+from optimizer.model.calendar import Calendar
+from optimizer.model.clock import Clock
+from optimizer.model.names import fold
+from optimizer.model.objective import Objective
+from optimizer.model.setups import NO_SETUP, START, Setup, SetupRules, Traits, setup_between
 
 
 class Option(NamedTuple):

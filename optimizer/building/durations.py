@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from optimizer.clock import UNIT_SECONDS
+from optimizer.model.clock import UNIT_SECONDS
 
 _UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),

@@ -3,7 +3,7 @@
 import re
 from dataclasses import astuple, dataclass, fields
 
-from optimizer.names import suggest
+from optimizer.model.names import suggest
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _TERM = re.compile(

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 from optimizer.errors import InfeasibleError
-from optimizer.measures import measure_plan
+from optimizer.model.measures import measure_plan
+from optimizer.model.problem import Machine, Operation, Option, Order, Problem
+from optimizer.model.working_time import NEVER, WorkingTime
 from optimizer.plan import Plan, PlanRow
-from optimizer.problem import Machine, Operation, Option, Order, Problem
-from optimizer.working_time import NEVER, WorkingTime
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
 _FINE = 1000
