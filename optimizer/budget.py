@@ -5,8 +5,8 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from optimizer.compiled.jit import working_clock
 from optimizer.errors import InputError
-from optimizer.jit import working_clock
 
 MOVES_PER_ITERATION = 10
 _MOVES_PER_SECOND = 3e6

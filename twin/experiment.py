@@ -8,7 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from optimizer.jit import working_clock
+from optimizer.compiled.jit import working_clock
 from optimizer.plan import Plan
 from twin.floor.floor import Floor
 from twin.layout import Layout

@@ -13,9 +13,9 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.jit import inline, kernel
+from optimizer.compiled.jit import inline, kernel
+from optimizer.compiled.random_numbers import mix
 from optimizer.model.names import fold
-from optimizer.search.chance import mix
 from twin.distributions import ARGUMENTS, Distribution
 
 Table = NDArray[np.float64]

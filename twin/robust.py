@@ -14,8 +14,8 @@ import numpy as np
 
 from optimizer.budget import Budget
 from optimizer.checker import check
+from optimizer.compiled.jit import Ints, working_clock
 from optimizer.errors import InputError
-from optimizer.jit import Ints, working_clock
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.model.names import suggest
 from optimizer.plan import Plan

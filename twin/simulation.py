@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from optimizer.checker import check
+from optimizer.compiled.jit import working_clock
 from optimizer.errors import InfeasibleError, InputError
-from optimizer.jit import working_clock
 from optimizer.model.state import ShopState, valid_rows
 from optimizer.plan import Plan
 from optimizer.replanning import with_margins

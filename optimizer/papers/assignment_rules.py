@@ -7,13 +7,13 @@ from typing import Final
 
 import numpy as np
 
-from optimizer.jit import Ints, inline, routine
+from optimizer.compiled.flat_problem import NONE, WAITS
+from optimizer.compiled.jit import Ints, inline, routine
+from optimizer.compiled.lookups import options_of
+from optimizer.compiled.timing import length, setup_before
 from optimizer.papers.bench import Bench
-from optimizer.papers.lookups import options_of
 from optimizer.papers.placing import needs, trial
 from optimizer.search.moves import option_on
-from optimizer.search.shop import NONE, WAITS
-from optimizer.search.timing import length, setup_before
 
 NAMES = ("fam", "est", "ect", "epns", "ecns", "fm", "njsm", "sct", "ab")
 FAM, EST, ECT, EPNS, ECNS, FM, NJSM, SCT, AB = range(1, 10)

@@ -5,12 +5,12 @@ from typing import Final, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.jit import Ints, Records, inline, records, routine
+from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.jit import Ints, Records, inline, records, routine
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
 from optimizer.search.order_annealing import Waves
 from optimizer.search.schedule import Schedule, Solution, blank_schedule, blank_solution
-from optimizer.search.shop import NONE, Shop
 
 # Decoders. The first places whole orders in turn; the next five go stage by stage.
 BY_ORDER: Final = 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizer.jit import Ints, inline, kernel, routine
+from optimizer.compiled.jit import Ints, inline, kernel, routine
 from optimizer.papers.bench import (
     BY_ORDER,
     FIFO_OR_PERMUTATION,

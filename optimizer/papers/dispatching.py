@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.jit import Ints, inline, kernel
+from optimizer.compiled.flat_problem import NONE
+from optimizer.compiled.jit import Ints, inline, kernel
+from optimizer.compiled.lookups import options_of, predecessor_links
+from optimizer.compiled.timing import length, setup_before
 from optimizer.papers.assignment_rules import assign, visit
 from optimizer.papers.bench import Bench
-from optimizer.papers.lookups import options_of, predecessor_links
 from optimizer.papers.placing import append, clear, measure
 from optimizer.search.moves import option_on
-from optimizer.search.shop import NONE
-from optimizer.search.timing import length, setup_before
 
 
 @kernel

@@ -5,7 +5,8 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.jit import Ints, inline, kernel
+from optimizer.compiled.jit import Ints, inline, kernel
+from optimizer.compiled.random_numbers import below, uniform
 from optimizer.model.objective import MEASURES
 from optimizer.papers import features
 from optimizer.papers.bench import CHILD, FIFO, Bench, Population, copy_individual, running, size_of
@@ -13,7 +14,6 @@ from optimizer.papers.decoding import evaluate_part
 from optimizer.papers.permutations import order_crossover, shift
 from optimizer.papers.running import Run, mean_times
 from optimizer.plan import Plan
-from optimizer.search.chance import below, uniform
 from optimizer.search.front_search import Point, non_dominated
 
 CANNOT_HANDLE = (*features.LINE, features.waiting_orders)

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.jit import Record, Records, inline, kernel, routine
+from optimizer.compiled.jit import Record, Records, inline, kernel, routine
+from optimizer.compiled.random_numbers import below, uniform
 from optimizer.papers.bench import (
     CHILD,
     SIBLING,
@@ -17,7 +18,6 @@ from optimizer.papers.decoding import evaluate
 from optimizer.papers.mutations import MUTATIONS, mutate
 from optimizer.papers.permutations import distance, pmx, shift, similar_order_crossover
 from optimizer.papers.selection import TOURNAMENT, cuts, extreme, replace_worst, select, shuffle
-from optimizer.search.chance import below, uniform
 
 _SJOX, _SBOX, _BCBX, _PMX = range(4)
 

@@ -6,7 +6,7 @@ Kernels allocate nothing, which rules out Numba's own heap and sort.
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.jit import Ints, inline, routine
+from optimizer.compiled.jit import Ints, inline, routine
 
 Keys = NDArray[np.float64]
 

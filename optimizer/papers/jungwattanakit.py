@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from optimizer.jit import Ints
+from optimizer.compiled.jit import Ints
 from optimizer.model.measures import Floats
 from optimizer.papers import features
 from optimizer.papers.bench import CHILD, FIFO_OR_PERMUTATION, Population

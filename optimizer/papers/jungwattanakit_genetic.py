@@ -1,12 +1,12 @@
 """The genetic algorithm of Jungwattanakit et al. (2008), section 6."""
 
-from optimizer.jit import Records, kernel
+from optimizer.compiled.jit import Records, kernel
+from optimizer.compiled.random_numbers import below, uniform
 from optimizer.papers.bench import Bench, Population, copy_individual, running, size_of
 from optimizer.papers.decoding import evaluate
 from optimizer.papers.mutations import mutate
 from optimizer.papers.permutations import opx, pmx
 from optimizer.papers.selection import cuts, extreme
-from optimizer.search.chance import below, uniform
 
 
 @kernel

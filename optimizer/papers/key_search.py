@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from optimizer.jit import Ints, Record, Records, inline, kernel, routine
+from optimizer.compiled.flat_problem import NONE
+from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, routine
+from optimizer.compiled.lookups import options_of, successor_links
+from optimizer.compiled.random_numbers import below, uniform
 from optimizer.papers.bench import (
     CHILD,
     SIBLING,
@@ -16,11 +19,8 @@ from optimizer.papers.bench import (
 from optimizer.papers.decoding import evaluate, evaluate_list
 from optimizer.papers.heaps import sort_by
 from optimizer.papers.list_decoders import list_to_keys
-from optimizer.papers.lookups import options_of, successor_links
 from optimizer.papers.selection import TOURNAMENT, extreme, select
 from optimizer.papers.task_lists import binding_predecessor, last_task, load, move
-from optimizer.search.chance import below, uniform
-from optimizer.search.shop import NONE
 
 _TABU = 1e15
 _BELOW_ONE = 1 - 1e-12

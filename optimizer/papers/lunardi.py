@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from optimizer.jit import Ints, Records, records
+from optimizer.compiled.flat_problem import option_counts
+from optimizer.compiled.jit import Ints, Records, records
 from optimizer.papers import features, key_search
 from optimizer.papers.bench import OPERATION_KEYS, Population
 from optimizer.papers.running import Run
-from optimizer.search.shop import option_counts
 
 CANNOT_HANDLE = (features.fed_fixed_starts, features.objective_beyond(["makespan"]))
 _LARGEST_MEDIUM = 110

@@ -3,8 +3,8 @@
 `marks` is scratch space with an entry for each item.
 """
 
-from optimizer.jit import Ints, inline, kernel
-from optimizer.search.shop import NONE
+from optimizer.compiled.flat_problem import NONE
+from optimizer.compiled.jit import Ints, inline, kernel
 
 
 @kernel

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from optimizer.checker import check
-from optimizer.jit import Ints, Records, records
+from optimizer.compiled.flat_problem import option_counts
+from optimizer.compiled.jit import Ints, Records, records
 from optimizer.methods import Outcome, Request
 from optimizer.papers.bench import TASK_LISTS, Population, new_bench, new_population
 from optimizer.papers.decoding import evaluate_part
@@ -20,7 +21,6 @@ from optimizer.search.auto import searcher_holding
 from optimizer.search.bounds import lower_bound
 from optimizer.search.order_annealing import plan_waves
 from optimizer.search.schedule import Solution
-from optimizer.search.shop import option_counts
 from optimizer.search.translation import to_plan
 
 _TICK_SECONDS, _REPORT_TICKS = 0.005, 20

@@ -1,14 +1,14 @@
 """Operators on the machines' task lists, and the second phase of Urlings' (2010) SRS."""
 
-from optimizer.jit import Ints, inline, kernel, routine
+from optimizer.compiled.flat_problem import NONE, WAITS
+from optimizer.compiled.jit import Ints, inline, kernel, routine
+from optimizer.compiled.lookups import options_of, predecessor_links, successor_links
+from optimizer.compiled.random_numbers import below
 from optimizer.papers.bench import CHILD, Bench, Population, copy_individual, copy_row, running
 from optimizer.papers.decoding import evaluate_list
 from optimizer.papers.insertion import accepts
-from optimizer.papers.lookups import options_of, predecessor_links, successor_links
-from optimizer.search.chance import below
 from optimizer.search.schedule import Solution, link_solution, relocate, undo_edits
 from optimizer.search.sequencing import keep_sequence, mend_sequence, restore_sequence
-from optimizer.search.shop import NONE, WAITS
 
 
 @routine

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from optimizer.jit import Ints, Records
+from optimizer.compiled.jit import Ints, Records
 from optimizer.papers import assignment_rules, features, urlings_genetic
 from optimizer.papers.assignment_rules import EPNS
 from optimizer.papers.bench import BY_ORDER, Population

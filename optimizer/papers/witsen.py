@@ -8,6 +8,7 @@ import numpy as np
 
 from optimizer.budget import Budget
 from optimizer.checker import check
+from optimizer.compiled.flat_problem import option_counts
 from optimizer.papers import features
 from optimizer.papers.bench import CHILD, TASK_KEYS, TASK_PERMUTATION
 from optimizer.papers.running import Run, settings_record
@@ -15,7 +16,6 @@ from optimizer.papers.witsen_genetic import one_child_ga
 from optimizer.plan import Plan
 from optimizer.search import idle_time
 from optimizer.search.schedule import Solution, blank_solution
-from optimizer.search.shop import option_counts
 from optimizer.search.translation import to_plan
 
 CANNOT_HANDLE = (

@@ -1,6 +1,8 @@
 """The genetic algorithm of Witsen (2019), section 4.1."""
 
-from optimizer.jit import Records, inline, kernel
+from optimizer.compiled.jit import Records, inline, kernel
+from optimizer.compiled.lookups import options_of
+from optimizer.compiled.random_numbers import below, uniform
 from optimizer.papers.bench import (
     CHILD,
     TASK_KEYS,
@@ -11,10 +13,8 @@ from optimizer.papers.bench import (
     size_of,
 )
 from optimizer.papers.decoding import evaluate
-from optimizer.papers.lookups import options_of
 from optimizer.papers.permutations import pmx, shift
 from optimizer.papers.selection import cuts, extreme
-from optimizer.search.chance import below, uniform
 
 
 @kernel

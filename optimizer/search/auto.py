@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from optimizer.budget import Budget, Pace
+from optimizer.compiled.flat_problem import Shop, flatten, flatten_machines
 from optimizer.methods import Outcome, Request
 from optimizer.model.clock import FOREVER
 from optimizer.model.problem import Problem
@@ -14,7 +15,6 @@ from optimizer.search import strategy
 from optimizer.search.bounds import lower_bound
 from optimizer.search.construction import construct
 from optimizer.search.searcher import Searcher
-from optimizer.search.shop import Shop, flatten, flatten_machines
 from optimizer.search.team import Team
 from optimizer.search.translation import timed, to_plan, to_solution
 

@@ -5,10 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from optimizer.jit import Ints, Records, inline, kernel, records
+from optimizer.compiled.flat_problem import NONE, WAITS, Shop, option_counts
+from optimizer.compiled.jit import Ints, Records, inline, kernel, records
+from optimizer.compiled.timing import earliest, length, setup_before
 from optimizer.model.clock import FOREVER
-from optimizer.search.shop import NONE, WAITS, Shop, option_counts
-from optimizer.search.timing import earliest, length, setup_before
 
 _MOST_MACHINE_SETS = 200
 

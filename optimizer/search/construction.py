@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.jit import Ints
+from optimizer.compiled.flat_problem import Shop
+from optimizer.compiled.jit import Ints
 from optimizer.model.problem import Problem
 from optimizer.search.idle_time import expected_seconds
 from optimizer.search.order_annealing import Waves, plan_waves
 from optimizer.search.schedule import Solution
 from optimizer.search.searcher import Score, Searcher
-from optimizer.search.shop import Shop
 
 _WORK_PRICES = (0.0, 1.0, 3.0, 10.0)
 _REACHES = (8, 24, 72)

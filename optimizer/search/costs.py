@@ -2,9 +2,9 @@
 
 import math
 
-from optimizer.jit import Record, inline, routine
+from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.jit import Record, inline, routine
 from optimizer.search.schedule import Schedule
-from optimizer.search.shop import NONE, Shop
 
 
 @inline

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.jit import Ints
+from optimizer.compiled.flat_problem import Shop
+from optimizer.compiled.jit import Ints
 from optimizer.search.construction import Recipe
 from optimizer.search.schedule import Solution
 from optimizer.search.searcher import Score, Searcher
-from optimizer.search.shop import Shop
 from optimizer.search.team import Team
 from optimizer.search.translation import timed
 

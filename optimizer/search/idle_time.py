@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimizer.jit import Ints, kernel
+from optimizer.compiled.flat_problem import NONE, WAITS, Shop
+from optimizer.compiled.jit import Ints, kernel
 from optimizer.search.schedule import Schedule
-from optimizer.search.shop import NONE, WAITS, Shop
 
 _ZERO = 0
 _PRICE_STEPS = 1e6

@@ -1,8 +1,10 @@
 """Simulated annealing on operations: the search that can reach every plan."""
 
-from optimizer.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.random_numbers import below, exponential, uniform
+from optimizer.compiled.timing import earliest, setup_start
 from optimizer.search import moves
-from optimizer.search.chance import below, exponential, uniform
 from optimizer.search.costs import appraise, update_outcomes
 from optimizer.search.retiming import (
     arrival_and_earliest_end,
@@ -19,8 +21,6 @@ from optimizer.search.sequencing import (
     restore_sequence,
     sort_by_start,
 )
-from optimizer.search.shop import NONE, Shop
-from optimizer.search.timing import earliest, setup_start
 
 MOVES = ("swap", "shift_run", "shift_order", "swap_orders", "swap_tails", "retarget")
 """A run holds the running total of these moves' shares. The rest are shifts of one operation."""

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.random_numbers import below, exponential, uniform
+from optimizer.compiled.timing import earliest, length, setup_before
 from optimizer.model.clock import FOREVER
 from optimizer.model.problem import Problem
-from optimizer.search.chance import below, exponential, uniform
 from optimizer.search.costs import order_cost, order_strain
 from optimizer.search.schedule import Solution
-from optimizer.search.shop import NONE, Shop
-from optimizer.search.timing import earliest, length, setup_before
 
 
 class Waves(NamedTuple):

@@ -3,12 +3,12 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from optimizer.jit import inline, routine
+from optimizer.compiled.flat_problem import NONE, WAITS, Shop
+from optimizer.compiled.jit import inline, routine
+from optimizer.compiled.timing import earliest, latest
 from optimizer.model.clock import FOREVER
 from optimizer.search.costs import count_changes, early_completion, note_order
 from optimizer.search.schedule import Schedule
-from optimizer.search.shop import NONE, WAITS, Shop
-from optimizer.search.timing import earliest, latest
 
 
 @inline

@@ -10,9 +10,9 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.jit import Ints, Records, inline, records, routine
-from optimizer.search.shop import NONE, Shop
-from optimizer.search.timing import length, setup_before
+from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.jit import Ints, Records, inline, records, routine
+from optimizer.compiled.timing import length, setup_before
 
 MOST_EDITS: Final = 256
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.budget import Pace
-from optimizer.jit import Ints
+from optimizer.compiled.flat_problem import Shop
+from optimizer.compiled.jit import Ints
 from optimizer.search.idle_time import optimal_targets
 from optimizer.search.operation_annealing import MOVES, anneal_operations, blank_run
 from optimizer.search.order_annealing import Waves, anneal_orders, blank_workspace, look_ahead
 from optimizer.search.schedule import Solution, blank_schedule, blank_solution
-from optimizer.search.shop import Shop
 from optimizer.search.tabu import blank_memory, tabu_search
 
 _TABU_WORK_PRICE = 0.5

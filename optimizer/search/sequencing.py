@@ -1,8 +1,8 @@
 """Keeps a schedule's sequence in line with its machine rings, and finds cycles."""
 
-from optimizer.jit import inline, routine
+from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.jit import inline, routine
 from optimizer.search.schedule import Schedule
-from optimizer.search.shop import NONE, Shop
 
 
 @routine

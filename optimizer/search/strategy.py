@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from optimizer.compiled.flat_problem import NONE, WAITS, Shop
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
 from optimizer.search import idle_time
@@ -21,7 +22,6 @@ from optimizer.search.line_strategy import search_line
 from optimizer.search.order_annealing import plan_waves
 from optimizer.search.schedule import Solution
 from optimizer.search.searcher import Cooling, Ramp, Score, Searcher, decoding_cost
-from optimizer.search.shop import NONE, WAITS, Shop
 from optimizer.search.team import Team
 
 Strategy = Callable[[Team, Searcher], None]

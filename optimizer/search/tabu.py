@@ -9,9 +9,11 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from optimizer.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.flat_problem import NONE, WAITS, Shop
+from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.random_numbers import below, uniform
+from optimizer.compiled.timing import earliest, latest, length, setup_before
 from optimizer.model.clock import FOREVER
-from optimizer.search.chance import below, uniform
 from optimizer.search.retiming import arrival_and_earliest_end
 from optimizer.search.schedule import (
     Schedule,
@@ -22,8 +24,6 @@ from optimizer.search.schedule import (
     undo_edits,
 )
 from optimizer.search.sequencing import keep_sequence, mend_sequence, restore_sequence
-from optimizer.search.shop import NONE, WAITS, Shop
-from optimizer.search.timing import earliest, latest, length, setup_before
 
 _BANS: Final = 1 << 15
 _BANNED: Final = 1e15

@@ -90,7 +90,7 @@ def progress_bar() -> Iterator[Callable[..., None]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    from optimizer.jit import watch_compiling
+    from optimizer.compiled.jit import watch_compiling
 
     console, seen = Console(stderr=True), set[str]()
     words = [

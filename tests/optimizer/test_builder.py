@@ -2,7 +2,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from optimizer.jit import fingerprint
+from optimizer.compiled.jit import fingerprint
 from optimizer.model.objective import Objective
 from shoptwin import Builder, InputError, solve
 from tests.plants import one_machine, times_of

@@ -6,8 +6,8 @@ from datetime import datetime
 import pytest
 
 from optimizer.budget import Budget
+from optimizer.compiled.flat_problem import flatten
 from optimizer.search.auto import searcher_holding
-from optimizer.search.shop import flatten
 from optimizer.search.strategy import cooling
 from optimizer.search.translation import to_plan
 from scenarios.generators import generate

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.jit import Ints, inline, kernel, routine
+from optimizer.compiled.flat_problem import WAITS, Shop
+from optimizer.compiled.jit import Ints, inline, kernel, routine
+from optimizer.compiled.timing import length, setup_before
 from optimizer.model.working_time import NEVER
-from optimizer.search.shop import WAITS, Shop
-from optimizer.search.timing import length, setup_before
 from twin.randomness import LAG, PLANNED, PROCESSING, SETUP, factor, scale, stream_of
 from twin.replay.machine import (
     TOO_LATE,

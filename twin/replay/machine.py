@@ -6,9 +6,9 @@ keeps its own clock and meets its outages only when it has work to do.
 
 from typing import Final, NamedTuple
 
-from optimizer.jit import Ints, Record, Records, inline, routine
+from optimizer.compiled.jit import Ints, Record, Records, inline, routine
+from optimizer.compiled.timing import instant_at, worked_by
 from optimizer.model.working_time import NEVER
-from optimizer.search.timing import instant_at, worked_by
 from twin.events import MOST_PAUSES
 from twin.randomness import FAILURE, REPAIR, Table, factor, scale
 

@@ -1,7 +1,7 @@
 """Short names for what compiled code looks up in a shop's flat arrays."""
 
-from optimizer.jit import inline
-from optimizer.search.shop import Shop
+from optimizer.compiled.flat_problem import Shop
+from optimizer.compiled.jit import inline
 
 
 @inline

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from optimizer.jit import Ints, Records, records
+from optimizer.compiled.jit import Ints, Records, records
 from optimizer.model.calendar import Calendar, Window
 from optimizer.model.clock import FOREVER
 from optimizer.model.names import ANY

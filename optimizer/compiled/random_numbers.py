@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from optimizer.jit import Record, inline
+from optimizer.compiled.jit import Record, inline
 
 
 @inline

@@ -3,8 +3,8 @@
 A `window` argument is a hint of where in the machine's calendar to look, and is returned updated.
 """
 
-from optimizer.jit import Record, Records, inline, routine
-from optimizer.search.shop import NONE, WAITS, Shop
+from optimizer.compiled.flat_problem import NONE, WAITS, Shop
+from optimizer.compiled.jit import Record, Records, inline, routine
 
 
 @inline
