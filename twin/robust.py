@@ -19,10 +19,10 @@ from optimizer.errors import InputError
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.model.names import suggest
 from optimizer.plan import Plan
-from optimizer.search import strategy
 from optimizer.search.auto import searcher_holding
-from optimizer.search.schedule import Solution
+from optimizer.search.operations.state import Solution
 from optimizer.search.searcher import Searcher
+from optimizer.search.strategies import choice as strategy
 from optimizer.search.translation import to_plan
 from optimizer.solving import DEFAULT_SECONDS, Progress, Result, solve
 from twin.layout import Layout

@@ -13,7 +13,7 @@ from optimizer.compiled.lookups import options_of
 from optimizer.compiled.timing import length, setup_before
 from optimizer.papers.bench import Bench
 from optimizer.papers.placing import needs, trial
-from optimizer.search.moves import option_on
+from optimizer.search.operations.moves import option_on
 
 NAMES = ("fam", "est", "ect", "epns", "ecns", "fm", "njsm", "sct", "ab")
 FAM, EST, ECT, EPNS, ECNS, FM, NJSM, SCT, AB = range(1, 10)

@@ -9,8 +9,8 @@ from optimizer.compiled.flat_problem import NONE, Shop
 from optimizer.compiled.jit import Ints, Records, inline, records, routine
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
-from optimizer.search.order_annealing import Waves
-from optimizer.search.schedule import Schedule, Solution, blank_schedule, blank_solution
+from optimizer.search.operations.state import Schedule, Solution, blank_schedule, blank_solution
+from optimizer.search.order_list.annealing import Waves
 
 # Decoders. The first places whole orders in turn; the next five go stage by stage.
 BY_ORDER: Final = 0

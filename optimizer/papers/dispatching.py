@@ -10,7 +10,7 @@ from optimizer.compiled.timing import length, setup_before
 from optimizer.papers.assignment_rules import assign, visit
 from optimizer.papers.bench import Bench
 from optimizer.papers.placing import append, clear, measure
-from optimizer.search.moves import option_on
+from optimizer.search.operations.moves import option_on
 
 
 @kernel

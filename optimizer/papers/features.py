@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 
 from optimizer.errors import InputError
 from optimizer.model.problem import Problem
-from optimizer.search.order_annealing import stage_ranks
+from optimizer.search.order_list.annealing import stage_ranks
 
 Feature = Callable[[Problem], str | None]
 """Returns the feature's name if the plant has it."""

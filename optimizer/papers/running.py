@@ -19,8 +19,8 @@ from optimizer.papers.insertion import build_by_insertion
 from optimizer.plan import Plan
 from optimizer.search.auto import searcher_holding
 from optimizer.search.bounds import lower_bound
-from optimizer.search.order_annealing import plan_waves
-from optimizer.search.schedule import Solution
+from optimizer.search.operations.state import Solution
+from optimizer.search.order_list.annealing import plan_waves
 from optimizer.search.translation import to_plan
 
 _TICK_SECONDS, _REPORT_TICKS = 0.005, 20

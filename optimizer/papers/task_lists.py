@@ -7,8 +7,12 @@ from optimizer.compiled.random_numbers import below
 from optimizer.papers.bench import CHILD, Bench, Population, copy_individual, copy_row, running
 from optimizer.papers.decoding import evaluate_list
 from optimizer.papers.insertion import accepts
-from optimizer.search.schedule import Solution, link_solution, relocate, undo_edits
-from optimizer.search.sequencing import keep_sequence, mend_sequence, restore_sequence
+from optimizer.search.operations.state import Solution, link_solution, relocate, undo_edits
+from optimizer.search.operations.topological_order import (
+    keep_sequence,
+    mend_sequence,
+    restore_sequence,
+)
 
 
 @routine

@@ -14,8 +14,8 @@ from optimizer.papers.bench import CHILD, TASK_KEYS, TASK_PERMUTATION
 from optimizer.papers.running import Run, settings_record
 from optimizer.papers.witsen_genetic import one_child_ga
 from optimizer.plan import Plan
-from optimizer.search import idle_time
-from optimizer.search.schedule import Solution, blank_solution
+from optimizer.search.operations import idle_time
+from optimizer.search.operations.state import Solution, blank_solution
 from optimizer.search.translation import to_plan
 
 CANNOT_HANDLE = (

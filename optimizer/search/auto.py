@@ -11,10 +11,10 @@ from optimizer.methods import Outcome, Request
 from optimizer.model.clock import FOREVER
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
-from optimizer.search import strategy
 from optimizer.search.bounds import lower_bound
-from optimizer.search.construction import construct
 from optimizer.search.searcher import Searcher
+from optimizer.search.strategies import choice as strategy
+from optimizer.search.strategies.construction import construct
 from optimizer.search.team import Team
 from optimizer.search.translation import timed, to_plan, to_solution
 

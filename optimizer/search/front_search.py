@@ -17,9 +17,10 @@ from optimizer.methods import Request
 from optimizer.model.measures import OrderTimes, measure_orders
 from optimizer.model.objective import Objective
 from optimizer.plan import Plan
-from optimizer.search import auto, strategy
-from optimizer.search.schedule import Solution
+from optimizer.search import auto
+from optimizer.search.operations.state import Solution
 from optimizer.search.searcher import Score, Searcher
+from optimizer.search.strategies import choice as strategy
 from optimizer.search.team import Team
 from optimizer.search.translation import timed, to_plan, to_solution
 

@@ -10,11 +10,11 @@ import numpy as np
 from optimizer.budget import Pace
 from optimizer.compiled.flat_problem import Shop
 from optimizer.compiled.jit import Ints
-from optimizer.search.idle_time import optimal_targets
-from optimizer.search.operation_annealing import MOVES, anneal_operations, blank_run
-from optimizer.search.order_annealing import Waves, anneal_orders, blank_workspace, look_ahead
-from optimizer.search.schedule import Solution, blank_schedule, blank_solution
-from optimizer.search.tabu import blank_memory, tabu_search
+from optimizer.search.operations.annealing import MOVES, anneal_operations, blank_run
+from optimizer.search.operations.idle_time import optimal_targets
+from optimizer.search.operations.state import Solution, blank_schedule, blank_solution
+from optimizer.search.operations.tabu import blank_memory, tabu_search
+from optimizer.search.order_list.annealing import Waves, anneal_orders, blank_workspace, look_ahead
 
 _TABU_WORK_PRICE = 0.5
 """What a tick of extra processing counts, beside a tick on the critical path."""

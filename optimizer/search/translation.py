@@ -5,8 +5,8 @@ import numpy as np
 from optimizer.compiled.flat_problem import Shop
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
-from optimizer.search.operation_annealing import time_schedule
-from optimizer.search.schedule import Solution, blank_solution
+from optimizer.search.operations.annealing import time_schedule
+from optimizer.search.operations.state import Solution, blank_solution
 from optimizer.search.searcher import Searcher
 
 

@@ -8,7 +8,7 @@ import pytest
 from optimizer.budget import Budget
 from optimizer.compiled.flat_problem import flatten
 from optimizer.search.auto import searcher_holding
-from optimizer.search.strategy import cooling
+from optimizer.search.strategies.choice import cooling
 from optimizer.search.translation import to_plan
 from scenarios.generators import generate
 from shoptwin import (

@@ -6,7 +6,7 @@ from optimizer.compiled.flat_problem import flatten, tabulate_windows
 from optimizer.compiled.jit import Ints, Records, records
 from optimizer.model.working_time import NEVER
 from optimizer.plan import Plan
-from optimizer.search.schedule import Solution
+from optimizer.search.operations.state import Solution
 from optimizer.search.translation import to_solution
 from twin.layout import Layout
 from twin.plant import Plant

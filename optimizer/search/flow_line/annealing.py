@@ -13,8 +13,8 @@ import numpy as np
 from optimizer.compiled.flat_problem import NONE, Shop, option_counts
 from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
-from optimizer.search.order_annealing import Waves, perturb
-from optimizer.search.schedule import Solution, blank_solution
+from optimizer.search.operations.state import Solution, blank_solution
+from optimizer.search.order_list.annealing import Waves, perturb
 
 _BITS: Final = 20
 _ORDER: Final = (1 << _BITS) - 1

@@ -6,8 +6,8 @@ from optimizer.compiled.flat_problem import NONE, Shop
 from optimizer.compiled.jit import Record, inline, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
 from optimizer.compiled.timing import length, setup_before
-from optimizer.search.costs import note_order
-from optimizer.search.schedule import MOST_EDITS, Schedule, relocate
+from optimizer.search.operations.costs import note_order
+from optimizer.search.operations.state import MOST_EDITS, Schedule, relocate
 
 
 @inline

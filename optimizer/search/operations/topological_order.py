@@ -2,7 +2,7 @@
 
 from optimizer.compiled.flat_problem import NONE, Shop
 from optimizer.compiled.jit import inline, routine
-from optimizer.search.schedule import Schedule
+from optimizer.search.operations.state import Schedule
 
 
 @routine

@@ -14,14 +14,14 @@ import numpy as np
 from optimizer.compiled.flat_problem import NONE, WAITS, Shop
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
-from optimizer.search import idle_time
-from optimizer.search.construction import Recipe
-from optimizer.search.evolution import evolve, has_linked_orders
-from optimizer.search.line_annealing import Line, as_line
-from optimizer.search.line_strategy import search_line
-from optimizer.search.order_annealing import plan_waves
-from optimizer.search.schedule import Solution
+from optimizer.search.flow_line.annealing import Line, as_line
+from optimizer.search.operations import idle_time
+from optimizer.search.operations.state import Solution
+from optimizer.search.order_list.annealing import plan_waves
 from optimizer.search.searcher import Cooling, Ramp, Score, Searcher, decoding_cost
+from optimizer.search.strategies.construction import Recipe
+from optimizer.search.strategies.evolution import evolve, has_linked_orders
+from optimizer.search.strategies.line_search import search_line
 from optimizer.search.team import Team
 
 Strategy = Callable[[Team, Searcher], None]

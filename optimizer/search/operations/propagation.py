@@ -7,8 +7,8 @@ from optimizer.compiled.flat_problem import NONE, WAITS, Shop
 from optimizer.compiled.jit import inline, routine
 from optimizer.compiled.timing import earliest, latest
 from optimizer.model.clock import FOREVER
-from optimizer.search.costs import count_changes, early_completion, note_order
-from optimizer.search.schedule import Schedule
+from optimizer.search.operations.costs import count_changes, early_completion, note_order
+from optimizer.search.operations.state import Schedule
 
 
 @inline

@@ -7,9 +7,9 @@ import numpy as np
 
 from optimizer.compiled.flat_problem import Shop
 from optimizer.compiled.jit import Ints
-from optimizer.search.construction import Recipe
-from optimizer.search.schedule import Solution
+from optimizer.search.operations.state import Solution
 from optimizer.search.searcher import Score, Searcher
+from optimizer.search.strategies.construction import Recipe
 from optimizer.search.team import Team
 from optimizer.search.translation import timed
 

@@ -11,8 +11,8 @@ from optimizer.compiled.random_numbers import below, exponential, uniform
 from optimizer.compiled.timing import earliest, length, setup_before
 from optimizer.model.clock import FOREVER
 from optimizer.model.problem import Problem
-from optimizer.search.costs import order_cost, order_strain
-from optimizer.search.schedule import Solution
+from optimizer.search.operations.costs import order_cost, order_strain
+from optimizer.search.operations.state import Solution
 
 
 class Waves(NamedTuple):

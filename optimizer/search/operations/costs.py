@@ -4,7 +4,7 @@ import math
 
 from optimizer.compiled.flat_problem import NONE, Shop
 from optimizer.compiled.jit import Record, inline, routine
-from optimizer.search.schedule import Schedule
+from optimizer.search.operations.state import Schedule
 
 
 @inline

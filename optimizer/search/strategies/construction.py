@@ -10,9 +10,9 @@ import numpy as np
 from optimizer.compiled.flat_problem import Shop
 from optimizer.compiled.jit import Ints
 from optimizer.model.problem import Problem
-from optimizer.search.idle_time import expected_seconds
-from optimizer.search.order_annealing import Waves, plan_waves
-from optimizer.search.schedule import Solution
+from optimizer.search.operations.idle_time import expected_seconds
+from optimizer.search.operations.state import Solution
+from optimizer.search.order_list.annealing import Waves, plan_waves
 from optimizer.search.searcher import Score, Searcher
 
 _WORK_PRICES = (0.0, 1.0, 3.0, 10.0)

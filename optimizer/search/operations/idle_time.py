@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from optimizer.compiled.flat_problem import NONE, WAITS, Shop
 from optimizer.compiled.jit import Ints, kernel
-from optimizer.search.schedule import Schedule
+from optimizer.search.operations.state import Schedule
 
 _ZERO = 0
 _PRICE_STEPS = 1e6

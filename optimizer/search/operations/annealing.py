@@ -4,9 +4,9 @@ from optimizer.compiled.flat_problem import NONE, Shop
 from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
 from optimizer.compiled.timing import earliest, setup_start
-from optimizer.search import moves
-from optimizer.search.costs import appraise, update_outcomes
-from optimizer.search.retiming import (
+from optimizer.search.operations import moves
+from optimizer.search.operations.costs import appraise, update_outcomes
+from optimizer.search.operations.propagation import (
     arrival_and_earliest_end,
     keep_times,
     mark_all_stale,
@@ -14,8 +14,14 @@ from optimizer.search.retiming import (
     retime_early,
     retime_late,
 )
-from optimizer.search.schedule import Schedule, Solution, link_solution, store_solution, undo_edits
-from optimizer.search.sequencing import (
+from optimizer.search.operations.state import (
+    Schedule,
+    Solution,
+    link_solution,
+    store_solution,
+    undo_edits,
+)
+from optimizer.search.operations.topological_order import (
     keep_sequence,
     mend_sequence,
     restore_sequence,

@@ -14,8 +14,8 @@ from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, record
 from optimizer.compiled.random_numbers import below, uniform
 from optimizer.compiled.timing import earliest, latest, length, setup_before
 from optimizer.model.clock import FOREVER
-from optimizer.search.retiming import arrival_and_earliest_end
-from optimizer.search.schedule import (
+from optimizer.search.operations.propagation import arrival_and_earliest_end
+from optimizer.search.operations.state import (
     Schedule,
     Solution,
     link_solution,
@@ -23,7 +23,11 @@ from optimizer.search.schedule import (
     store_solution,
     undo_edits,
 )
-from optimizer.search.sequencing import keep_sequence, mend_sequence, restore_sequence
+from optimizer.search.operations.topological_order import (
+    keep_sequence,
+    mend_sequence,
+    restore_sequence,
+)
 
 _BANS: Final = 1 << 15
 _BANNED: Final = 1e15

@@ -1,0 +1,1 @@
+"""The fast search for plain flow lines."""

@@ -1,0 +1,1 @@
+"""The search that moves single operations between and within the machines' sequences."""

@@ -1,0 +1,1 @@
+"""How a budget is spent: first plans, and the searches that suit each kind of plant."""
