@@ -42,7 +42,7 @@ class Method(NamedTuple):
     name: str
     source: str
     applies_to: str
-    module: str = "optimizer.papers.recipes"
+    module: str = "optimizer.baselines.binding"
     paper: str = ""
     recipe: str = ""
     preset: Mapping[str, str] = {}
@@ -50,6 +50,12 @@ class Method(NamedTuple):
     @property
     def finds_fronts(self) -> bool:
         return self.paper == "fronts"
+
+    @property
+    def recipe_module(self) -> str:
+        if self.finds_fronts:
+            return "optimizer.baselines.urlings.fronts"
+        return f"optimizer.baselines.{self.paper}.methods"
 
     def run(self, request: Request) -> Outcome:
         if request.parameters and not self.paper:

@@ -128,7 +128,7 @@ def solve_pareto(
 
 
 def _published(request: Request, axes: tuple[str, str]) -> tuple[list[Plan], bool]:
-    from optimizer.papers.recipes import prepare
+    from optimizer.baselines.binding import prepare
 
     run, recipe = prepare(request, measures=axes)
     interrupted = run.complete(recipe)

@@ -356,8 +356,8 @@ def replan(
 def methods(as_json: options.Json = False) -> None:
     """List the ways to find a plan, with their sources and parameters."""
     from dashboards.wording import Listing
+    from optimizer.baselines.binding import defaults
     from optimizer.methods import METHODS
-    from optimizer.papers.recipes import defaults
 
     if as_json:
         listed = [

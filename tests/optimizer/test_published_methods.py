@@ -6,13 +6,14 @@ import moocore
 import numpy as np
 import pytest
 
+from optimizer.baselines.common import permutations
+from optimizer.baselines.common import workspace as bench
+from optimizer.baselines.common.assignment_rules import NAMES
+from optimizer.baselines.common.running import Run
+from optimizer.baselines.jungwattanakit.methods import johnson
+from optimizer.baselines.witsen.methods import repaired_lower_bound
 from optimizer.budget import Budget
 from optimizer.methods import METHODS, Request
-from optimizer.papers import bench, permutations
-from optimizer.papers.assignment_rules import NAMES
-from optimizer.papers.jungwattanakit import johnson
-from optimizer.papers.running import Run
-from optimizer.papers.witsen import repaired_lower_bound
 from optimizer.pareto import hypervolume
 from shoptwin import Builder, InfeasibleError, InputError, generate, read_plant, solve
 from tests import papers

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from optimizer.baselines.common.workspace import Bench, copy_row
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.jit import inline, routine
 from optimizer.compiled.timing import earliest, length, setup_before
 from optimizer.model.objective import MEASURES
-from optimizer.papers.bench import Bench, copy_row
 
 _SLIP_PRICE = 1e6
 _MAKESPAN = MEASURES.index("makespan")

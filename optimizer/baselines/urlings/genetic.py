@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from optimizer.compiled.jit import Record, Records, inline, kernel, routine
-from optimizer.compiled.lookups import operations_of, options_of
-from optimizer.compiled.random_numbers import below, uniform
-from optimizer.papers.assignment_rules import ECNS, ECT, EPNS, NJSM
-from optimizer.papers.bench import (
+from optimizer.baselines.common.assignment_rules import ECNS, ECT, EPNS, NJSM
+from optimizer.baselines.common.decoding import evaluate
+from optimizer.baselines.common.insertion import descend, window
+from optimizer.baselines.common.permutations import order_crossover, shift
+from optimizer.baselines.common.selection import cuts, extreme, replace_worst, select, shuffle
+from optimizer.baselines.common.task_lists import cross_task_lists, load, move_at_random
+from optimizer.baselines.common.workspace import (
     CHILD,
     SIBLING,
     TASK_LISTS,
@@ -17,11 +19,9 @@ from optimizer.papers.bench import (
     running,
     size_of,
 )
-from optimizer.papers.decoding import evaluate
-from optimizer.papers.insertion import descend, window
-from optimizer.papers.permutations import order_crossover, shift
-from optimizer.papers.selection import cuts, extreme, replace_worst, select, shuffle
-from optimizer.papers.task_lists import cross_task_lists, load, move_at_random
+from optimizer.compiled.jit import Record, Records, inline, kernel, routine
+from optimizer.compiled.lookups import operations_of, options_of
+from optimizer.compiled.random_numbers import below, uniform
 
 RULES = (ECT, EPNS, ECNS, NJSM)
 _TOURNAMENT_ENTRANTS, _EXHAUSTED = 5, 3

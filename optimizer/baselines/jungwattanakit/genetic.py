@@ -1,12 +1,18 @@
 """The genetic algorithm of Jungwattanakit et al. (2008), section 6."""
 
+from optimizer.baselines.common.decoding import evaluate
+from optimizer.baselines.common.mutations import mutate
+from optimizer.baselines.common.permutations import opx, pmx
+from optimizer.baselines.common.selection import cuts, extreme
+from optimizer.baselines.common.workspace import (
+    Bench,
+    Population,
+    copy_individual,
+    running,
+    size_of,
+)
 from optimizer.compiled.jit import Records, kernel
 from optimizer.compiled.random_numbers import below, uniform
-from optimizer.papers.bench import Bench, Population, copy_individual, running, size_of
-from optimizer.papers.decoding import evaluate
-from optimizer.papers.mutations import mutate
-from optimizer.papers.permutations import opx, pmx
-from optimizer.papers.selection import cuts, extreme
 
 
 @kernel

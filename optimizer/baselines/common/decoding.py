@@ -2,8 +2,14 @@
 
 import numpy as np
 
-from optimizer.compiled.jit import Ints, inline, kernel, routine
-from optimizer.papers.bench import (
+from optimizer.baselines.common.list_decoders import in_list_order, keys_to_list
+from optimizer.baselines.common.placing import clear, measure
+from optimizer.baselines.common.stage_decoders import (
+    first_tasks_then_stages,
+    order_by_order,
+    stage_by_stage,
+)
+from optimizer.baselines.common.workspace import (
     BY_ORDER,
     FIFO_OR_PERMUTATION,
     MDDR,
@@ -13,9 +19,7 @@ from optimizer.papers.bench import (
     Population,
     running,
 )
-from optimizer.papers.list_decoders import in_list_order, keys_to_list
-from optimizer.papers.placing import clear, measure
-from optimizer.papers.stage_decoders import first_tasks_then_stages, order_by_order, stage_by_stage
+from optimizer.compiled.jit import Ints, inline, kernel, routine
 
 
 @inline

@@ -1,12 +1,12 @@
 """Decoders for a list of all operations, and for Lunardi's (2020) random keys that give one."""
 
+from optimizer.baselines.common.heaps import pop, push
+from optimizer.baselines.common.placing import append, needs, trial
+from optimizer.baselines.common.workspace import Bench, Population
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.jit import Ints, inline, routine
 from optimizer.compiled.lookups import options_of, predecessor_links, successor_links
 from optimizer.compiled.timing import earliest, setup_before
-from optimizer.papers.bench import Bench, Population
-from optimizer.papers.heaps import pop, push
-from optimizer.papers.placing import append, needs, trial
 
 
 @routine

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
+from optimizer.baselines.common import features
+from optimizer.baselines.common.running import Run, settings_record
+from optimizer.baselines.common.workspace import CHILD, TASK_KEYS, TASK_PERMUTATION
+from optimizer.baselines.witsen.genetic import one_child_ga
 from optimizer.budget import Budget
 from optimizer.checker import check
 from optimizer.compiled.flat_problem import option_counts
-from optimizer.papers import features
-from optimizer.papers.bench import CHILD, TASK_KEYS, TASK_PERMUTATION
-from optimizer.papers.running import Run, settings_record
-from optimizer.papers.witsen_genetic import one_child_ga
 from optimizer.plan import Plan
 from optimizer.search.operations import idle_time
 from optimizer.search.operations.state import Solution, blank_solution

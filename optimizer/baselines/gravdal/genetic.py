@@ -3,9 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.compiled.jit import Record, Records, inline, kernel, routine
-from optimizer.compiled.random_numbers import below, uniform
-from optimizer.papers.bench import (
+from optimizer.baselines.common.decoding import evaluate
+from optimizer.baselines.common.mutations import MUTATIONS, mutate
+from optimizer.baselines.common.permutations import distance, pmx, shift, similar_order_crossover
+from optimizer.baselines.common.selection import (
+    TOURNAMENT,
+    cuts,
+    extreme,
+    replace_worst,
+    select,
+    shuffle,
+)
+from optimizer.baselines.common.workspace import (
     CHILD,
     SIBLING,
     Bench,
@@ -14,10 +23,8 @@ from optimizer.papers.bench import (
     running,
     size_of,
 )
-from optimizer.papers.decoding import evaluate
-from optimizer.papers.mutations import MUTATIONS, mutate
-from optimizer.papers.permutations import distance, pmx, shift, similar_order_crossover
-from optimizer.papers.selection import TOURNAMENT, cuts, extreme, replace_worst, select, shuffle
+from optimizer.compiled.jit import Record, Records, inline, kernel, routine
+from optimizer.compiled.random_numbers import below, uniform
 
 _SJOX, _SBOX, _BCBX, _PMX = range(4)
 

@@ -1,12 +1,19 @@
 """Operators on the machines' task lists, and the second phase of Urlings' (2010) SRS."""
 
+from optimizer.baselines.common.decoding import evaluate_list
+from optimizer.baselines.common.insertion import accepts
+from optimizer.baselines.common.workspace import (
+    CHILD,
+    Bench,
+    Population,
+    copy_individual,
+    copy_row,
+    running,
+)
 from optimizer.compiled.flat_problem import NONE, WAITS
 from optimizer.compiled.jit import Ints, inline, kernel, routine
 from optimizer.compiled.lookups import options_of, predecessor_links, successor_links
 from optimizer.compiled.random_numbers import below
-from optimizer.papers.bench import CHILD, Bench, Population, copy_individual, copy_row, running
-from optimizer.papers.decoding import evaluate_list
-from optimizer.papers.insertion import accepts
 from optimizer.search.operations.state import Solution, link_solution, relocate, undo_edits
 from optimizer.search.operations.topological_order import (
     keep_sequence,

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.baselines.common.assignment_rules import assign, visit
+from optimizer.baselines.common.placing import append, clear, measure
+from optimizer.baselines.common.workspace import Bench
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.jit import Ints, inline, kernel
 from optimizer.compiled.lookups import options_of, predecessor_links
 from optimizer.compiled.timing import length, setup_before
-from optimizer.papers.assignment_rules import assign, visit
-from optimizer.papers.bench import Bench
-from optimizer.papers.placing import append, clear, measure
 from optimizer.search.operations.moves import option_on
 
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from optimizer.compiled.flat_problem import NONE
-from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, routine
-from optimizer.compiled.lookups import options_of, successor_links
-from optimizer.compiled.random_numbers import below, uniform
-from optimizer.papers.bench import (
+from optimizer.baselines.common.decoding import evaluate, evaluate_list
+from optimizer.baselines.common.heaps import sort_by
+from optimizer.baselines.common.list_decoders import list_to_keys
+from optimizer.baselines.common.selection import TOURNAMENT, extreme, select
+from optimizer.baselines.common.task_lists import binding_predecessor, last_task, load, move
+from optimizer.baselines.common.workspace import (
     CHILD,
     SIBLING,
     Bench,
@@ -16,11 +17,10 @@ from optimizer.papers.bench import (
     running,
     size_of,
 )
-from optimizer.papers.decoding import evaluate, evaluate_list
-from optimizer.papers.heaps import sort_by
-from optimizer.papers.list_decoders import list_to_keys
-from optimizer.papers.selection import TOURNAMENT, extreme, select
-from optimizer.papers.task_lists import binding_predecessor, last_task, load, move
+from optimizer.compiled.flat_problem import NONE
+from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, routine
+from optimizer.compiled.lookups import options_of, successor_links
+from optimizer.compiled.random_numbers import below, uniform
 
 _TABU = 1e15
 _BELOW_ONE = 1 - 1e-12

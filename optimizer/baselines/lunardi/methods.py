@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from optimizer.baselines.common import features
+from optimizer.baselines.common.running import Run
+from optimizer.baselines.common.workspace import OPERATION_KEYS, Population
+from optimizer.baselines.lunardi import key_search
 from optimizer.compiled.flat_problem import option_counts
 from optimizer.compiled.jit import Ints, Records, records
-from optimizer.papers import features, key_search
-from optimizer.papers.bench import OPERATION_KEYS, Population
-from optimizer.papers.running import Run
 
 CANNOT_HANDLE = (features.fed_fixed_starts, features.objective_beyond(["makespan"]))
 _LARGEST_MEDIUM = 110

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from optimizer.baselines.common.insertion import insert_best
+from optimizer.baselines.common.permutations import reverse, shift, swap
+from optimizer.baselines.common.workspace import Bench, Population
 from optimizer.compiled.jit import routine
 from optimizer.compiled.random_numbers import below
-from optimizer.papers.bench import Bench, Population
-from optimizer.papers.insertion import insert_best
-from optimizer.papers.permutations import reverse, shift, swap
 
 MUTATIONS = 4
 SHIFT, SWAP, REVERSAL, GREEDY = range(MUTATIONS)

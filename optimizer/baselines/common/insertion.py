@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from optimizer.baselines.common.decoding import evaluate, evaluate_part
+from optimizer.baselines.common.permutations import shift, swap
+from optimizer.baselines.common.workspace import CHILD, Bench, Population, copy_individual, running
 from optimizer.compiled.jit import Ints, inline, kernel, routine
 from optimizer.compiled.random_numbers import below, uniform
-from optimizer.papers.bench import CHILD, Bench, Population, copy_individual, running
-from optimizer.papers.decoding import evaluate, evaluate_part
-from optimizer.papers.permutations import shift, swap
 
 
 @routine

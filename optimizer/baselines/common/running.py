@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from optimizer.baselines.common.decoding import evaluate_part
+from optimizer.baselines.common.features import Feature, refuse
+from optimizer.baselines.common.insertion import build_by_insertion
+from optimizer.baselines.common.workspace import TASK_LISTS, Population, new_bench, new_population
 from optimizer.checker import check
 from optimizer.compiled.flat_problem import option_counts
 from optimizer.compiled.jit import Ints, Records, records
 from optimizer.methods import Outcome, Request
-from optimizer.papers.bench import TASK_LISTS, Population, new_bench, new_population
-from optimizer.papers.decoding import evaluate_part
-from optimizer.papers.features import Feature, refuse
-from optimizer.papers.insertion import build_by_insertion
 from optimizer.plan import Plan
 from optimizer.search.auto import searcher_holding
 from optimizer.search.bounds import lower_bound

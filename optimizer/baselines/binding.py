@@ -8,10 +8,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from optimizer.baselines.common.running import Run
 from optimizer.errors import InputError
 from optimizer.methods import METHODS, Outcome, Request
 from optimizer.model.names import suggest
-from optimizer.papers.running import Run
 
 _SMALLEST_POPULATION, _LARGEST_COUNT = 4, 100_000
 _FLAGS = {"yes": True, "no": False, "true": True, "false": False}
@@ -21,7 +21,7 @@ _INTERNAL = ("run", "until", "measures", "return")
 def prepare(request: Request, **bound: Any) -> tuple[Run, Callable[[Run], object]]:
     """Return a run, and the recipe with its parameters. Raise InputError if it refuses."""
     method = METHODS[request.method]
-    module = importlib.import_module(f"optimizer.papers.{method.paper}")
+    module = importlib.import_module(method.recipe_module)
     recipe = getattr(module, method.recipe)
     kinds = {
         name: kind
@@ -45,7 +45,7 @@ def defaults(name: str) -> dict[str, Any]:
     method = METHODS[name]
     if not method.paper:
         return {}
-    recipe = getattr(importlib.import_module(f"optimizer.papers.{method.paper}"), method.recipe)
+    recipe = getattr(importlib.import_module(method.recipe_module), method.recipe)
     listed = inspect.signature(recipe).parameters.values()
     return {
         each.name: each.default for each in listed if each.name not in (*_INTERNAL, *method.preset)

@@ -1,9 +1,9 @@
 """The genetic algorithm of Witsen (2019), section 4.1."""
 
-from optimizer.compiled.jit import Records, inline, kernel
-from optimizer.compiled.lookups import options_of
-from optimizer.compiled.random_numbers import below, uniform
-from optimizer.papers.bench import (
+from optimizer.baselines.common.decoding import evaluate
+from optimizer.baselines.common.permutations import pmx, shift
+from optimizer.baselines.common.selection import cuts, extreme
+from optimizer.baselines.common.workspace import (
     CHILD,
     TASK_KEYS,
     Bench,
@@ -12,9 +12,9 @@ from optimizer.papers.bench import (
     running,
     size_of,
 )
-from optimizer.papers.decoding import evaluate
-from optimizer.papers.permutations import pmx, shift
-from optimizer.papers.selection import cuts, extreme
+from optimizer.compiled.jit import Records, inline, kernel
+from optimizer.compiled.lookups import options_of
+from optimizer.compiled.random_numbers import below, uniform
 
 
 @kernel

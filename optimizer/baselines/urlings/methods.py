@@ -4,16 +4,17 @@ from typing import Literal
 
 import numpy as np
 
+from optimizer.baselines.common import assignment_rules, features
+from optimizer.baselines.common.assignment_rules import EPNS
+from optimizer.baselines.common.insertion import iterate
+from optimizer.baselines.common.running import Run, mean_times, settings_record
+from optimizer.baselines.common.selection import SELECTIONS
+from optimizer.baselines.common.task_lists import iterate_task_lists
+from optimizer.baselines.common.workspace import BY_ORDER, Population
+from optimizer.baselines.urlings import genetic as urlings_genetic
+from optimizer.baselines.urlings.dispatching import dispatch
+from optimizer.baselines.urlings.genetic import RULES
 from optimizer.compiled.jit import Ints, Records
-from optimizer.papers import assignment_rules, features, urlings_genetic
-from optimizer.papers.assignment_rules import EPNS
-from optimizer.papers.bench import BY_ORDER, Population
-from optimizer.papers.dispatching import dispatch
-from optimizer.papers.insertion import iterate
-from optimizer.papers.running import Run, mean_times, settings_record
-from optimizer.papers.selection import SELECTIONS
-from optimizer.papers.task_lists import iterate_task_lists
-from optimizer.papers.urlings_genetic import RULES
 
 CANNOT_HANDLE = (*features.LINE, features.objective_beyond(["makespan"]))
 Rule = Literal["all", "fam", "est", "ect", "epns", "ecns", "fm", "njsm", "sct", "ab"]

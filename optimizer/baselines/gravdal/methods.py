@@ -4,11 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from optimizer.papers import features
-from optimizer.papers.bench import FIFO, FIRST_COMPLETION, MDDR, Population
-from optimizer.papers.gravdal_genetic import adaptive_ga
-from optimizer.papers.insertion import iterate
-from optimizer.papers.running import Run, mean_times, settings_record
+from optimizer.baselines.common import features
+from optimizer.baselines.common.insertion import iterate
+from optimizer.baselines.common.running import Run, mean_times, settings_record
+from optimizer.baselines.common.workspace import FIFO, FIRST_COMPLETION, MDDR, Population
+from optimizer.baselines.gravdal.genetic import adaptive_ga
 
 CANNOT_HANDLE = (*features.LINE, features.waiting_orders, features.objective_beyond(["makespan"]))
 Decoder = Literal["fifo", "first-completion"]

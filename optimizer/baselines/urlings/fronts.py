@@ -5,14 +5,22 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.baselines.common import features
+from optimizer.baselines.common.decoding import evaluate_part
+from optimizer.baselines.common.permutations import order_crossover, shift
+from optimizer.baselines.common.running import Run, mean_times
+from optimizer.baselines.common.workspace import (
+    CHILD,
+    FIFO,
+    Bench,
+    Population,
+    copy_individual,
+    running,
+    size_of,
+)
 from optimizer.compiled.jit import Ints, inline, kernel
 from optimizer.compiled.random_numbers import below, uniform
 from optimizer.model.objective import MEASURES
-from optimizer.papers import features
-from optimizer.papers.bench import CHILD, FIFO, Bench, Population, copy_individual, running, size_of
-from optimizer.papers.decoding import evaluate_part
-from optimizer.papers.permutations import order_crossover, shift
-from optimizer.papers.running import Run, mean_times
 from optimizer.plan import Plan
 from optimizer.search.front_search import Point, non_dominated
 

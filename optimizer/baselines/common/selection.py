@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from optimizer.baselines.common.workspace import Bench, Population, copy_individual, size_of
 from optimizer.compiled.jit import inline, routine
 from optimizer.compiled.random_numbers import below, uniform
-from optimizer.papers.bench import Bench, Population, copy_individual, size_of
 
 SELECTIONS = ("random", "tournament", "roulette")
 TOURNAMENT, ROULETTE = SELECTIONS.index("tournament"), SELECTIONS.index("roulette")

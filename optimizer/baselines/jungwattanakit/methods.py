@@ -6,14 +6,14 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from optimizer.baselines.common import features
+from optimizer.baselines.common.insertion import improve_late_orders
+from optimizer.baselines.common.mutations import SHIFT, SWAP
+from optimizer.baselines.common.running import Run, settings_record
+from optimizer.baselines.common.workspace import CHILD, FIFO_OR_PERMUTATION, Population
+from optimizer.baselines.jungwattanakit.genetic import pooled_ga
 from optimizer.compiled.jit import Ints
 from optimizer.model.measures import Floats
-from optimizer.papers import features
-from optimizer.papers.bench import CHILD, FIFO_OR_PERMUTATION, Population
-from optimizer.papers.insertion import improve_late_orders
-from optimizer.papers.jungwattanakit_genetic import pooled_ga
-from optimizer.papers.mutations import SHIFT, SWAP
-from optimizer.papers.running import Run, settings_record
 
 CANNOT_HANDLE = (
     *features.LINE,

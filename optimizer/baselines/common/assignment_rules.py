@@ -7,12 +7,12 @@ from typing import Final
 
 import numpy as np
 
+from optimizer.baselines.common.placing import needs, trial
+from optimizer.baselines.common.workspace import Bench
 from optimizer.compiled.flat_problem import NONE, WAITS
 from optimizer.compiled.jit import Ints, inline, routine
 from optimizer.compiled.lookups import options_of
 from optimizer.compiled.timing import length, setup_before
-from optimizer.papers.bench import Bench
-from optimizer.papers.placing import needs, trial
 from optimizer.search.operations.moves import option_on
 
 NAMES = ("fam", "est", "ect", "epns", "ecns", "fm", "njsm", "sct", "ab")

@@ -1,12 +1,18 @@
 """Decoders for lines: order by order, or stage by stage."""
 
+from optimizer.baselines.common.assignment_rules import assign, visit
+from optimizer.baselines.common.heaps import sort_by
+from optimizer.baselines.common.placing import append, needs, trial
+from optimizer.baselines.common.workspace import (
+    FIRST_COMPLETION,
+    MDDR,
+    TASK_KEYS,
+    Bench,
+    Population,
+)
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.jit import Ints, inline, routine
 from optimizer.compiled.lookups import operations_of, options_of
-from optimizer.papers.assignment_rules import assign, visit
-from optimizer.papers.bench import FIRST_COMPLETION, MDDR, TASK_KEYS, Bench, Population
-from optimizer.papers.heaps import sort_by
-from optimizer.papers.placing import append, needs, trial
 
 
 @routine

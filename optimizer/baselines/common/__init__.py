@@ -1,0 +1,1 @@
+"""The decoders, operators and search loops that the published methods share."""

@@ -1,0 +1,1 @@
+"""Gravdal and Weidemann (2022): flow lines with skipped stages."""

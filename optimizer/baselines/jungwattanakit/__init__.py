@@ -1,0 +1,1 @@
+"""Jungwattanakit et al. (2008): textile lines with unrelated machines."""

@@ -1,0 +1,1 @@
+"""Lunardi (2020): the online printing shop."""

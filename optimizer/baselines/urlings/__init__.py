@@ -1,0 +1,1 @@
+"""Urlings (2010): hybrid flexible flow lines."""

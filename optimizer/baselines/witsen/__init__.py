@@ -1,0 +1,1 @@
+"""Witsen (2019): a mattress factory."""

@@ -1,1 +1,0 @@
-"""The five papers' methods, as recipes over shared decoders, operators and search loops."""
