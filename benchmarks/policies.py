@@ -22,10 +22,10 @@ from optimizer.model.measures import Floats
 from optimizer.replanning import mean_operation_time, with_margins
 from scenarios.bundled import NAMES
 from scenarios.studies.machine_edits import scale_failures
+from twin.analysis.statistics import paired_interval
 from twin.comparison import Contrast
 from twin.policies.policy import MARGIN
 from twin.policies.rules import RULES
-from twin.statistics import paired_interval
 
 LEVELS = {"low": 0.5, "middle": 1.0, "high": 2.0}
 REPLANNING = ("reactive", "periodic:8h", "hybrid:8h")

@@ -13,7 +13,7 @@ from optimizer.model.state import ShopState
 from optimizer.model.working_time import WorkingTime
 from optimizer.plan import Plan
 from optimizer.replanning import completions
-from twin import events
+from twin.floor import events
 
 _MOST_LABELLED_BARS = 600
 _MOST_CLOSED_BARS = 6000

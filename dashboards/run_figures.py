@@ -8,7 +8,7 @@ import numpy as np
 from dashboards import theme
 from dashboards.theme import Figure, chart, height_for, on_axis, row_axis, text, titled
 from dashboards.wording import cause_label, figure, measure_label, percent
-from twin import delays
+from twin.analysis import delays
 from twin.results import Simulation
 
 MOST_ORDERS = 40

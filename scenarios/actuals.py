@@ -17,10 +17,10 @@ from scenarios.files.tables import Row, Table
 from scenarios.plan_files import parse_time, time_in, time_of
 from scenarios.plant_files import Source
 from twin.builder import EVENTS
-from twin.events import Uptime
-from twin.layout import Layout
+from twin.floor.events import Uptime
+from twin.model.randomness import expected_rest
+from twin.model.simulation_model import Layout
 from twin.plant import Plant, ScriptedEvent
-from twin.randomness import expected_rest
 
 _SLACK = 1e-6
 

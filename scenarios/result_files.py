@@ -10,7 +10,7 @@ from optimizer.plan import Plan
 from scenarios.files.writing import Output, as_csv, encode, write_files
 from scenarios.plan_files import as_cell, plan_bytes, plan_table, plan_tables
 from twin.comparison import Comparison
-from twin.events import Event
+from twin.floor.events import Event
 from twin.plant import Plant
 from twin.real_floor import Forecast, Move, Replan
 from twin.results import Simulation

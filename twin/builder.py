@@ -15,7 +15,7 @@ from optimizer.errors import Place
 from optimizer.model.calendar import Calendar
 from optimizer.model.names import Directory, MachineNames, fold, suggest
 from optimizer.model.problem import Problem
-from twin.distributions import Distribution, constant, parse_distribution
+from twin.model.distributions import Distribution, constant, parse_distribution
 from twin.plant import Arrivals, Behaviour, Crew, Failures, Plant, ScriptedEvent
 
 Random = str | float | timedelta | Distribution

@@ -10,14 +10,14 @@ import numpy as np
 
 from optimizer.errors import InputError
 from optimizer.plan import Plan
-from twin.campaign import Campaign, Variant
+from twin.analysis.statistics import Interval, paired_interval
+from twin.analysis.tally import HIGHER_IS_BETTER
 from twin.plant import Plant
 from twin.policies.policy import parse_policy
 from twin.policies.rules import Rule
 from twin.results import Simulation, frame
+from twin.running.campaign import Campaign, Variant
 from twin.simulation import Planning, Report, Sampling, require_runnable
-from twin.statistics import Interval, paired_interval
-from twin.tally import HIGHER_IS_BETTER
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -13,6 +13,7 @@ _MOVED = {
     "optimizer.problem": "optimizer.model.problem",
     "optimizer.setups": "optimizer.model.setups",
     "optimizer.state": "optimizer.model.state",
+    "twin.distributions": "twin.model.distributions",
 }
 
 

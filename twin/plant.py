@@ -8,7 +8,7 @@ from optimizer.building.products import Product
 from optimizer.model.calendar import Calendar
 from optimizer.model.problem import Problem
 from twin import old_pickles
-from twin.distributions import Distribution
+from twin.model.distributions import Distribution
 
 old_pickles.register()
 

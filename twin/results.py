@@ -11,12 +11,12 @@ import numpy as np
 
 from optimizer.errors import InputError
 from optimizer.plan import Plan
-from twin.delays import Cause
-from twin.events import MACHINE_STATES, Event
-from twin.experiment import Experiment
+from twin.analysis.delays import Cause
+from twin.analysis.statistics import Summary, summarize, wilson
+from twin.analysis.tally import HIGHER_IS_BETTER, Batch, Story
+from twin.floor.events import MACHINE_STATES, Event
 from twin.plant import Plant
-from twin.statistics import Summary, summarize, wilson
-from twin.tally import HIGHER_IS_BETTER, Batch, Story
+from twin.running.experiment import Experiment
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -25,11 +25,11 @@ from optimizer.search.searcher import Searcher
 from optimizer.search.strategies import choice as strategy
 from optimizer.search.translation import to_plan
 from optimizer.solving import DEFAULT_SECONDS, Progress, Result, solve
-from twin.layout import Layout
+from twin.analysis.statistics import Interval, bootstrap_interval, tail_mean
+from twin.model.simulation_model import Layout
 from twin.plant import Behaviour, Plant
 from twin.replay.engine import Replay, UnfinishedError
 from twin.simulation import simulate
-from twin.statistics import Interval, bootstrap_interval, tail_mean
 
 CRITERIA: dict[str, Callable[[Floats], float]] = {
     "mean": lambda values: float(values.mean()),

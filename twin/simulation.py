@@ -13,15 +13,15 @@ from optimizer.model.state import ShopState, valid_rows
 from optimizer.plan import Plan
 from optimizer.replanning import with_margins
 from optimizer.solving import solve
-from twin.experiment import Experiment, run_in_parallel
+from twin.analysis.statistics import summarize
+from twin.analysis.tally import Batch, join
 from twin.plant import Plant
 from twin.policies.policy import Effort, Policy, parse_policy
 from twin.policies.rules import Rule
 from twin.replay.engine import obstacle
 from twin.results import Simulation, story_count
-from twin.resuming import resume
-from twin.statistics import summarize
-from twin.tally import Batch, join
+from twin.running.experiment import Experiment, run_in_parallel
+from twin.running.resuming import resume
 
 PLANNING_SECONDS = 3.0
 MOST_REPLICATIONS = 10_000_000

@@ -12,10 +12,10 @@ from dashboards.app.widgets import Element, answer, card, empty, graph, hint, ta
 from dashboards.gantt import gantt
 from dashboards.wording import instant
 from optimizer.model.state import ShopState, measure_whole
-from twin import events
+from twin.analysis.snapshots import snapshot
 from twin.comparison import Comparison
+from twin.floor import events
 from twin.results import Simulation
-from twin.snapshots import snapshot
 
 _STATE_WORDS = {
     events.PROCESSING: "working",

@@ -14,7 +14,7 @@ from scenarios.calibration.history import PastOperation, PastOrder
 from scenarios.calibration.log import BREAKDOWN, SETUP, WORK, Log
 from scenarios.calibration.resources import Resources
 from scenarios.calibration.routings import Routing, amount
-from twin.distributions import Distribution, constant
+from twin.model.distributions import Distribution, constant
 
 Rows = list[dict[str, Any]]
 POOLED = "*"

@@ -15,7 +15,7 @@ from scenarios.calibration.model import FittedPlant
 from scenarios.calibration.routings import Routing
 from scenarios.plan_files import as_cell
 from scenarios.plant_files import read_plant
-from twin import events
+from twin.floor import events
 from twin.plant import Plant
 from twin.simulation import Report, simulate
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from optimizer.errors import InputError
 from optimizer.plan import Plan, PlanRow
-from twin.tally import Batch
+from twin.analysis.tally import Batch
 
 FORMAT_VERSION = 1
 _SCHEMA = """

@@ -10,8 +10,8 @@ from scenarios.files.writing import require_writable
 from scenarios.plant_files import Source
 from scenarios.studies.archive import open_archive
 from scenarios.studies.definition import read_definition
-from twin.campaign import Campaign
 from twin.comparison import PLAN_SEEDS, Comparison
+from twin.running.campaign import Campaign
 from twin.simulation import Planning, Report, Sampling
 
 ARCHIVE_NAME = "study.sqlite"

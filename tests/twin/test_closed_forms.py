@@ -8,9 +8,9 @@ from scipy import stats
 
 from shoptwin import Builder, bundled_plant, simulate
 from tests.plants import line, one_machine
-from twin.distributions import parse_distribution
-from twin.randomness import expected_rest
-from twin.statistics import paired_interval, summarize, wilson
+from twin.analysis.statistics import paired_interval, summarize, wilson
+from twin.model.distributions import parse_distribution
+from twin.model.randomness import expected_rest
 
 COUNTS = [("simpy", 3000), ("fast", 200_000)]
 

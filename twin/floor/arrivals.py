@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from optimizer.model.problem import Order
-from twin import randomness
 from twin.floor.agenda import Phase
+from twin.model import randomness
 from twin.plant import Arrivals
 
 if TYPE_CHECKING:

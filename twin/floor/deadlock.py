@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from optimizer.errors import InfeasibleError
 from optimizer.model.working_time import NEVER
-from twin.events import PROCESSING
+from twin.floor.events import PROCESSING
 from twin.floor.jobs import Job
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import simpy
 
 from optimizer.model.problem import Order
 from optimizer.model.working_time import NEVER
-from twin import events, randomness
+from twin.floor import events
 from twin.floor.agenda import Agenda, Phase
 from twin.floor.arrivals import OrderStream
 from twin.floor.buffers import Buffer
@@ -17,7 +17,8 @@ from twin.floor.crews import CrewPool
 from twin.floor.deadlock import can_move, explain_standstill
 from twin.floor.jobs import Job, LiveOrder
 from twin.floor.station import Station
-from twin.layout import Layout
+from twin.model import randomness
+from twin.model.simulation_model import Layout
 from twin.plant import ScriptedEvent
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from optimizer.model.working_time import NEVER
-from twin.events import DOWN
 from twin.floor.agenda import Moment, Phase, Process
 from twin.floor.crews import Call
-from twin.randomness import FAILURE, REPAIR, expected_rest
+from twin.floor.events import DOWN
+from twin.model.randomness import FAILURE, REPAIR, expected_rest
 
 if TYPE_CHECKING:
     from twin.floor.station import Station

@@ -14,11 +14,12 @@ from optimizer.errors import InfeasibleError
 from optimizer.model.problem import Option
 from optimizer.model.setups import NO_SETUP, Setup, Traits
 from optimizer.model.working_time import NEVER
-from twin import events, randomness
+from twin.floor import events
 from twin.floor.agenda import Moment, Phase, Process
 from twin.floor.crews import Call, CrewPool
 from twin.floor.jobs import Job
 from twin.floor.outages import Outages
+from twin.model import randomness
 
 if TYPE_CHECKING:
     from twin.floor.floor import Floor

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from optimizer.model.problem import Option
-from twin import events
+from twin.floor import events
 from twin.floor.agenda import Phase
 from twin.floor.jobs import Job, LiveOrder
-from twin.randomness import expected_rest
+from twin.model.randomness import expected_rest
 
 if TYPE_CHECKING:
     from twin.floor.floor import Floor

@@ -8,7 +8,7 @@ from optimizer.plan import Plan
 from twin.floor.floor import Floor
 from twin.floor.jobs import Job, LiveOrder
 from twin.floor.station import Station
-from twin.layout import Layout
+from twin.model.simulation_model import Layout
 from twin.policies.controller import Controller, soonest_option
 
 

@@ -4,12 +4,12 @@ from dataclasses import fields
 
 from optimizer.model.problem import Problem
 from optimizer.model.state import Actual, ShopState
-from twin import events
+from twin.floor import events
 from twin.floor.floor import Floor
 from twin.floor.jobs import Job
 from twin.floor.station import Station
+from twin.model.randomness import expected_rest
 from twin.policies.controller import expected_task_rest
-from twin.randomness import expected_rest
 
 
 def order_book(floor: Floor) -> Problem:

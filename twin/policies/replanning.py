@@ -6,7 +6,7 @@ from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
 from optimizer.replanning import revise
 from optimizer.solving import Result, solve
-from twin import events
+from twin.floor import events
 from twin.floor.agenda import Phase
 from twin.floor.floor import Floor
 from twin.floor.jobs import Job, LiveOrder

@@ -8,7 +8,7 @@ from optimizer.model.working_time import NEVER
 from optimizer.plan import Plan
 from optimizer.search.operations.state import Solution
 from optimizer.search.translation import to_solution
-from twin.layout import Layout
+from twin.model.simulation_model import Layout
 from twin.plant import Plant
 from twin.policies.policy import Policy
 from twin.replay.kernel import Results, replay

@@ -9,7 +9,7 @@ from optimizer.compiled.flat_problem import WAITS, Shop
 from optimizer.compiled.jit import Ints, inline, kernel, routine
 from optimizer.compiled.timing import length, setup_before
 from optimizer.model.working_time import NEVER
-from twin.randomness import LAG, PLANNED, PROCESSING, SETUP, factor, scale, stream_of
+from twin.model.randomness import LAG, PLANNED, PROCESSING, SETUP, factor, scale, stream_of
 from twin.replay.machine import (
     TOO_LATE,
     Model,

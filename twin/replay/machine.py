@@ -9,8 +9,8 @@ from typing import Final, NamedTuple
 from optimizer.compiled.jit import Ints, Record, Records, inline, routine
 from optimizer.compiled.timing import instant_at, worked_by
 from optimizer.model.working_time import NEVER
-from twin.events import MOST_PAUSES
-from twin.randomness import FAILURE, REPAIR, Table, factor, scale
+from twin.floor.events import MOST_PAUSES
+from twin.model.randomness import FAILURE, REPAIR, Table, factor, scale
 
 TOO_LATE: Final = NEVER // 4
 """A run that gets this far cannot finish, and the SimPy engine is left to say why."""

@@ -10,18 +10,18 @@ import numpy as np
 
 from optimizer.compiled.jit import working_clock
 from optimizer.plan import Plan
+from twin.analysis.tally import Batch, Story, join, tally_floor, tally_replay, tell_story
 from twin.floor.floor import Floor
-from twin.layout import Layout
+from twin.model.randomness import PLANNED, draw, stream_of
+from twin.model.simulation_model import Layout
 from twin.plant import Plant
 from twin.policies.controller import Controller
 from twin.policies.dispatching import Dispatcher
 from twin.policies.following import Booking, Follower, bookings_of
 from twin.policies.policy import Effort, Policy
 from twin.policies.replanning import Replanner
-from twin.pools import in_processes
-from twin.randomness import PLANNED, draw, stream_of
 from twin.replay.engine import Replay, UnfinishedError
-from twin.tally import Batch, Story, join, tally_floor, tally_replay, tell_story
+from twin.running.pools import in_processes
 
 _REPLAY_CELLS = 100_000
 _WORTH_PROCESSES_SECONDS = 4.0

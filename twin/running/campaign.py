@@ -12,13 +12,13 @@ import numpy as np
 from optimizer.errors import InputError
 from optimizer.plan import Plan
 from optimizer.replanning import with_margins
-from twin.experiment import Experiment, chunks
+from twin.analysis.tally import Batch, Story, join
 from twin.plant import Plant
 from twin.policies.policy import MARGIN, Policy
-from twin.pools import Pool, open_pool
 from twin.results import Simulation
+from twin.running.experiment import Experiment, chunks
+from twin.running.pools import Pool, open_pool
 from twin.simulation import Planning, Report, Sampling, set_up
-from twin.tally import Batch, Story, join
 
 _SECONDS_FOR_EACH_OF_MANY_PLANS = 1.0
 _MOST_PLAN_SEEDS = 1000

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from twin import events
+from twin.floor import events
 from twin.floor.floor import Floor
 from twin.floor.jobs import Job, LiveOrder
 

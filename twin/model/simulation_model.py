@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from optimizer.model.problem import Machine
 from optimizer.model.working_time import NEVER, WorkingTime
+from twin.model.randomness import name_key, tabulate
 from twin.plant import Behaviour, Plant
-from twin.randomness import name_key, tabulate
 
 
 class MachineLayout(NamedTuple):

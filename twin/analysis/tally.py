@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.plan import Plan, PlanRow
-from twin import events
-from twin.delays import Cause, DelayTracer
+from twin.analysis.delays import Cause, DelayTracer
+from twin.floor import events
 from twin.floor.floor import Floor
-from twin.layout import Layout
+from twin.model.simulation_model import Layout
 from twin.policies.controller import STABILITY
 from twin.replay.kernel import Results
 

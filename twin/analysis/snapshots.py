@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import WorkingTime
-from twin import events
+from twin.floor import events
 
 _STATES = (events.PROCESSING, events.SETUP, events.BLOCKED, events.AWAITS_CREW, events.STARVED)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 from optimizer.model.calendar import merge
 from optimizer.model.problem import Machine, Operation
 from twin.floor.jobs import Job
-from twin.layout import Layout, MachineLayout
+from twin.model.simulation_model import Layout, MachineLayout
 
 if TYPE_CHECKING:
     from twin.floor.floor import Floor

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from optimizer.compiled.jit import inline, kernel
 from optimizer.compiled.random_numbers import mix
 from optimizer.model.names import fold
-from twin.distributions import ARGUMENTS, Distribution
+from twin.model.distributions import ARGUMENTS, Distribution
 
 Table = NDArray[np.float64]
 

@@ -1,0 +1,1 @@
+"""From the event table to measures, causes of delay and statistics."""

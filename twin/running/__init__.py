@@ -1,0 +1,1 @@
+"""How replications are set up and run: here, on several cores, or on a cluster."""
