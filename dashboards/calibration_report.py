@@ -15,9 +15,9 @@ from scenarios.calibration.routings import amount
 if TYPE_CHECKING:
     from optimizer.model.clock import Clock
     from scenarios.calibration.calibrating import Calibration
-    from scenarios.calibration.chances import Fit
     from scenarios.calibration.holdout import Backtest, Check
     from scenarios.calibration.model import FittedPlant
+    from scenarios.calibration.variability import Fit
 
 _UNITS = {
     "processing": "factor on the planned time",

@@ -6,7 +6,9 @@ from pathlib import Path
 import waitress
 from dash import Dash
 
-from dashboards.app import commands, displays, layout
+from dashboards.app import action_callbacks as commands
+from dashboards.app import display_callbacks as displays
+from dashboards.app import layout
 from dashboards.app.guard import Guard, is_loopback
 from dashboards.app.workspace import Workspace
 from dashboards.theme import TEMPLATES

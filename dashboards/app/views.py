@@ -6,8 +6,8 @@ from typing import Any
 from dash import dcc, html
 
 from dashboards import comparison_figures, run_figures, theme, wording
-from dashboards.app.actions import Proposal
 from dashboards.app.revisions import Revision
+from dashboards.app.use_cases import Proposal
 from dashboards.app.widgets import Element, answer, card, empty, graph, hint, table
 from dashboards.gantt import gantt
 from dashboards.wording import instant

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from scenarios.calibration.chances import fit_failures, fit_processing, fit_setups
 from scenarios.calibration.history import PastOrder, past_orders
 from scenarios.calibration.log import Log
 from scenarios.calibration.resources import Resources
 from scenarios.calibration.routings import Routing, fit_routing, pooled_lines
+from scenarios.calibration.variability import fit_failures, fit_processing, fit_setups
 from scenarios.plan_files import as_cell
 
 Rows = list[dict[str, Any]]

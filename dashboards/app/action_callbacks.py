@@ -8,7 +8,8 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, no_update, set_props
 
-from dashboards.app import actions, views, widgets
+from dashboards.app import use_cases as actions
+from dashboards.app import views, widgets
 from dashboards.app.jobs import Job
 from dashboards.app.revisions import Revision
 from dashboards.app.workspace import Results, Workspace

@@ -5,7 +5,8 @@ from typing import Any
 from dash import Dash, Input, Output, Patch, State, ctx, no_update
 
 from dashboards import wording
-from dashboards.app import actions, views, widgets
+from dashboards.app import use_cases as actions
+from dashboards.app import views, widgets
 from dashboards.app.layout import ACTUALS_PROMPT, TABS
 from dashboards.app.workspace import Results, Workspace
 from dashboards.gantt import gantt, now_line
