@@ -15,7 +15,7 @@ import shoptwin
 from benchmarks.common import peak_megabytes, print_table
 from optimizer.model.problem import Operation, Option
 from optimizer.model.setups import Traits
-from optimizer.search.auto import retime
+from optimizer.search.auto import replay_sequences
 from scenarios.files.reading import tables_from_rows
 from scenarios.plant_files import outputs_of, write_tables
 
@@ -71,7 +71,9 @@ def measure(folder: Path, seconds: float) -> tuple[object, ...]:
     )
     if not seconds:
         return (*figures, "", "", "")
-    baseline = shoptwin.check(plant, retime(plant, greedy(plant), optimal_idle_time=True)).objective
+    baseline = shoptwin.check(
+        plant, replay_sequences(plant, greedy(plant), optimal_idle_time=True)
+    ).objective
     return (
         *figures,
         f"{baseline:,.0f}",

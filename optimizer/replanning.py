@@ -100,10 +100,10 @@ def revise(
 ) -> Revision:
     """Replan from the old plan. It stands unless the search finds one that is strictly better."""
     # Imported here so that reading a plant does not have to load the compiler.
-    from optimizer.search.auto import retime
+    from optimizer.search.auto import replay_sequences
 
     rest = remaining_problem(problem, state, _within_horizon(problem, plan, state, rules))
-    unchanged = retime(rest, plan)
+    unchanged = replay_sequences(rest, plan)
     planned = {row.order for row in plan}
     frozen = _frozen_rows(rest, unchanged, planned, state.now + rules.frozen)
     tolerance = mean_operation_time(rest) / 4 if rules.tolerance is None else rules.tolerance

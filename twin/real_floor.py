@@ -19,7 +19,7 @@ from optimizer.model.state import (
 )
 from optimizer.plan import Plan, PlanRow
 from optimizer.replanning import ReplanRules, completions, revise
-from optimizer.search.auto import retime
+from optimizer.search.auto import replay_sequences
 from optimizer.solving import Progress, Result, solve
 from twin.plant import Plant
 from twin.results import frame
@@ -132,10 +132,10 @@ def replan(
 
     old, rest = valid_rows(plant, plan, state), remaining_problem(plant, state)
     revision = revise(plant, old, state, ReplanRules(frozen, horizon, change_price), planner)
-    unchanged, revised = retime(rest, old), revision.plan
+    unchanged, revised = replay_sequences(rest, old), revision.plan
     if horizon is not None:
         covered = {row.order for row in revised}
-        revised = retime(
+        revised = replay_sequences(
             rest, Plan((*revised, *(row for row in unchanged if row.order not in covered)))
         )
     verdict = check(rest, revised)

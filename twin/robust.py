@@ -182,7 +182,7 @@ class _Judge:
         self.plant, self.criterion, self._seed = plant, criterion, seed
         self._replay = Replay(Layout(plant), plan, keeps_times=False)
         self._validation = np.arange(_VALIDATION_FROM, _VALIDATION_FROM + count)
-        orders, self._tick = self._replay.shop.orders, self._replay.layout.tick
+        orders, self._tick = self._replay.flat.orders, self._replay.layout.tick
         self._release, self._weight = orders["release"] * self._tick, orders["weight"].copy()
         self.spread = self._replay.run(seed, self._validation).completion.std(axis=0) / self._tick
 
@@ -224,7 +224,7 @@ class _Scout:
             searcher = self._cautious(caution)
             searcher.adopt(self.best)
             _, found = searcher.anneal(
-                strategy.cooling(searcher.shop), _CAUTIOUS_SHARE * index / len(cautions)
+                strategy.cooling(searcher.flat), _CAUTIOUS_SHARE * index / len(cautions)
             )
             proposer = searcher if self._consider(found) else proposer
         current = self.best.copy()
@@ -237,7 +237,7 @@ class _Scout:
 
     def _consider(self, solution: Solution) -> bool:
         value = self._judge.validate(solution)
-        if value >= self.value or self.searcher.offer(solution).slip:
+        if value >= self.value or self.searcher.offer(solution).violation:
             return False
         self.best, self.value = solution.copy(), value
         return True
@@ -246,7 +246,7 @@ class _Scout:
         """Climb on one fresh sample, too briefly to learn it by heart."""
         judge, first = self._judge, _TRAINING_FROM + int(self.searcher.random.integers(1 << 40))
         numbers = np.arange(first, first + _TRAINING)
-        outcomes, cooling = judge.outcomes(current, numbers), strategy.cooling(proposer.shop)
+        outcomes, cooling = judge.outcomes(current, numbers), strategy.cooling(proposer.flat)
         for _ in range(candidates):
             candidate = proposer.neighbour(current, cooling)
             glimpse = judge.outcomes(candidate, numbers[:_FIRST_LOOK])
@@ -258,8 +258,8 @@ class _Scout:
 
     def _cautious(self, caution: float) -> Searcher:
         """Return a searcher with expected times and earlier due dates, more so with `caution`."""
-        shop, plant = self.searcher.shop, self._judge.plant
-        options, orders = shop.options.copy(), shop.orders.copy()
+        flat, plant = self.searcher.flat, self._judge.plant
+        options, orders = flat.options.copy(), flat.orders.copy()
         slowness = np.array(
             [_slowness(plant.behaviours.get(each.name, Behaviour())) for each in plant.machines]
         )
@@ -267,7 +267,7 @@ class _Scout:
         for name in ("time", "handover"):
             options[name] = np.round(options[name] * stretch)
         orders["due"] -= caution * self._judge.spread / 2
-        return self.searcher.helper_for(shop._replace(options=options, orders=orders))
+        return self.searcher.helper_for(flat._replace(options=options, orders=orders))
 
 
 def _slowness(behaviour: Behaviour) -> float:

@@ -15,12 +15,12 @@ from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
 from optimizer.model.setups import START, Setup, SetupRules, Traits
 
-WAITS: Final = 1 << 48
+NEEDS_ORDER: Final = 1 << 48
 """Added to a setup that waits for the order, so that one sum carries both length and kind."""
 NONE: Final = -1
 
 
-class Shop(NamedTuple):
+class FlatProblem(NamedTuple):
     """Records point into other arrays by a `first_` index and an `end_` index past the last.
 
     A *kind* is a machine with the traits of an operation: all that a setup depends on.
@@ -37,7 +37,7 @@ class Shop(NamedTuple):
     setups: Ints
 
 
-def flatten(problem: Problem, horizon: int) -> Shop:
+def flatten(problem: Problem, horizon: int) -> FlatProblem:
     """Return the arrays, with weekly shifts unrolled to at least `horizon`."""
     operations, links = _operations(problem)
     options, kinds, setups = _options(problem)
@@ -53,15 +53,17 @@ def flatten(problem: Problem, horizon: int) -> Shop:
     for name, weight in problem.objective.weights.items():
         settings[name] = weight if name == "tardy_orders" else weight * problem.clock.time(1)
     settings["earliest_makespan"] = problem.earliest_makespan
-    settings["traits"] = len(kinds) // max(1, options["kind"].max(initial=0) + 1)
+    settings["traits"] = len(kinds) // max(1, options["setup_class"].max(initial=0) + 1)
     settings["setups_pause"] = problem.setups_pause
-    options["kind"] *= settings["traits"][0]
+    options["setup_class"] *= settings["traits"][0]
     orders = _orders(problem)
-    return Shop(settings, orders, operations, links, options, machines, windows, kinds, setups)
+    return FlatProblem(
+        settings, orders, operations, links, options, machines, windows, kinds, setups
+    )
 
 
-def option_counts(shop: Shop) -> Ints:
-    return np.asarray(shop.operations["end_option"] - shop.operations["first_option"])
+def option_counts(flat: FlatProblem) -> Ints:
+    return np.asarray(flat.operations["end_option"] - flat.operations["first_option"])
 
 
 def _spans(table: Records, name: str, counts: Sequence[int], offset: int = 0) -> None:
@@ -133,16 +135,24 @@ def _operations(problem: Problem) -> tuple[Records, Ints]:
 
 
 def _options(problem: Problem) -> tuple[Records, Records, Ints]:
-    flat = [option for operation in problem.operations for option in operation.options]
+    listed = [option for operation in problem.operations for option in operation.options]
     table = records(
-        len(flat), machine="i8", kind="i8", time="i8", handover="i8", lag="i8", first_setup="i8"
+        len(listed),
+        machine="i8",
+        setup_class="i8",
+        time="i8",
+        handover="i8",
+        lag="i8",
+        first_setup="i8",
     )
     for column, name in enumerate(("machine", "time", "handover", "lag")):
-        table[name] = [option[column] for option in flat]
+        table[name] = [option[column] for option in listed]
     numbers: dict[tuple[int, Traits], int] = {}
-    table["kind"] = [numbers.setdefault((each.machine, each.traits), len(numbers)) for each in flat]
+    table["setup_class"] = [
+        numbers.setdefault((each.machine, each.traits), len(numbers)) for each in listed
+    ]
     kinds, setups, first_setups = _kinds(problem, list(numbers))
-    table["first_setup"] = first_setups[table["kind"]]
+    table["first_setup"] = first_setups[table["setup_class"]]
 
     owners = np.repeat(
         np.arange(len(problem.operations)), [len(op.options) for op in problem.operations]
@@ -156,7 +166,7 @@ def _options(problem: Problem) -> tuple[Records, Records, Ints]:
 
 
 def _packed(setup: Setup) -> int:
-    return setup.time + (WAITS if setup.time and not setup.anticipatory else 0)
+    return setup.time + (NEEDS_ORDER if setup.time and not setup.anticipatory else 0)
 
 
 class _Grid(NamedTuple):

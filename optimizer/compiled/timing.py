@@ -3,30 +3,30 @@
 A `window` argument is a hint of where in the machine's calendar to look, and is returned updated.
 """
 
-from optimizer.compiled.flat_problem import NONE, WAITS, Shop
+from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE, FlatProblem
 from optimizer.compiled.jit import Record, Records, inline, routine
 
 
 @inline
-def setup_before(shop: Shop, previous_kind: int, option: Record) -> int:
+def setup_before(flat: FlatProblem, previous_kind: int, option: Record) -> int:
     """Return the packed setup for an option. `previous_kind` is NONE on an unused machine."""
     if previous_kind == NONE:
         return int(option.first_setup)
     packed = 0
-    for trait in range(shop.settings[0].traits):
-        old, new = shop.kinds[previous_kind + trait], shop.kinds[option.kind + trait]
-        packed += new.same if old.value == new.value else shop.setups[old.row + new.column]
+    for trait in range(flat.settings[0].traits):
+        old, new = flat.kinds[previous_kind + trait], flat.kinds[option.setup_class + trait]
+        packed += new.same if old.value == new.value else flat.setups[old.row + new.column]
     return packed
 
 
 @inline
-def length(packed_setup: int) -> int:
-    return packed_setup & (WAITS - 1)
+def setup_time(packed_setup: int) -> int:
+    return packed_setup & (NEEDS_ORDER - 1)
 
 
 @inline
 def earliest(
-    shop: Shop,
+    flat: FlatProblem,
     window: int,
     option: Record,
     setup: int,
@@ -40,21 +40,21 @@ def earliest(
     The machine is `free` from then on, and the order is there from `arrival`. `not_before`
     holds back the processing but not the setup.
     """
-    begin = max(free, arrival) if setup >= WAITS else free
+    begin = max(free, arrival) if setup >= NEEDS_ORDER else free
     not_before = max(arrival, not_before)
-    start = max(begin + length(setup), not_before, earliest_end - option.time)
+    start = max(begin + setup_time(setup), not_before, earliest_end - option.time)
     end = start + option.time
-    if shop.windows[window].opens <= begin and end < shop.windows[window].closes:
+    if flat.windows[window].opens <= begin and end < flat.windows[window].closes:
         return start, end, start + option.handover + option.lag, window
     return _earliest_across_stops(
-        shop.windows,
+        flat.windows,
         window,
         option,
-        length(setup),
+        setup_time(setup),
         begin,
         not_before,
         earliest_end,
-        shop.settings[0].setups_pause,
+        flat.settings[0].setups_pause,
     )
 
 
@@ -95,7 +95,7 @@ def _earliest_across_stops(
 
 @inline
 def latest(
-    shop: Shop,
+    flat: FlatProblem,
     window: int,
     option: Record,
     setup: int,
@@ -106,12 +106,12 @@ def latest(
     """Return the latest (setup start, start, end, window): the mirror image of `earliest`."""
     hand_over_by -= option.lag
     start = min(start_by, hand_over_by - option.handover, end_by - option.time)
-    begin, end = start - length(setup), start + option.time
-    if shop.windows[window].opens <= begin and end < shop.windows[window].closes:
+    begin, end = start - setup_time(setup), start + option.time
+    if flat.windows[window].opens <= begin and end < flat.windows[window].closes:
         return begin, start, end, window
-    pause = shop.settings[0].setups_pause
+    pause = flat.settings[0].setups_pause
     return _latest_across_stops(
-        shop.windows, window, option, length(setup), start_by, hand_over_by, end_by, pause
+        flat.windows, window, option, setup_time(setup), start_by, hand_over_by, end_by, pause
     )
 
 
@@ -172,11 +172,15 @@ def instant_at(windows: Records, window: int, worked: int) -> tuple[int, int]:
 
 
 @inline
-def setup_start(shop: Shop, window: int, setup: int, free: int, arrival: int, start: int) -> int:
+def setup_start(
+    flat: FlatProblem, window: int, setup: int, free: int, arrival: int, start: int
+) -> int:
     """Return when the setup of an operation that starts at `start` begins."""
-    if not length(setup):
+    if not setup_time(setup):
         return start
-    if not shop.settings[0].setups_pause:
-        return start - length(setup)
-    worked, window = worked_by(shop.windows, window, max(free, arrival) if setup >= WAITS else free)
-    return instant_at(shop.windows, window, worked)[0]
+    if not flat.settings[0].setups_pause:
+        return start - setup_time(setup)
+    worked, window = worked_by(
+        flat.windows, window, max(free, arrival) if setup >= NEEDS_ORDER else free
+    )
+    return instant_at(flat.windows, window, worked)[0]

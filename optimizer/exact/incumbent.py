@@ -39,7 +39,7 @@ class Incumbent(NamedTuple):
         """Return the solver's plan, closed up by the timing rule, unless the known one beats it."""
         best = self.outcome.plan
         if plan is not None:
-            plan = auto.retime(request.problem, plan)
+            plan = auto.replay_sequences(request.problem, plan)
             verdict = check(request.problem, plan)
             best = plan if verdict.feasible and verdict.objective <= self.objective else best
             # Solvers work to a tolerance, which must neither hide a proof nor inflate a bound.

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from optimizer.budget import Budget, Pace
-from optimizer.compiled.flat_problem import Shop, flatten, flatten_machines
+from optimizer.compiled.flat_problem import FlatProblem, flatten, flatten_machines
 from optimizer.methods import Outcome, Request
 from optimizer.model.clock import FOREVER
 from optimizer.model.problem import Problem
@@ -26,8 +26,8 @@ def run(request: Request) -> Outcome:
     seeds = np.random.SeedSequence(request.seed).generate_state(request.threads, np.uint64).tolist()
     for first in _with_longer_calendars(problem, request.warm_start, budget, seeds[0]):
         recipe = construct(problem, first)
-    searchers = [first, *(new_searcher(first.shop, budget, seed) for seed in seeds[1:])]
-    bound = lower_bound(first.shop, first.best.sequence)
+    searchers = [first, *(new_searcher(first.flat, budget, seed) for seed in seeds[1:])]
+    bound = lower_bound(first.flat, first.best.sequence)
     for searcher in searchers:
         searcher.bound = bound
         searcher.offer(first.best)
@@ -41,13 +41,13 @@ def run(request: Request) -> Outcome:
     return Outcome(to_plan(problem, team.leader, team.leader.best), bound, interrupted)
 
 
-def retime(problem: Problem, plan: Plan, optimal_idle_time: bool = False) -> Plan:
+def replay_sequences(problem: Problem, plan: Plan, optimal_idle_time: bool = False) -> Plan:
     """Return a plan for the problem that keeps the given one's machines and sequences."""
     if not problem.orders:
         return Plan()
     searcher = searcher_holding(problem, plan, Budget(iterations=0))
     if optimal_idle_time:
-        searcher.retime(searcher.best.copy())
+        searcher.insert_idle_time(searcher.best.copy())
     return to_plan(problem, searcher, searcher.best)
 
 
@@ -58,8 +58,8 @@ def searcher_holding(
     return list(_with_longer_calendars(problem, plan, budget, seed, margin))[-1]
 
 
-def new_searcher(shop: Shop, budget: Budget, seed: int) -> Searcher:
-    return Searcher(shop, Pace(budget), seed, strategy.typical_time(shop))
+def new_searcher(flat: FlatProblem, budget: Budget, seed: int) -> Searcher:
+    return Searcher(flat, Pace(budget), seed, strategy.typical_time(flat))
 
 
 def _with_longer_calendars(
@@ -68,11 +68,11 @@ def _with_longer_calendars(
     """Yield searchers until the weekly shifts reach `margin` times as far as one's best plan."""
     calendars = [machine.calendar for machine in problem.machines if machine.calendar.repeats]
     horizon = _last_known_instant(problem, warm_start) * 3 + 4 * problem.machines[0].calendar.week
-    shop = flatten(problem, horizon)
+    flat = flatten(problem, horizon)
     while True:
-        searcher = new_searcher(shop, budget, seed)
+        searcher = new_searcher(flat, budget, seed)
         if warm_start is not None:
-            searcher.offer(to_solution(problem, shop, warm_start))
+            searcher.offer(to_solution(problem, flat, warm_start))
         yield searcher
         if not calendars or horizon >= calendars[0].last_tick:
             return
@@ -81,7 +81,7 @@ def _with_longer_calendars(
             return
         horizon = 8 * horizon if makespan >= FOREVER else (margin + 1) * makespan
         machines, windows = flatten_machines(problem, horizon)
-        shop = shop._replace(machines=machines, windows=windows)
+        flat = flat._replace(machines=machines, windows=windows)
 
 
 def _last_known_instant(problem: Problem, warm_start: Plan | None) -> int:

@@ -5,18 +5,18 @@ from itertools import islice
 
 import numpy as np
 
-from optimizer.compiled.flat_problem import NONE, WAITS, Shop, option_counts
+from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE, FlatProblem, option_counts
 from optimizer.compiled.jit import Ints, Records, inline, kernel, records
-from optimizer.compiled.timing import earliest, length, setup_before
+from optimizer.compiled.timing import earliest, setup_before, setup_time
 from optimizer.model.clock import FOREVER
 
 _MOST_MACHINE_SETS = 200
 
 
-def lower_bound(shop: Shop, sequence: Ints) -> float:
+def lower_bound(flat: FlatProblem, sequence: Ints) -> float:
     """Return a bound in the objective's own unit. `sequence` is any valid order of operations."""
-    settings, orders = shop.settings[0], shop.orders
-    limits = operation_limits(shop, sequence)
+    settings, orders = flat.settings[0], flat.orders
+    limits = operation_limits(flat, sequence)
     firsts = orders["first_operation"]
     completion = np.maximum(
         np.maximum.reduceat(limits["end"], firsts), orders["earliest_completion"]
@@ -34,12 +34,12 @@ def lower_bound(shop: Shop, sequence: Ints) -> float:
     bound = per_order @ orders["weight"] + settings["max_tardiness"] * tardiness.max()
     bound += settings["total_setup"] * limits["setup"].sum()
     if settings["makespan"]:
-        loads = (_load_bound(limits[inside], count) for inside, count in _machine_sets(shop))
+        loads = (_load_bound(limits[inside], count) for inside, count in _machine_sets(flat))
         bound += settings["makespan"] * max(completion.max(), settings["earliest_makespan"], *loads)
     return float(bound)
 
 
-def operation_limits(shop: Shop, sequence: Ints) -> Records:
+def operation_limits(flat: FlatProblem, sequence: Ints) -> Records:
     """Return, for each operation, the least that each of these can be in any plan.
 
     `start`, `end` and `ready` are its times. `tail` is the time from its end to the makespan,
@@ -47,27 +47,27 @@ def operation_limits(shop: Shop, sequence: Ints) -> Records:
     `begin` is when its machine turns to it, and `hidden` the setup that may come before that.
     """
     names = ("start", "end", "ready", "tail", "span", "span_ready", "setup", "work", "hidden")
-    limits = records(len(shop.operations), **dict.fromkeys((*names, "begin"), "i8"))
-    options = shop.options
-    traits = max(1, int(shop.settings[0]["traits"]))
-    _, samples, users = np.unique(options["kind"], return_index=True, return_counts=True)
+    limits = records(len(flat.operations), **dict.fromkeys((*names, "begin"), "i8"))
+    options = flat.options
+    traits = max(1, int(flat.settings[0]["traits"]))
+    _, samples, users = np.unique(options["setup_class"], return_index=True, return_counts=True)
     kinds = records(len(samples), option="i8", users="i8", setup="i8", waits="?")
     kinds["option"], kinds["users"], kinds["waits"] = samples, users, True
-    kinds["setup"] = FOREVER if shop.settings[0]["traits"] else 0
-    if shop.settings[0]["traits"]:
+    kinds["setup"] = FOREVER if flat.settings[0]["traits"] else 0
+    if flat.settings[0]["traits"]:
         by_machine = np.argsort(options["machine"][samples], kind="stable")
         edges = np.searchsorted(
-            options["machine"][samples][by_machine], range(len(shop.machines) + 1)
+            options["machine"][samples][by_machine], range(len(flat.machines) + 1)
         )
     else:
         by_machine, edges = np.zeros(0, np.int64), np.zeros(1, np.int64)
-    _find_limits(shop, sequence, kinds, by_machine, edges, traits, limits)
+    _find_limits(flat, sequence, kinds, by_machine, edges, traits, limits)
     return limits
 
 
 @kernel
 def _find_limits(
-    shop: Shop,
+    flat: FlatProblem,
     sequence: Ints,
     kinds: Records,
     by_machine: Ints,
@@ -75,50 +75,52 @@ def _find_limits(
     traits: int,
     limits: Records,
 ) -> None:
-    _find_least_setups(shop, kinds, by_machine, edges, traits)
-    _find_heads(shop, sequence, kinds, traits, limits)
-    _find_tails(shop, sequence, limits)
+    _find_least_setups(flat, kinds, by_machine, edges, traits)
+    _find_heads(flat, sequence, kinds, traits, limits)
+    _find_tails(flat, sequence, limits)
 
 
 @inline
 def _find_least_setups(
-    shop: Shop, kinds: Records, by_machine: Ints, edges: Ints, traits: int
+    flat: FlatProblem, kinds: Records, by_machine: Ints, edges: Ints, traits: int
 ) -> None:
     for machine in range(len(edges) - 1):
         for new in by_machine[edges[machine] : edges[machine + 1]]:
             kind = kinds[new]
             for old in by_machine[edges[machine] : edges[machine + 1]]:
                 if kind.setup and (old != new or kind.users > 1):
-                    setup = setup_before(shop, old * traits, shop.options[kind.option])
-                    kind.setup = min(kind.setup, length(setup))
-                    kind.waits = kind.waits and setup >= WAITS
+                    setup = setup_before(flat, old * traits, flat.options[kind.option])
+                    kind.setup = min(kind.setup, setup_time(setup))
+                    kind.waits = kind.waits and setup >= NEEDS_ORDER
 
 
 @inline
-def _find_heads(shop: Shop, sequence: Ints, kinds: Records, traits: int, limits: Records) -> None:
+def _find_heads(
+    flat: FlatProblem, sequence: Ints, kinds: Records, traits: int, limits: Records
+) -> None:
     for number in sequence:
-        operation, own = shop.operations[number], limits[number]
+        operation, own = flat.operations[number], limits[number]
         arrival = operation.release
         earliest_end = operation.earliest_end
         span_start = 0
         span_end = 0
         for link in range(operation.first_predecessor, operation.end_predecessor):
-            feeder = limits[shop.links[link]]
+            feeder = limits[flat.links[link]]
             arrival, earliest_end = max(arrival, feeder.ready), max(earliest_end, feeder.end)
             if not operation.opens_order:
                 span_start = max(span_start, feeder.span_ready)
                 span_end = max(span_end, feeder.span)
         own.start = own.end = own.ready = own.span = own.span_ready = 512 * FOREVER
         own.setup = own.work = own.begin = 512 * FOREVER
-        for option in shop.options[operation.first_option : operation.end_option]:
-            machine, kind = shop.machines[option.machine], kinds[option.kind // traits]
-            setup = min(kind.setup, length(option.first_setup))
-            waits = setup > 0 and kind.waits and option.first_setup >= WAITS
+        for option in flat.options[operation.first_option : operation.end_option]:
+            machine, kind = flat.machines[option.machine], kinds[option.setup_class // traits]
+            setup = min(kind.setup, setup_time(option.first_setup))
+            waits = setup > 0 and kind.waits and option.first_setup >= NEEDS_ORDER
             start, end, ready, _ = earliest(
-                shop,
+                flat,
                 machine.first_window,
                 option,
-                setup + (WAITS if waits else 0),
+                setup + (NEEDS_ORDER if waits else 0),
                 machine.available_from,
                 arrival,
                 operation.fixed_start,
@@ -134,28 +136,28 @@ def _find_heads(shop: Shop, sequence: Ints, kinds: Records, traits: int, limits:
 
 
 @inline
-def _find_tails(shop: Shop, sequence: Ints, limits: Records) -> None:
+def _find_tails(flat: FlatProblem, sequence: Ints, limits: Records) -> None:
     for position in range(len(sequence) - 1, NONE, -1):
-        operation, own = shop.operations[sequence[position]], limits[sequence[position]]
+        operation, own = flat.operations[sequence[position]], limits[sequence[position]]
         gap = FOREVER
-        for option in shop.options[operation.first_option : operation.end_option]:
-            stops = shop.windows[shop.machines[option.machine].first_window].closes < FOREVER
+        for option in flat.options[operation.first_option : operation.end_option]:
+            stops = flat.windows[flat.machines[option.machine].first_window].closes < FOREVER
             # A stop can stretch an overlap without limit.
             stretches = stops and option.handover < option.time
             gap = min(gap, -FOREVER if stretches else option.handover + option.lag - option.time)
         for link in range(operation.first_successor, operation.end_successor):
-            fed = limits[shop.links[link]]
-            least_time = shop.options[shop.operations[shop.links[link]].first_option].time
+            fed = limits[flat.links[link]]
+            least_time = flat.options[flat.operations[flat.links[link]].first_option].time
             least_time = max(least_time, fed.work - fed.hidden)
             own.tail = max(own.tail, max(0, gap + least_time) + fed.tail)
 
 
-def _machine_sets(shop: Shop) -> Iterator[tuple[np.ndarray, int]]:
+def _machine_sets(flat: FlatProblem) -> Iterator[tuple[np.ndarray, int]]:
     """Yield sets of machines, as the operations that must run inside them and their size."""
-    operations, machines = shop.operations, len(shop.machines)
-    counts = option_counts(shop)
+    operations, machines = flat.operations, len(flat.machines)
+    counts = option_counts(flat)
     eligible = np.zeros((len(operations), machines), np.bool_)
-    eligible[np.repeat(np.arange(len(operations)), counts), shop.options["machine"]] = True
+    eligible[np.repeat(np.arange(len(operations)), counts), flat.options["machine"]] = True
     masks = [int.from_bytes(row.tobytes()) for row in np.packbits(eligible, axis=1)]
     distinct = sorted(set(masks), key=int.bit_count)
     connected: list[int] = []

@@ -48,14 +48,14 @@ def search_front(request: Request, axes: tuple[str, str]) -> tuple[list[Plan], b
     scout.note(scout.judge.best.copy())
     for index in range(len(_LEANS)):
         outcome = auto.run(_anchor_request(request, axes, list(scout.front), index))
-        scout.note(to_solution(problem, scout.judge.shop, outcome.plan))
+        scout.note(to_solution(problem, scout.judge.flat, outcome.plan))
         if outcome.interrupted:
             return scout.plans() or [outcome.plan], True
 
     share = 1 - len(_LEANS) * _ANCHOR_SHARE
     rest = _part(budget, share if budget.repeatable else max(0.0, 0.97 - budget.share_elapsed))
     seeds = ((request.seed + thread) % 2**64 for thread in range(request.threads))
-    judges = [auto.new_searcher(scout.judge.shop, rest, seed) for seed in seeds]
+    judges = [auto.new_searcher(scout.judge.flat, rest, seed) for seed in seeds]
     scouts = {judge: _Scout(request, axes, judge, scout.front) for judge in judges}
     interrupted = Team(judges).run(
         lambda judge: scouts[judge].fill_gaps(),
@@ -105,7 +105,7 @@ class _Scout:
         return [to_plan(self._problem, self.judge, solution) for solution in self.front.values()]
 
     def note(self, solution: Solution) -> None:
-        orders, status = self.judge.shop.orders, self.judge.schedule.status[0]
+        orders, status = self.judge.flat.orders, self.judge.state.status[0]
         _, starts, ends = timed(self.judge, solution)
         firsts, due = orders["first_operation"], np.where(orders["has_due"], orders["due"], np.nan)
         times = OrderTimes(
@@ -119,7 +119,7 @@ class _Scout:
             times, status["setup"], self._problem.clock.time(1), self._problem.objective
         )
         # A plan that misses a fixed start is kept only until there is one that does not.
-        point = tuple(float(values[name]) + 1e12 * status["slip"] for name in self._axes)
+        point = tuple(float(values[name]) + 1e12 * status["violation"] for name in self._axes)
         self.front = non_dominated({(point[0], point[1]): solution.copy(), **self.front})
 
     def fill_gaps(self) -> None:
@@ -151,13 +151,13 @@ class _Scout:
 
     def _anneal(self, start: Solution, weights: np.ndarray, attempt: int) -> None:
         """Search under the weights that rate both sides of a gap alike."""
-        judge, settings = self.judge, self.judge.shop.settings.copy()
+        judge, settings = self.judge, self.judge.flat.settings.copy()
         for name, weight in zip(self._axes, weights / weights.sum(), strict=True):
             settings[name] *= weight
-        searcher = judge.helper_for(judge.shop._replace(settings=settings))
+        searcher = judge.helper_for(judge.flat._replace(settings=settings))
         searcher.adopt(start)
-        cooling = strategy.cooling(searcher.shop)
-        coolest = strategy.starting_point(searcher.shop, judge.pace.moves / _GAPS)
+        cooling = strategy.cooling(searcher.flat)
+        coolest = strategy.starting_point(searcher.flat, judge.pace.moves / _GAPS)
         first = coolest + judge.random.uniform(-0.2, 0.05)
         for look in range(_LOOKS):
             until = (attempt + (look + 1) / _LOOKS) / _GAPS

@@ -8,22 +8,27 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.budget import Pace
-from optimizer.compiled.flat_problem import Shop
+from optimizer.compiled.flat_problem import FlatProblem
 from optimizer.compiled.jit import Ints
 from optimizer.search.operations.annealing import MOVES, anneal_operations, blank_run
 from optimizer.search.operations.idle_time import optimal_targets
-from optimizer.search.operations.state import Solution, blank_schedule, blank_solution
+from optimizer.search.operations.state import Solution, blank_solution, blank_state
 from optimizer.search.operations.tabu import blank_memory, tabu_search
-from optimizer.search.order_list.annealing import Waves, anneal_orders, blank_workspace, look_ahead
+from optimizer.search.order_list.annealing import (
+    DecodingGroups,
+    anneal_orders,
+    blank_workspace,
+    look_ahead,
+)
 
 _TABU_WORK_PRICE = 0.5
 """What a tick of extra processing counts, beside a tick on the critical path."""
 
 
 class Score(NamedTuple):
-    """Lower is better. `slip` is the ticks by which fixed starts are missed, and comes first."""
+    """Lower is better. `violation` is the ticks by which fixed starts are missed, and comes first."""
 
-    slip: float = math.inf
+    violation: float = math.inf
     objective: float = math.inf
 
 
@@ -55,28 +60,28 @@ class Cooling:
     shares: dict[str, float]
 
 
-def decoding_cost(shop: Shop) -> float:
+def decoding_cost(flat: FlatProblem) -> float:
     """Return how many moves of an operation take as long as decoding a list of orders."""
-    return 1 + len(shop.options) / 30
+    return 1 + len(flat.options) / 30
 
 
 class Searcher:
     """Holds a `current` solution that wanders, and the `best` one seen with its `score`."""
 
-    def __init__(self, shop: Shop, pace: Pace, seed: int, typical_time: float) -> None:
-        self.shop = shop
+    def __init__(self, flat: FlatProblem, pace: Pace, seed: int, typical_time: float) -> None:
+        self.flat = flat
         self.pace = pace
         self.typical_time = typical_time
         self.bound = -math.inf
         self.score = Score()
-        self.current, self.best = blank_solution(shop), blank_solution(shop)
-        settings = shop.settings[0]
-        self.schedule = blank_schedule(shop)
+        self.current, self.best = blank_solution(flat), blank_solution(flat)
+        settings = flat.settings[0]
+        self.state = blank_state(flat)
         self.waits = bool(settings["total_earliness"] or settings["total_time_in_shop"])
-        self.schedule.status["waits"] = self.waits
-        self._space = blank_workspace(shop)
-        self._found, self._scratch = blank_solution(shop), blank_solution(shop)
-        self._memory = blank_memory(shop)
+        self.state.status["waits"] = self.waits
+        self._space = blank_workspace(flat)
+        self._found, self._scratch = blank_solution(flat), blank_solution(flat)
+        self._memory = blank_memory(flat)
         self.random = np.random.default_rng(seed)
         self._run = blank_run()
         self._run["random"] = seed
@@ -86,18 +91,20 @@ class Searcher:
         prices = sum(
             settings[name] for name in (*by_order, "total_earliness", "total_time_in_shop")
         )
-        self._run["slip_price"] = 4 * (
-            prices * shop.orders["weight"].sum() + settings["makespan"] + settings["total_setup"]
+        self._run["violation_price"] = 4 * (
+            prices * flat.orders["weight"].sum() + settings["makespan"] + settings["total_setup"]
         )
 
     @property
     def finished(self) -> bool:
         """Whether the best plan meets the lower bound."""
-        return not self.score.slip and self.score.objective <= self.bound + 1e-9 * abs(self.bound)
+        return not self.score.violation and self.score.objective <= self.bound + 1e-9 * abs(
+            self.bound
+        )
 
-    def helper_for(self, shop: Shop) -> "Searcher":
+    def helper_for(self, flat: FlatProblem) -> "Searcher":
         """Return a searcher for a changed copy of the shop, which draws on this one's budget."""
-        return Searcher(shop, self.pace, int(self.random.integers(1 << 62)), self.typical_time)
+        return Searcher(flat, self.pace, int(self.random.integers(1 << 62)), self.typical_time)
 
     def offer(self, solution: Solution) -> Score:
         """Score a solution, and keep it if it is the best so far."""
@@ -106,30 +113,39 @@ class Searcher:
     def adopt(self, solution: Solution) -> None:
         self.current = solution.copy()
 
-    def decode(self, waves: Waves, priority: Ints, work_price: float) -> Solution:
+    def decode(self, groups: DecodingGroups, priority: Ints, work_price: float) -> Solution:
         """Return the plan that a priority list of orders gives."""
-        self._run["work_price"], self._run["best_slip"] = work_price, np.iinfo(np.int64).max
+        self._run["work_price"], self._run["best_violation"] = work_price, np.iinfo(np.int64).max
         anneal_orders(
-            self.shop, waves, self._space, self._run, priority, self._found, self._scratch, 0
+            self.flat, groups, self._space, self._run, priority, self._found, self._scratch, 0
         )
         return self._found.copy()
 
-    def look_ahead(self, waves: Waves, priority: Ints, work_price: float, reach: int) -> Ints:
+    def look_ahead(
+        self, groups: DecodingGroups, priority: Ints, work_price: float, reach: int
+    ) -> Ints:
         """Return the list with its orders moved up to about `reach` places, to save setups."""
         self._run["work_price"], moved = work_price, priority.copy()
-        look_ahead(self.shop, waves, self._space, self._run, moved, self._scratch, reach)
+        look_ahead(self.flat, groups, self._space, self._run, moved, self._scratch, reach)
         return moved
 
     def anneal_orders(
-        self, waves: Waves, priority: Ints, work_price: float, temperature: Ramp, until: float
+        self,
+        groups: DecodingGroups,
+        priority: Ints,
+        work_price: float,
+        temperature: Ramp,
+        until: float,
     ) -> Solution:
         """Anneal a priority list in place, and return the best plan that it gave."""
-        found = self.decode(waves, priority, work_price)
+        found = self.decode(groups, priority, work_price)
         run = self._run.copy()
         run["near_share"] = 0.5
-        for progress, moves in self.pace.slices(until, cost=decoding_cost(self.shop)):
+        for progress, moves in self.pace.slices(until, cost=decoding_cost(self.flat)):
             run["temperature"], before = temperature.at(progress), run["best"][0]
-            anneal_orders(self.shop, waves, self._space, run, priority, found, self._scratch, moves)
+            anneal_orders(
+                self.flat, groups, self._space, run, priority, found, self._scratch, moves
+            )
             if run["best"][0] != before:
                 self.offer(found)
             if self.finished:
@@ -165,15 +181,15 @@ class Searcher:
             if self.finished:
                 break
             before = search["record"][0]
-            tabu_search(self.shop, self.schedule, memory, self._run, current, found, steps)
+            tabu_search(self.flat, self.state, memory, self._run, current, found, steps)
             if search["record"][0] < before:
                 self.offer(found)
         return self.offer(found), found
 
-    def retime(self, solution: Solution) -> Score:
+    def insert_idle_time(self, solution: Solution) -> Score:
         """Give a solution its optimal idle time, where that makes it better, and score it."""
         before = self.offer(solution)
-        targets = optimal_targets(self.shop, self.schedule) if self.waits else None
+        targets = optimal_targets(self.flat, self.state) if self.waits else None
         if targets is None or (after := self.offer(solution._replace(targets=targets))) >= before:
             return before
         solution.targets[:] = targets
@@ -183,8 +199,8 @@ class Searcher:
         """Return a solution a move or two away that the annealer would accept while still warm."""
         candidate, run = solution.copy(), self._run
         self._set(cooling, 0.2)
-        run["accepted"], run["most_accepted"], run["best_slip"] = 0, 1, -1
-        anneal_operations(self.shop, self.schedule, run, candidate, self._scratch, 10_000)
+        run["accepted"], run["most_accepted"], run["best_violation"] = 0, 1, -1
+        anneal_operations(self.flat, self.state, run, candidate, self._scratch, 10_000)
         run["most_accepted"] = 0
         return candidate
 
@@ -200,9 +216,9 @@ class Searcher:
 
     def _anneal(self, solution: Solution, moves: int) -> Score:
         run = self._run
-        run["best_slip"] = np.iinfo(np.int64).max
-        anneal_operations(self.shop, self.schedule, run, solution, self._scratch, moves)
-        score = Score(int(run["best_slip"][0]), float(run["best"][0]))
+        run["best_violation"] = np.iinfo(np.int64).max
+        anneal_operations(self.flat, self.state, run, solution, self._scratch, moves)
+        score = Score(int(run["best_violation"][0]), float(run["best"][0]))
         if score < self.score._replace(objective=self.score.objective * (1 - 1e-11)):
             self.best, self.score = self._scratch.copy(), score
         return score

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizer.compiled.flat_problem import Shop
+from optimizer.compiled.flat_problem import FlatProblem
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
 from optimizer.search.operations.annealing import time_schedule
@@ -15,12 +15,12 @@ def timed(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each operation's setup start, start and end, in ticks."""
     searcher.offer(solution)
-    schedule, count = searcher.schedule, len(solution.options)
+    state, count = searcher.state, len(solution.options)
     holds, setup_starts = np.zeros(count, np.int64), np.zeros(count, np.int64)
     if searcher.waits and idle_time:
-        holds[:] = schedule.late["start"][:count]
-    time_schedule(searcher.shop, schedule, holds, setup_starts)
-    times = schedule.early[:count]
+        holds[:] = state.late["start"][:count]
+    time_schedule(searcher.flat, state, holds, setup_starts)
+    times = state.early[:count]
     return setup_starts, times["start"].copy(), times["end"].copy()
 
 
@@ -28,7 +28,7 @@ def to_plan(
     problem: Problem, searcher: Searcher, solution: Solution, idle_time: bool = True
 ) -> Plan:
     times = np.column_stack(timed(searcher, solution, idle_time)).tolist()
-    machines = searcher.shop.options["machine"][solution.options].tolist()
+    machines = searcher.flat.options["machine"][solution.options].tolist()
     return Plan(
         PlanRow(
             problem.operations[number].order,
@@ -40,16 +40,16 @@ def to_plan(
     )
 
 
-def to_solution(problem: Problem, shop: Shop, plan: Plan) -> Solution:
+def to_solution(problem: Problem, flat: FlatProblem, plan: Plan) -> Solution:
     """Keep as much of a plan as the problem allows.
 
     The plan may be out of date. Rows that do not fit are ignored, and operations without a row
     go last, on the machine where they should end soonest.
     """
-    solution = blank_solution(shop)
-    solution.options[:] = shop.operations["first_option"]
-    firsts, ends = (shop.operations[name].tolist() for name in ("first_option", "end_option"))
-    owners, machine_of = shop.operations["order"].tolist(), shop.options["machine"].tolist()
+    solution = blank_solution(flat)
+    solution.options[:] = flat.operations["first_option"]
+    firsts, ends = (flat.operations[name].tolist() for name in ("first_option", "end_option"))
+    owners, machine_of = flat.operations["order"].tolist(), flat.options["machine"].tolist()
     planned: dict[int, None] = {}
     for row in plan:
         number = problem.find_operation(row.order, row.step)
@@ -62,21 +62,21 @@ def to_solution(problem: Problem, shop: Shop, plan: Plan) -> Solution:
                 solution.options[number] = machine_of.index(machine, firsts[number])
     solution.sequence[:] = sequence = problem.in_sequence(planned)
     if len(planned) < len(sequence):
-        _assign_unplanned(problem, shop, plan, solution, [n for n in sequence if n not in planned])
+        _assign_unplanned(problem, flat, plan, solution, [n for n in sequence if n not in planned])
     return solution
 
 
 def _assign_unplanned(
-    problem: Problem, shop: Shop, plan: Plan, solution: Solution, unplanned: list[int]
+    problem: Problem, flat: FlatProblem, plan: Plan, solution: Solution, unplanned: list[int]
 ) -> None:
-    free = shop.machines["available_from"].astype(float)
+    free = flat.machines["available_from"].astype(float)
     for row in plan:
         if (machine := problem.find_machine(row.machine)) is not None:
             free[machine] = max(free[machine], problem.clock.ticks(row.end))
     ends: dict[int, float] = {}
     for number in unplanned:
-        operation = shop.operations[number]
-        options = shop.options[operation["first_option"] : operation["end_option"]]
+        operation = flat.operations[number]
+        options = flat.options[operation["first_option"] : operation["end_option"]]
         feeders = (ends.get(each, 0) for each in problem.predecessors[number])
         arrival = max([operation["release"], *feeders])
         candidates = np.maximum(free[options["machine"]], arrival) + options["time"]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from optimizer.search.auto import retime
+from optimizer.search.auto import replay_sequences
 from scenarios.generators import generate
 from shoptwin import Builder, InputError, check, read_plant, solve
 from tests import papers
@@ -113,9 +113,9 @@ def test_idle_time_equals_the_timing_lp(seed):
         linprog([*[-in_shop, in_shop, late, early] * count, span], rows, limits).fun
         + in_shop * times[:, 1].sum()
     )
-    assert check(plant, retime(plant, plan, optimal_idle_time=True)).objective == pytest.approx(
-        optimum
-    )
+    assert check(
+        plant, replay_sequences(plant, plan, optimal_idle_time=True)
+    ).objective == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -124,6 +124,6 @@ def test_idle_time_keeps_a_plan_feasible_and_no_worse_where_it_is_not_exact(seed
         "total_earliness + total_time_in_shop + 5*tardy_orders"
     )
     plan = solve(plant, objective="makespan", iterations=500).plan
-    verdict = check(plant, retime(plant, plan, optimal_idle_time=True))
+    verdict = check(plant, replay_sequences(plant, plan, optimal_idle_time=True))
     assert verdict.feasible
     assert verdict.objective <= check(plant, plan).objective

@@ -2,7 +2,7 @@
 
 import pytest
 
-from optimizer.search.auto import retime
+from optimizer.search.auto import replay_sequences
 from shoptwin import Builder, Plan, check, simulate, solve
 from tests import papers
 from tests.papers import EXAMPLES
@@ -23,7 +23,7 @@ def sequences_only(plan):
 
 def assert_reproduced(plant, plan):
     assert check(plant, plan).violations == ()
-    assert times_of(retime(plant, sequences_only(plan))) == times_of(plan)
+    assert times_of(replay_sequences(plant, sequences_only(plan))) == times_of(plan)
     assert times_of(simulate(plant, plan, engine="simpy").executed()) == times_of(plan)
 
 
@@ -57,7 +57,7 @@ def test_tardiness_of_urlings_example_4():
 def test_gravdal_schedules_with_skipped_stages_and_first_setups(name, decoder, tmp_path):
     plant, plan = papers.gravdal(name, tmp_path), papers.gravdal_plan(name, decoder)
     assert_reproduced(plant, plan)
-    assert set(retime(plant, sequences_only(plan))) == set(plan)
+    assert set(replay_sequences(plant, sequences_only(plan))) == set(plan)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_witsen_schedules_before_and_after_his_timing_step(encoding, before, aft
     assert_reproduced(papers.witsen("makespan"), plan)
     plant = papers.witsen("total_time_in_shop + makespan")
     assert check(plant, plan).objective == before
-    assert check(plant, retime(plant, plan, optimal_idle_time=True)).objective == after
+    assert check(plant, replay_sequences(plant, plan, optimal_idle_time=True)).objective == after
 
 
 def test_search_finds_the_optimum_of_witsen():

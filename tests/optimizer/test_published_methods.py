@@ -83,9 +83,9 @@ def test_witsen_decoders():
     assert decoded(run) == times_of(papers.witsen_plan("permutation"))
     population = run.population(bench.TASK_KEYS)
     for index, key in enumerate([1.56, 2.63, 2.42, 2.53, 1.12, 1.06]):
-        first = run.shop.operations["first_option"][run.bench.first_tasks[index]]
+        first = run.flat.operations["first_option"][run.bench.first_tasks[index]]
         population.keys[0, index] = (
-            run.shop.options["machine"][first : first + 2].tolist().index(int(key) - 1) + key % 1
+            run.flat.options["machine"][first : first + 2].tolist().index(int(key) - 1) + key % 1
         )
     run.evaluate(population)
     assert decoded(run) == times_of(papers.witsen_plan("random keys"))

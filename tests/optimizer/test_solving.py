@@ -177,9 +177,9 @@ def test_running_totals_of_the_annealer_match_the_checker(seed):
         plant, solve(plant, iterations=500).plan, Budget(iterations=300), seed
     )
     searcher.adopt(searcher.best)
-    score, found = searcher.anneal(cooling(searcher.shop), 1)
+    score, found = searcher.anneal(cooling(searcher.flat), 1)
     verdict = check(plant, to_plan(plant, searcher, found))
-    assert verdict.feasible == (score.slip == 0)
+    assert verdict.feasible == (score.violation == 0)
     assert verdict.objective == pytest.approx(score.objective)
 
 
@@ -208,8 +208,8 @@ def test_setup_memory_grows_with_families_and_not_with_orders():
         for number in range(orders):
             builder.add_step(number, 1, "M", 1, family=f"F{number % 20}")
             builder.add_order(number, number)
-        shop = flatten(builder.build(), 0)
-        return shop.setups.nbytes + shop.kinds.nbytes
+        flat = flatten(builder.build(), 0)
+        return flat.setups.nbytes + flat.kinds.nbytes
 
     assert setup_bytes(3000) == setup_bytes(20)
 

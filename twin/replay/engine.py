@@ -42,8 +42,8 @@ class Replay:
     def __init__(self, layout: Layout, plan: Plan, keeps_times: bool) -> None:
         plant = layout.plant
         self.layout = layout
-        self.shop = flatten(plant, 0)
-        self.solution = to_solution(plant, self.shop, plan)
+        self.flat = flatten(plant, 0)
+        self.solution = to_solution(plant, self.flat, plan)
         settings = records(
             1, per_unit="f8", tick="i8", begins="i8", known_until="i8", setups_pause="?"
         )
@@ -51,7 +51,7 @@ class Replay:
         machines, breakdowns = _machines(layout)
         operations = records(len(plant.operations), key="i8", not_before="i8")
         operations["key"] = layout.operation_keys
-        operations["not_before"] = np.maximum(self.shop.operations["fixed_start"], 0) * layout.tick
+        operations["not_before"] = np.maximum(self.flat.operations["fixed_start"], 0) * layout.tick
         for row in plan if keeps_times else ():
             held = operations[plant.find_operation(row.order, row.step)]
             held["not_before"] = max(held["not_before"], layout.grains(row.start))
@@ -63,7 +63,16 @@ class Replay:
         self.model = self._with_calendars(2 * layout.grains(end))
 
     def _new_run(self) -> Run:
-        clocks = ("free", "last_work", "kind", "window", "working", "setup", "down", "down_since")
+        clocks = (
+            "free",
+            "last_work",
+            "setup_class",
+            "window",
+            "working",
+            "setup",
+            "down",
+            "down_since",
+        )
         outages = (
             "down_until",
             "failures",
@@ -92,7 +101,7 @@ class Replay:
         sequence, options, _ = solution or self.solution
         while True:
             model = self.model
-            done = replay(self.shop, model, run, sequence, options, seed, numbers, results)
+            done = replay(self.flat, model, run, sequence, options, seed, numbers, results)
             if done == len(numbers):
                 return results
             known_until = int(model.settings["known_until"][0])

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.compiled.flat_problem import WAITS, Shop
+from optimizer.compiled.flat_problem import NEEDS_ORDER, FlatProblem
 from optimizer.compiled.jit import Ints, inline, kernel, routine
-from optimizer.compiled.timing import length, setup_before
+from optimizer.compiled.timing import setup_before, setup_time
 from optimizer.model.working_time import NEVER
 from twin.model.randomness import LAG, PLANNED, PROCESSING, SETUP, factor, scale, stream_of
 from twin.replay.machine import (
@@ -39,7 +39,7 @@ class Results(NamedTuple):
 
 @kernel
 def replay(
-    shop: Shop,
+    flat: FlatProblem,
     model: Model,
     run: Run,
     sequence: Ints,
@@ -55,30 +55,30 @@ def replay(
             reset(model, run, machine)
             run.machines[machine].last_work = model.settings[0].begins
         for operation in sequence:
-            reached = _run_operation(shop, model, run, operation, options[operation])
+            reached = _run_operation(flat, model, run, operation, options[operation])
             if reached >= model.settings[0].known_until:
                 return row
-        _add_up_orders(shop, model, run, results, row)
+        _add_up_orders(flat, model, run, results, row)
         _add_up_machines(model, run, results, row)
     return len(numbers)
 
 
 @inline
-def _run_operation(shop: Shop, model: Model, run: Run, number: int, chosen: int) -> int:
+def _run_operation(flat: FlatProblem, model: Model, run: Run, number: int, chosen: int) -> int:
     """Return the latest time that the operation looked at."""
-    operation, option, times = shop.operations[number], shop.options[chosen], run.operations[number]
+    operation, option, times = flat.operations[number], flat.options[chosen], run.operations[number]
     machine, state = model.machines[option.machine], run.machines[option.machine]
     tick, key, stream = model.settings[0].tick, model.operations[number].key, run.stream[0]
     arrival, gate, feeders_end = operation.release * tick, model.operations[number].not_before, 0
     for link in range(operation.first_predecessor, operation.end_predecessor):
-        feeder = run.operations[shop.links[link]]
+        feeder = run.operations[flat.links[link]]
         arrival, feeders_end = max(arrival, feeder.ready), max(feeders_end, feeder.end)
         if feeder.end > feeder.ready:
             work = scale(option.time * tick, machine.processing_mean)
             in_step = start_to_end_at(model, state.window, feeder.expected_end, work)
             gate = max(gate, min(feeder.end, in_step))
     cancelled = model.orders[operation.order].cancelled
-    start = _prepare(shop, model, run, number, chosen, arrival, max(arrival, gate), cancelled)
+    start = _prepare(flat, model, run, number, chosen, arrival, max(arrival, gate), cancelled)
     times.arrival = arrival
     if start >= min(cancelled, TOO_LATE):
         times.start, times.end, times.ready = NEVER, cancelled, cancelled
@@ -97,7 +97,7 @@ def _run_operation(shop: Shop, model: Model, run: Run, number: int, chosen: int)
     if end >= model.settings[0].known_until:
         return end
     times.start, times.end = start, max(end, feeders_end)
-    state.free, state.last_work, state.kind = times.end, times.end, option.kind
+    state.free, state.last_work, state.setup_class = times.end, times.end, option.setup_class
     times.expected_end = times.ready = min(handed_over, times.end)
     if handed_over < NEVER:
         rest = scale((option.time - option.handover) * tick, machine.processing_mean)
@@ -111,7 +111,7 @@ def _run_operation(shop: Shop, model: Model, run: Run, number: int, chosen: int)
 
 @inline
 def _prepare(
-    shop: Shop,
+    flat: FlatProblem,
     model: Model,
     run: Run,
     number: int,
@@ -121,16 +121,16 @@ def _prepare(
     cancelled: int,
 ) -> int:
     """Set up, and return the start, or for a cancelled order when the machine is free of it."""
-    option, settings = shop.options[chosen], model.settings[0]
+    option, settings = flat.options[chosen], model.settings[0]
     machine, state = model.machines[option.machine], run.machines[option.machine]
-    setup, time = setup_before(shop, state.kind, option), state.free
+    setup, time = setup_before(flat, state.setup_class, option), state.free
     if not setup:
         return max(time, next_working(model, run, option.machine, max(time, gate), cancelled))
-    planned = length(setup) * settings.tick
+    planned = setup_time(setup) * settings.tick
     key = model.operations[number].key
     duration = scale(planned, factor(model.table, machine.setup, run.stream[0], key, SETUP, 0))
     while True:
-        begin = max(time, arrival) if setup >= WAITS else time
+        begin = max(time, arrival) if setup >= NEEDS_ORDER else time
         begin = next_working(model, run, option.machine, begin, cancelled)
         if begin >= min(cancelled, TOO_LATE):
             return max(time, begin)
@@ -142,7 +142,7 @@ def _prepare(
         duration = min(duration, planned)
         if not done:
             continue
-        state.kind = option.kind
+        state.setup_class = option.setup_class
         start = next_working(model, run, option.machine, max(time, gate), min(cancelled, deadline))
         time = max(time, start)
         if start < deadline or start >= TOO_LATE:
@@ -150,12 +150,12 @@ def _prepare(
 
 
 @routine
-def _add_up_orders(shop: Shop, model: Model, run: Run, results: Results, row: int) -> None:
+def _add_up_orders(flat: FlatProblem, model: Model, run: Run, results: Results, row: int) -> None:
     for number in range(len(model.orders)):
         order = model.orders[number]
         first_start, last_start, completion = order.started, -NEVER, order.earliest_completion
         for operation in range(
-            shop.orders[number].first_operation, shop.orders[number].end_operation
+            flat.orders[number].first_operation, flat.orders[number].end_operation
         ):
             times = run.operations[operation]
             first_start, last_start = min(first_start, times.start), max(last_start, times.start)

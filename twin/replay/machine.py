@@ -17,7 +17,7 @@ TOO_LATE: Final = NEVER // 4
 
 
 class Model(NamedTuple):
-    """The plant in grains. `links` and the setups are in the optimizer's `Shop` beside it."""
+    """The plant in grains. `links` and the setups are in the optimizer's `FlatProblem` beside it."""
 
     settings: Records
     machines: Records
@@ -47,7 +47,7 @@ def _draw_time(model: Model, run: Run, place: int, key: int, purpose: int, count
 @routine
 def reset(model: Model, run: Run, number: int) -> None:
     machine, state = model.machines[number], run.machines[number]
-    state.free, state.kind, state.window = machine.available_from, -1, machine.first_window
+    state.free, state.setup_class, state.window = machine.available_from, -1, machine.first_window
     state.working = state.setup = state.down = state.down_since = state.down_until = 0
     state.failures, state.next_breakdown = 0, machine.first_breakdown
     state.busy_time_left = state.next_failure = NEVER

@@ -120,7 +120,7 @@ def improve_late_orders(bench: Bench, population: Population, row: int, turns: I
     state, items = bench.state[0], population.items[row]
     for order in turns:
         cost, place = evaluate(bench, population, row), 0
-        model = bench.shop.orders[order]
+        model = bench.flat.orders[order]
         if not model.has_due or bench.times[model.end_operation - 1].end <= model.due:
             continue
         while items[place] != order:

@@ -5,10 +5,10 @@ import numpy as np
 from optimizer.baselines.common.workspace import Bench, copy_row
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.jit import inline, routine
-from optimizer.compiled.timing import earliest, length, setup_before
+from optimizer.compiled.timing import earliest, setup_before, setup_time
 from optimizer.model.objective import MEASURES
 
-_SLIP_PRICE = 1e6
+_VIOLATION_PRICE = 1e6
 _MAKESPAN = MEASURES.index("makespan")
 _TARDINESS = MEASURES.index("total_tardiness")
 _MAX_TARDINESS = MEASURES.index("max_tardiness")
@@ -22,21 +22,25 @@ _SETUP = MEASURES.index("total_setup")
 @routine
 def clear(bench: Bench) -> None:
     for number in range(len(bench.machines)):
-        machine, model = bench.machines[number], bench.shop.machines[number]
-        machine.free, machine.kind, machine.window = model.available_from, NONE, model.first_window
+        machine, model = bench.machines[number], bench.flat.machines[number]
+        machine.free, machine.setup_class, machine.window = (
+            model.available_from,
+            NONE,
+            model.first_window,
+        )
     for times in bench.times:
         times.end = NONE
     state = bench.state[0]
-    state.placed = state.setup = state.slip = 0
+    state.placed = state.setup = state.violation = 0
 
 
 @inline
 def needs(bench: Bench, number: int) -> tuple[int, int]:
     """Return an operation's arrival and earliest end. Predecessors not placed do not count."""
-    operation = bench.shop.operations[number]
+    operation = bench.flat.operations[number]
     arrival, earliest_end = operation.release, operation.earliest_end
     for link in range(operation.first_predecessor, operation.end_predecessor):
-        feeder = bench.times[bench.shop.links[link]]
+        feeder = bench.times[bench.flat.links[link]]
         if feeder.end != NONE:
             arrival, earliest_end = max(arrival, feeder.ready), max(earliest_end, feeder.end)
     return arrival, earliest_end
@@ -45,23 +49,23 @@ def needs(bench: Bench, number: int) -> tuple[int, int]:
 @inline
 def trial(bench: Bench, option: int, arrival: int, earliest_end: int) -> tuple[int, int, int, int]:
     """Return the (start, end, ready, setup) that an option would get at the end of its machine."""
-    chosen = bench.shop.options[option]
+    chosen = bench.flat.options[option]
     machine = bench.machines[chosen.machine]
-    setup = setup_before(bench.shop, machine.kind, chosen)
+    setup = setup_before(bench.flat, machine.setup_class, chosen)
     start, end, ready, _ = earliest(
-        bench.shop, machine.window, chosen, setup, machine.free, arrival, NONE, earliest_end
+        bench.flat, machine.window, chosen, setup, machine.free, arrival, NONE, earliest_end
     )
-    return start, end, ready, length(setup)
+    return start, end, ready, setup_time(setup)
 
 
 @routine
 def append(bench: Bench, number: int, option: int) -> None:
-    chosen, times, state = bench.shop.options[option], bench.times[number], bench.state[0]
-    machine, fixed_start = bench.machines[chosen.machine], bench.shop.operations[number].fixed_start
+    chosen, times, state = bench.flat.options[option], bench.times[number], bench.state[0]
+    machine, fixed_start = bench.machines[chosen.machine], bench.flat.operations[number].fixed_start
     times.arrival, earliest_end = needs(bench, number)
-    setup = setup_before(bench.shop, machine.kind, chosen)
+    setup = setup_before(bench.flat, machine.setup_class, chosen)
     times.start, times.end, times.ready, machine.window = earliest(
-        bench.shop,
+        bench.flat,
         machine.window,
         chosen,
         setup,
@@ -70,11 +74,15 @@ def append(bench: Bench, number: int, option: int) -> None:
         fixed_start,
         earliest_end,
     )
-    machine.free, machine.kind, times.setup = times.end, chosen.kind, length(setup)
+    machine.free, machine.setup_class, times.setup = (
+        times.end,
+        chosen.setup_class,
+        setup_time(setup),
+    )
     bench.decoded.sequence[state.placed], bench.decoded.options[number] = number, option
     state.placed, state.setup = state.placed + 1, state.setup + times.setup
     if fixed_start != NONE:
-        state.slip += times.start - fixed_start
+        state.violation += times.start - fixed_start
 
 
 @routine
@@ -83,8 +91,8 @@ def measure(bench: Bench) -> float:
     values, state = bench.measures, bench.state[0]
     for index in range(len(values)):
         values[index] = 0
-    values[_MAKESPAN], values[_SETUP] = bench.shop.settings[0].earliest_makespan, state.setup
-    for order in bench.shop.orders:
+    values[_MAKESPAN], values[_SETUP] = bench.flat.settings[0].earliest_makespan, state.setup
+    for order in bench.flat.orders:
         if bench.times[order.first_operation].end == NONE:
             continue
         first_start, completion = order.started, order.earliest_completion
@@ -100,7 +108,7 @@ def measure(bench: Bench) -> float:
         values[_TIME_IN_SHOP] += order.weight * (completion - first_start)
     # The makespan breaks ties, which are many in a count of late orders.
     tie_break = 0.0 if bench.weights[_MAKESPAN] else 1e-12 * values[_MAKESPAN]
-    cost = _SLIP_PRICE * state.slip + tie_break
+    cost = _VIOLATION_PRICE * state.violation + tie_break
     for index in range(len(values)):
         cost += bench.weights[index] * values[index]
     if cost < state.best and state.placed == len(bench.times):

@@ -20,7 +20,7 @@ from optimizer.plan import Plan
 from optimizer.search.auto import searcher_holding
 from optimizer.search.bounds import lower_bound
 from optimizer.search.operations.state import Solution
-from optimizer.search.order_list.annealing import plan_waves
+from optimizer.search.order_list.annealing import decoding_groups
 from optimizer.search.translation import to_plan
 
 _TICK_SECONDS, _REPORT_TICKS = 0.005, 20
@@ -36,9 +36,9 @@ class Run:
         # order of work.
         margin = 3 * len(self.problem.machines)
         self.searcher = searcher_holding(self.problem, Plan(), request.budget, request.seed, margin)
-        self.shop, self.random = self.searcher.shop, np.random.default_rng(request.seed)
-        waves = plan_waves(self.problem, by_stage=True, as_named=True)
-        self.bench = new_bench(self.problem, self.shop, waves, int(self.random.integers(1 << 62)))
+        self.flat, self.random = self.searcher.flat, np.random.default_rng(request.seed)
+        groups = decoding_groups(self.problem, by_stage=True, as_named=True)
+        self.bench = new_bench(self.problem, self.flat, groups, int(self.random.integers(1 << 62)))
         self.state = self.bench.state[0]
         if request.budget.iterations is not None:
             self.state["most_evaluations"] = max(1, request.budget.iterations)
@@ -78,7 +78,7 @@ class Run:
 
     def plan_of(self, solution: Solution) -> Plan:
         """Return a decoded solution as a plan, with no idle time added."""
-        machines = self.shop.options["machine"][solution.options].tolist()
+        machines = self.flat.options["machine"][solution.options].tolist()
         sequence = in_machine_order(self.problem.predecessors, solution.sequence.tolist(), machines)
         ordered = solution._replace(sequence=np.array(sequence))
         return to_plan(self.problem, self.searcher, ordered, idle_time=False)
@@ -106,7 +106,7 @@ class Run:
         found = self.bench.best if self.state["best"] < math.inf else self.searcher.best.copy()
         plans = [self.plan_of(found), *self.polished, *filter(None, [self.request.warm_start])]
         best = min(plans, key=self._rank) if len(plans) > 1 else plans[0]
-        bound = max(self.bound, lower_bound(self.shop, self.searcher.best.sequence))
+        bound = max(self.bound, lower_bound(self.flat, self.searcher.best.sequence))
         return Outcome(best, bound, interrupted)
 
     def _rank(self, plan: Plan) -> tuple[bool, float]:
@@ -138,9 +138,9 @@ def settings_record(**values: Any) -> Records:
 
 def mean_times(run: Run) -> np.ndarray:
     """Return each order's mean processing time in each stage, or 0 where it skips the stage."""
-    operations, waves = run.shop.operations, run.bench.waves
-    totals = np.add.reduceat(run.shop.options["time"], operations["first_option"])
-    means = totals / option_counts(run.shop)
-    times = np.zeros((len(waves.bounds), len(run.shop.orders)))
-    times[np.diff(waves.bounds, axis=1) > 0] = means[waves.members]
+    operations, groups = run.flat.operations, run.bench.groups
+    totals = np.add.reduceat(run.flat.options["time"], operations["first_option"])
+    means = totals / option_counts(run.flat)
+    times = np.zeros((len(groups.bounds), len(run.flat.orders)))
+    times[np.diff(groups.bounds, axis=1) > 0] = means[groups.members]
     return times

@@ -21,7 +21,7 @@ def order_by_order(bench: Bench, population: Population, row: int, size: int) ->
     items = population.items[row]
     for index in range(size):
         order, rule = items[index], population.rules[row, items[index]]
-        for stage in range(len(bench.waves.bounds)):
+        for stage in range(len(bench.groups.bounds)):
             number = visit(bench, stage, order)
             if number != NONE and rule:
                 append(bench, number, assign(bench, number, rule, stage, items[index + 1 : size]))
@@ -32,10 +32,10 @@ def order_by_order(bench: Bench, population: Population, row: int, size: int) ->
 @routine
 def stage_by_stage(bench: Bench, items: Ints, first_stage: int, by_arrival: bool) -> None:
     """Take the orders as they arrive, or in the same order throughout, or by first completion."""
-    waves, decoder, queue = bench.waves, bench.state[0].decoder, bench.queue[: len(items)]
+    groups, decoder, queue = bench.groups, bench.state[0].decoder, bench.queue[: len(items)]
     for index in range(len(items)):
         queue[index] = items[index]
-    for stage in range(first_stage, len(waves.bounds)):
+    for stage in range(first_stage, len(groups.bounds)):
         if stage and by_arrival:
             _sort_by_arrival(bench, queue, stage)
         if decoder == MDDR or (decoder == FIRST_COMPLETION and stage):
@@ -50,7 +50,7 @@ def stage_by_stage(bench: Bench, items: Ints, first_stage: int, by_arrival: bool
 @inline
 def _tasks(bench: Bench, stage: int, order: int) -> range:
     """Return the places of an order's operations in a stage, in `bench.waves.members`."""
-    return range(bench.waves.bounds[stage, order], bench.waves.bounds[stage, order + 1])
+    return range(bench.groups.bounds[stage, order], bench.groups.bounds[stage, order + 1])
 
 
 @inline
@@ -59,7 +59,7 @@ def _sort_by_arrival(bench: Bench, queue: Ints, stage: int) -> None:
     arrivals, is_witsens = bench.numbers, bench.state[0].decoder > MDDR
     for index in range(len(queue)):
         order, arrival = queue[index], 0
-        for number in operations_of(bench.shop, order):
+        for number in operations_of(bench.flat, order):
             times = bench.times[number]
             if times.end != NONE:
                 arrival = max(arrival, times.ready) if is_witsens else times.ready
@@ -76,7 +76,7 @@ def _place_soonest(bench: Bench, stage: int, orders: Ints, by_work: bool) -> boo
     lowest, chosen, chosen_option = (1 << 62, 0, 0, 0), NONE, NONE
     for place in range(len(orders)):
         for member in _tasks(bench, stage, orders[place]):
-            number = bench.waves.members[member]
+            number = bench.groups.members[member]
             if bench.times[number].end == NONE:
                 end, work, machine, option = _soonest_option(bench, number, by_work)
                 key = (end, work, place if not by_work else number, machine)
@@ -92,9 +92,9 @@ def _soonest_option(bench: Bench, number: int, by_work: bool) -> tuple[int, int,
     """Return (end, work, machine, option). Ties go to less work if `by_work`, then by machine."""
     lowest = (1 << 62, 0, 0, 0)
     arrival, earliest_end = needs(bench, number)
-    for option in options_of(bench.shop, number):
+    for option in options_of(bench.flat, number):
         _, end, _, setup = trial(bench, option, arrival, earliest_end)
-        chosen = bench.shop.options[option]
+        chosen = bench.flat.options[option]
         key = (end, setup + chosen.time if by_work else 0, chosen.machine, option)
         lowest = key if key < lowest else lowest
     return lowest
@@ -110,12 +110,12 @@ def first_tasks_then_stages(bench: Bench, population: Population, row: int) -> N
             turns[index], bench.numbers[index] = index, keys[index] % 1
         sort_by(turns, bench.numbers)
         for index in turns:
-            first_option = bench.shop.operations[tasks[index]].first_option
+            first_option = bench.flat.operations[tasks[index]].first_option
             append(bench, tasks[index], first_option + int(keys[index]))
     else:
         for index in population.items[row]:
             append(bench, tasks[index], _soonest_option(bench, tasks[index], True)[3])
-    orders = bench.marks[: len(bench.shop.orders)]
+    orders = bench.marks[: len(bench.flat.orders)]
     for order in range(len(orders)):
         orders[order] = order
     stage_by_stage(bench, orders, 1, True)

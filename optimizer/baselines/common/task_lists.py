@@ -10,14 +10,14 @@ from optimizer.baselines.common.workspace import (
     copy_row,
     running,
 )
-from optimizer.compiled.flat_problem import NONE, WAITS
+from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE
 from optimizer.compiled.jit import Ints, inline, kernel, routine
 from optimizer.compiled.lookups import options_of, predecessor_links, successor_links
 from optimizer.compiled.random_numbers import below
 from optimizer.search.operations.state import Solution, link_solution, relocate, undo_edits
 from optimizer.search.operations.topological_order import (
     keep_sequence,
-    mend_sequence,
+    repair_topological_order,
     restore_sequence,
 )
 
@@ -26,7 +26,7 @@ from optimizer.search.operations.topological_order import (
 def load(bench: Bench, population: Population, row: int) -> None:
     """Link an individual's task lists in the bench's schedule, where they can be edited."""
     solution = Solution(population.sequences[row], population.options[row], bench.best.targets)
-    link_solution(bench.shop, bench.schedule, solution)
+    link_solution(bench.flat, bench.schedule, solution)
 
 
 @routine
@@ -35,10 +35,10 @@ def move(
 ) -> bool:
     """Move a task of the loaded individual behind `previous`, unless that would make a cycle."""
     schedule = bench.schedule
-    relocate(bench.shop, schedule, number, option, previous)
-    if not mend_sequence(bench.shop, schedule):
+    relocate(bench.flat, schedule, number, option, previous)
+    if not repair_topological_order(bench.flat, schedule):
         restore_sequence(schedule)
-        undo_edits(bench.shop, schedule)
+        undo_edits(bench.flat, schedule)
         return False
     keep_sequence(schedule)
     schedule.status[0].edits, population.options[row, number] = 0, option
@@ -53,11 +53,11 @@ def move_at_random(
     """GFM: put a random task of the loaded individual at a random feasible place."""
     state, slots, count = bench.state[0], bench.schedule.slots, len(bench.times)
     number = below(state, count)
-    first, choices = bench.shop.operations[number].first_option, len(options_of(bench.shop, number))
+    first, choices = bench.flat.operations[number].first_option, len(options_of(bench.flat, number))
     step = 1 + below(state, choices - 1) if to_another_machine else below(state, choices)
     option = first + (slots[number].option - first + step) % choices
     places, size = bench.queue, 0
-    own = count + bench.shop.options[option].machine
+    own = count + bench.flat.options[option].machine
     other = slots[own].next
     while other != own:
         if other != number:
@@ -79,7 +79,7 @@ def cross_task_lists(
     """GFX: again and again, copy a task that heads a list of a random parent and is free to go."""
     waiting = bench.marks
     for number in range(len(bench.times)):
-        waiting[number] = len(predecessor_links(bench.shop, number))
+        waiting[number] = len(predecessor_links(bench.flat, number))
     for position in range(len(bench.times)):
         parent = one if below(bench.state[0], 2) else other
         chosen = _free_head(
@@ -88,8 +88,8 @@ def cross_task_lists(
         population.sequences[child, position] = chosen
         population.options[child, chosen] = population.options[parent, chosen]
         waiting[chosen] = NONE
-        for link in successor_links(bench.shop, chosen):
-            successor = bench.shop.links[link]
+        for link in successor_links(bench.flat, chosen):
+            successor = bench.flat.links[link]
             waiting[successor] -= 1
 
 
@@ -100,7 +100,7 @@ def _free_head(bench: Bench, sequence: Ints, options: Ints, waiting: Ints) -> in
         machine.head_seen = 0
     chosen, heads, free = NONE, 0, 0
     for number in sequence:
-        machine = bench.machines[bench.shop.options[options[number]].machine]
+        machine = bench.machines[bench.flat.options[options[number]].machine]
         if waiting[number] == NONE or machine.head_seen:
             continue
         machine.head_seen, heads = 1, heads + 1
@@ -115,17 +115,17 @@ def _free_head(bench: Bench, sequence: Ints, options: Ints, waiting: Ints) -> in
 @routine
 def binding_predecessor(bench: Bench, number: int, stops_at_forks: bool) -> int:
     """Return the task that fixes this one's start in the latest decoding, or NONE."""
-    shop, times, slot = bench.shop, bench.times[number], bench.schedule.slots[number]
-    operation, chosen, latest = shop.operations[number], NONE, shop.operations[number].release
-    for link in predecessor_links(shop, number):
-        feeder = shop.links[link]
+    flat, times, slot = bench.flat, bench.times[number], bench.schedule.slots[number]
+    operation, chosen, latest = flat.operations[number], NONE, flat.operations[number].release
+    for link in predecessor_links(flat, number):
+        feeder = flat.links[link]
         reach = bench.times[feeder].ready
         if bench.times[feeder].end >= times.end:
             reach = max(reach, bench.times[feeder].end - (times.end - times.start))
         if reach >= latest:
             chosen, latest = feeder, reach
     if slot.previous < len(bench.times):
-        reach = bench.times[slot.previous].end + (0 if slot.setup >= WAITS else times.setup)
+        reach = bench.times[slot.previous].end + (0 if slot.setup >= NEEDS_ORDER else times.setup)
         if reach == latest and chosen != NONE and stops_at_forks:
             return NONE
         chosen = slot.previous if reach >= latest else chosen
@@ -147,19 +147,19 @@ def _best_move(
     bench: Bench, population: Population, row: int, number: int
 ) -> tuple[float, int, int]:
     """Try a task at every place on every machine. Return the best (cost, option, previous)."""
-    shop, schedule, options = bench.shop, bench.schedule, population.options[row]
+    flat, schedule, options = bench.flat, bench.schedule, population.options[row]
     present, best = options[number], (population.costs[row], NONE, NONE)
-    for option in options_of(shop, number):
-        previous = own = len(bench.times) + shop.options[option].machine
+    for option in options_of(flat, number):
+        previous = own = len(bench.times) + flat.options[option].machine
         while True:
             if previous != number and previous != schedule.slots[number].previous:
-                relocate(shop, schedule, number, option, previous)
+                relocate(flat, schedule, number, option, previous)
                 options[number] = option
-                if mend_sequence(shop, schedule):
+                if repair_topological_order(flat, schedule):
                     cost = evaluate_list(bench, schedule.sequence, options)
                     best = (cost, option, previous) if cost < best[0] else best
                 restore_sequence(schedule)
-                undo_edits(shop, schedule)
+                undo_edits(flat, schedule)
             previous = schedule.slots[previous].next
             if previous == own:
                 break

@@ -5,12 +5,12 @@ from typing import Final, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.flat_problem import NONE, FlatProblem
 from optimizer.compiled.jit import Ints, Records, inline, records, routine
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
-from optimizer.search.operations.state import Schedule, Solution, blank_schedule, blank_solution
-from optimizer.search.order_list.annealing import Waves
+from optimizer.search.operations.state import SearchState, Solution, blank_solution, blank_state
+from optimizer.search.order_list.annealing import DecodingGroups
 
 # Decoders. The first places whole orders in turn; the next five go stage by stage.
 BY_ORDER: Final = 0
@@ -55,8 +55,8 @@ class Bench(NamedTuple):
     an entry for each operation.
     """
 
-    shop: Shop
-    waves: Waves
+    flat: FlatProblem
+    groups: DecodingGroups
     state: Records
     machines: Records
     times: Records
@@ -70,12 +70,12 @@ class Bench(NamedTuple):
     queue: Ints
     marks: Ints
     numbers: NDArray[np.float64]
-    schedule: Schedule
+    schedule: SearchState
 
 
-def new_bench(problem: Problem, shop: Shop, waves: Waves, seed: int) -> Bench:
-    operations, count = shop.operations, len(shop.operations)
-    counters = ("decoder", "evaluations", "most_evaluations", "placed", "setup", "slip")
+def new_bench(problem: Problem, flat: FlatProblem, groups: DecodingGroups, seed: int) -> Bench:
+    operations, count = flat.operations, len(flat.operations)
+    counters = ("decoder", "evaluations", "most_evaluations", "placed", "setup", "violation")
     state = records(
         1,
         **dict.fromkeys(counters, "i8"),
@@ -93,34 +93,34 @@ def new_bench(problem: Problem, shop: Shop, waves: Waves, seed: int) -> Bench:
         for name in problem.with_awaited(order.after) if order.after else ():
             precedes[numbers[name], numbers[order.name]] = True
     fixed = np.flatnonzero(operations["fixed_start"] != NONE)
-    machines = shop.options["machine"][operations["first_option"][fixed]]
-    machine_fields = ("free", "kind", "window", "next_fixed", "head_seen")
+    machines = flat.options["machine"][operations["first_option"][fixed]]
+    machine_fields = ("free", "setup_class", "window", "next_fixed", "head_seen")
     time_fields = ("arrival", "start", "end", "ready", "setup", "tail")
     return Bench(
-        shop=shop,
-        waves=waves,
+        flat=flat,
+        groups=groups,
         state=state,
-        machines=records(len(shop.machines), **dict.fromkeys(machine_fields, "i8")),
+        machines=records(len(flat.machines), **dict.fromkeys(machine_fields, "i8")),
         times=records(count, **dict.fromkeys(time_fields, "i8")),
         measures=np.zeros(len(MEASURES)),
-        weights=np.array([shop.settings[0][name] for name in MEASURES]),
+        weights=np.array([flat.settings[0][name] for name in MEASURES]),
         precedes=precedes,
-        first_tasks=waves.members[waves.bounds[0, 0] : waves.bounds[0, -1]].copy(),
+        first_tasks=groups.members[groups.bounds[0, 0] : groups.bounds[0, -1]].copy(),
         fixed=fixed[np.lexsort((operations["fixed_start"][fixed], machines))],
-        decoded=blank_solution(shop),
-        best=blank_solution(shop),
+        decoded=blank_solution(flat),
+        best=blank_solution(flat),
         queue=np.zeros(count, np.int64),
         marks=np.zeros(count, np.int64),
         numbers=np.zeros(count),
-        schedule=blank_schedule(shop),
+        schedule=blank_state(flat),
     )
 
 
 def new_population(bench: Bench, size: int, machines: bool = False) -> Population:
     """Return `size` individuals and the spare rows, as the bench's decoder represents them."""
     decoder, rows = bench.state["decoder"][0], size - SPARE
-    orders = len(bench.shop.orders)
-    operations = len(bench.shop.operations)
+    orders = len(bench.flat.orders)
+    operations = len(bench.flat.operations)
     tasks = len(bench.first_tasks)
     items = orders if decoder < TASK_PERMUTATION else tasks if decoder == TASK_PERMUTATION else 0
     keys = {TASK_KEYS: tasks, OPERATION_KEYS: 2 * operations}.get(decoder, 0)

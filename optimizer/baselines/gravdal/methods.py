@@ -33,7 +33,7 @@ def neh(run: Run, decoder: Decoder = "fifo") -> Population:
 
 def gch(run: Run, decoder: Decoder = "fifo") -> None:
     """Their greedy construction: NEH's insertion, with the orders in a random turn."""
-    turns = run.random.permutation(len(run.shop.orders))
+    turns = run.random.permutation(len(run.flat.orders))
     run.insert_in_turn(run.population(_DECODERS[decoder]), 0, turns)
 
 
@@ -71,7 +71,7 @@ def ga(
     members = run.population(_DECODERS[decoder], population)
     for row in range(population):
         if run.running:
-            run.insert_in_turn(members, row, run.random.permutation(len(run.shop.orders)))
+            run.insert_in_turn(members, row, run.random.permutation(len(run.flat.orders)))
         run.go_until(1)
     settings = settings_record(
         tournament=tournament,

@@ -30,8 +30,8 @@ _RULES, _FLOW_SHOP_HEURISTICS = get_args(Heuristic)[:7], get_args(Heuristic)[7:]
 
 def representative_times(run: Run) -> list[Floats]:
     """Return the nine tables by stage and order: least, most or mean speed, and the same setup."""
-    problem, waves = run.problem, run.bench.waves
-    numbers = waves.members.reshape(len(waves.bounds), -1)
+    problem, groups = run.problem, run.bench.groups
+    numbers = groups.members.reshape(len(groups.bounds), -1)
     times, setups = np.zeros((3, *numbers.shape)), np.zeros((3, *numbers.shape))
     for stage, members in enumerate(numbers.tolist()):
         operations = [problem.operations[number] for number in members]
@@ -55,7 +55,7 @@ def johnson(first: Floats, second: Floats) -> Ints:
 
 
 def _sequences(run: Run, heuristic: Heuristic, times: Floats) -> Iterator[Ints]:
-    orders, stages, total = run.shop.orders, len(times), times.sum(axis=0)
+    orders, stages, total = run.flat.orders, len(times), times.sum(axis=0)
     due = np.where(orders["has_due"], orders["due"], orders["due"].max() + total.sum())
     steps, objective = np.arange(1, stages + 1)[:, None], run.problem.objective
     share = objective.makespan / (objective.makespan + objective.tardy_orders)
@@ -139,7 +139,7 @@ def ga(
         if row < len(seeds):
             _construct(run, members, row, seeds[row], improve, tables)
         else:
-            run.evaluate(members, row, run.random.permutation(len(run.shop.orders)))
+            run.evaluate(members, row, run.random.permutation(len(run.flat.orders)))
         run.go_until(1)
     swaps = mutation_kind == "swap" or (
         mutation_kind == "by-objective" and not run.problem.objective.makespan

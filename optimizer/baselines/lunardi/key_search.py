@@ -40,8 +40,8 @@ def _analyse(bench: Bench, population: Population, row: int) -> None:
         own.tail = 0
         if following < len(times):
             own.tail = times[following].setup + _weight(bench, following) + times[following].tail
-        for link in successor_links(bench.shop, number):
-            successor = bench.shop.links[link]
+        for link in successor_links(bench.flat, number):
+            successor = bench.flat.links[link]
             through = own.ready - own.end + _weight(bench, successor) + times[successor].tail
             own.tail = max(own.tail, through)
 
@@ -69,19 +69,19 @@ def _weight(bench: Bench, number: int) -> int:
 @routine
 def _rank_moves(bench: Bench, best: Records, tabu: Ints, step: int) -> None:
     """Find the two moves of critical operations with the lowest estimates. Tabu ones rank last."""
-    shop, times = bench.shop, bench.times
+    flat, times = bench.flat, bench.times
     best[0].estimate = best[1].estimate = np.inf
     number = last_task(bench, False)
     makespan = times[number].end
     while number != NONE:
         remaining = 0
-        for link in successor_links(shop, number):
-            successor = shop.links[link]
+        for link in successor_links(flat, number):
+            successor = flat.links[link]
             remaining = max(remaining, makespan - times[successor].start)
         expiry = tabu[bench.schedule.slots[number].option]
         penalty = _TABU * (1 + expiry - step) if expiry > step else 0.0
-        if shop.operations[number].fixed_start == NONE:
-            for option in options_of(shop, number):
+        if flat.operations[number].fixed_start == NONE:
+            for option in options_of(flat, number):
                 _rank_places(bench, best, number, option, remaining, penalty)
         number = binding_predecessor(bench, number, False)
 
@@ -95,7 +95,7 @@ def _rank_places(
     The sets L and R of Mastrolilli and Gambardella (2000) bound those places.
     """
     times, slots, count = bench.times, bench.schedule.slots, len(bench.times)
-    arrival, chosen = times[number].arrival, bench.shop.options[option]
+    arrival, chosen = times[number].arrival, bench.flat.options[option]
     previous = count + chosen.machine
     while True:
         following = slots[number].next if slots[previous].next == number else slots[previous].next

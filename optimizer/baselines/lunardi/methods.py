@@ -18,23 +18,23 @@ _LARGEST_MEDIUM = 110
 def _memory(run: Run) -> tuple[Records, Ints]:
     """Return room for the two best moves, and an empty tabu list."""
     moves = records(2, estimate="f8", operation="i8", option="i8", previous="i8")
-    return moves, np.zeros(len(run.shop.options), np.int64)
+    return moves, np.zeros(len(run.flat.options), np.int64)
 
 
 def _is_large(run: Run) -> bool:
-    return len(run.shop.operations) > _LARGEST_MEDIUM
+    return len(run.flat.operations) > _LARGEST_MEDIUM
 
 
 def _initial(run: Run, rows: int, filled: int, searched: bool = True) -> Population:
     """Put operations on their fastest machines, in breadth-first waves, shuffled within each."""
-    population, count = run.population(OPERATION_KEYS, rows), len(run.shop.operations)
-    waves = np.zeros(count)
+    population, count = run.population(OPERATION_KEYS, rows), len(run.flat.operations)
+    groups = np.zeros(count)
     for number in run.problem.in_sequence(()):
         for each in run.problem.predecessors[number]:
-            waves[number] = max(waves[number], waves[each] + 1)
+            groups[number] = max(groups[number], groups[each] + 1)
     for row in range(filled):
-        population.keys[row, :count] = 0.5 / option_counts(run.shop)
-        population.keys[row, count:] = (waves + run.random.random(count)) / (waves.max() + 1)
+        population.keys[row, :count] = 0.5 / option_counts(run.flat)
+        population.keys[row, count:] = (groups + run.random.random(count)) / (groups.max() + 1)
         run.evaluate(population, row)
         run.go_until(1)
         if searched and run.running:
@@ -67,7 +67,7 @@ def ils(run: Run, keys: int = 2) -> None:
 
 def _tabu(run: Run, rows: int, tenure_factor: float, patience: float) -> Population:
     members = _initial(run, rows, 1, searched=False)
-    free = len(run.shop.operations) - len(run.bench.fixed)
+    free = len(run.flat.operations) - len(run.bench.fixed)
     tenure = math.ceil(tenure_factor * math.log(max(2, free)) ** 2)
     key_search.tabu_search(run.bench, members, *_memory(run), tenure, patience)
     return members
@@ -92,7 +92,7 @@ def ts_de(
     """
     budget = run.request.budget
     if not budget.repeatable:
-        wait = math.log10(len(run.shop.operations) + 1)
+        wait = math.log10(len(run.flat.operations) + 1)
         patience = min(patience, wait / max(budget.seconds, 1e-9))
     members = _tabu(run, population, tenure_factor, patience)
     for row in range(1, population):

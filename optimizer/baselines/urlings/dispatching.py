@@ -9,7 +9,7 @@ from optimizer.baselines.common.workspace import Bench
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.jit import Ints, inline, kernel
 from optimizer.compiled.lookups import options_of, predecessor_links
-from optimizer.compiled.timing import length, setup_before
+from optimizer.compiled.timing import setup_before, setup_time
 from optimizer.search.operations.moves import option_on
 
 
@@ -24,10 +24,10 @@ def dispatch(
     clear(bench)
     while bench.state[0].placed < len(bench.times):
         count = 0
-        for order in range(len(bench.shop.orders)):
+        for order in range(len(bench.flat.orders)):
             if _is_free(bench, order):
                 bench.marks[count], count = order, count + 1
-        for stage in range(len(bench.waves.bounds)):
+        for stage in range(len(bench.groups.bounds)):
             size = _line_up(bench, stage, bench.marks[:count], priorities[stage], counts_setups)
             queue = bench.queue[:size]
             for place in range(size):
@@ -58,10 +58,10 @@ def _line_up(
 
 @inline
 def _is_free(bench: Bench, order: int) -> bool:
-    number = bench.shop.orders[order].first_operation
+    number = bench.flat.orders[order].first_operation
     free = bench.times[number].end == NONE
-    for link in predecessor_links(bench.shop, number):
-        feeder = bench.shop.links[link]
+    for link in predecessor_links(bench.flat, number):
+        feeder = bench.flat.links[link]
         free = free and bench.times[feeder].end != NONE
     return bool(free)
 
@@ -69,18 +69,18 @@ def _is_free(bench: Bench, order: int) -> bool:
 @inline
 def _mean_setups(bench: Bench, first_stage: int, order: int, others: Ints) -> float:
     """Return the order's mean setup into the others, summed over its remaining stages."""
-    shop, total = bench.shop, 0.0
-    for stage in range(first_stage, len(bench.waves.bounds)):
+    flat, total = bench.flat, 0.0
+    for stage in range(first_stage, len(bench.groups.bounds)):
         number, setups, pairs = visit(bench, stage, order), 0, 0
         for other in others:
             following = visit(bench, stage, other)
             if other == order or number == NONE or following == NONE:
                 continue
-            for option in options_of(shop, number):
-                own = shop.options[option]
-                theirs = option_on(shop, following, own.machine)
+            for option in options_of(flat, number):
+                own = flat.options[option]
+                theirs = option_on(flat, following, own.machine)
                 if theirs != NONE:
-                    setups += length(setup_before(shop, own.kind, shop.options[theirs]))
+                    setups += setup_time(setup_before(flat, own.setup_class, flat.options[theirs]))
                     pairs += 1
         total += setups / max(1, pairs)
     return total

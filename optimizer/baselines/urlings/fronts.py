@@ -162,7 +162,7 @@ def _most_promising(points: list[Point], chosen: Counter[Point]) -> Point:
 
 def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: int = 100) -> None:
     """Restarted iterated Pareto greedy. It prefers members that are isolated and seldom chosen."""
-    members, axes, count = run.population(FIFO), _axes(measures), len(run.shop.orders)
+    members, axes, count = run.population(FIFO), _axes(measures), len(run.flat.orders)
     points = np.zeros((count, 2))
 
     def reinsert(kept: Ints, orders: Ints) -> _Set:
@@ -191,7 +191,7 @@ def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: in
 
     seeds = []
     # NEH for the first measure, and the same insertion by due date for the second.
-    priorities = -mean_times(run).sum(axis=0), run.shop.orders["due"]
+    priorities = -mean_times(run).sum(axis=0), run.flat.orders["due"]
     for axis, keys in zip(axes, priorities, strict=True):
         run.bench.weights[:] = np.eye(len(MEASURES))[axis]
         run.insert_in_turn(members, 0, np.argsort(keys, kind="stable"))

@@ -47,7 +47,7 @@ def _cross(
         if settings.rule_per_order:
             population.rules[child, order] = population.rules[donor, order]
         if population.options.shape[1]:
-            for number in operations_of(bench.shop, order):
+            for number in operations_of(bench.flat, order):
                 population.options[child, number] = population.options[donor, number]
 
 
@@ -69,8 +69,8 @@ def _mutate(bench: Bench, population: Population, settings: Record, row: int) ->
         if uniform(state) >= settings.assignment_mutation:
             continue
         if has_machines:
-            number = _one_of(bench, operations_of(bench.shop, order))
-            population.options[row, number] = _one_of(bench, options_of(bench.shop, number))
+            number = _one_of(bench, operations_of(bench.flat, order))
+            population.options[row, number] = _one_of(bench, options_of(bench.flat, number))
         elif settings.rule_per_order:
             rules[order] = _random_rule(bench)
         else:

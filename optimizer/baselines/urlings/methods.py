@@ -70,7 +70,7 @@ def ig(
 
 
 def ils(run: Run, swaps: int = 6, temperature: float = 0.01) -> None:
-    population, reach = run.population(BY_ORDER), len(run.shop.orders)
+    population, reach = run.population(BY_ORDER), len(run.flat.orders)
     _seed(run, population, 0, EPNS)
     run.go_until(1)
     iterate(run.bench, population, 0, swaps, reach, reach, temperature, is_relative=True)

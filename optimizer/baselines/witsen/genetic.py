@@ -64,6 +64,6 @@ def _mutate_tasks(bench: Bench, population: Population, share: float) -> None:
         return
     for _ in range(max(1, round(share * count))):
         index = below(state, count)
-        choices = len(options_of(bench.shop, bench.first_tasks[index]))
+        choices = len(options_of(bench.flat, bench.first_tasks[index]))
         choice = (int(population.keys[CHILD, index]) + 1 + below(state, choices - 1)) % choices
         population.keys[CHILD, index] = choice + uniform(state)

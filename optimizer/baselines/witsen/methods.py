@@ -29,11 +29,11 @@ Encoding = Literal["keys", "permutation"]
 
 def bounds(run: Run) -> None:
     """His upper bound, each task on its fastest machine by due date, and his lower bound."""
-    waves, operations, solution = run.bench.waves, run.shop.operations, blank_solution(run.shop)
-    stages = np.repeat(np.arange(len(waves.bounds)), waves.bounds[:, -1] - waves.bounds[:, 0])
-    orders = run.shop.orders[operations["order"][waves.members]]
+    groups, operations, solution = run.bench.groups, run.flat.operations, blank_solution(run.flat)
+    stages = np.repeat(np.arange(len(groups.bounds)), groups.bounds[:, -1] - groups.bounds[:, 0])
+    orders = run.flat.orders[operations["order"][groups.members]]
     due = np.where(orders["has_due"], orders["due"], np.inf)
-    solution.sequence[:] = waves.members[np.lexsort((due, stages))]
+    solution.sequence[:] = groups.members[np.lexsort((due, stages))]
     solution.options[:] = operations["first_option"]
     run.as_task_lists([solution])
     run.bound = repaired_lower_bound(run)
@@ -41,12 +41,12 @@ def bounds(run: Run) -> None:
 
 def _stages_join(run: Run) -> bool:
     """Return whether each task waits for the whole of all its order's tasks in the stage before."""
-    operations, options, waves = run.shop.operations, run.shop.options, run.bench.waves
-    counts = np.diff(waves.bounds, axis=1)
+    operations, options, groups = run.flat.operations, run.flat.options, run.bench.groups
+    counts = np.diff(groups.bounds, axis=1)
     in_stage_before = np.repeat(np.vstack((0 * counts[:1], counts[:-1])), counts.ravel())
     feeders = operations["end_predecessor"] - operations["first_predecessor"]
     whole = (options["handover"] == options["time"]).all()
-    return bool(whole and (feeders[waves.members] == in_stage_before).all())
+    return bool(whole and (feeders[groups.members] == in_stage_before).all())
 
 
 def repaired_lower_bound(run: Run) -> float:
@@ -54,20 +54,20 @@ def repaired_lower_bound(run: Run) -> float:
 
     It rests on his rule that a stage waits for all of the one before, and is 0 for other plants.
     """
-    shop, waves, settings = run.shop, run.bench.waves, run.shop.settings[0]
-    counts, operations, orders = np.diff(waves.bounds, axis=1), shop.operations, shop.orders
+    flat, groups, settings = run.flat, run.bench.groups, run.flat.settings[0]
+    counts, operations, orders = np.diff(groups.bounds, axis=1), flat.operations, flat.orders
     if run.problem.pins_may_slip or not _stages_join(run):
         return 0.0
-    fastest = shop.options["time"][operations["first_option"]][waves.members]
+    fastest = flat.options["time"][operations["first_option"]][groups.members]
     longest, load = (
-        each.reduceat(fastest, waves.bounds[:, :-1].ravel()).reshape(counts.shape)
+        each.reduceat(fastest, groups.bounds[:, :-1].ravel()).reshape(counts.shape)
         for each in (np.maximum, np.add)
     )
     flow, weight, dated = longest.sum(axis=0), orders["weight"], orders["has_due"]
     tardiness = weight @ np.where(dated, np.maximum(0, flow - orders["due"]), 0)
     makespan = flow.max()
-    for stage, bounds_of_stage in enumerate(waves.bounds):
-        members = waves.members[bounds_of_stage[0] : bounds_of_stage[-1]].tolist()
+    for stage, bounds_of_stage in enumerate(groups.bounds):
+        members = groups.members[bounds_of_stage[0] : bounds_of_stage[-1]].tolist()
         options = (each for number in members for each in run.problem.operations[number].options)
         shares = load[stage] / len({option.machine for option in options})
         head, tails = longest[:stage].sum(axis=0).min(), longest[stage + 1 :].sum(axis=0)
@@ -84,7 +84,7 @@ def repaired_lower_bound(run: Run) -> float:
 def _timed(run: Run, solution: Solution) -> Plan:
     """His LP step: keep the sequences, and add the best idle time."""
     solution = solution.copy()
-    run.searcher.retime(solution)
+    run.searcher.insert_idle_time(solution)
     return to_plan(run.problem, run.searcher, solution)
 
 
@@ -98,7 +98,7 @@ def _evolve(
     polish: Callable[[Solution], float],
     until: float = 1,
 ) -> None:
-    keyed, choices = encoding == "keys", option_counts(run.shop)[run.bench.first_tasks]
+    keyed, choices = encoding == "keys", option_counts(run.flat)[run.bench.first_tasks]
     members = run.population(TASK_KEYS if keyed else TASK_PERMUTATION, size)
     for row in range(size):
         if keyed:
@@ -127,7 +127,7 @@ def ga(
     mutation: float | None = None,
     patience: int = 10_000,
 ) -> None:
-    timing = idle_time.expected_seconds(len(run.shop.operations)) if final_lp else 0
+    timing = idle_time.expected_seconds(len(run.flat.operations)) if final_lp else 0
     until = 1 - min(0.5, timing / max(run.searcher.pace.seconds, 1e-9))
     _evolve(run, encoding, population, mutation, patience, 0.0, lambda _: np.inf, until)
     if final_lp:
@@ -145,7 +145,7 @@ def malp(
     """Genes cannot hold idle time, so a polished child keeps them and takes the lower cost."""
 
     def polish(solution: Solution) -> float:
-        return run.searcher.retime(solution).objective
+        return run.searcher.insert_idle_time(solution).objective
 
     _evolve(run, encoding, population, mutation, patience, local_search, polish)
     run.polished.append(to_plan(run.problem, run.searcher, run.searcher.best))

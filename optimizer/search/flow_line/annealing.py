@@ -10,11 +10,11 @@ from typing import Final, NamedTuple
 
 import numpy as np
 
-from optimizer.compiled.flat_problem import NONE, Shop, option_counts
+from optimizer.compiled.flat_problem import NONE, FlatProblem, option_counts
 from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
 from optimizer.search.operations.state import Solution, blank_solution
-from optimizer.search.order_list.annealing import Waves, perturb
+from optimizer.search.order_list.annealing import DecodingGroups, perturb
 
 _BITS: Final = 20
 _ORDER: Final = (1 << _BITS) - 1
@@ -47,21 +47,21 @@ class Queues(NamedTuple):
     best_ends: Ints
 
 
-def as_line(shop: Shop, waves: Waves) -> Line | None:
+def as_line(flat: FlatProblem, groups: DecodingGroups) -> Line | None:
     """Return the shop as a plain line, or None if it has any feature that a line lacks."""
-    operations, options, orders = shop.operations, shop.options, len(shop.orders)
-    counts = np.diff(waves.bounds, axis=1)
+    operations, options, orders = flat.operations, flat.options, len(flat.orders)
+    counts = np.diff(groups.bounds, axis=1)
     first, last = options[operations["first_option"]], options[operations["end_option"] - 1]
     plain = (
-        len(waves.bounds) > 1
+        len(groups.bounds) > 1
         and counts.max() == 1
         and 1 < orders <= _ORDER
         and options["time"].sum() < 1 << 40
-        and not (shop.settings[0]["traits"] or len(waves.pinned) or options["lag"].any())
+        and not (flat.settings[0]["traits"] or len(groups.pinned) or options["lag"].any())
         and not (operations["release"].any() or operations["earliest_end"].any())
-        and not shop.machines["available_from"].any()
-        and len(shop.windows) == 2
-        and shop.windows["opens"][1] == 0
+        and not flat.machines["available_from"].any()
+        and len(flat.windows) == 2
+        and flat.windows["opens"][1] == 0
         and (options["handover"] == options["time"]).all()
         and (first["time"] == last["time"]).all()
         and operations["opens_order"].sum() == operations["closes_order"].sum() == orders
@@ -69,8 +69,8 @@ def as_line(shop: Shop, waves: Waves) -> Line | None:
     if not plain:
         return None
     numbers = np.full(counts.shape, NONE)
-    numbers[counts == 1] = waves.members
-    sizes = option_counts(shop)
+    numbers[counts == 1] = groups.members
+    sizes = option_counts(flat)
     machines = []
     for stage in numbers:
         members = stage[stage != NONE]
@@ -108,9 +108,9 @@ def queues_like(line: Line, ends: Ints) -> Queues:
     return queues
 
 
-def to_solution(shop: Shop, line: Line, ends: Ints) -> Solution:
-    solution, position = blank_solution(shop), 0
-    firsts = shop.operations["first_option"].tolist()
+def to_solution(flat: FlatProblem, line: Line, ends: Ints) -> Solution:
+    solution, position = blank_solution(flat), 0
+    firsts = flat.operations["first_option"].tolist()
     for stage, stage_ends in enumerate(ends):
         free = [0] * line.machines[stage]
         for order in np.lexsort((stage_ends, stage_ends - line.times[stage])).tolist():

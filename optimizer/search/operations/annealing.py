@@ -1,11 +1,11 @@
 """Simulated annealing on operations: the search that can reach every plan."""
 
-from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.flat_problem import NONE, FlatProblem
 from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
 from optimizer.compiled.timing import earliest, setup_start
 from optimizer.search.operations import moves
-from optimizer.search.operations.costs import appraise, update_outcomes
+from optimizer.search.operations.costs import evaluate_state, update_outcomes
 from optimizer.search.operations.propagation import (
     arrival_and_earliest_end,
     keep_times,
@@ -15,7 +15,7 @@ from optimizer.search.operations.propagation import (
     retime_late,
 )
 from optimizer.search.operations.state import (
-    Schedule,
+    SearchState,
     Solution,
     link_solution,
     store_solution,
@@ -23,7 +23,7 @@ from optimizer.search.operations.state import (
 )
 from optimizer.search.operations.topological_order import (
     keep_sequence,
-    mend_sequence,
+    repair_topological_order,
     restore_sequence,
     sort_by_start,
 )
@@ -38,8 +38,10 @@ def blank_run() -> Records:
     shares = (*MOVES, "stay_share", "near_share")
     return records(
         1,
-        **dict.fromkeys((*settings, *shares, "slip_price", "allowance", "best"), "f8"),
-        **dict.fromkeys(("reach", "overreach", "best_slip", "accepted", "most_accepted"), "i8"),
+        **dict.fromkeys((*settings, *shares, "violation_price", "allowance", "best"), "f8"),
+        **dict.fromkeys(
+            ("reach", "overreach", "best_violation", "accepted", "most_accepted"), "i8"
+        ),
         random="u8",
         tracks_orders="?",
     )
@@ -47,115 +49,117 @@ def blank_run() -> Records:
 
 @kernel
 def anneal_operations(
-    shop: Shop,
-    schedule: Schedule,
+    flat: FlatProblem,
+    state: SearchState,
     runs: Records,
     current: Solution,
     best: Solution,
     moves_left: int,
 ) -> None:
     """Go on from `current` for a number of moves, and update it, `best` and the run."""
-    run, status, count = runs[0], schedule.status[0], len(shop.operations)
-    link_solution(shop, schedule, current)
-    mark_all_stale(shop, schedule)
-    for machine in range(len(shop.machines)):
-        schedule.machine_terms[machine].distance = NONE
-    objective, energy = _evaluate(shop, schedule, run)
-    keep_times(schedule)
-    _keep_if_best(schedule, run, objective, best)
+    run, status, count = runs[0], state.status[0], len(flat.operations)
+    link_solution(flat, state, current)
+    mark_all_stale(flat, state)
+    for machine in range(len(flat.machines)):
+        state.machine_terms[machine].distance = NONE
+    objective, energy = _evaluate(flat, state, run)
+    keep_times(state)
+    _keep_if_best(state, run, objective, best)
     if moves_left:
         # The first sort of a large plan takes far longer than scoring it.
-        sort_by_start(schedule)
+        sort_by_start(state)
     unsorted = stored_at = 0
     for move in range(moves_left):
         work = status.work + status.setup
         luck = exponential(run)
         run.allowance = run.work_allowance * luck
-        _propose(shop, schedule, run)
+        _propose(flat, state, run)
         if not status.edits and not status.outcome_entries:
             continue
-        if status.work + status.setup - work > run.allowance and not status.slip:
-            undo_edits(shop, schedule)
+        if status.work + status.setup - work > run.allowance and not status.violation:
+            undo_edits(flat, state)
             continue
-        if mend_sequence(shop, schedule):
-            new_objective, new_energy = _evaluate(shop, schedule, run)
+        if repair_topological_order(flat, state):
+            new_objective, new_energy = _evaluate(flat, state, run)
             if new_energy <= energy + run.temperature * luck:
                 objective, energy = new_objective, new_energy
-                keep_sequence(schedule)
-                keep_times(schedule)
+                keep_sequence(state)
+                keep_times(state)
                 run.accepted += 1
                 if run.accepted == run.most_accepted:
                     break
                 # Copying a large plan at every small gain would cost more than the moves do.
                 is_due = move >= stored_at + count // 256
-                if is_due and _keep_if_best(schedule, run, objective, best):
+                if is_due and _keep_if_best(state, run, objective, best):
                     stored_at = move
                 unsorted += 1
                 if unsorted > 4 + count // 16:
-                    sort_by_start(schedule)
+                    sort_by_start(state)
                     unsorted = 0
                 continue
-        restore_times(schedule)
-        restore_sequence(schedule)
-        undo_edits(shop, schedule)
-    _keep_if_best(schedule, run, objective, best)
-    store_solution(schedule, current)
+        restore_times(state)
+        restore_sequence(state)
+        undo_edits(flat, state)
+    _keep_if_best(state, run, objective, best)
+    store_solution(state, current)
 
 
 @inline
-def _propose(shop: Shop, schedule: Schedule, run: Record) -> None:
-    operation, choice = below(run, len(shop.operations)), uniform(run)
+def _propose(flat: FlatProblem, state: SearchState, run: Record) -> None:
+    operation, choice = below(run, len(flat.operations)), uniform(run)
     if choice < run.swap:
-        moves.swap(shop, schedule, run, operation)
+        moves.swap(flat, state, run, operation)
     elif choice < run.shift_run:
-        moves.shift_run(shop, schedule, run, operation)
+        moves.shift_run(flat, state, run, operation)
     elif choice < run.shift_order:
-        moves.shift_order(shop, schedule, run, operation)
+        moves.shift_order(flat, state, run, operation)
     elif choice < run.swap_orders:
-        moves.swap_orders(shop, schedule, run, operation)
+        moves.swap_orders(flat, state, run, operation)
     elif choice < run.swap_tails:
-        moves.swap_tails(shop, schedule, run, operation)
+        moves.swap_tails(flat, state, run, operation)
     elif choice < run.retarget:
-        moves.retarget(shop, schedule, run, operation)
+        moves.retarget(flat, state, run, operation)
     else:
-        moves.shift(shop, schedule, run, operation)
+        moves.shift(flat, state, run, operation)
 
 
 @routine
-def _evaluate(shop: Shop, schedule: Schedule, run: Record) -> tuple[float, float]:
-    status = schedule.status[0]
-    retime_early(shop, schedule, run.tracks_orders)
+def _evaluate(flat: FlatProblem, state: SearchState, run: Record) -> tuple[float, float]:
+    status = state.status[0]
+    retime_early(flat, state, run.tracks_orders)
     if status.waits:
-        retime_late(shop, schedule)
-    update_outcomes(shop, schedule, run.typical_time)
-    objective, energy = appraise(shop, schedule, run.softness)
-    energy += run.work_price * (status.work + status.setup) + run.slip_price * status.slip
+        retime_late(flat, state)
+    update_outcomes(flat, state, run.typical_time)
+    objective, energy = evaluate_state(flat, state, run.softness)
+    energy += run.work_price * (status.work + status.setup) + run.violation_price * status.violation
     return objective, energy
 
 
 @routine
-def _keep_if_best(schedule: Schedule, run: Record, objective: float, best: Solution) -> bool:
-    slip = schedule.status[0].slip
+def _keep_if_best(state: SearchState, run: Record, objective: float, best: Solution) -> bool:
+    violation = state.status[0].violation
     # The margin keeps rounding in the running sums from passing for a gain.
-    if slip < run.best_slip or (slip == run.best_slip and objective < run.best * (1 - 1e-11)):
-        run.best, run.best_slip = objective, slip
-        store_solution(schedule, best)
+    if violation < run.best_violation or (
+        violation == run.best_violation and objective < run.best * (1 - 1e-11)
+    ):
+        run.best, run.best_violation = objective, violation
+        store_solution(state, best)
         return True
     return False
 
 
 @kernel
-def time_schedule(shop: Shop, schedule: Schedule, holds: Ints, setup_starts: Ints) -> None:
+def time_schedule(flat: FlatProblem, state: SearchState, holds: Ints, setup_starts: Ints) -> None:
     """Give a linked schedule its early times, with no operation starting before its hold."""
-    for number in schedule.sequence:
-        slot, times = schedule.slots[number], schedule.early[number]
-        before, window = schedule.early[slot.previous], schedule.early[slot.previous].window
-        arrival, earliest_end = arrival_and_earliest_end(shop, schedule, number)
-        hold = max(holds[number], shop.operations[number].fixed_start)
+    for number in state.sequence:
+        slot, times = state.slots[number], state.early[number]
+        before, window = state.early[slot.previous], state.early[slot.previous].window
+        arrival, earliest_end = arrival_and_earliest_end(flat, state, number)
+        hold = max(holds[number], flat.operations[number].fixed_start)
         times.start, times.end, times.ready, times.window = earliest(
-            shop,
+            flat,
             window,
-            shop.options[slot.option],
+            flat.options[slot.option],
             slot.setup,
             before.end,
             arrival,
@@ -163,5 +167,5 @@ def time_schedule(shop: Shop, schedule: Schedule, holds: Ints, setup_starts: Int
             earliest_end,
         )
         setup_starts[number] = setup_start(
-            shop, window, slot.setup, before.end, arrival, times.start
+            flat, window, slot.setup, before.end, arrival, times.start
         )

@@ -2,9 +2,9 @@
 
 import math
 
-from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.flat_problem import NONE, FlatProblem
 from optimizer.compiled.jit import Record, inline, routine
-from optimizer.search.operations.state import Schedule
+from optimizer.search.operations.state import SearchState
 
 
 @inline
@@ -35,47 +35,47 @@ def order_strain(settings: Record, order: Record, completion: int, typical_time:
 
 
 @inline
-def count_changes(shop: Shop, operation: Record, machine: int, start: int) -> int:
+def count_changes(flat: FlatProblem, operation: Record, machine: int, start: int) -> int:
     """Return how many of the promised machine and the promised start are not kept."""
     if operation.promised_machine == NONE:
         return 0
-    shifted = abs(start - operation.promised_start) > shop.settings[0].shift_tolerance
+    shifted = abs(start - operation.promised_start) > flat.settings[0].shift_tolerance
     return (1 if shifted else 0) + (1 if machine != operation.promised_machine else 0)
 
 
 @inline
-def note_order(schedule: Schedule, order: int) -> None:
+def mark_order_dirty(state: SearchState, order: int) -> None:
     """Journal an order's outcome, which also lists it for `update_outcomes`."""
-    outcome, status = schedule.outcomes[order], schedule.status[0]
+    outcome, status = state.outcomes[order], state.status[0]
     if not outcome.noted:
         outcome.owner = order
-        schedule.outcome_journal[status.outcome_entries] = outcome
+        state.outcome_journal[status.outcome_entries] = outcome
         status.outcome_entries += 1
         outcome.noted = 1
 
 
 @inline
-def early_completion(shop: Shop, schedule: Schedule, order: int) -> int:
-    completion = shop.orders[order].earliest_completion
-    for operation in range(shop.orders[order].first_operation, shop.orders[order].end_operation):
-        completion = max(completion, schedule.early[operation].end)
+def early_completion(flat: FlatProblem, state: SearchState, order: int) -> int:
+    completion = flat.orders[order].earliest_completion
+    for operation in range(flat.orders[order].first_operation, flat.orders[order].end_operation):
+        completion = max(completion, state.early[operation].end)
     return int(completion)
 
 
 @routine
-def update_outcomes(shop: Shop, schedule: Schedule, typical_time: float) -> None:
+def update_outcomes(flat: FlatProblem, state: SearchState, typical_time: float) -> None:
     """Cost the orders that were noted."""
-    status, settings = schedule.status[0], shop.settings[0]
+    status, settings = state.status[0], flat.settings[0]
     for entry in range(status.outcome_entries):
-        number = schedule.outcome_journal[entry].owner
-        order, outcome = shop.orders[number], schedule.outcomes[number]
+        number = state.outcome_journal[entry].owner
+        order, outcome = flat.orders[number], state.outcomes[number]
         first_start, completion = order.started, order.earliest_completion
         if status.waits:
             for operation in range(order.first_operation, order.end_operation):
-                first_start = min(first_start, schedule.late[operation].start)
-                completion = max(completion, schedule.late[operation].end)
+                first_start = min(first_start, state.late[operation].start)
+                completion = max(completion, state.late[operation].end)
         else:
-            completion = early_completion(shop, schedule, number)
+            completion = early_completion(flat, state, number)
         cost = order_cost(settings, order, first_start, completion)
         strain = order_strain(settings, order, completion, typical_time)
         status.cost += cost - outcome.cost
@@ -84,32 +84,32 @@ def update_outcomes(shop: Shop, schedule: Schedule, typical_time: float) -> None
 
 
 @inline
-def _machine_end(shop: Shop, schedule: Schedule, machine: int) -> int:
-    last = schedule.slots[len(shop.operations) + machine].previous
-    if last >= len(shop.operations):
+def _machine_end(flat: FlatProblem, state: SearchState, machine: int) -> int:
+    last = state.slots[len(flat.operations) + machine].previous
+    if last >= len(flat.operations):
         return 0
-    return int(schedule.late[last].end if schedule.status[0].waits else schedule.early[last].end)
+    return int(state.late[last].end if state.status[0].waits else state.early[last].end)
 
 
 @routine
-def appraise(shop: Shop, schedule: Schedule, softness: float) -> tuple[float, float]:
+def evaluate_state(flat: FlatProblem, state: SearchState, softness: float) -> tuple[float, float]:
     """Return the objective and the energy.
 
     The energy has soft maxima in place of maxima, so that a gain on any nearly critical machine
     or order counts. `softness` is in ticks.
     """
-    status, settings = schedule.status[0], shop.settings[0]
+    status, settings = state.status[0], flat.settings[0]
     objective = status.cost + settings.total_setup * status.setup
     objective += settings.change_price * status.changes
     energy = objective + status.strain
     if settings.makespan:
         makespan = settings.earliest_makespan
-        for machine in range(len(shop.machines)):
-            makespan = max(makespan, _machine_end(shop, schedule, machine))
+        for machine in range(len(flat.machines)):
+            makespan = max(makespan, _machine_end(flat, state, machine))
         total = 1.0 if makespan == settings.earliest_makespan else 0.0
-        for machine in range(len(shop.machines)):
-            known = schedule.machine_terms[machine]
-            distance = makespan - _machine_end(shop, schedule, machine)
+        for machine in range(len(flat.machines)):
+            known = state.machine_terms[machine]
+            distance = makespan - _machine_end(flat, state, machine)
             if distance != known.distance:
                 known.distance, known.term = distance, math.exp(-distance / softness)
             total += known.term
@@ -117,12 +117,12 @@ def appraise(shop: Shop, schedule: Schedule, softness: float) -> tuple[float, fl
         energy += settings.makespan * (makespan + softness * math.log(total))
     if settings.max_tardiness:
         worst, total = 0.0, 0.0
-        for number in range(len(shop.orders)):
-            if shop.orders[number].has_due:
-                worst = max(worst, schedule.outcomes[number].completion - shop.orders[number].due)
-        for number in range(len(shop.orders)):
-            distance = worst - schedule.outcomes[number].completion + shop.orders[number].due
-            if shop.orders[number].has_due and distance < 8 * softness:
+        for number in range(len(flat.orders)):
+            if flat.orders[number].has_due:
+                worst = max(worst, state.outcomes[number].completion - flat.orders[number].due)
+        for number in range(len(flat.orders)):
+            distance = worst - state.outcomes[number].completion + flat.orders[number].due
+            if flat.orders[number].has_due and distance < 8 * softness:
                 total += math.exp(-distance / softness)
         objective += settings.max_tardiness * worst
         total += math.exp(-worst / softness)

@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from optimizer.compiled.flat_problem import NONE, WAITS, Shop
+from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE, FlatProblem
 from optimizer.compiled.jit import Ints, kernel
-from optimizer.search.operations.state import Schedule
+from optimizer.search.operations.state import SearchState
 
 _ZERO = 0
 _PRICE_STEPS = 1e6
@@ -90,21 +90,21 @@ def expected_seconds(operations: int) -> float:
     return 0.002 + 0.6 * math.pow(operations / 8000, 1.7)
 
 
-def optimal_targets(shop: Shop, schedule: Schedule) -> Ints | None:
+def optimal_targets(flat: FlatProblem, state: SearchState) -> Ints | None:
     """Return the best completion for each order, given a timed schedule's sequences."""
-    settings, orders, operations = shop.settings[0], shop.orders, shop.operations
+    settings, orders, operations = flat.settings[0], flat.orders, flat.operations
     count = len(operations)
-    slots, late = schedule.slots[:count], schedule.late[:count]
-    options = shop.options[slots["option"]]
+    slots, late = state.slots[:count], state.late[:count]
+    options = flat.options[slots["option"]]
     # Stops are taken to stay where they are now, as part of the durations that they stretch.
     duration = late["end"] - late["start"]
     setup = late["start"] - late["begin"]
-    waiting = np.where(slots["setup"] >= WAITS, setup, 0)
+    waiting = np.where(slots["setup"] >= NEEDS_ORDER, setup, 0)
     handover = np.where(options["handover"] == options["time"], duration, options["handover"])
 
     program = _Program()
     starts = program.events(np.zeros(count))
-    program.require(_ZERO, starts, schedule.early["start"][:count])
+    program.require(_ZERO, starts, state.early["start"][:count])
     fixed = operations["fixed_start"] != NONE
     program.require(starts[fixed], _ZERO, -late["start"][fixed])
     followers = np.flatnonzero(slots["previous"] < count)
@@ -113,7 +113,7 @@ def optimal_targets(shop: Shop, schedule: Schedule) -> Ints | None:
     fed = np.repeat(
         np.arange(count), operations["end_predecessor"] - operations["first_predecessor"]
     )
-    feeders = shop.links[: len(fed)]
+    feeders = flat.links[: len(fed)]
     gaps = np.maximum(
         handover[feeders] + options["lag"][feeders] + waiting[fed],
         duration[feeders] - duration[fed],
@@ -144,7 +144,7 @@ def optimal_targets(shop: Shop, schedule: Schedule) -> Ints | None:
     program.require(completions, program.events(settings["makespan"]), 0)
     program.require(completions[has_due], program.events(settings["max_tardiness"]), -due)
     if settings["tardy_orders"]:
-        on_time = schedule.outcomes["completion"][has_due] <= due
+        on_time = state.outcomes["completion"][has_due] <= due
         program.require(completions[has_due][on_time], _ZERO, -due[on_time])
     # Rounded prices can make endless delay look like a gain, so there is a last instant.
     horizon = max(due.max(initial=0), late["end"].max()) + (duration + setup + options["lag"]).sum()

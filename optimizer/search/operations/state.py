@@ -10,9 +10,9 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.flat_problem import NONE, FlatProblem
 from optimizer.compiled.jit import Ints, Records, inline, records, routine
-from optimizer.compiled.timing import length, setup_before
+from optimizer.compiled.timing import setup_before, setup_time
 
 MOST_EDITS: Final = 256
 
@@ -31,13 +31,13 @@ class Solution(NamedTuple):
         return Solution(self.sequence.copy(), self.options.copy(), self.targets.copy())
 
 
-def blank_solution(shop: Shop) -> Solution:
-    count = len(shop.operations)
+def blank_solution(flat: FlatProblem) -> Solution:
+    count = len(flat.operations)
     sequence, options = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    return Solution(sequence, options, np.zeros(len(shop.orders), np.int64))
+    return Solution(sequence, options, np.zeros(len(flat.orders), np.int64))
 
 
-class Schedule(NamedTuple):
+class SearchState(NamedTuple):
     """`early` and `late` hold each operation's times when all run as soon, or as late, as they may.
 
     `stale` marks, by position, the operations whose times must be worked out again.
@@ -59,10 +59,10 @@ class Schedule(NamedTuple):
     outcome_journal: Records
 
 
-def blank_schedule(shop: Shop) -> Schedule:
-    count, orders = len(shop.operations), len(shop.orders)
-    slots = count + len(shop.machines)
-    link = dict.fromkeys(("option", "machine", "kind", "previous", "next", "position"), "i8")
+def blank_state(flat: FlatProblem) -> SearchState:
+    count, orders = len(flat.operations), len(flat.orders)
+    slots = count + len(flat.machines)
+    link = dict.fromkeys(("option", "machine", "setup_class", "previous", "next", "position"), "i8")
     early = {"start": "i8", "end": "i8", "ready": "i8", "window": "i8", "owner": "i8"}
     late = {
         "begin": "i8",
@@ -75,15 +75,23 @@ def blank_schedule(shop: Shop) -> Schedule:
     early["changes"] = late["changes"] = "i8"
     outcome = {"completion": "i8", "target": "i8", "cost": "f8", "strain": "f8", "owner": "i8"}
     counters = ("edits", "early_entries", "late_entries", "outcome_entries", "lowest", "highest")
-    totals = ("work", "setup", "slip", "accepted_slip", "changes", "accepted_changes", "move")
+    totals = (
+        "work",
+        "setup",
+        "violation",
+        "accepted_violation",
+        "changes",
+        "accepted_changes",
+        "move",
+    )
     status = dict.fromkeys((*counters, *totals), "i8") | {"cost": "f8", "strain": "f8"}
-    return Schedule(
+    return SearchState(
         status=records(1, **status, accepted_cost="f8", accepted_strain="f8", waits="?"),
         slots=records(slots, **link, setup="i8", mark="i8"),
         early=records(slots, **early),
         late=records(slots, **late),
         outcomes=records(orders, **outcome, noted="i8"),
-        machine_terms=records(len(shop.machines), distance="i8", term="f8"),
+        machine_terms=records(len(flat.machines), distance="i8", term="f8"),
         sequence=np.zeros(count, np.int64),
         accepted_sequence=np.zeros(count, np.int64),
         stack=np.zeros(2 * count, np.int64),
@@ -96,86 +104,92 @@ def blank_schedule(shop: Shop) -> Schedule:
 
 
 @inline
-def _update_setup(shop: Shop, schedule: Schedule, operation: int) -> None:
-    if operation < len(shop.operations):
-        slot, status = schedule.slots[operation], schedule.status[0]
-        setup = setup_before(shop, schedule.slots[slot.previous].kind, shop.options[slot.option])
-        status.setup += length(setup) - length(slot.setup)
+def _update_setup(flat: FlatProblem, state: SearchState, operation: int) -> None:
+    if operation < len(flat.operations):
+        slot, status = state.slots[operation], state.status[0]
+        setup = setup_before(
+            flat, state.slots[slot.previous].setup_class, flat.options[slot.option]
+        )
+        status.setup += setup_time(setup) - setup_time(slot.setup)
         slot.setup = setup
 
 
 @routine
-def attach(shop: Shop, schedule: Schedule, operation: int, option: int, previous: int) -> None:
+def attach(
+    flat: FlatProblem, state: SearchState, operation: int, option: int, previous: int
+) -> None:
     """Put an operation that is on no machine behind `previous`."""
-    slots, chosen = schedule.slots, shop.options[option]
+    slots, chosen = state.slots, flat.options[option]
     slot, following = slots[operation], slots[previous].next
-    slot.option, slot.machine, slot.kind = option, chosen.machine, chosen.kind
+    slot.option, slot.machine, slot.setup_class = option, chosen.machine, chosen.setup_class
     slot.previous, slot.next = previous, following
     slots[previous].next = slots[following].previous = operation
-    schedule.status[0].work += chosen.time
-    _update_setup(shop, schedule, operation)
-    _update_setup(shop, schedule, following)
+    state.status[0].work += chosen.time
+    _update_setup(flat, state, operation)
+    _update_setup(flat, state, following)
 
 
 @routine
-def _detach(shop: Shop, schedule: Schedule, operation: int) -> None:
-    slots = schedule.slots
+def _detach(flat: FlatProblem, state: SearchState, operation: int) -> None:
+    slots = state.slots
     slot = slots[operation]
     slots[slot.previous].next, slots[slot.next].previous = slot.next, slot.previous
-    schedule.status[0].work -= shop.options[slot.option].time
-    _update_setup(shop, schedule, slot.next)
+    state.status[0].work -= flat.options[slot.option].time
+    _update_setup(flat, state, slot.next)
 
 
 @routine
-def relocate(shop: Shop, schedule: Schedule, operation: int, option: int, previous: int) -> None:
+def relocate(
+    flat: FlatProblem, state: SearchState, operation: int, option: int, previous: int
+) -> None:
     """Move an operation behind `previous`, which is on the option's machine, and log it."""
-    slot, status = schedule.slots[operation], schedule.status[0]
+    slot, status = state.slots[operation], state.status[0]
     if previous == operation:
         return
-    edit = schedule.edits[status.edits]
+    edit = state.edits[status.edits]
     edit.operation, edit.option = operation, slot.option
     edit.previous, edit.next = slot.previous, slot.next
     status.edits += 1
-    _detach(shop, schedule, operation)
-    attach(shop, schedule, operation, option, previous)
+    _detach(flat, state, operation)
+    attach(flat, state, operation, option, previous)
 
 
 @routine
-def undo_edits(shop: Shop, schedule: Schedule) -> None:
-    status = schedule.status[0]
+def undo_edits(flat: FlatProblem, state: SearchState) -> None:
+    status = state.status[0]
     while status.edits:
         status.edits -= 1
-        edit = schedule.edits[status.edits]
-        _detach(shop, schedule, edit.operation)
-        attach(shop, schedule, edit.operation, edit.option, edit.previous)
+        edit = state.edits[status.edits]
+        _detach(flat, state, edit.operation)
+        attach(flat, state, edit.operation, edit.option, edit.previous)
 
 
 @routine
-def link_solution(shop: Shop, schedule: Schedule, solution: Solution) -> None:
+def link_solution(flat: FlatProblem, state: SearchState, solution: Solution) -> None:
     """Set up the rings and the sequence from a solution. Times are left to `retiming`."""
-    count, status = len(shop.operations), schedule.status[0]
+    count, status = len(flat.operations), state.status[0]
     status.work = status.setup = status.edits = 0
-    for machine in range(len(shop.machines)):
-        slot, times = schedule.slots[count + machine], schedule.early[count + machine]
+    for machine in range(len(flat.machines)):
+        slot, times = state.slots[count + machine], state.early[count + machine]
         slot.previous = slot.next = count + machine
-        slot.machine, slot.kind, slot.position = machine, NONE, NONE
-        times.end = shop.machines[machine].available_from
-        times.window = shop.machines[machine].first_window
+        slot.machine, slot.setup_class, slot.position = machine, NONE, NONE
+        times.end = flat.machines[machine].available_from
+        times.window = flat.machines[machine].first_window
     for position in range(count):
         operation = solution.sequence[position]
         option = solution.options[operation]
-        schedule.sequence[position] = schedule.accepted_sequence[position] = operation
-        schedule.slots[operation].position, schedule.slots[operation].setup = position, 0
-        last = schedule.slots[count + shop.options[option].machine].previous
-        attach(shop, schedule, operation, option, last)
-    for order in range(len(shop.orders)):
-        schedule.outcomes[order].target = solution.targets[order]
+        state.sequence[position] = state.accepted_sequence[position] = operation
+        state.slots[operation].position, state.slots[operation].setup = position, 0
+        last = state.slots[count + flat.options[option].machine].previous
+        attach(flat, state, operation, option, last)
+    for order in range(len(flat.orders)):
+        state.outcomes[order].target = solution.targets[order]
 
 
 @routine
-def store_solution(schedule: Schedule, solution: Solution) -> None:
-    for index in range(len(schedule.sequence)):
-        solution.sequence[index] = schedule.sequence[index]
-        solution.options[index] = schedule.slots[index].option
-    for order in range(len(schedule.outcomes)):
-        solution.targets[order] = schedule.outcomes[order].target
+def store_solution(state: SearchState, solution: Solution) -> None:
+    for index in range(len(state.sequence)):
+        solution.sequence[index] = state.sequence[index]
+        solution.options[index] = state.slots[index].option
+    for order in range(len(state.outcomes)):
+        solution.targets[order] = state.outcomes[order].target

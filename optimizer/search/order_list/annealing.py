@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.compiled.flat_problem import NONE, Shop
+from optimizer.compiled.flat_problem import NONE, FlatProblem
 from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
-from optimizer.compiled.timing import earliest, length, setup_before
+from optimizer.compiled.timing import earliest, setup_before, setup_time
 from optimizer.model.clock import FOREVER
 from optimizer.model.problem import Problem
 from optimizer.search.operations.costs import order_cost, order_strain
 from optimizer.search.operations.state import Solution
 
 
-class Waves(NamedTuple):
+class DecodingGroups(NamedTuple):
     """The operations in the groups that the decoder places one after another.
 
     Where stages form a line, a wave is a stage, and takes the orders as they arrive. Otherwise
@@ -37,27 +37,29 @@ class Workspace(NamedTuple):
     trial: Ints
 
 
-def blank_workspace(shop: Shop) -> Workspace:
+def blank_workspace(flat: FlatProblem) -> Workspace:
     return Workspace(
-        records(len(shop.machines), free="i8", kind="i8", window="i8"),
-        records(len(shop.operations), end="i8", ready="i8"),
-        *(np.zeros(len(shop.orders), np.int64) for _ in range(3)),
+        records(len(flat.machines), free="i8", setup_class="i8", window="i8"),
+        records(len(flat.operations), end="i8", ready="i8"),
+        *(np.zeros(len(flat.orders), np.int64) for _ in range(3)),
     )
 
 
-def plan_waves(problem: Problem, by_stage: bool, as_named: bool = False) -> Waves:
+def decoding_groups(problem: Problem, by_stage: bool, as_named: bool = False) -> DecodingGroups:
     """With `as_named`, the waves are the plant's own stages, whatever orders wait or are pinned."""
     pinned = np.zeros(0, np.int64) if as_named else _pinned(problem)
     in_line = by_stage and (as_named or not any(order.after for order in problem.orders))
     ranks = stage_ranks(problem, as_named) if in_line else None
-    waves = np.zeros(len(problem.operations), np.int64) if ranks is None else ranks
+    groups = np.zeros(len(problem.operations), np.int64) if ranks is None else ranks
     orders = len(problem.orders)
     owners = np.repeat(np.arange(orders), [len(order.operations) for order in problem.orders])
-    free = np.setdiff1d(np.arange(len(waves)), pinned)
-    keys = waves[free] * orders + owners[free]
+    free = np.setdiff1d(np.arange(len(groups)), pinned)
+    keys = groups[free] * orders + owners[free]
     by_key = np.argsort(keys, kind="stable")
-    edges = np.arange(waves.max() + 1)[:, None] * orders + np.arange(orders + 1)
-    return Waves(pinned, free[by_key], np.searchsorted(keys[by_key], edges).astype(np.int64))
+    edges = np.arange(groups.max() + 1)[:, None] * orders + np.arange(orders + 1)
+    return DecodingGroups(
+        pinned, free[by_key], np.searchsorted(keys[by_key], edges).astype(np.int64)
+    )
 
 
 def _pinned(problem: Problem) -> Ints:
@@ -94,8 +96,8 @@ def stage_ranks(problem: Problem, by_name: bool) -> Ints | None:
 
 @kernel
 def anneal_orders(
-    shop: Shop,
-    waves: Waves,
+    flat: FlatProblem,
+    groups: DecodingGroups,
     space: Workspace,
     runs: Records,
     priority: Ints,
@@ -111,13 +113,15 @@ def anneal_orders(
             trial[index] = priority[index]
         if move:
             perturb(trial, run, below(run, count))
-        objective, new_energy, slip = _decode(shop, waves, space, run, scratch)
+        objective, new_energy, violation = _decode(flat, groups, space, run, scratch)
         if new_energy <= energy + run.temperature * exponential(run):
             energy = new_energy
             for index in range(count):
                 priority[index] = trial[index]
-            if slip < run.best_slip or (slip == run.best_slip and objective < run.best):
-                run.best, run.best_slip = objective, slip
+            if violation < run.best_violation or (
+                violation == run.best_violation and objective < run.best
+            ):
+                run.best, run.best_violation = objective, violation
                 for index in range(len(scratch.sequence)):
                     best.sequence[index] = scratch.sequence[index]
                     best.options[index] = scratch.options[index]
@@ -125,8 +129,8 @@ def anneal_orders(
 
 @kernel
 def look_ahead(
-    shop: Shop,
-    waves: Waves,
+    flat: FlatProblem,
+    groups: DecodingGroups,
     space: Workspace,
     runs: Records,
     priority: Ints,
@@ -138,7 +142,7 @@ def look_ahead(
     Each place that an order would jump counts against it, so none strays far from its turn.
     """
     run, turns = runs[0], space.trial
-    _clear(shop, space)
+    _clear(flat, space)
     for index in range(len(priority)):
         turns[index] = index
     patience = (1 + run.work_price) * run.typical_time / reach
@@ -146,38 +150,38 @@ def look_ahead(
         lowest, chosen = np.inf, index
         for place in range(index, min(len(priority), index + reach)):
             order = priority[place]
-            members = waves.members[waves.bounds[0, order] : waves.bounds[0, order + 1]]
+            members = groups.members[groups.bounds[0, order] : groups.bounds[0, order + 1]]
             score = patience * turns[place] if len(members) else -np.inf
             for number in members:
-                score += _excess(shop, space, run, number) / len(members)
+                score += _excess(flat, space, run, number) / len(members)
             if score < lowest:
                 lowest, chosen = score, place
         order = priority[chosen]
         for place in range(chosen, index, -1):
             priority[place], turns[place] = priority[place - 1], turns[place - 1]
         priority[index] = order
-        for member in range(waves.bounds[0, order], waves.bounds[0, order + 1]):
-            _place(shop, space, run, scratch, waves.members[member], 0)
+        for member in range(groups.bounds[0, order], groups.bounds[0, order + 1]):
+            _place(flat, space, run, scratch, groups.members[member], 0)
 
 
 @inline
-def _excess(shop: Shop, space: Workspace, run: Record, number: int) -> float:
+def _excess(flat: FlatProblem, space: Workspace, run: Record, number: int) -> float:
     """Return roughly the score that `_place` would find, less that of the fastest time alone."""
-    operation, lowest = shop.operations[number], np.inf
-    for option in shop.options[operation.first_option : operation.end_option]:
+    operation, lowest = flat.operations[number], np.inf
+    for option in flat.options[operation.first_option : operation.end_option]:
         machine = space.machines[option.machine]
-        work = option.time + length(setup_before(shop, machine.kind, option))
+        work = option.time + setup_time(setup_before(flat, machine.setup_class, option))
         lowest = min(lowest, max(machine.free, operation.release) + (1 + run.work_price) * work)
-    return float(lowest - (1 + run.work_price) * shop.options[operation.first_option].time)
+    return float(lowest - (1 + run.work_price) * flat.options[operation.first_option].time)
 
 
 @inline
-def _clear(shop: Shop, space: Workspace) -> None:
-    for number in range(len(shop.machines)):
+def _clear(flat: FlatProblem, space: Workspace) -> None:
+    for number in range(len(flat.machines)):
         machine = space.machines[number]
-        machine.free, machine.kind = shop.machines[number].available_from, NONE
-        machine.window = shop.machines[number].first_window
-    for number in range(len(shop.operations)):
+        machine.free, machine.setup_class = flat.machines[number].available_from, NONE
+        machine.window = flat.machines[number].first_window
+    for number in range(len(flat.operations)):
         space.operations[number].end = NONE
 
 
@@ -203,62 +207,62 @@ def perturb(priority: Ints, run: Record, origin: int) -> None:
 
 @routine
 def _decode(
-    shop: Shop, waves: Waves, space: Workspace, run: Record, solution: Solution
+    flat: FlatProblem, groups: DecodingGroups, space: Workspace, run: Record, solution: Solution
 ) -> tuple[float, float, int]:
     """Place all operations by the trial list. Return the objective, the energy and the slip."""
-    _clear(shop, space)
+    _clear(flat, space)
     queue, arrivals = space.queue, space.arrivals
     for index in range(len(queue)):
         queue[index], arrivals[index] = space.trial[index], 0
 
-    placed = setups = slip = 0
-    for number in waves.pinned:
-        setup, start = _place(shop, space, run, solution, number, placed)
+    placed = setups = violation = 0
+    for number in groups.pinned:
+        setup, start = _place(flat, space, run, solution, number, placed)
         placed, setups = placed + 1, setups + setup
-        if shop.operations[number].fixed_start != NONE:
-            slip += start - shop.operations[number].fixed_start
-    for wave in range(len(waves.bounds)):
+        if flat.operations[number].fixed_start != NONE:
+            violation += start - flat.operations[number].fixed_start
+    for wave in range(len(groups.bounds)):
         for index in range(len(queue)):
             order, arrival = queue[index], arrivals[index]
-            for member in range(waves.bounds[wave, order], waves.bounds[wave, order + 1]):
-                number = waves.members[member]
-                setup, start = _place(shop, space, run, solution, number, placed)
+            for member in range(groups.bounds[wave, order], groups.bounds[wave, order + 1]):
+                number = groups.members[member]
+                setup, start = _place(flat, space, run, solution, number, placed)
                 if start == NONE:
                     return np.inf, np.inf, 1024 * FOREVER
                 placed, setups = placed + 1, setups + setup
                 arrival = max(arrival, space.operations[number].ready)
             # Sorting the orders already served puts them in line for the next wave.
-            while wave + 1 < len(waves.bounds) and index and arrivals[index - 1] > arrival:
+            while wave + 1 < len(groups.bounds) and index and arrivals[index - 1] > arrival:
                 queue[index], arrivals[index] = queue[index - 1], arrivals[index - 1]
                 index -= 1
             queue[index], arrivals[index] = order, arrival
-    objective, strain = _cost(shop, space, run)
-    objective += shop.settings[0].total_setup * setups
-    return objective, objective + strain + run.slip_price * slip, slip
+    objective, strain = _cost(flat, space, run)
+    objective += flat.settings[0].total_setup * setups
+    return objective, objective + strain + run.violation_price * violation, violation
 
 
 @inline
 def _place(
-    shop: Shop, space: Workspace, run: Record, solution: Solution, number: int, position: int
+    flat: FlatProblem, space: Workspace, run: Record, solution: Solution, number: int, position: int
 ) -> tuple[int, int]:
     """Append an operation where it is done soonest, with a surcharge on the work that it takes.
 
     Return its setup and its start, which is NONE if a predecessor has not been placed.
     """
-    operation, times = shop.operations[number], space.operations[number]
+    operation, times = flat.operations[number], space.operations[number]
     arrival, earliest_end = operation.release, operation.earliest_end
     for link in range(operation.first_predecessor, operation.end_predecessor):
-        feeder = space.operations[shop.links[link]]
+        feeder = space.operations[flat.links[link]]
         if feeder.end == NONE:
             return 0, NONE
         arrival, earliest_end = max(arrival, feeder.ready), max(earliest_end, feeder.end)
     lowest, chosen, chosen_setup, chosen_start, chosen_window = np.inf, 0, 0, 0, 0
     for index in range(operation.first_option, operation.end_option):
-        option = shop.options[index]
+        option = flat.options[index]
         machine = space.machines[option.machine]
-        setup = setup_before(shop, machine.kind, option)
+        setup = setup_before(flat, machine.setup_class, option)
         start, end, ready, window = earliest(
-            shop,
+            flat,
             machine.window,
             option,
             setup,
@@ -267,22 +271,26 @@ def _place(
             operation.fixed_start,
             earliest_end,
         )
-        score = max(end, ready) + run.work_price * (option.time + length(setup))
+        score = max(end, ready) + run.work_price * (option.time + setup_time(setup))
         if score < lowest:
-            lowest, chosen, chosen_setup, chosen_start = score, index, length(setup), start
+            lowest, chosen, chosen_setup, chosen_start = score, index, setup_time(setup), start
             times.end, times.ready, chosen_window = end, ready, window
-    machine = space.machines[shop.options[chosen].machine]
-    machine.free, machine.kind, machine.window = times.end, shop.options[chosen].kind, chosen_window
+    machine = space.machines[flat.options[chosen].machine]
+    machine.free, machine.setup_class, machine.window = (
+        times.end,
+        flat.options[chosen].setup_class,
+        chosen_window,
+    )
     solution.sequence[position], solution.options[number] = number, chosen
     return chosen_setup, chosen_start
 
 
 @inline
-def _cost(shop: Shop, space: Workspace, run: Record) -> tuple[float, float]:
-    settings = shop.settings[0]
+def _cost(flat: FlatProblem, space: Workspace, run: Record) -> tuple[float, float]:
+    settings = flat.settings[0]
     cost = strain = worst = 0.0
     makespan = settings.earliest_makespan
-    for order in shop.orders:
+    for order in flat.orders:
         completion = order.earliest_completion
         for number in range(order.first_operation, order.end_operation):
             completion = max(completion, space.operations[number].end)

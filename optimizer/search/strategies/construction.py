@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.compiled.flat_problem import Shop
+from optimizer.compiled.flat_problem import FlatProblem
 from optimizer.compiled.jit import Ints
 from optimizer.model.problem import Problem
 from optimizer.search.operations.idle_time import expected_seconds
 from optimizer.search.operations.state import Solution
-from optimizer.search.order_list.annealing import Waves, plan_waves
+from optimizer.search.order_list.annealing import DecodingGroups, decoding_groups
 from optimizer.search.searcher import Score, Searcher
 
 _WORK_PRICES = (0.0, 1.0, 3.0, 10.0)
@@ -23,18 +23,18 @@ _TIMING_SHARE, _MOST_FINALISTS = 0.1, 6
 class Recipe(NamedTuple):
     """How a first plan was made, so that the search can go on from its priority list."""
 
-    waves: Waves
+    groups: DecodingGroups
     priority: Ints
     work_price: float
 
 
 def construct(problem: Problem, searcher: Searcher) -> Recipe:
     """Offer the searcher its first plans, and return the recipe of the best."""
-    by_stage = plan_waves(problem, by_stage=True)
+    by_stage = decoding_groups(problem, by_stage=True)
     layouts = [by_stage]
     if len(by_stage.bounds) > 1:
-        layouts.append(plan_waves(problem, by_stage=False))
-    priorities = [_respecting_precedence(problem, keys) for keys in _rules(searcher.shop)]
+        layouts.append(decoding_groups(problem, by_stage=False))
+    priorities = [_respecting_precedence(problem, keys) for keys in _rules(searcher.flat)]
 
     tried: list[tuple[Score, Recipe]] = []
 
@@ -48,8 +48,8 @@ def construct(problem: Problem, searcher: Searcher) -> Recipe:
     # One choice at a time, since a large plant cannot afford every combination.
     price = best_with(Recipe(by_stage, priorities[0], each) for each in _WORK_PRICES).work_price
     others = product(layouts, priorities)
-    best = best_with(Recipe(waves, each, price) for waves, each in islice(others, 1, None))
-    if len(layouts) > 1 and searcher.shop.settings[0]["traits"]:
+    best = best_with(Recipe(groups, each, price) for groups, each in islice(others, 1, None))
+    if len(layouts) > 1 and searcher.flat.settings[0]["traits"]:
         reaches = [each for each in _REACHES if each <= len(problem.orders) / 3]
         best = best_with(
             Recipe(by_stage, searcher.look_ahead(by_stage, best.priority, price, reach), price)
@@ -59,25 +59,25 @@ def construct(problem: Problem, searcher: Searcher) -> Recipe:
     finalists = [recipe for _, recipe in tried[: _affordable_timings(searcher)]]
     if len(finalists) < 2:
         return best
-    return min(finalists, key=lambda recipe: searcher.retime(searcher.decode(*recipe)))
+    return min(finalists, key=lambda recipe: searcher.insert_idle_time(searcher.decode(*recipe)))
 
 
 def _affordable_timings(searcher: Searcher) -> int:
     seconds = _TIMING_SHARE * searcher.pace.seconds if searcher.waits else 0
-    return min(_MOST_FINALISTS, int(seconds / expected_seconds(len(searcher.shop.operations))))
+    return min(_MOST_FINALISTS, int(seconds / expected_seconds(len(searcher.flat.operations))))
 
 
 def _with_targets(searcher: Searcher, solution: Solution) -> Iterator[Solution]:
     yield solution
     if searcher.waits:
-        yield solution._replace(targets=searcher.shop.orders["due"].astype(np.int64))
+        yield solution._replace(targets=searcher.flat.orders["due"].astype(np.int64))
 
 
-def _rules(shop: Shop) -> Iterator[np.ndarray]:
-    orders = shop.orders
-    fastest = shop.options["time"][shop.operations["first_option"]]
+def _rules(flat: FlatProblem) -> Iterator[np.ndarray]:
+    orders = flat.orders
+    fastest = flat.options["time"][flat.operations["first_option"]]
     work = np.add.reduceat(fastest, orders["first_operation"]).astype(float)
-    release = np.minimum.reduceat(shop.operations["release"], orders["first_operation"])
+    release = np.minimum.reduceat(flat.operations["release"], orders["first_operation"])
     if orders["has_due"].any():
         yield np.where(orders["has_due"], orders["due"], np.inf)
     yield release - work

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.compiled.flat_problem import Shop
+from optimizer.compiled.flat_problem import FlatProblem
 from optimizer.compiled.jit import Ints
 from optimizer.search.operations.state import Solution
 from optimizer.search.searcher import Score, Searcher
@@ -61,18 +61,18 @@ def evolve(team: Team, searcher: Searcher, recipe: Recipe, improve: Improve, run
                 admit(searcher.offer(winner), winner, run / runs)
 
 
-def has_linked_orders(shop: Shop) -> bool:
-    operations = shop.operations
+def has_linked_orders(flat: FlatProblem) -> bool:
+    operations = flat.operations
     fed = operations["end_predecessor"] > operations["first_predecessor"]
     return bool((operations["opens_order"] & fed).any())
 
 
 def _shuffled(searcher: Searcher, recipe: Recipe) -> Solution:
     """Return a plan from a random priority list, or the best plan where orders wait for others."""
-    if has_linked_orders(searcher.shop):
+    if has_linked_orders(searcher.flat):
         return searcher.best
     return searcher.decode(
-        recipe.waves, searcher.random.permutation(recipe.priority), recipe.work_price
+        recipe.groups, searcher.random.permutation(recipe.priority), recipe.work_price
     )
 
 

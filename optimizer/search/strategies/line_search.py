@@ -23,14 +23,14 @@ def search_line(
         anneal_line(lines[backwards], queues, run, 0)
         end = began + (until - began) * share
         for progress, moves in searcher.pace.slices(end, cost=line.times.size / 30):
-            objective = run["best"][0] * searcher.shop.settings["makespan"][0]
+            objective = run["best"][0] * searcher.flat.settings["makespan"][0]
             if searcher.finished or objective <= searcher.bound:
                 break
             run["temperature"] = temperature.at(progress)
             anneal_line(lines[backwards], queues, run, moves)
         turned = mirror_ends(lines[backwards], queues.best_ends)
         ends = turned if backwards else queues.best_ends
-        searcher.offer(line_annealing.to_solution(searcher.shop, line, ends))
+        searcher.offer(line_annealing.to_solution(searcher.flat, line, ends))
         backwards = not backwards
         queues = line_annealing.queues_like(lines[backwards], turned)
         # From here on the middle of the plan is settled, and the gains are in its last orders.
