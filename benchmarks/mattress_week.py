@@ -14,7 +14,7 @@ from pathlib import Path
 import shoptwin
 from benchmarks.common import peak_megabytes, print_table
 from optimizer.model.problem import Operation, Option
-from optimizer.model.setups import Traits
+from optimizer.model.setups import SetupAttributes
 from optimizer.search.auto import replay_sequences
 from scenarios.files.reading import tables_from_rows
 from scenarios.plant_files import outputs_of, write_tables
@@ -22,13 +22,15 @@ from scenarios.plant_files import outputs_of, write_tables
 
 def greedy(plant: shoptwin.Plant) -> shoptwin.Plan:
     """Take orders by due date and then as they arrive, and put each task where it ends first."""
-    free, traits, rows = [0] * len(plant.machines), dict[int, Traits](), []
+    free, setup_attributes, rows = [0] * len(plant.machines), dict[int, SetupAttributes](), []
 
     def choices(tasks: list[Operation], ready: int) -> Iterator[tuple[int, int, int, Option]]:
         for index, task in enumerate(tasks):
             for option in task.options:
                 machine = option.machine
-                setup = plant.machines[machine].setup(traits.get(machine), task, option).time
+                setup = (
+                    plant.machines[machine].setup(setup_attributes.get(machine), task, option).time
+                )
                 end = max(ready, free[machine] + setup) + option.time
                 yield end, setup + option.time, index, option
 
@@ -43,7 +45,10 @@ def greedy(plant: shoptwin.Plant) -> shoptwin.Plan:
             tasks, ready = stages[name][stage], arrival[name]
             while tasks:
                 end, _, index, option = min(choices(tasks, ready))
-                free[option.machine], traits[option.machine] = end, option.traits
+                free[option.machine], setup_attributes[option.machine] = (
+                    end,
+                    option.setup_attributes,
+                )
                 arrival[name] = max(arrival[name], end)
                 step, machine = tasks.pop(index).step, plant.machines[option.machine].name
                 rows.append(shoptwin.PlanRow(name, step, machine, None, end - option.time, end))

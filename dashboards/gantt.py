@@ -8,7 +8,7 @@ from dashboards.theme import Figure, on_axis, text
 from dashboards.wording import instant
 from optimizer.model.clock import Clock
 from optimizer.model.problem import Problem
-from optimizer.model.setups import Traits
+from optimizer.model.setups import SetupAttributes
 from optimizer.model.state import ShopState
 from optimizer.model.working_time import WorkingTime
 from optimizer.plan import Plan
@@ -115,15 +115,15 @@ def _closed_hours(problem: Problem, end: float) -> list[_Bar]:
 
 def _planned_setups(problem: Problem, plan: Plan) -> list[_Bar]:
     """A plan says when a setup begins. It may be over well before the operation starts."""
-    bars, clock, traits = [], problem.clock, dict[int, Traits]()
+    bars, clock, setup_attributes = [], problem.clock, dict[int, SetupAttributes]()
     for row in plan:
         number, index = problem.find_operation(*row[:2]), problem.find_machine(row.machine)
         if number is None or index is None:
             continue
         operation, machine = problem.operations[number], problem.machines[index]
         if option := operation.option_on(index):
-            work = machine.setup(traits.get(index), operation, option).time
-            traits[index] = option.traits
+            work = machine.setup(setup_attributes.get(index), operation, option).time
+            setup_attributes[index] = option.setup_attributes
             if work:
                 begins = (
                     row.start - clock.time(work) if row.setup_start is None else row.setup_start

@@ -118,7 +118,9 @@ class _Inspection:
             operation, option = booking.operation, booking.option
             previous = last_on.get(option.machine)
             machine = self._problem.machines[option.machine]
-            setup = machine.setup(previous.option.traits if previous else None, operation, option)
+            setup = machine.setup(
+                previous.option.setup_attributes if previous else None, operation, option
+            )
             begins = self._setup_start(booking, setup)
             needed = booking.start if setup.anticipatory else begins
             for rule, message in (

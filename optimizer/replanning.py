@@ -174,5 +174,7 @@ def _without_rows(problem: Problem, rows: Mapping[int, PlanRow]) -> Problem:
         machine, start = machines[option.machine], problem.clock.ticks_up(row.start)
         ready = WorkingTime.of(machine.calendar).finish(start, option.handover) + option.lag
         done[number] = Commitment(option, start, problem.clock.ticks(row.end), ready)
-        machines[option.machine] = replace(machine, initial_traits=option.traits, prepared_for=None)
+        machines[option.machine] = replace(
+            machine, initial_attributes=option.setup_attributes, prepared_for=None
+        )
     return without(problem, done, machines)

@@ -9,7 +9,7 @@ from optimizer.errors import Faults, InputError, Place
 from optimizer.model.calendar import merge
 from optimizer.model.names import Directory, MachineNames, fold, suggest
 from optimizer.model.problem import Operation, Option
-from optimizer.model.setups import Traits
+from optimizer.model.setups import SetupAttributes
 from optimizer.model.state import Actual, ShopState, option_used
 from scenarios.files.reading import read_table
 from scenarios.files.settings import conventions_of
@@ -247,16 +247,16 @@ def _with_remaining_times(
 ) -> tuple[Actual, ...]:
     """Estimate what the floor did not say. Of a machine's setup rows, only its latest matters."""
     layout, latest = Layout(plant), {report.option.machine: report for report in reports}
-    traits: dict[int, Traits] = {}
+    setup_attributes: dict[int, SetupAttributes] = {}
     started, setups = [], {}
     for report in reports:
         actual, machine = report.actual, report.option.machine
         if actual.end is None and actual.remaining is None:
             worked = _time_worked(layout, report, outages.get(actual.machine, []), now)
             actual = actual._replace(
-                remaining=_remaining_time(layout, report, traits.get(machine), worked)
+                remaining=_remaining_time(layout, report, setup_attributes.get(machine), worked)
             )
-        traits[machine] = report.option.traits
+        setup_attributes[machine] = report.option.setup_attributes
         if actual.start is not None:
             started.append(actual)
         elif latest[machine] is report:
@@ -277,7 +277,9 @@ def _time_worked(
     return layout.time(Uptime(machine, spans).up(since, until))
 
 
-def _remaining_time(layout: Layout, report: _Report, before: Traits | None, worked: float) -> float:
+def _remaining_time(
+    layout: Layout, report: _Report, before: SetupAttributes | None, worked: float
+) -> float:
     plant, option = layout.plant, report.option
     machine = layout.machines[option.machine]
     planned, factor = plant.clock.time(option.time), machine.behaviour.processing

@@ -95,8 +95,10 @@ class _TableBuilder(Builder):
                     row if known.issuperset(row) else {key: row[key] for key in known & row.keys()}
                 )
                 if name == "routings" and attributes:
-                    traits = {key: value for key, value in row.items() if fold(key) in attributes}
-                    arguments = {**arguments, "attributes": traits}
+                    setup_attributes = {
+                        key: value for key, value in row.items() if fold(key) in attributes
+                    }
+                    arguments = {**arguments, "attributes": setup_attributes}
                 elif "from" in arguments:
                     arguments = {**arguments, "from_": arguments["from"]}
                     del arguments["from"]

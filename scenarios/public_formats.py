@@ -169,7 +169,7 @@ def _read_ops(builder: ProblemBuilder, text: str, name: str) -> None:
                 after[successor].append(steps[row["id"]])
         for row in job["topology"]:
             step = steps[row["id"]]
-            attributes = {trait: row[trait] for trait in ("size", "color", "varnish")}
+            attributes = {attribute: row[attribute] for attribute in ("size", "color", "varnish")}
             for index, (machine, time) in enumerate(
                 zip(row["resources"], row["time"], strict=True)
             ):
@@ -203,8 +203,8 @@ def _add_printing_machine(
             time = machine["setup_size"][old < new]
             builder.add_setup(name, str(old), str(new), time, attribute="size")
     builder.add_setup(name, START, "*", max(machine["setup_size"]), attribute="size")
-    for trait in ("color", "varnish"):
-        builder.add_setup(name, f"{START}, *", "*", machine[f"setup_{trait}"], attribute=trait)
+    for attribute in ("color", "varnish"):
+        builder.add_setup(name, f"{START}, *", "*", machine[f"setup_{trait}"], attribute=attribute)
 
 
 READERS: dict[str, Callable[[ProblemBuilder, str, str], None]] = {

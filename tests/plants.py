@@ -140,7 +140,7 @@ def brute_force_flow_shop(rows):
 def essence(plant):
     """Return all that a plant means, in a form that can be compared."""
     machines = [
-        (replace(each, setups=()), [(rules.trait, rules.layers) for rules in each.setups])
+        (replace(each, setups=()), [(rules.attribute, rules.layers) for rules in each.setups])
         for each in plant.machines
     ]
     return machines, replace(plant, machines=(), name="", notes=(), settings={})

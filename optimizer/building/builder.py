@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from optimizer.building import rows
 from optimizer.building.machines import (
-    initial_traits,
+    initial_attributes,
     resolve_calendars,
     resolve_setups,
     shift_patterns,
@@ -174,10 +174,10 @@ class ProblemBuilder:
     ) -> None:
         place = self._place("setups")
         length = self._duration(time, place, "time")
-        trait = fold(attribute) if attribute and fold(attribute) != "family" else None
+        column = fold(attribute) if attribute and fold(attribute) != "family" else None
         self._setups.append(
             rows.SetupRow(
-                place, str(machine), str(from_), str(to), length, anticipatory, trait, crew
+                place, str(machine), str(from_), str(to), length, anticipatory, column, crew
             )
         )
 
@@ -250,7 +250,7 @@ class ProblemBuilder:
                 calendars[index],
                 max(0, clock.ticks_up(row.available_from)),
                 setups[index],
-                initial_traits(row, index, attributes, self._products),
+                initial_attributes(row, index, attributes, self._products),
             )
             for index, row in enumerate(machine_rows)
         )

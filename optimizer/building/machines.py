@@ -8,7 +8,7 @@ from optimizer.errors import Faults
 from optimizer.model.calendar import Calendar, Shift, Window, covers_whole_week, merge
 from optimizer.model.clock import Clock
 from optimizer.model.names import ANY, Directory, MachineNames, fold, split_list, suggest
-from optimizer.model.setups import START, Setup, SetupRules, Traits
+from optimizer.model.setups import START, Setup, SetupAttributes, SetupRules
 
 _Layer = dict[tuple[str, str], Setup]
 
@@ -62,33 +62,41 @@ def resolve_setups(
 ) -> tuple[list[tuple[SetupRules, ...]], list[str]]:
     """Return each machine's rules, and notes on names in them that no routing uses."""
     used = {
-        route.traits for each in products for step in each.steps for route in step.routes.values()
+        route.setup_attributes
+        for each in products
+        for step in each.steps
+        for route in step.routes.values()
     }
-    known = [{traits[trait] for traits in used} for trait in range(len(attributes) + 1)]
+    known = [
+        {setup_attributes[position] for setup_attributes in used}
+        for position in range(len(attributes) + 1)
+    ]
     known[0].update(fold(row.initial_family) for row in machines if row.initial_family)
 
     blocks: dict[tuple[int, str], list[SetupRow]] = {}
     for row in rows:
-        trait = attributes.index(row.attribute) + 1 if row.attribute else 0
-        blocks.setdefault((trait, row.machine), []).append(row)
+        position = attributes.index(row.attribute) + 1 if row.attribute else 0
+        blocks.setdefault((position, row.machine), []).append(row)
     # Machines that are named by the same cells share their layers and their rules.
     cells: list[dict[int, dict[int, list[str]]]] = [{} for _ in machines]
-    for (trait, cell), block in blocks.items():
+    for (position, cell), block in blocks.items():
         for group in names.groups(cell, block[0].place):
             for machine in group:
-                cells[machine].setdefault(trait, {}).setdefault(group.rank, []).append(cell)
+                cells[machine].setdefault(position, {}).setdefault(group.rank, []).append(cell)
 
     reader = _LayerReader(known, clock, faults)
     layers: dict[tuple[int, tuple[str, ...]], _Layer] = {}
     shared: dict[tuple[int, tuple[tuple[str, ...], ...]], SetupRules] = {}
 
-    def rules(trait: int, by_rank: dict[int, list[str]]) -> SetupRules:
+    def rules(position: int, by_rank: dict[int, list[str]]) -> SetupRules:
         ranks = tuple(tuple(by_rank[rank]) for rank in sorted(by_rank))
         for rank in ranks:
-            if (trait, rank) not in layers:
-                layers[trait, rank] = reader.read(trait, [blocks[trait, cell] for cell in rank])
-        own = SetupRules(trait, tuple(layers[trait, rank] for rank in ranks))
-        return shared.setdefault((trait, ranks), own)
+            if (position, rank) not in layers:
+                layers[position, rank] = reader.read(
+                    position, [blocks[position, cell] for cell in rank]
+                )
+        own = SetupRules(position, tuple(layers[position, rank] for rank in ranks))
+        return shared.setdefault((position, ranks), own)
 
     resolved = [tuple(rules(*item) for item in sorted(by_trait.items())) for by_trait in cells]
     return resolved, reader.notes
@@ -103,10 +111,10 @@ class _LayerReader:
         self._setups: dict[tuple[float, bool, str | None], Setup] = {}
         self.notes: list[str] = []
 
-    def read(self, trait: int, blocks: list[list[SetupRow]]) -> _Layer:
+    def read(self, position: int, blocks: list[list[SetupRow]]) -> _Layer:
         layer: _Layer = {}
         said_by: dict[tuple[str, str], SetupRow] = {}
-        values = self._values[trait]
+        values = self._values[position]
         for block in blocks:
             for row in block:
                 figures = row.time, row.anticipatory, row.crew
@@ -114,8 +122,8 @@ class _LayerReader:
                 if setup is None:
                     ticks, crew = self._clock.ticks_up(row.time), row.crew and fold(row.crew)
                     setup = self._setups[figures] = Setup(ticks, row.anticipatory, crew)
-                for old in values.get(row.old) or self._split(trait, row, row.old, "from"):
-                    for new in values.get(row.new) or self._split(trait, row, row.new, "to"):
+                for old in values.get(row.old) or self._split(position, row, row.old, "from"):
+                    for new in values.get(row.new) or self._split(position, row, row.new, "to"):
                         key = old, new
                         earlier = said_by.setdefault(key, row)
                         if layer.setdefault(key, setup) != setup:
@@ -125,14 +133,14 @@ class _LayerReader:
                             self._faults.add(row.place, "to", f"{START} can only stand under from.")
         return layer
 
-    def _split(self, trait: int, row: SetupRow, cell: str, column: str) -> list[str]:
-        known = self._known[trait]
+    def _split(self, position: int, row: SetupRow, cell: str, column: str) -> list[str]:
+        known = self._known[position]
         parts = split_list(cell, known)
         for part in parts:
             if fold(part) not in known and fold(part) not in (ANY, START):
                 self.notes.append(_unused_name_note(row, column, part, known))
-        self._values[trait][cell] = [fold(part) for part in parts]
-        return self._values[trait][cell]
+        self._values[position][cell] = [fold(part) for part in parts]
+        return self._values[position][cell]
 
 
 def _unused_name_note(row: SetupRow, column: str, name: str, known: set[str]) -> str:
@@ -144,9 +152,9 @@ def _unused_name_note(row: SetupRow, column: str, name: str, known: set[str]) ->
     )
 
 
-def initial_traits(
+def initial_attributes(
     row: MachineRow, machine: int, attributes: Sequence[str], products: Sequence[Product]
-) -> Traits:
+) -> SetupAttributes:
     """Return a machine's state at time 0.
 
     Its attributes are those of its initial family, where that family has just one value.
@@ -155,6 +163,11 @@ def initial_traits(
     if family == START or not attributes:
         return (family, *(START for _ in attributes))
     routes = (step.routes.get(machine) for product in products for step in product.steps)
-    alike = {route.traits for route in routes if route and route.traits[0] == family}
-    values = ({traits[trait] for traits in alike} for trait in range(1, len(attributes) + 1))
+    alike = {
+        route.setup_attributes for route in routes if route and route.setup_attributes[0] == family
+    }
+    values = (
+        {setup_attributes[position] for setup_attributes in alike}
+        for position in range(1, len(attributes) + 1)
+    )
     return (family, *(each.pop() if len(each) == 1 else START for each in values))

@@ -11,7 +11,7 @@ from optimizer.errors import Faults, Place
 from optimizer.model.clock import Clock
 from optimizer.model.names import Directory, MachineNames, fold
 from optimizer.model.problem import Operation, Option
-from optimizer.model.setups import Traits
+from optimizer.model.setups import SetupAttributes
 
 
 class Route(NamedTuple):
@@ -21,7 +21,7 @@ class Route(NamedTuple):
     time_per_unit: float
     lag: float
     overlap: float
-    traits: Traits
+    setup_attributes: SetupAttributes
 
 
 class Step(NamedTuple):
@@ -68,11 +68,11 @@ class Product(NamedTuple):
 def _option(machine: int, route: Route, quantity: float, feeds: bool, clock: Clock) -> Option:
     time = clock.ticks_up(route.time + route.time_per_unit * quantity)
     if not feeds or (route.overlap == 1 and not route.lag):
-        return Option(machine, time, time, 0, route.traits)
+        return Option(machine, time, time, 0, route.setup_attributes)
     # Without the rounding, 0.68 * 75 comes out a hair above 51 and is taken up to 52.
     share = math.ceil(round(route.overlap * time, 6))
     lag = clock.ticks_up(route.lag)
-    return Option(machine, time, max(0, share + min(lag, 0)), max(lag, 0), route.traits)
+    return Option(machine, time, max(0, share + min(lag, 0)), max(lag, 0), route.setup_attributes)
 
 
 def resolve_products(
@@ -81,17 +81,17 @@ def resolve_products(
     grouped: dict[str, dict[str, list[StepRow]]] = {}
     for row in rows:
         grouped.setdefault(fold(row.product), {}).setdefault(fold(row.step), []).append(row)
-    shared_traits: dict[Traits, Traits] = {}
+    shared_attributes: dict[SetupAttributes, SetupAttributes] = {}
 
     def route(row: StepRow) -> tuple[str, Place, Route]:
-        traits: Traits = (fold(row.family or row.product),)
+        setup_attributes: SetupAttributes = (fold(row.family or row.product),)
         if attributes:
-            traits += tuple((row.attributes or {}).get(name, "") for name in attributes)
-        traits = shared_traits.setdefault(traits, traits)
+            setup_attributes += tuple((row.attributes or {}).get(name, "") for name in attributes)
+        setup_attributes = shared_attributes.setdefault(setup_attributes, setup_attributes)
         return (
             row.machine,
             row.place,
-            Route(row.time, row.time_per_unit, row.lag, row.overlap, traits),
+            Route(row.time, row.time_per_unit, row.lag, row.overlap, setup_attributes),
         )
 
     products = []

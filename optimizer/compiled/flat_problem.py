@@ -13,7 +13,7 @@ from optimizer.model.clock import FOREVER
 from optimizer.model.names import ANY
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
-from optimizer.model.setups import START, Setup, SetupRules, Traits
+from optimizer.model.setups import START, Setup, SetupAttributes, SetupRules
 
 NEEDS_ORDER: Final = 1 << 48
 """Added to a setup that waits for the order, so that one sum carries both length and kind."""
@@ -45,7 +45,7 @@ def flatten(problem: Problem, horizon: int) -> FlatProblem:
     settings = records(
         1,
         **dict.fromkeys((*MEASURES, "change_price"), "f8"),
-        **dict.fromkeys(("earliest_makespan", "traits", "shift_tolerance"), "i8"),
+        **dict.fromkeys(("earliest_makespan", "attributes", "shift_tolerance"), "i8"),
         setups_pause="?",
     )
     if problem.stability:
@@ -53,9 +53,9 @@ def flatten(problem: Problem, horizon: int) -> FlatProblem:
     for name, weight in problem.objective.weights.items():
         settings[name] = weight if name == "tardy_orders" else weight * problem.clock.time(1)
     settings["earliest_makespan"] = problem.earliest_makespan
-    settings["traits"] = len(kinds) // max(1, options["setup_class"].max(initial=0) + 1)
+    settings["attributes"] = len(kinds) // max(1, options["setup_class"].max(initial=0) + 1)
     settings["setups_pause"] = problem.setups_pause
-    options["setup_class"] *= settings["traits"][0]
+    options["setup_class"] *= settings["attributes"][0]
     orders = _orders(problem)
     return FlatProblem(
         settings, orders, operations, links, options, machines, windows, kinds, setups
@@ -147,9 +147,9 @@ def _options(problem: Problem) -> tuple[Records, Records, Ints]:
     )
     for column, name in enumerate(("machine", "time", "handover", "lag")):
         table[name] = [option[column] for option in listed]
-    numbers: dict[tuple[int, Traits], int] = {}
+    numbers: dict[tuple[int, SetupAttributes], int] = {}
     table["setup_class"] = [
-        numbers.setdefault((each.machine, each.traits), len(numbers)) for each in listed
+        numbers.setdefault((each.machine, each.setup_attributes), len(numbers)) for each in listed
     ]
     kinds, setups, first_setups = _kinds(problem, list(numbers))
     table["first_setup"] = first_setups[table["setup_class"]]
@@ -210,8 +210,8 @@ def _grid(rules: SetupRules) -> _Grid:
     return _GRIDS[rules]
 
 
-def _kinds(problem: Problem, keys: list[tuple[int, Traits]]) -> tuple[Records, Ints, Ints]:
-    traits = max((len(machine.setups) for machine in problem.machines), default=0)
+def _kinds(problem: Problem, keys: list[tuple[int, SetupAttributes]]) -> tuple[Records, Ints, Ints]:
+    setup_attributes = max((len(machine.setups) for machine in problem.machines), default=0)
     offsets: dict[SetupRules, int] = {}
     blocks, size = [np.zeros(1, np.int64)], 1
     values: dict[str, int] = {}
@@ -219,7 +219,7 @@ def _kinds(problem: Problem, keys: list[tuple[int, Traits]]) -> tuple[Records, I
     for machine_number, own in keys:
         machine, first = problem.machines[machine_number], 0
         for rules in machine.setups:
-            grid, value = _grid(rules), own[rules.trait]
+            grid, value = _grid(rules), own[rules.attribute]
             if rules not in offsets:
                 offsets[rules] = size
                 blocks.append(grid.cells.ravel())
@@ -229,8 +229,8 @@ def _kinds(problem: Problem, keys: list[tuple[int, Traits]]) -> tuple[Records, I
             entries.append(
                 (values.setdefault(value, len(values)), grid.columns.get(value, 0), row, same)
             )
-            first += _packed(rules.between(machine.initial_traits[rules.trait], value))
-        entries.extend([(0, 0, 0, 0)] * (traits - len(machine.setups)))
+            first += _packed(rules.between(machine.initial_attributes[rules.attribute], value))
+        entries.extend([(0, 0, 0, 0)] * (setup_attributes - len(machine.setups)))
         first_setups.append(first)
     kinds = records(len(entries), value="i8", column="i8", row="i8", same="i8")
     kinds[:] = entries

@@ -13,8 +13,8 @@ def setup_before(flat: FlatProblem, previous_kind: int, option: Record) -> int:
     if previous_kind == NONE:
         return int(option.first_setup)
     packed = 0
-    for trait in range(flat.settings[0].traits):
-        old, new = flat.kinds[previous_kind + trait], flat.kinds[option.setup_class + trait]
+    for attribute in range(flat.settings[0].attributes):
+        old, new = flat.kinds[previous_kind + attribute], flat.kinds[option.setup_class + attribute]
         packed += new.same if old.value == new.value else flat.setups[old.row + new.column]
     return packed
 

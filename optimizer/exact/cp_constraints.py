@@ -63,7 +63,9 @@ def _add_sequence(
 
     def arc(tail: int, head: int, previous: Option | None) -> Variable:
         literal, (number, option, _) = model.new_bool_var(""), users[head - 1]
-        setup = machine.setup(previous and previous.traits, problem.operations[number], option)
+        setup = machine.setup(
+            previous and previous.setup_attributes, problem.operations[number], option
+        )
         model.add(variables[number].setup == setup.time).only_enforce_if(literal)
         if not setup.anticipatory:
             model.add_implication(literal, variables[number].waits)

@@ -75,8 +75,8 @@ class Formulation:
         out_of: dict[int | None, Terms] = {number: [] for number in (None, *users)}
         for earlier, later in (*((None, each) for each in users), *permutations(users, 2)):
             arc = model.binary(f"y_{index}_{'first' if earlier is None else earlier}_{later}")
-            traits = None if earlier is None else users[earlier][0].traits
-            setup = machine.setup(traits, problem.operations[later], users[later][0])
+            setup_attributes = None if earlier is None else users[earlier][0].setup_attributes
+            setup = machine.setup(setup_attributes, problem.operations[later], users[later][0])
             into[later].append((1, arc))
             out_of[earlier].append((1, arc))
             self._setups[later].append((setup.time, arc))

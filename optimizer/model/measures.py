@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from optimizer.model.objective import Objective
 from optimizer.model.problem import Problem
-from optimizer.model.setups import Traits
+from optimizer.model.setups import SetupAttributes
 from optimizer.plan import Plan
 
 Floats = NDArray[np.float64]
@@ -53,7 +53,7 @@ def measure_plan(problem: Problem, plan: Plan) -> dict[str, float]:
     ticks = problem.clock.ticks
     starts = np.full(len(problem.operations), np.nan)
     ends = starts.copy()
-    traits: dict[int, Traits] = {}
+    setup_attributes: dict[int, SetupAttributes] = {}
     total_setup = 0
     for row in plan:
         number = problem.find_operation(row.order, row.step)
@@ -63,9 +63,11 @@ def measure_plan(problem: Problem, plan: Plan) -> dict[str, float]:
         starts[number], ends[number] = ticks(row.start), ticks(row.end)
         operation = problem.operations[number]
         if option := operation.option_on(machine):
-            setup = problem.machines[machine].setup(traits.get(machine), operation, option)
+            setup = problem.machines[machine].setup(
+                setup_attributes.get(machine), operation, option
+            )
             total_setup += setup.time
-            traits[machine] = option.traits
+            setup_attributes[machine] = option.setup_attributes
 
     orders = problem.orders
     firsts = np.array([problem.operations_of[order.name].start for order in orders], dtype=np.intp)

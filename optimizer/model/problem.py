@@ -15,7 +15,14 @@ from optimizer.model.calendar import Calendar
 from optimizer.model.clock import Clock
 from optimizer.model.names import fold
 from optimizer.model.objective import Objective
-from optimizer.model.setups import NO_SETUP, START, Setup, SetupRules, Traits, setup_between
+from optimizer.model.setups import (
+    NO_SETUP,
+    START,
+    Setup,
+    SetupAttributes,
+    SetupRules,
+    setup_between,
+)
 
 
 class Option(NamedTuple):
@@ -29,7 +36,7 @@ class Option(NamedTuple):
     time: int
     handover: int
     lag: int
-    traits: Traits
+    setup_attributes: SetupAttributes
 
 
 class Operation(NamedTuple):
@@ -92,16 +99,18 @@ class Machine:
     calendar: Calendar = field(default_factory=Calendar)
     available_from: int = 0
     setups: tuple[SetupRules, ...] = ()
-    initial_traits: Traits = (START,)
+    initial_attributes: SetupAttributes = (START,)
     prepared_for: tuple[str, str] | None = None
 
-    def setup(self, previous: Traits | None, operation: Operation, option: Option) -> Setup:
+    def setup(
+        self, previous: SetupAttributes | None, operation: Operation, option: Option
+    ) -> Setup:
         """Return the setup for an operation. `previous` is None for the machine's first."""
         if previous is None:
             if self.prepared_for == (operation.order, operation.step):
                 return NO_SETUP
-            previous = self.initial_traits
-        return setup_between(self.setups, previous, option.traits)
+            previous = self.initial_attributes
+        return setup_between(self.setups, previous, option.setup_attributes)
 
 
 class Stability(NamedTuple):

@@ -8,7 +8,7 @@ from optimizer.model.names import ANY
 
 START = "(start)"
 
-Traits = tuple[str, ...]
+SetupAttributes = tuple[str, ...]
 """What setups depend on: the family, then the plant's attributes. Names are folded."""
 
 
@@ -31,7 +31,7 @@ class SetupRules:
     operation, so memory grows with families and not with orders.
     """
 
-    trait: int
+    attribute: int
     layers: tuple[Mapping[tuple[str, str], Setup], ...]
 
     def between(self, old: str, new: str) -> Setup:
@@ -48,11 +48,11 @@ class SetupRules:
         return NO_SETUP
 
 
-def setup_between(rules: Sequence[SetupRules], old: Traits, new: Traits) -> Setup:
+def setup_between(rules: Sequence[SetupRules], old: SetupAttributes, new: SetupAttributes) -> Setup:
     """Add up the traits' setups. The whole waits for the order if any part does."""
     total = NO_SETUP
     for rule in rules:
-        part = rule.between(old[rule.trait], new[rule.trait])
+        part = rule.between(old[rule.attribute], new[rule.attribute])
         if part.time and total.time:
             anticipatory = total.anticipatory and part.anticipatory
             total = Setup(total.time + part.time, anticipatory, total.crew or part.crew)

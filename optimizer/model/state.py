@@ -223,10 +223,14 @@ def machines_at(problem: Problem, state: ShopState) -> list[Machine]:
         row = latest.get(machine.name)
         number = problem.find_operation(row.order, row.step) if row else None
         if row and number is not None:
-            traits = option_used(problem, problem.operations[number], row.machine).traits
+            setup_attributes = option_used(
+                problem, problem.operations[number], row.machine
+            ).setup_attributes
             key = (row.order, row.step)
             machine = replace(
-                machine, initial_traits=traits, prepared_for=None if key in started else key
+                machine,
+                initial_attributes=setup_attributes,
+                prepared_for=None if key in started else key,
             )
             if row.start is None:
                 free = max(

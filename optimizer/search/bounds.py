@@ -49,19 +49,19 @@ def operation_limits(flat: FlatProblem, sequence: Ints) -> Records:
     names = ("start", "end", "ready", "tail", "span", "span_ready", "setup", "work", "hidden")
     limits = records(len(flat.operations), **dict.fromkeys((*names, "begin"), "i8"))
     options = flat.options
-    traits = max(1, int(flat.settings[0]["traits"]))
+    setup_attributes = max(1, int(flat.settings[0]["attributes"]))
     _, samples, users = np.unique(options["setup_class"], return_index=True, return_counts=True)
     kinds = records(len(samples), option="i8", users="i8", setup="i8", waits="?")
     kinds["option"], kinds["users"], kinds["waits"] = samples, users, True
-    kinds["setup"] = FOREVER if flat.settings[0]["traits"] else 0
-    if flat.settings[0]["traits"]:
+    kinds["setup"] = FOREVER if flat.settings[0]["attributes"] else 0
+    if flat.settings[0]["attributes"]:
         by_machine = np.argsort(options["machine"][samples], kind="stable")
         edges = np.searchsorted(
             options["machine"][samples][by_machine], range(len(flat.machines) + 1)
         )
     else:
         by_machine, edges = np.zeros(0, np.int64), np.zeros(1, np.int64)
-    _find_limits(flat, sequence, kinds, by_machine, edges, traits, limits)
+    _find_limits(flat, sequence, kinds, by_machine, edges, setup_attributes, limits)
     return limits
 
 
@@ -72,31 +72,31 @@ def _find_limits(
     kinds: Records,
     by_machine: Ints,
     edges: Ints,
-    traits: int,
+    setup_attributes: int,
     limits: Records,
 ) -> None:
-    _find_least_setups(flat, kinds, by_machine, edges, traits)
-    _find_heads(flat, sequence, kinds, traits, limits)
+    _find_least_setups(flat, kinds, by_machine, edges, setup_attributes)
+    _find_heads(flat, sequence, kinds, setup_attributes, limits)
     _find_tails(flat, sequence, limits)
 
 
 @inline
 def _find_least_setups(
-    flat: FlatProblem, kinds: Records, by_machine: Ints, edges: Ints, traits: int
+    flat: FlatProblem, kinds: Records, by_machine: Ints, edges: Ints, setup_attributes: int
 ) -> None:
     for machine in range(len(edges) - 1):
         for new in by_machine[edges[machine] : edges[machine + 1]]:
             kind = kinds[new]
             for old in by_machine[edges[machine] : edges[machine + 1]]:
                 if kind.setup and (old != new or kind.users > 1):
-                    setup = setup_before(flat, old * traits, flat.options[kind.option])
+                    setup = setup_before(flat, old * setup_attributes, flat.options[kind.option])
                     kind.setup = min(kind.setup, setup_time(setup))
                     kind.waits = kind.waits and setup >= NEEDS_ORDER
 
 
 @inline
 def _find_heads(
-    flat: FlatProblem, sequence: Ints, kinds: Records, traits: int, limits: Records
+    flat: FlatProblem, sequence: Ints, kinds: Records, setup_attributes: int, limits: Records
 ) -> None:
     for number in sequence:
         operation, own = flat.operations[number], limits[number]
@@ -113,7 +113,10 @@ def _find_heads(
         own.start = own.end = own.ready = own.span = own.span_ready = 512 * FOREVER
         own.setup = own.work = own.begin = 512 * FOREVER
         for option in flat.options[operation.first_option : operation.end_option]:
-            machine, kind = flat.machines[option.machine], kinds[option.setup_class // traits]
+            machine, kind = (
+                flat.machines[option.machine],
+                kinds[option.setup_class // setup_attributes],
+            )
             setup = min(kind.setup, setup_time(option.first_setup))
             waits = setup > 0 and kind.waits and option.first_setup >= NEEDS_ORDER
             start, end, ready, _ = earliest(

@@ -87,7 +87,7 @@ def scale_setups(plant: Plant, values: Mapping[str, float]) -> Plant:
                 for layer in rules.layers
             )
             if (rules, factor) not in scaled:
-                scaled[rules, factor] = SetupRules(rules.trait, tuple(layers))
+                scaled[rules, factor] = SetupRules(rules.attribute, tuple(layers))
         machines[index] = replace(
             machines[index], setups=tuple(scaled[rules, factor] for rules in machines[index].setups)
         )

@@ -12,7 +12,7 @@ import simpy
 
 from optimizer.errors import InfeasibleError
 from optimizer.model.problem import Option
-from optimizer.model.setups import NO_SETUP, Setup, Traits
+from optimizer.model.setups import NO_SETUP, Setup, SetupAttributes
 from optimizer.model.working_time import NEVER
 from twin.floor import events
 from twin.floor.agenda import Moment, Phase, Process
@@ -51,7 +51,7 @@ class Station:
         self.queue: deque[Job] = deque()
         self.job: Job | None = None
         self.task: Task | None = None
-        self.traits: Traits | None = None
+        self.setup_attributes: SetupAttributes | None = None
         self.set_up_for: Task | None = None
         self.blocked_by: list[Job] = []
         self.outages = Outages(self)
@@ -68,7 +68,7 @@ class Station:
             self._process.interrupt()
 
     def setup_for(self, job: Job, option: Option) -> Setup:
-        return self.layout.machine.setup(self.traits, job.operation, option)
+        return self.layout.machine.setup(self.setup_attributes, job.operation, option)
 
     def _run(self) -> Process:
         controller = self.floor.controller
@@ -148,7 +148,7 @@ class Station:
         task.done, task.began = 0, None
         if not (yield from self._perform(task, floor.crews.get(setup.crew or ""), deadline)):
             return 0
-        self.traits, self.set_up_for = task.option.traits, task
+        self.setup_attributes, self.set_up_for = task.option.setup_attributes, task
         self._last_setup = setup, deadline
         return deadline
 
@@ -167,7 +167,7 @@ class Station:
         length = floor.draw(self.layout.processing, job.key, randomness.PROCESSING, planned)
         setup = self.set_up_for
         job.setup_start = setup.began if setup and setup.job is job else floor.now
-        self.traits, self.set_up_for = option.traits, None
+        self.setup_attributes, self.set_up_for = option.setup_attributes, None
         floor.start(job, self)
         yield from self._perform(Task(job, option, events.PROCESSING, planned, length), None, NEVER)
         done = floor.now

@@ -91,21 +91,26 @@ def expected_end(station: Station, job: Job, option: Option, arrival: int) -> in
     """Return when a job would end if it joined the end of the machine's queue."""
     layout, tick, task = station.layout, station.floor.layout.tick, station.task
     work = float(expected_task_rest(station))
-    traits = task.option.traits if task else station.traits
+    setup_attributes = task.option.setup_attributes if task else station.setup_attributes
     prepared = task or station.set_up_for
     waiting = [each for each in station.queue if each.waiting]
     for queued in sorted(waiting, key=lambda each: each is not station.job):
         own = queued.operation.option_on(station.index) or queued.option
         if not (prepared and prepared.job is queued):
             work += (
-                layout.machine.setup(traits, queued.operation, own).time * tick * layout.setup_mean
+                layout.machine.setup(setup_attributes, queued.operation, own).time
+                * tick
+                * layout.setup_mean
             )
-        work, traits = work + own.time * tick * layout.processing_mean, own.traits
+        work, setup_attributes = (
+            work + own.time * tick * layout.processing_mean,
+            own.setup_attributes,
+        )
     free = layout.hours.finish(
         max(station.outages.expected_up(), layout.available_from), round(work)
     )
     free = max(free, waiting[-1].planned_end) if waiting else free
-    setup = layout.machine.setup(traits, job.operation, option)
+    setup = layout.machine.setup(setup_attributes, job.operation, option)
     begin = free if setup.anticipatory else max(free, arrival)
     start = max(arrival, layout.hours.finish(begin, round(setup.time * tick * layout.setup_mean)))
     return layout.hours.finish(start, round(option.time * tick * layout.processing_mean))

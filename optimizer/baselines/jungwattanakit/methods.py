@@ -41,7 +41,7 @@ def representative_times(run: Run) -> list[Floats]:
             times[:, stage, order] = own.max(), own.min(), 1 / np.mean(1 / np.maximum(own, 1e-9))
             machine = problem.machines[option.machine]
             into = [
-                machine.setup(each.options[0].traits, operation, option).time
+                machine.setup(each.options[0].setup_attributes, operation, option).time
                 for each in operations
                 if each is not operation
             ] or [0]

@@ -57,7 +57,7 @@ def as_line(flat: FlatProblem, groups: DecodingGroups) -> Line | None:
         and counts.max() == 1
         and 1 < orders <= _ORDER
         and options["time"].sum() < 1 << 40
-        and not (flat.settings[0]["traits"] or len(groups.pinned) or options["lag"].any())
+        and not (flat.settings[0]["attributes"] or len(groups.pinned) or options["lag"].any())
         and not (operations["release"].any() or operations["earliest_end"].any())
         and not flat.machines["available_from"].any()
         and len(flat.windows) == 2

@@ -149,7 +149,7 @@ def shift_run(flat: FlatProblem, state: SearchState, run: Record, number: int) -
     """Move neighbours on a machine together: a run that needs no setups, or else a few."""
     slots, count = state.slots, len(state.sequence)
     size = 1
-    if flat.settings[0].traits and uniform(run) < 0.5:
+    if flat.settings[0].attributes and uniform(run) < 0.5:
         while slots[number].setup == 0 and slots[number].previous < count and size < MOST_EDITS:
             number = slots[number].previous
             size += 1

@@ -195,7 +195,7 @@ def _rate_moves(
         if option != slot.option and not futile:
             _rate_other_machine(flat, state, memory, run, number, option)
     # Without setups, a move gains only if it changes the first or the last of its block.
-    anywhere = flat.settings[0].traits > 0 or index in (first, last)
+    anywhere = flat.settings[0].attributes > 0 or index in (first, last)
     _rate_later(flat, state, memory, run, number, index - last, anywhere)
     _rate_earlier(flat, state, memory, run, number, first - index, anywhere)
 

@@ -96,7 +96,7 @@ def choose(problem: Problem, searcher: Searcher, recipe: Recipe, warm: bool) -> 
         always_open = all(machine.calendar.always_open for machine in problem.machines)
         unpinned = (flat.operations["fixed_start"] == NONE).all()
         modest = len(flat.operations) <= _LARGEST_FOR_TABU
-        if always_open and unpinned and modest and not settings["traits"]:
+        if always_open and unpinned and modest and not settings["attributes"]:
             return partial(_by_tabu_search, recipe=recipe)
     runs = int(min(searcher.pace.moves / _moves_to_settle(len(flat.operations)), _MOST_RUNS))
     if runs >= 3:

@@ -49,7 +49,7 @@ def construct(problem: Problem, searcher: Searcher) -> Recipe:
     price = best_with(Recipe(by_stage, priorities[0], each) for each in _WORK_PRICES).work_price
     others = product(layouts, priorities)
     best = best_with(Recipe(groups, each, price) for groups, each in islice(others, 1, None))
-    if len(layouts) > 1 and searcher.flat.settings[0]["traits"]:
+    if len(layouts) > 1 and searcher.flat.settings[0]["attributes"]:
         reaches = [each for each in _REACHES if each <= len(problem.orders) / 3]
         best = best_with(
             Recipe(by_stage, searcher.look_ahead(by_stage, best.priority, price, reach), price)
