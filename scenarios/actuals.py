@@ -19,7 +19,7 @@ from scenarios.plant_files import Source
 from twin.builder import EVENTS
 from twin.floor.events import Uptime
 from twin.model.randomness import expected_rest
-from twin.model.simulation_model import Layout
+from twin.model.simulation_model import SimulationModel
 from twin.plant import Plant, ScriptedEvent
 
 _SLACK = 1e-6
@@ -246,7 +246,7 @@ def _with_remaining_times(
     plant: Plant, reports: list[_Report], outages: dict[str, list[tuple[float, float]]], now: float
 ) -> tuple[Actual, ...]:
     """Estimate what the floor did not say. Of a machine's setup rows, only its latest matters."""
-    layout, latest = Layout(plant), {report.option.machine: report for report in reports}
+    layout, latest = SimulationModel(plant), {report.option.machine: report for report in reports}
     setup_attributes: dict[int, SetupAttributes] = {}
     started, setups = [], {}
     for report in reports:
@@ -265,7 +265,7 @@ def _with_remaining_times(
 
 
 def _time_worked(
-    layout: Layout, report: _Report, outages: list[tuple[float, float]], now: float
+    layout: SimulationModel, report: _Report, outages: list[tuple[float, float]], now: float
 ) -> float:
     """Return how long the machine has been open and up since this work began, or began again."""
     machine = layout.machines[report.option.machine]
@@ -278,7 +278,7 @@ def _time_worked(
 
 
 def _remaining_time(
-    layout: Layout, report: _Report, before: SetupAttributes | None, worked: float
+    layout: SimulationModel, report: _Report, before: SetupAttributes | None, worked: float
 ) -> float:
     plant, option = layout.plant, report.option
     machine = layout.machines[option.machine]

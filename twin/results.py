@@ -13,7 +13,7 @@ from optimizer.errors import InputError
 from optimizer.plan import Plan
 from twin.analysis.delays import Cause
 from twin.analysis.statistics import Summary, summarize, wilson
-from twin.analysis.tally import HIGHER_IS_BETTER, Batch, Story
+from twin.analysis.tally import HIGHER_IS_BETTER, Replications, Trace
 from twin.floor.events import MACHINE_STATES, Event
 from twin.plant import Plant
 from twin.running.experiment import Experiment
@@ -58,9 +58,9 @@ class Simulation:
     def __init__(
         self,
         experiments: Sequence[Experiment],
-        batch: Batch,
+        batch: Replications,
         seconds: float,
-        stories: dict[int, Story],
+        stories: dict[int, Trace],
         precision: float | None = None,
     ) -> None:
         """Replications take turns among the `experiments`, which differ only in their plan."""
@@ -190,7 +190,7 @@ class Simulation:
             "notes": self.notes,
         }
 
-    def _story(self, replication: int) -> Story:
+    def _story(self, replication: int) -> Trace:
         if not 1 <= replication <= self.count:
             raise InputError(f"replication: it must be from 1 to {self.count}, not {replication}.")
         if replication not in self._stories:
@@ -199,7 +199,7 @@ class Simulation:
         return self._stories[replication]
 
     @property
-    def _traced(self) -> list[Story]:
+    def _traced(self) -> list[Trace]:
         return [
             self._story(number) for number in range(1, min(self.count, story_count(self.plant)) + 1)
         ]

@@ -26,7 +26,7 @@ from optimizer.search.strategies import choice as strategy
 from optimizer.search.translation import to_plan
 from optimizer.solving import DEFAULT_SECONDS, Progress, Result, solve
 from twin.analysis.statistics import Interval, bootstrap_interval, tail_mean
-from twin.model.simulation_model import Layout
+from twin.model.simulation_model import SimulationModel
 from twin.plant import Behaviour, Plant
 from twin.replay.engine import Replay, UnfinishedError
 from twin.simulation import simulate
@@ -180,7 +180,7 @@ class _Judge:
 
     def __init__(self, plant: Plant, plan: Plan, criterion: str, count: int, seed: int) -> None:
         self.plant, self.criterion, self._seed = plant, criterion, seed
-        self._replay = Replay(Layout(plant), plan, keeps_times=False)
+        self._replay = Replay(SimulationModel(plant), plan, keeps_times=False)
         self._validation = np.arange(_VALIDATION_FROM, _VALIDATION_FROM + count)
         orders, self._tick = self._replay.flat.orders, self._replay.layout.tick
         self._release, self._weight = orders["release"] * self._tick, orders["weight"].copy()

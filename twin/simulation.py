@@ -14,7 +14,7 @@ from optimizer.plan import Plan
 from optimizer.replanning import with_margins
 from optimizer.solving import solve
 from twin.analysis.statistics import summarize
-from twin.analysis.tally import Batch, join
+from twin.analysis.tally import Replications, join
 from twin.plant import Plant
 from twin.policies.policy import Effort, Policy, parse_policy
 from twin.policies.rules import Rule
@@ -176,7 +176,7 @@ def replicate(
 ) -> Simulation:
     experiment.load_kernels()
     began = working_clock()
-    batches: list[Batch] = []
+    batches: list[Replications] = []
     wanted = sampling.count(experiment.plant.is_random, experiment.policy.replans)
     most = wanted
     if sampling.precision and experiment.plant.is_random:
@@ -204,7 +204,7 @@ def replicate(
     )
 
 
-def _enough(batch: Batch, precision: float) -> int:
+def _enough(batch: Replications, precision: float) -> int:
     """Return the replications that the precision seems to need, judged by those so far."""
     summary = summarize(batch.measures["objective"])
     half, allowed = summary.ci95[1] - summary.mean, precision * abs(summary.mean)

@@ -8,9 +8,8 @@ from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, no_update, set_props
 
-from dashboards.app import use_cases as actions
-from dashboards.app import views, widgets
-from dashboards.app.jobs import Job
+from dashboards.app import use_cases, views, widgets
+from dashboards.app.jobs import BackgroundTask
 from dashboards.app.revisions import Revision
 from dashboards.app.workspace import Results, Workspace
 from dashboards.reports import simulation_report
@@ -63,16 +62,19 @@ def register(app: Dash, space: Workspace) -> None:
 def _register_starting(app: Dash, space: Workspace) -> None:
     revisions = space.revisions
     work: dict[str, tuple[str, Callable[..., Any]]] = {
-        "make-plan": (_NEW_REVISION, partial(actions.make_plan, revisions)),
-        "pin": (_NEW_REVISION, partial(actions.pin, revisions)),
-        "unpin": (_NEW_REVISION, partial(actions.pin, revisions, remove=True)),
-        "stress": ("risk", actions.stress),
-        "propose": ("proposal", actions.propose),
-        "compare": ("what-if", actions.what_if),
+        "make-plan": (_NEW_REVISION, partial(use_cases.make_plan, revisions)),
+        "pin": (_NEW_REVISION, partial(use_cases.pin, revisions)),
+        "unpin": (_NEW_REVISION, partial(use_cases.pin, revisions, remove=True)),
+        "stress": ("risk", use_cases.stress),
+        "propose": ("proposal", use_cases.propose),
+        "compare": ("what-if", use_cases.what_if),
     }
 
     def start(
-        running: str | None, kind: str, revision: Revision | None, task: Callable[[Job], Any]
+        running: str | None,
+        kind: str,
+        revision: Revision | None,
+        task: Callable[[BackgroundTask], Any],
     ) -> Any:
         try:
             if (job := space.jobs.get(running)) and not job.finished:
@@ -122,11 +124,13 @@ def _register_starting(app: Dash, space: Workspace) -> None:
         # Cleared, so that the same file can be uploaded again once it is mended.
         set_props("upload", {"contents": None})
 
-        def read(job: Job) -> str:
+        def read(job: BackgroundTask) -> str:
             job.report("Reading the plant", 0.5)
             if source == "upload":
-                return actions.open_upload(revisions, list(zip(names, contents or (), strict=True)))
-            return actions.open_path(revisions, bundled_path(source["bundled"]))
+                return use_cases.open_upload(
+                    revisions, list(zip(names, contents or (), strict=True))
+                )
+            return use_cases.open_path(revisions, bundled_path(source["bundled"]))
 
         return start(running, _NEW_REVISION, None, read)
 
@@ -187,7 +191,7 @@ def _register_deciding(app: Dash, space: Workspace) -> None:
         prevent_initial_call=True,
     )
     def decide(_accept: int, _reject: int, address: str, results: Results) -> None:
-        proposal: actions.Proposal | None = space.result("proposal", address, results)
+        proposal: use_cases.Proposal | None = space.result("proposal", address, results)
         set_props("results", {"data": {**results, "proposal": None}})
         if proposal and ctx.triggered_id == "accept":
             _go_to(
@@ -238,7 +242,9 @@ def _file(space: Workspace, button: str, address: str, results: Results) -> tupl
     if button == "get-workbook":
         return "plant.xlsx", as_workbook(outputs_of(revision.edition.tables))
     if button == "get-plan":
-        return "plan.xlsx", plan_bytes(actions.plan_of(revision), revision.plant, Path("plan.xlsx"))
+        return "plan.xlsx", plan_bytes(
+            use_cases.plan_of(revision), revision.plant, Path("plan.xlsx")
+        )
     simulation = space.result("risk", address, results)
     if simulation is None:
         raise InputError(

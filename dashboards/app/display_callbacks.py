@@ -5,8 +5,7 @@ from typing import Any
 from dash import Dash, Input, Output, Patch, State, ctx, no_update
 
 from dashboards import wording
-from dashboards.app import use_cases as actions
-from dashboards.app import views, widgets
+from dashboards.app import use_cases, views, widgets
 from dashboards.app.layout import ACTUALS_PROMPT, TABS
 from dashboards.app.workspace import Results, Workspace
 from dashboards.gantt import gantt, now_line
@@ -132,7 +131,7 @@ def _register_plan(app: Dash, space: Workspace) -> None:
             return True, None, [], None
         steps = [operation.step for operation in order.operations]
         clicked = (click["points"][0].get("customdata") if click else None) or [None, None]
-        story = views.order_story(actions.undisturbed(revision), order.name, revision)
+        story = views.order_story(use_cases.undisturbed(revision), order.name, revision)
         return (
             False,
             story,
@@ -176,7 +175,7 @@ def _register_results(app: Dash, space: Workspace) -> None:
         _RESULTS,
     )
     def show_proposal(address: str, results: Results) -> tuple[Any, ...]:
-        proposal: actions.Proposal | None = space.result("proposal", address, results)
+        proposal: use_cases.Proposal | None = space.result("proposal", address, results)
         if proposal is None:
             return widgets.empty("Nothing changes until you accept a new plan."), True, None
         return (

@@ -14,7 +14,7 @@ _MOST_KEPT, _MOST_RUNNING = 40, 6
 
 
 @dataclass
-class Job:
+class BackgroundTask:
     """`trace` holds (seconds, objective) while a search runs. `problems` is filled if it failed."""
 
     kind: str
@@ -38,13 +38,13 @@ class Job:
         self.report("Planning", progress.share)
 
 
-class Jobs:
+class BackgroundTasks:
     def __init__(self) -> None:
-        self._jobs: dict[str, Job] = {}
+        self._jobs: dict[str, BackgroundTask] = {}
         self._lock = threading.Lock()
 
-    def start(self, kind: str, revision: str, work: Callable[[Job], Any]) -> str:
-        identifier, job = secrets.token_hex(8), Job(kind, revision)
+    def start(self, kind: str, revision: str, work: Callable[[BackgroundTask], Any]) -> str:
+        identifier, job = secrets.token_hex(8), BackgroundTask(kind, revision)
         with self._lock:
             finished = [key for key, each in self._jobs.items() if each.finished]
             if len(self._jobs) - len(finished) >= _MOST_RUNNING:
@@ -57,7 +57,7 @@ class Jobs:
         threading.Thread(target=_run, args=(job, work), daemon=True).start()
         return identifier
 
-    def get(self, identifier: str | None) -> Job | None:
+    def get(self, identifier: str | None) -> BackgroundTask | None:
         return self._jobs.get(identifier or "")
 
     def cancel_all(self) -> None:
@@ -65,7 +65,7 @@ class Jobs:
             job.cancelled = True
 
 
-def _run(job: Job, work: Callable[[Job], Any]) -> None:
+def _run(job: BackgroundTask, work: Callable[[BackgroundTask], Any]) -> None:
     try:
         job.result = work(job)
     except KeyboardInterrupt:

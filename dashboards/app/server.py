@@ -6,9 +6,7 @@ from pathlib import Path
 import waitress
 from dash import Dash
 
-from dashboards.app import action_callbacks as commands
-from dashboards.app import display_callbacks as displays
-from dashboards.app import layout
+from dashboards.app import action_callbacks, display_callbacks, layout
 from dashboards.app.guard import Guard, is_loopback
 from dashboards.app.workspace import Workspace
 from dashboards.theme import TEMPLATES
@@ -30,8 +28,8 @@ def create_app(space: Workspace) -> Dash:
         "{%css%}", f"<style>{shared_style}</style>{{%css%}}"
     ).replace("<html>", '<html lang="en">')
     app.layout = layout.page()
-    commands.register(app, space)
-    displays.register(app, space)
+    action_callbacks.register(app, space)
+    display_callbacks.register(app, space)
     return app
 
 

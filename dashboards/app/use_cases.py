@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
-from dashboards.app.jobs import Job
+from dashboards.app.jobs import BackgroundTask
 from dashboards.app.revisions import Edition, Revision, Revisions
 from optimizer.errors import InputError
 from optimizer.model.names import fold
@@ -113,7 +113,7 @@ def _with_rows(
     return Edition(replace(tables, tables={**tables.tables, name: table}))
 
 
-def make_plan(revisions: Revisions, revision: Revision, form: Form, job: Job) -> str:
+def make_plan(revisions: Revisions, revision: Revision, form: Form, job: BackgroundTask) -> str:
     seconds = _number(form, "seconds", "Search time", 0, 3600)
     result = solve(
         revision.plant,
@@ -126,7 +126,7 @@ def make_plan(revisions: Revisions, revision: Revision, form: Form, job: Job) ->
 
 
 def pin(
-    revisions: Revisions, revision: Revision, form: Form, job: Job, remove: bool = False
+    revisions: Revisions, revision: Revision, form: Form, job: BackgroundTask, remove: bool = False
 ) -> str:
     key = {"order": _needed(form, "order", "an order"), "step": _needed(form, "pin-step", "a step")}
     if revision.state and any(
@@ -149,7 +149,7 @@ def pin(
     return revisions.add(label, edition, result.plan, revision.state, revision)
 
 
-def stress(revision: Revision, form: Form, job: Job) -> Simulation:
+def stress(revision: Revision, form: Form, job: BackgroundTask) -> Simulation:
     count = int(_number(form, "replications", "Replications", 1, 100_000))
     simulation = simulate(
         revision.plant,
@@ -178,7 +178,7 @@ def undisturbed(revision: Revision) -> Simulation:
     return simulate(calm, revision.plan, policy="timetable", engine="simpy", state=revision.state)
 
 
-def propose(revision: Revision, form: Form, job: Job) -> Proposal:
+def propose(revision: Revision, form: Form, job: BackgroundTask) -> Proposal:
     """Replan for whichever of a breakdown, a rush order and actuals the form holds."""
     plant, edition, plan, news = revision.plant, revision.edition, plan_of(revision), []
     now = parse_time(_needed(form, "now", "the time now"), plant, "The time now")
@@ -228,7 +228,7 @@ def propose(revision: Revision, form: Form, job: Job) -> Proposal:
     return Proposal(f"Replanned: {', '.join(news) or 'no news'}", edition, state, result)
 
 
-def what_if(revision: Revision, form: Form, job: Job) -> Comparison:
+def what_if(revision: Revision, form: Form, job: BackgroundTask) -> Comparison:
     change, variant = form["change"], dict[str, Any]()
     if change == "demand":
         factor = _number(form, "amount", "Percent", 1, 10_000) / 100

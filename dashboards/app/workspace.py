@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs
 
-from dashboards.app.jobs import Jobs
+from dashboards.app.jobs import BackgroundTasks
 from dashboards.app.revisions import Revision, Revisions
 
 Results = dict[str, str | None]
@@ -14,7 +14,7 @@ Results = dict[str, str | None]
 class Workspace:
     def __init__(self, folder: Path) -> None:
         self.revisions = Revisions(folder)
-        self.jobs = Jobs()
+        self.jobs = BackgroundTasks()
 
     def revision(self, address: str | None) -> Revision | None:
         """Return the revision that a page's query string names."""

@@ -26,7 +26,7 @@ _TABU_WORK_PRICE = 0.5
 
 
 class Score(NamedTuple):
-    """Lower is better. `violation` is the ticks by which fixed starts are missed, and comes first."""
+    """Lower is better. `violation`, the ticks by which fixed starts are missed, comes first."""
 
     violation: float = math.inf
     objective: float = math.inf

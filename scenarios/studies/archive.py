@@ -12,7 +12,7 @@ import numpy as np
 
 from optimizer.errors import InputError
 from optimizer.plan import Plan, PlanRow
-from twin.analysis.tally import Batch
+from twin.analysis.tally import Replications
 
 FORMAT_VERSION = 1
 _SCHEMA = """
@@ -60,7 +60,7 @@ class SqliteArchive:
             "REPLACE INTO plans VALUES (?, ?)", (self._fingerprint(key), json.dumps(plan.rows))
         )
 
-    def load_batch(self, key: str) -> Batch | None:
+    def load_batch(self, key: str) -> Replications | None:
         query = "SELECT arrays FROM replications WHERE fingerprint = ?"
         row = self._connection.execute(query, (self._fingerprint(key),)).fetchone()
         if row is None:
@@ -68,9 +68,9 @@ class SqliteArchive:
         arrays = dict(np.load(io.BytesIO(row[0]), allow_pickle=False))
         completion, late, machine_time = map(arrays.pop, _ARRAYS)
         self.reused += len(completion)
-        return Batch(arrays, completion, late, machine_time, [])
+        return Replications(arrays, completion, late, machine_time, [])
 
-    def save_batch(self, key: str, batch: Batch) -> None:
+    def save_batch(self, key: str, batch: Replications) -> None:
         data = io.BytesIO()
         arrays = {name: getattr(batch, name) for name in _ARRAYS} | batch.measures
         np.savez(data, allow_pickle=False, **arrays)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 from twin.floor import events
 from twin.floor.floor import Floor
-from twin.floor.jobs import Job, LiveOrder
+from twin.floor.jobs import LiveOperation, LiveOrder
 
 OWN_WORK = "own work"
 SETUPS = "setups"
@@ -28,7 +28,7 @@ class DelayTracer:
     def __init__(self, floor: Floor) -> None:
         self._layout = floor.layout
         self._uptimes = events.uptimes(floor.layout, floor.rows)
-        self._spans: dict[Job, list[tuple[str, int, int]]] = defaultdict(list)
+        self._spans: dict[LiveOperation, list[tuple[str, int, int]]] = defaultdict(list)
         for event, machine, job, start, end in floor.rows:
             if job and machine == job.option.machine and event in (events.SETUP, events.PROCESSING):
                 self._spans[job].append((event, start, end))
@@ -36,7 +36,7 @@ class DelayTracer:
     def causes(self, live: LiveOrder) -> dict[Cause, float]:
         """Return the causes for a completed order, in the plant's time unit."""
         found: Counter[Cause] = Counter()
-        job: Job | None = max(reversed(live.jobs), key=lambda each: each.end or 0)
+        job: LiveOperation | None = max(reversed(live.jobs), key=lambda each: each.end or 0)
         until = live.completion or 0
         while job is not None:
             arrival, feeder = job.arrival or 0, job.last_feeder
@@ -52,7 +52,7 @@ class DelayTracer:
                 job = None
         return {cause: self._layout.time(grains) for cause, grains in found.items() if grains}
 
-    def _split(self, job: Job, start: int, end: int, found: Counter[Cause]) -> None:
+    def _split(self, job: LiveOperation, start: int, end: int, found: Counter[Cause]) -> None:
         uptime = self._uptimes[job.option.machine]
         open_time, down = uptime.open(start, end), uptime.down(start, end)
         found[CLOSED, None] += end - start - open_time

@@ -11,14 +11,14 @@ from optimizer.plan import Plan, PlanRow
 from twin.analysis.delays import Cause, DelayTracer
 from twin.floor import events
 from twin.floor.floor import Floor
-from twin.model.simulation_model import Layout
+from twin.model.simulation_model import SimulationModel
 from twin.policies.controller import STABILITY
 from twin.replay.kernel import Results
 
 HIGHER_IS_BETTER = ("throughput",)
 
 
-class Story(NamedTuple):
+class Trace(NamedTuple):
     """One replication in full. `stays` holds each completed order's release and completion."""
 
     events: list[events.Event]
@@ -27,7 +27,7 @@ class Story(NamedTuple):
     stays: Floats
 
 
-class Batch(NamedTuple):
+class Replications(NamedTuple):
     """Replications in the plant's time unit. Arrays over orders cover the listed ones only.
 
     `machine_time` is summed over the replications, by machine and `events.MACHINE_STATES`.
@@ -37,15 +37,15 @@ class Batch(NamedTuple):
     completion: Floats
     late: NDArray[np.bool_]
     machine_time: Floats
-    stories: list[Story]
+    stories: list[Trace]
 
     @property
     def size(self) -> int:
         return len(self.completion)
 
 
-def join(batches: Sequence[Batch]) -> Batch:
-    return Batch(
+def join(batches: Sequence[Replications]) -> Replications:
+    return Replications(
         {
             name: np.concatenate([each.measures[name] for each in batches])
             for name in batches[0].measures
@@ -57,7 +57,7 @@ def join(batches: Sequence[Batch]) -> Batch:
     )
 
 
-def tally_floor(floor: Floor, warm_up: int) -> Batch:
+def tally_floor(floor: Floor, warm_up: int) -> Replications:
     """Measure a finished SimPy run from its event rows."""
     layout, orders = floor.layout, floor.orders
     first_start = [
@@ -90,7 +90,7 @@ def tally_floor(floor: Floor, warm_up: int) -> Batch:
     return batch
 
 
-def tally_replay(layout: Layout, results: Results) -> Batch:
+def tally_replay(layout: SimulationModel, results: Results) -> Replications:
     orders = layout.plant.orders
     release = np.array([round(order.release * layout.tick) for order in orders], float)
     weight = np.array([order.weight for order in orders], float)
@@ -104,8 +104,12 @@ def tally_replay(layout: Layout, results: Results) -> Batch:
 
 
 def _measure(
-    layout: Layout, times: OrderTimes, states: Floats, horizon: NDArray[np.int64], warm_up: int
-) -> Batch:
+    layout: SimulationModel,
+    times: OrderTimes,
+    states: Floats,
+    horizon: NDArray[np.int64],
+    warm_up: int,
+) -> Replications:
     unit, since, listed = 1 / layout.per_unit, max(layout.begins, warm_up), len(layout.plant.orders)
     counted = times
     if warm_up:
@@ -125,7 +129,7 @@ def _measure(
     measures["throughput"] = (times.completion > since).sum(axis=1) * layout.per_unit / span
     measures.update({name: np.zeros(len(horizon)) for name in STABILITY})
     late = (times.completion > times.due)[:, :listed]
-    return Batch(
+    return Replications(
         measures,
         times.completion[:, :listed] / layout.per_unit,
         late,
@@ -134,7 +138,7 @@ def _measure(
     )
 
 
-def tell_story(floor: Floor) -> Story:
+def tell_story(floor: Floor) -> Trace:
     layout, time = floor.layout, floor.layout.time
     tracer = DelayTracer(floor)
     completed = [live for live in floor.orders if live.completion is not None and live.jobs]
@@ -150,7 +154,7 @@ def tell_story(floor: Floor) -> Story:
     )
     listed = layout.plant.operations_of
     stays = [(time(live.release), time(live.completion or 0)) for live in completed]
-    return Story(
+    return Trace(
         events.event_table(floor),
         executed,
         {live.order.name: tracer.causes(live) for live in completed if live.order.name in listed},

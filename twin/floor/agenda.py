@@ -20,7 +20,7 @@ class Phase:
     CREWS_CHOOSE = 6
 
 
-class Moment(simpy.Event):
+class PhasedTimeout(simpy.Event):
     """A timeout that fires in a given phase of the instant `time`."""
 
     def __init__(self, env: simpy.Environment, time: int, phase: int) -> None:
@@ -47,4 +47,4 @@ class Agenda:
             action()
 
         self.pending += moves_work
-        Moment(self._env, max(time, int(self._env.now)), phase).callbacks.append(act)
+        PhasedTimeout(self._env, max(time, int(self._env.now)), phase).callbacks.append(act)

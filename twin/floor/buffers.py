@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from twin.floor.jobs import Job
+from twin.floor.jobs import LiveOperation
 
 
 class Buffer:
@@ -14,10 +14,10 @@ class Buffer:
     def __init__(self, stage: str, capacity: int) -> None:
         self.stage = stage
         self.capacity = capacity
-        self.holders: dict[Job, None] = {}
-        self._blocked: dict[Job, list[Callable[[], None]]] = {}
+        self.holders: dict[LiveOperation, None] = {}
+        self._blocked: dict[LiveOperation, list[Callable[[], None]]] = {}
 
-    def request(self, job: Job, notify: Callable[[], None]) -> None:
+    def request(self, job: LiveOperation, notify: Callable[[], None]) -> None:
         """Ask for a place. `notify` is called if the job gets one later, or needs none."""
         job.buffer = self
         if len(self.holders) < self.capacity:
@@ -25,10 +25,10 @@ class Buffer:
         elif job not in self.holders:
             self._blocked.setdefault(job, []).append(notify)
 
-    def blocks(self, job: Job) -> bool:
+    def blocks(self, job: LiveOperation) -> bool:
         return job in self._blocked
 
-    def leave(self, job: Job) -> None:
+    def leave(self, job: LiveOperation) -> None:
         job.buffer = None
         unblocked = job
         if job in self.holders:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from optimizer.errors import InfeasibleError
 from optimizer.model.working_time import NEVER
 from twin.floor.events import PROCESSING
-from twin.floor.jobs import Job
+from twin.floor.jobs import LiveOperation
 
 if TYPE_CHECKING:
     from twin.floor.floor import Floor
@@ -83,7 +83,7 @@ def _waits_for(floor: Floor, station: Station) -> tuple[str, Station | None]:
     return "", None
 
 
-def _first_unfinished(job: Job) -> Job:
+def _first_unfinished(job: LiveOperation) -> LiveOperation:
     while unfinished := [feeder for feeder in job.feeders if feeder.end is None]:
         job = unfinished[0]
     return job

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from optimizer.model.calendar import merge
 from optimizer.model.problem import Machine, Operation
-from twin.floor.jobs import Job
-from twin.model.simulation_model import Layout, MachineLayout
+from twin.floor.jobs import LiveOperation
+from twin.model.simulation_model import MachineModel, SimulationModel
 
 if TYPE_CHECKING:
     from twin.floor.floor import Floor
@@ -31,7 +31,7 @@ MACHINE_STATES = ("working", "setup", "down", "blocked", "awaiting_crew", "starv
 
 MOST_PAUSES: Final = 100_000
 
-Row = tuple[str, int | None, Job | None, int, int]
+Row = tuple[str, int | None, LiveOperation | None, int, int]
 """Event, machine, job, start and end, in grains."""
 
 
@@ -55,7 +55,7 @@ def never_ends(operation: Operation, machine: Machine) -> str:
     )
 
 
-def end_of_work(layout: Layout, rows: Iterable[Row]) -> int:
+def end_of_work(layout: SimulationModel, rows: Iterable[Row]) -> int:
     ends = (end for event, _, _, _, end in rows if event in (PROCESSING, SETUP, STARVED))
     return max(ends, default=layout.begins)
 
@@ -88,7 +88,7 @@ def event_table(floor: Floor) -> list[Event]:
 class Uptime:
     """How much of any span a machine was open, and how much of that it was down."""
 
-    def __init__(self, machine: MachineLayout, outages: Iterable[tuple[int, int]]) -> None:
+    def __init__(self, machine: MachineModel, outages: Iterable[tuple[int, int]]) -> None:
         self._machine = machine
         self._outages = merge(outages)
         self._starts = [start for start, _ in self._outages]
@@ -112,7 +112,7 @@ class Uptime:
         return self._down_before[index] + self.open(start, min(end, time))
 
 
-def uptimes(layout: Layout, rows: Iterable[Row]) -> list[Uptime]:
+def uptimes(layout: SimulationModel, rows: Iterable[Row]) -> list[Uptime]:
     outages: list[list[tuple[int, int]]] = [[] for _ in layout.machines]
     for event, machine, _, start, end in rows:
         if event == DOWN and machine is not None:
@@ -120,7 +120,9 @@ def uptimes(layout: Layout, rows: Iterable[Row]) -> list[Uptime]:
     return [Uptime(*pair) for pair in zip(layout.machines, outages, strict=True)]
 
 
-def machine_times(layout: Layout, rows: list[Row], since: int, until: int) -> list[list[int]]:
+def machine_times(
+    layout: SimulationModel, rows: list[Row], since: int, until: int
+) -> list[list[int]]:
     """Return each machine's grains in each of MACHINE_STATES, which add up to the span.
 
     Closed hours count as off shift whatever else is true, and down time comes next. Starved is

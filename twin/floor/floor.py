@@ -15,10 +15,10 @@ from twin.floor.arrivals import OrderStream
 from twin.floor.buffers import Buffer
 from twin.floor.crews import CrewPool
 from twin.floor.deadlock import can_move, explain_standstill
-from twin.floor.jobs import Job, LiveOrder
+from twin.floor.jobs import LiveOperation, LiveOrder
 from twin.floor.station import Station
 from twin.model import randomness
-from twin.model.simulation_model import Layout
+from twin.model.simulation_model import SimulationModel
 from twin.plant import ScriptedEvent
 
 if TYPE_CHECKING:
@@ -28,7 +28,9 @@ if TYPE_CHECKING:
 class Floor:
     """Call `run`, then read `rows`, `orders` and `jobs`."""
 
-    def __init__(self, layout: Layout, controller: Controller, seed: int, replication: int) -> None:
+    def __init__(
+        self, layout: SimulationModel, controller: Controller, seed: int, replication: int
+    ) -> None:
         plant = layout.plant
         self.layout = layout
         self.controller = controller
@@ -38,7 +40,7 @@ class Floor:
         self.agenda = Agenda(self.env)
         self.rows: list[events.Row] = []
         self.orders: list[LiveOrder] = []
-        self.jobs: list[Job] = []
+        self.jobs: list[LiveOperation] = []
         self.last_progress = layout.begins
         self.due_changes: dict[str, int] = {}
         self._stream = randomness.stream_of(seed, replication)
@@ -112,7 +114,7 @@ class Floor:
         )
 
     def record(
-        self, event: str, machine: int | None, job: Job | None, start: int, end: int
+        self, event: str, machine: int | None, job: LiveOperation | None, start: int, end: int
     ) -> None:
         self.rows.append((event, machine, job, start, end))
 
@@ -122,7 +124,7 @@ class Floor:
         live = LiveOrder(len(self.orders), order, round(order.release * tick), due)
         for operation, key in zip(order.operations, keys, strict=True):
             hold = (operation.fixed_start or 0) * tick
-            job = Job(len(self.jobs), operation, live, key, operation.options[0], hold)
+            job = LiveOperation(len(self.jobs), operation, live, key, operation.options[0], hold)
             self._link(job, [live.jobs[position] for position in operation.after])
             live.jobs.append(job)
             self.jobs.append(job)
@@ -144,19 +146,19 @@ class Floor:
             else:
                 self._supply(job, None)
 
-    def take_on(self, job: Job) -> None:
+    def take_on(self, job: LiveOperation) -> None:
         """Take a job out of its buffer, or off the machine that it blocks."""
         job.taken = True
         if job.buffer:
             job.buffer.leave(job)
 
-    def start(self, job: Job, station: Station) -> None:
+    def start(self, job: LiveOperation, station: Station) -> None:
         job.start = self.last_progress = self.now
         job.turn = self._turns = self._turns + 1
         self.take_on(job)
         self.controller.started(station, job)
 
-    def hand_over(self, job: Job) -> None:
+    def hand_over(self, job: LiveOperation) -> None:
         """Start the lag after which the job's successors may begin."""
         layout, option = self.layout.machines[job.option.machine], job.option
         rest = layout.expected_work((option.time - option.handover) * self.layout.tick)
@@ -169,7 +171,7 @@ class Floor:
         else:
             self._make_ready(job)
 
-    def finish(self, job: Job) -> None:
+    def finish(self, job: LiveOperation) -> None:
         self.last_progress = self.now
         self._close(job)
         if job.handed_over is None:
@@ -183,7 +185,7 @@ class Floor:
             self.record(events.COMPLETE, None, job, self.now, self.now)
         self.controller.finished(job)
 
-    def request_places(self, job: Job, station: Station) -> list[Job]:
+    def request_places(self, job: LiveOperation, station: Station) -> list[LiveOperation]:
         """Ask for buffer places for a finished job's successors, and return those that asked."""
         asking = []
         for successor in job.successors:
@@ -195,13 +197,13 @@ class Floor:
         return asking
 
     @staticmethod
-    def _link(job: Job, feeders: list[Job]) -> None:
+    def _link(job: LiveOperation, feeders: list[LiveOperation]) -> None:
         job.feeders += feeders
         job.awaited += len(feeders)
         for feeder in feeders:
             feeder.successors.append(job)
 
-    def _close(self, job: Job) -> None:
+    def _close(self, job: LiveOperation) -> None:
         job.end = self.now
         job.owner.open_jobs -= 1
         self._open_jobs -= 1
@@ -211,12 +213,12 @@ class Floor:
         if not live.cancelled:
             self.controller.order_known(live)
 
-    def _make_ready(self, job: Job) -> None:
+    def _make_ready(self, job: LiveOperation) -> None:
         job.ready = self.now
         for successor in job.successors:
             self._supply(successor, job)
 
-    def _supply(self, job: Job, feeder: Job | None) -> None:
+    def _supply(self, job: LiveOperation, feeder: LiveOperation | None) -> None:
         job.awaited -= 1
         if not job.awaited and not job.dropped:
             job.arrival, job.last_feeder = self.now, feeder

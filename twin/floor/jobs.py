@@ -17,7 +17,7 @@ class LiveOrder:
     order: Order
     release: int
     due: int | None
-    jobs: list[Job] = field(default_factory=list)
+    jobs: list[LiveOperation] = field(default_factory=list)
     open_jobs: int = 0
     known: bool = False
     cancelled: bool = False
@@ -25,7 +25,7 @@ class LiveOrder:
 
 
 @dataclass(eq=False, slots=True)
-class Job:
+class LiveOperation:
     """An operation on the floor. `option` says which machine it is assigned to.
 
     It *arrives* when its release has come and all feeders' lags are over; `awaited` counts what
@@ -42,9 +42,9 @@ class Job:
     not_before: int
     awaited: int = 1
     assigned: bool = False
-    feeders: list[Job] = field(default_factory=list)
-    successors: list[Job] = field(default_factory=list)
-    last_feeder: Job | None = None
+    feeders: list[LiveOperation] = field(default_factory=list)
+    successors: list[LiveOperation] = field(default_factory=list)
+    last_feeder: LiveOperation | None = None
     arrival: int | None = None
     setup_start: int | None = None
     start: int | None = None

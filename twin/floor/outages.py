@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from optimizer.model.working_time import NEVER
-from twin.floor.agenda import Moment, Phase, Process
+from twin.floor.agenda import Phase, PhasedTimeout, Process
 from twin.floor.crews import Call
 from twin.floor.events import DOWN
 from twin.model.randomness import FAILURE, REPAIR, expected_rest
@@ -100,7 +100,7 @@ class Outages:
                 yield answer
                 span = min(span, crew.hours.window(floor.now)[1] - floor.now)
             repair.resumed = floor.now
-            yield Moment(floor.env, floor.now + span, Phase.WORK_ENDS)
+            yield PhasedTimeout(floor.env, floor.now + span, Phase.WORK_ENDS)
             repair.done, repair.resumed = repair.done + span, None
             if crew:
                 crew.release(call)

@@ -15,9 +15,9 @@ from optimizer.model.problem import Option
 from optimizer.model.setups import NO_SETUP, Setup, SetupAttributes
 from optimizer.model.working_time import NEVER
 from twin.floor import events
-from twin.floor.agenda import Moment, Phase, Process
+from twin.floor.agenda import Phase, PhasedTimeout, Process
 from twin.floor.crews import Call, CrewPool
-from twin.floor.jobs import Job
+from twin.floor.jobs import LiveOperation
 from twin.floor.outages import Outages
 from twin.model import randomness
 
@@ -31,7 +31,7 @@ Attempt = Generator[simpy.Event, None, bool]
 class Task:
     """A setup or a processing in hand. `done` is the work before `resumed`, or None if paused."""
 
-    job: Job
+    job: LiveOperation
     option: Option
     event: str
     planned: int
@@ -48,12 +48,12 @@ class Station:
         self.floor = floor
         self.index = index
         self.layout = floor.layout.machines[index]
-        self.queue: deque[Job] = deque()
-        self.job: Job | None = None
+        self.queue: deque[LiveOperation] = deque()
+        self.job: LiveOperation | None = None
         self.task: Task | None = None
         self.setup_attributes: SetupAttributes | None = None
         self.set_up_for: Task | None = None
-        self.blocked_by: list[Job] = []
+        self.blocked_by: list[LiveOperation] = []
         self.outages = Outages(self)
         self._env = floor.env
         self._asleep = False
@@ -67,12 +67,12 @@ class Station:
             self._asleep = False
             self._process.interrupt()
 
-    def setup_for(self, job: Job, option: Option) -> Setup:
+    def setup_for(self, job: LiveOperation, option: Option) -> Setup:
         return self.layout.machine.setup(self.setup_attributes, job.operation, option)
 
     def _run(self) -> Process:
         controller = self.floor.controller
-        yield Moment(self._env, self.layout.available_from, Phase.MACHINES_CHOOSE)
+        yield PhasedTimeout(self._env, self.layout.available_from, Phase.MACHINES_CHOOSE)
         while True:
             job = self.job = controller.take(self) if self._working() else None
             if job is None:
@@ -83,17 +83,19 @@ class Station:
                     yield from self._clear(job)
                 elif self._env.peek() == self.floor.now:
                     # All that `_clear` would do, without the cost of a generator for each job.
-                    yield Moment(self._env, self.floor.now, Phase.MACHINES_CHOOSE)
+                    yield PhasedTimeout(self._env, self.floor.now, Phase.MACHINES_CHOOSE)
 
     def _sleep(self, until: int) -> Process:
         """Wait until a time, or until woken. Either way, see the instant's other events first."""
         self._asleep = True
         env = self._env
         try:
-            yield env.event() if until >= NEVER else Moment(env, until, Phase.MACHINES_CHOOSE)
+            yield (
+                env.event() if until >= NEVER else PhasedTimeout(env, until, Phase.MACHINES_CHOOSE)
+            )
             self._asleep = False
         except simpy.Interrupt:
-            yield Moment(env, self.floor.now, Phase.MACHINES_CHOOSE)
+            yield PhasedTimeout(env, self.floor.now, Phase.MACHINES_CHOOSE)
 
     def _working(self) -> bool:
         """Return whether the machine is open and up."""
@@ -106,7 +108,7 @@ class Station:
         """Return when a machine that is not working should look again. A repair wakes it."""
         return self._opens if self.floor.now < self._opens else NEVER
 
-    def _prepare(self, job: Job) -> Attempt:
+    def _prepare(self, job: LiveOperation) -> Attempt:
         """Set up and wait until the job may start. Return False if it is no longer wanted."""
         floor, option = self.floor, job.option
         # A replan can take a job away and give it back, and its setup is then still in place.
@@ -152,7 +154,7 @@ class Station:
         self._last_setup = setup, deadline
         return deadline
 
-    def _earliest_start(self, job: Job) -> int:
+    def _earliest_start(self, job: LiveOperation) -> int:
         """Return the start from which the job is not expected to end before its feeders."""
         start = job.not_before
         for feeder in job.feeders:
@@ -161,7 +163,7 @@ class Station:
                 start = max(start, self.layout.hours.start_to_end_at(feeder.expected_end, work))
         return start
 
-    def _work_on(self, job: Job) -> Process:
+    def _work_on(self, job: LiveOperation) -> Process:
         floor, option = self.floor, job.option
         planned = option.time * floor.layout.tick
         length = floor.draw(self.layout.processing, job.key, randomness.PROCESSING, planned)
@@ -216,7 +218,7 @@ class Station:
             while floor.now < until and outages.strikes == strikes:
                 self._asleep = True
                 try:  # noqa: SIM105, since `suppress` costs two calls for each stretch
-                    yield Moment(self._env, until, Phase.WORK_ENDS)
+                    yield PhasedTimeout(self._env, until, Phase.WORK_ENDS)
                 except simpy.Interrupt:
                     pass
                 self._asleep = False
@@ -231,7 +233,7 @@ class Station:
             if task.done == task.length and processing:
                 break
             if self._env.peek() == floor.now:
-                yield Moment(self._env, floor.now, Phase.MACHINES_CHOOSE)
+                yield PhasedTimeout(self._env, floor.now, Phase.MACHINES_CHOOSE)
             if task.done == task.length:
                 break
         self.task = None
@@ -249,7 +251,7 @@ class Station:
         if floor.now > began or starts or not task.length:
             floor.record(task.event, self.index, task.job, began, floor.now)
 
-    def _get(self, crew: CrewPool, call: Call, job: Job) -> Attempt:
+    def _get(self, crew: CrewPool, call: Call, job: LiveOperation) -> Attempt:
         """Wait for a crew member for as long as the machine could use one."""
         began, closes = self.floor.now, self._closes
         crew.ask(call)
@@ -262,12 +264,12 @@ class Station:
         crew.release(call)
         return False
 
-    def _clear(self, job: Job) -> Process:
+    def _clear(self, job: LiveOperation) -> Process:
         """Stay blocked until each successor has a place in its buffer, or has been taken on."""
         floor, began = self.floor, self.floor.now
         self.blocked_by = floor.request_places(job, self)
         if self._env.peek() == began:
-            yield Moment(self._env, began, Phase.MACHINES_CHOOSE)
+            yield PhasedTimeout(self._env, began, Phase.MACHINES_CHOOSE)
         while self.blocked_by:
             # Work that this machine is to take next needs no place.
             own_next = floor.controller.choose(self)

@@ -15,7 +15,7 @@ from twin.model.randomness import name_key, tabulate
 from twin.plant import Behaviour, Plant
 
 
-class MachineLayout(NamedTuple):
+class MachineModel(NamedTuple):
     """`processing` to `repair` are places in the layout's table of distributions."""
 
     machine: Machine
@@ -36,7 +36,7 @@ class MachineLayout(NamedTuple):
         return int(planned * self.processing_mean + 0.5)
 
 
-class Layout:
+class SimulationModel:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.tick = 10 ** max(0, math.ceil(math.log10(1e6 * plant.clock.resolution)))
@@ -66,10 +66,10 @@ class Layout:
                 spans.setdefault(event.target, []).append((start, end))
         return spans
 
-    def _lay_out(self, machine: Machine) -> MachineLayout:
+    def _lay_out(self, machine: Machine) -> MachineModel:
         behaviour = self.plant.behaviours.get(machine.name, Behaviour())
         failures = behaviour.failures
-        return MachineLayout(
+        return MachineModel(
             machine,
             behaviour,
             WorkingTime(machine.calendar, self.tick),

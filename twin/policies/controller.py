@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from optimizer.model.problem import Option
 from twin.floor import events
 from twin.floor.agenda import Phase
-from twin.floor.jobs import Job, LiveOrder
+from twin.floor.jobs import LiveOperation, LiveOrder
 from twin.model.randomness import expected_rest
 
 if TYPE_CHECKING:
@@ -29,28 +29,28 @@ class Controller:
     def begin(self, floor: Floor) -> None:
         self.floor = floor
 
-    def choose(self, station: Station) -> Job | None:
+    def choose(self, station: Station) -> LiveOperation | None:
         """Return the job that the machine would turn to next."""
         raise NotImplementedError
 
-    def take(self, station: Station) -> Job | None:
+    def take(self, station: Station) -> LiveOperation | None:
         """Give the machine its next job, with the job's `option` set to that machine."""
         return self.choose(station)
 
-    def still_wants(self, station: Station, job: Job) -> bool:
+    def still_wants(self, station: Station, job: LiveOperation) -> bool:
         """Return whether the machine should go on preparing the job that it chose."""
         raise NotImplementedError
 
-    def started(self, station: Station, job: Job) -> None:
+    def started(self, station: Station, job: LiveOperation) -> None:
         raise NotImplementedError
 
     def order_known(self, live: LiveOrder) -> None:
         """An order has become known."""
 
-    def arrived(self, job: Job) -> None:
+    def arrived(self, job: LiveOperation) -> None:
         """A job has all that it needs."""
 
-    def finished(self, job: Job) -> None:
+    def finished(self, job: LiveOperation) -> None:
         """A job has ended."""
 
     def disrupted(self) -> None:
@@ -87,7 +87,7 @@ def expected_task_rest(station: Station) -> int:
     return round(task.planned * expected_rest(factor, done / task.planned))
 
 
-def expected_end(station: Station, job: Job, option: Option, arrival: int) -> int:
+def expected_end(station: Station, job: LiveOperation, option: Option, arrival: int) -> int:
     """Return when a job would end if it joined the end of the machine's queue."""
     layout, tick, task = station.layout, station.floor.layout.tick, station.task
     work = float(expected_task_rest(station))
@@ -116,7 +116,7 @@ def expected_end(station: Station, job: Job, option: Option, arrival: int) -> in
     return layout.hours.finish(start, round(option.time * tick * layout.processing_mean))
 
 
-def soonest_option(floor: Floor, job: Job, arrival: int) -> tuple[Option, int]:
+def soonest_option(floor: Floor, job: LiveOperation, arrival: int) -> tuple[Option, int]:
     """Return the option with the earliest expected end, and that end. Ties go to the first."""
     options = job.operation.options
     if len(options) == 1 and not job.successors:

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from twin.floor.agenda import Phase
-from twin.floor.jobs import Job, LiveOrder
+from twin.floor.jobs import LiveOperation, LiveOrder
 from twin.floor.station import Station
 from twin.policies.controller import Controller, soonest_option
 from twin.policies.rules import Candidate, Rule
@@ -20,11 +20,11 @@ class Dispatcher(Controller):
         super().__init__()
         self._rule = rule
         self._shared_queue = shared_queue
-        self._ready: list[Job] = []
-        self._tails: dict[Job, float] = {}
+        self._ready: list[LiveOperation] = []
+        self._tails: dict[LiveOperation, float] = {}
 
     def order_known(self, live: LiveOrder) -> None:
-        chains: dict[Job, float] = {}
+        chains: dict[LiveOperation, float] = {}
         for job in reversed(live.jobs):
             options = job.operation.options
             tail = max((chains[each] for each in job.successors if each.owner is live), default=0.0)
@@ -33,7 +33,7 @@ class Dispatcher(Controller):
             chains[job] = max(time, lead + tail)
             self._tails[job] = chains[job] - time
 
-    def arrived(self, job: Job) -> None:
+    def arrived(self, job: LiveOperation) -> None:
         if job.not_before > self.floor.now:
             self.floor.agenda.call(job.not_before, Phase.WORK_ENDS, partial(self.arrived, job))
         else:
@@ -53,7 +53,7 @@ class Dispatcher(Controller):
                 if floor.stations[option.machine].task is None:
                     floor.stations[option.machine].wake()
 
-    def choose(self, station: Station) -> Job | None:
+    def choose(self, station: Station) -> LiveOperation | None:
         queue = [job for job in station.queue if job.waiting and not job.assigned]
         if len(queue) < len(station.queue) and not (station.job and station.job.waiting):
             station.queue.clear()
@@ -63,19 +63,19 @@ class Dispatcher(Controller):
         ranks = map(self._rule, self._candidates(station, queue))
         return queue[min((rank, position) for position, rank in enumerate(ranks))[1]]
 
-    def take(self, station: Station) -> Job | None:
+    def take(self, station: Station) -> LiveOperation | None:
         job = self.choose(station)
         if job is not None:
             job.option, job.assigned = job.operation.option_on(station.index) or job.option, True
         return job
 
-    def still_wants(self, station: Station, job: Job) -> bool:
+    def still_wants(self, station: Station, job: LiveOperation) -> bool:
         return not job.dropped
 
-    def started(self, station: Station, job: Job) -> None:
+    def started(self, station: Station, job: LiveOperation) -> None:
         station.queue.remove(job)
 
-    def _candidates(self, station: Station, queue: list[Job]) -> list[Candidate]:
+    def _candidates(self, station: Station, queue: list[LiveOperation]) -> list[Candidate]:
         layout = self.floor.layout
         clock, now = layout.plant.clock, layout.time(self.floor.now)
         options = [job.operation.option_on(station.index) or job.option for job in queue]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from optimizer.model.problem import Option, Problem
 from optimizer.plan import Plan
 from twin.floor.floor import Floor
-from twin.floor.jobs import Job, LiveOrder
+from twin.floor.jobs import LiveOperation, LiveOrder
 from twin.floor.station import Station
-from twin.model.simulation_model import Layout
+from twin.model.simulation_model import SimulationModel
 from twin.policies.controller import Controller, soonest_option
 
 
@@ -21,7 +21,7 @@ class Booking(NamedTuple):
     end: int
 
 
-def bookings_of(problem: Problem, plan: Plan, layout: Layout) -> list[Booking]:
+def bookings_of(problem: Problem, plan: Plan, layout: SimulationModel) -> list[Booking]:
     """Return the rows of a valid plan so that each comes after its predecessors."""
     found: dict[int, Booking] = {}
     for row in plan:
@@ -56,19 +56,19 @@ class Follower(Controller):
                 job.not_before = max(fixed, start) if self._keeps_times else fixed
                 floor.stations[option.machine].queue.append(job)
 
-    def choose(self, station: Station) -> Job | None:
+    def choose(self, station: Station) -> LiveOperation | None:
         queue = station.queue
         while queue and queue[0].dropped:
             queue.popleft()
         return queue[0] if queue else None
 
-    def still_wants(self, station: Station, job: Job) -> bool:
+    def still_wants(self, station: Station, job: LiveOperation) -> bool:
         return self.choose(station) is job
 
-    def started(self, station: Station, job: Job) -> None:
+    def started(self, station: Station, job: LiveOperation) -> None:
         station.queue.popleft()
 
-    def arrived(self, job: Job) -> None:
+    def arrived(self, job: LiveOperation) -> None:
         station = self.floor.stations[job.option.machine]
         if station.job is job:
             station.wake()
@@ -90,7 +90,7 @@ class Follower(Controller):
             elif pending.pop().waiting and not job.assigned:
                 self._append(job)
 
-    def _append(self, job: Job) -> None:
+    def _append(self, job: LiveOperation) -> None:
         floor, tick = self.floor, self.floor.layout.tick
         readies = (
             each.planned_end + each.option.lag * tick for each in job.feeders if each.ready is None

@@ -6,7 +6,7 @@ from optimizer.model.problem import Problem
 from optimizer.model.state import Actual, ShopState
 from twin.floor import events
 from twin.floor.floor import Floor
-from twin.floor.jobs import Job
+from twin.floor.jobs import LiveOperation
 from twin.floor.station import Station
 from twin.model.randomness import expected_rest
 from twin.policies.controller import expected_task_rest
@@ -46,7 +46,7 @@ def observe(floor: Floor) -> ShopState:
     )
 
 
-def _row(floor: Floor, job: Job) -> Actual:
+def _row(floor: Floor, job: LiveOperation) -> Actual:
     layout, station = floor.layout, floor.stations[job.option.machine]
     ready = job.ready
     if ready is None and job.handed_over is not None:

@@ -9,7 +9,7 @@ from optimizer.solving import Result, solve
 from twin.floor import events
 from twin.floor.agenda import Phase
 from twin.floor.floor import Floor
-from twin.floor.jobs import Job, LiveOrder
+from twin.floor.jobs import LiveOperation, LiveOrder
 from twin.floor.station import Station
 from twin.policies.controller import expected_task_rest
 from twin.policies.following import Booking, Follower, bookings_of
@@ -44,7 +44,7 @@ class Replanner(Follower):
             self._wanted = True
             self.decide_soon()
 
-    def finished(self, job: Job) -> None:
+    def finished(self, job: LiveOperation) -> None:
         if job.planned_end and self.floor.now - job.planned_end > self._drift:
             self.disrupted()
 

@@ -8,7 +8,7 @@ from optimizer.model.working_time import NEVER
 from optimizer.plan import Plan
 from optimizer.search.operations.state import Solution
 from optimizer.search.translation import to_solution
-from twin.model.simulation_model import Layout
+from twin.model.simulation_model import SimulationModel
 from twin.plant import Plant
 from twin.policies.policy import Policy
 from twin.replay.kernel import Results, replay
@@ -39,7 +39,7 @@ def obstacle(plant: Plant, plan: Plan, policy: Policy, warm_up: float) -> str | 
 class Replay:
     """Safe to run from several threads at once."""
 
-    def __init__(self, layout: Layout, plan: Plan, keeps_times: bool) -> None:
+    def __init__(self, layout: SimulationModel, plan: Plan, keeps_times: bool) -> None:
         plant = layout.plant
         self.layout = layout
         self.flat = flatten(plant, 0)
@@ -134,7 +134,7 @@ class Replay:
         return self.model._replace(settings=settings, machines=machines, windows=table)
 
 
-def _machines(layout: Layout) -> tuple[Records, Records]:
+def _machines(layout: SimulationModel) -> tuple[Records, Records]:
     copied = ("key", "available_from", "processing", "setup", "lag", "time_between", "repair")
     machines = records(
         len(layout.machines),
@@ -157,7 +157,7 @@ def _machines(layout: Layout) -> tuple[Records, Records]:
     return machines, breakdowns
 
 
-def _orders(layout: Layout) -> tuple[Records, Records]:
+def _orders(layout: SimulationModel) -> tuple[Records, Records]:
     plant, tick = layout.plant, layout.tick
     fields = ("started", "earliest_completion", "cancelled", "first_change", "end_change")
     orders = records(len(plant.orders), **dict.fromkeys(fields, "i8"), due="f8")

@@ -17,7 +17,7 @@ TOO_LATE: Final = NEVER // 4
 
 
 class Model(NamedTuple):
-    """The plant in grains. `links` and the setups are in the optimizer's `FlatProblem` beside it."""
+    """The plant in grains. `links` and the setups are in the `FlatProblem` beside it."""
 
     settings: Records
     machines: Records

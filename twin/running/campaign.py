@@ -12,7 +12,7 @@ import numpy as np
 from optimizer.errors import InputError
 from optimizer.plan import Plan
 from optimizer.replanning import with_margins
-from twin.analysis.tally import Batch, Story, join
+from twin.analysis.tally import Replications, Trace, join
 from twin.plant import Plant
 from twin.policies.policy import MARGIN, Policy
 from twin.results import Simulation
@@ -51,9 +51,9 @@ class Archive(Protocol):
 
     def save_plan(self, key: str, plan: Plan) -> None: ...
 
-    def load_batch(self, key: str) -> Batch | None: ...
+    def load_batch(self, key: str) -> Replications | None: ...
 
-    def save_batch(self, key: str, batch: Batch) -> None: ...
+    def save_batch(self, key: str, batch: Replications) -> None: ...
 
 
 class _Task(NamedTuple):
@@ -117,7 +117,7 @@ class Campaign:
             began = time.perf_counter()
             batches = self._replicate(tasks, pool, report)
         seconds = (time.perf_counter() - began) / len(self._variants)
-        own: list[dict[_Task, Batch]] = [{} for _ in self._variants]
+        own: list[dict[_Task, Replications]] = [{} for _ in self._variants]
         for task, batch in zip(tasks, batches, strict=True):
             own[task.variant][task] = batch
         return [_assemble(each, seconds) for each in own]
@@ -162,7 +162,7 @@ class Campaign:
                 own = range(index + 1, self._count + 1, self.plan_seeds)
                 yield from (_Task(number, experiment, chunk) for chunk in chunks(own, size))
 
-    def _replicate(self, tasks: list[_Task], pool: Pool, report: Report) -> list[Batch]:
+    def _replicate(self, tasks: list[_Task], pool: Pool, report: Report) -> list[Replications]:
         keys = [
             f"{self._variants[task.variant].key or task.variant} {self.plan_seeds} "
             f"{self._margin} {task.replications}"
@@ -195,14 +195,16 @@ def _task_size(experiment: Experiment) -> int:
     return 2 if experiment.policy.replans else 20
 
 
-def _assemble(batches: dict[_Task, Batch], seconds: float) -> Simulation:
+def _assemble(batches: dict[_Task, Replications], seconds: float) -> Simulation:
     """Join one variant's tasks, with the replications in their own order."""
     whole = join(list(batches.values()))
     order = np.argsort(np.concatenate([task.replications for task in batches]))
     measures = {name: values[order] for name, values in whole.measures.items()}
-    whole = Batch(measures, whole.completion[order], whole.late[order], whole.machine_time, [])
+    whole = Replications(
+        measures, whole.completion[order], whole.late[order], whole.machine_time, []
+    )
     experiments = list(dict.fromkeys(task.experiment for task in batches))
-    stories: dict[int, Story] = {}
+    stories: dict[int, Trace] = {}
     for task, batch in batches.items():
         stories.update(zip(task.replications, batch.stories, strict=False))
     return Simulation(experiments, whole, seconds, stories)

@@ -10,10 +10,10 @@ import numpy as np
 
 from optimizer.compiled.jit import working_clock
 from optimizer.plan import Plan
-from twin.analysis.tally import Batch, Story, join, tally_floor, tally_replay, tell_story
+from twin.analysis.tally import Replications, Trace, join, tally_floor, tally_replay, tell_story
 from twin.floor.floor import Floor
 from twin.model.randomness import PLANNED, draw, stream_of
-from twin.model.simulation_model import Layout
+from twin.model.simulation_model import SimulationModel
 from twin.plant import Plant
 from twin.policies.controller import Controller
 from twin.policies.dispatching import Dispatcher
@@ -49,8 +49,8 @@ class Experiment:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
-    def layout(self) -> Layout:
-        return Layout(self.plant)
+    def layout(self) -> SimulationModel:
+        return SimulationModel(self.plant)
 
     @cached_property
     def _bookings(self) -> list[Booking]:
@@ -78,12 +78,12 @@ class Experiment:
             controller = Follower(self._bookings, policy.keeps_times)
         return Floor(self.layout, controller, self.seed, replication)
 
-    def story(self, replication: int) -> Story:
+    def story(self, replication: int) -> Trace:
         floor = self.floor(replication)
         floor.run()
         return tell_story(floor)
 
-    def run(self, replications: Sequence[int]) -> Batch:
+    def run(self, replications: Sequence[int]) -> Replications:
         if self.engine == "simpy":
             return join([self._run_floor(replication) for replication in replications])
         try:
@@ -94,7 +94,7 @@ class Experiment:
             self.floor(error.replication).run()
             raise
 
-    def _run_floor(self, replication: int) -> Batch:
+    def _run_floor(self, replication: int) -> Replications:
         floor = self.floor(replication)
         floor.run()
         batch = tally_floor(floor, self.layout.grains(self.warm_up))
@@ -103,7 +103,7 @@ class Experiment:
 
 def run_in_parallel(
     experiment: Experiment, replications: range, workers: int, eager: bool
-) -> Iterator[Batch]:
+) -> Iterator[Replications]:
     """Yield the replications in order, in batches. The results do not depend on `workers`.
 
     Processes take seconds to start, so unless `eager` they are used only for work that repays it.
