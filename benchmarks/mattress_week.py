@@ -13,7 +13,7 @@ from pathlib import Path
 
 import shoptwin
 from benchmarks.common import peak_megabytes, print_table
-from optimizer.model.problem import Operation, Option
+from optimizer.model.entities import Operation, Option
 from optimizer.model.setups import SetupAttributes
 from optimizer.search.auto import replay_sequences
 from scenarios.files.reading import tables_from_rows

@@ -10,8 +10,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from optimizer.model.calendar import Calendar
+from optimizer.model.entities import Operation, Option
 from optimizer.model.measures import measure_plan
-from optimizer.model.problem import Operation, Option, Problem
+from optimizer.model.problem import Problem
 from optimizer.model.setups import Setup
 from optimizer.plan import Plan
 

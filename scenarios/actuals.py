@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from optimizer.errors import Faults, InputError, Place
 from optimizer.model.calendar import merge
+from optimizer.model.entities import Operation, Option
 from optimizer.model.names import Directory, MachineNames, fold, suggest
-from optimizer.model.problem import Operation, Option
 from optimizer.model.setups import SetupAttributes
 from optimizer.model.state import Actual, ShopState, option_used
 from scenarios.files.reading import read_table

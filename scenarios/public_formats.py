@@ -204,7 +204,9 @@ def _add_printing_machine(
             builder.add_setup(name, str(old), str(new), time, attribute="size")
     builder.add_setup(name, START, "*", max(machine["setup_size"]), attribute="size")
     for attribute in ("color", "varnish"):
-        builder.add_setup(name, f"{START}, *", "*", machine[f"setup_{attribute}"], attribute=attribute)
+        builder.add_setup(
+            name, f"{START}, *", "*", machine[f"setup_{attribute}"], attribute=attribute
+        )
 
 
 READERS: dict[str, Callable[[ProblemBuilder, str, str], None]] = {

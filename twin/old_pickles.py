@@ -12,7 +12,7 @@ _MOVED_MODULES = {
     "optimizer.calendar": "optimizer.model.calendar",
     "optimizer.clock": "optimizer.model.clock",
     "optimizer.objective": "optimizer.model.objective",
-    "optimizer.problem": "optimizer.model.problem",
+    "optimizer.problem": "optimizer.model.entities",
     "optimizer.setups": "optimizer.model.setups",
     "optimizer.state": "optimizer.model.state",
     "twin.distributions": "twin.model.distributions",

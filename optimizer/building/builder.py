@@ -24,9 +24,10 @@ from optimizer.building.shifts import parse_days, parse_time_of_day
 from optimizer.errors import Faults, InputError, Place
 from optimizer.model.calendar import DAY_SECONDS, Shift
 from optimizer.model.clock import LARGEST_TIME, UNIT_SECONDS, Clock, finest_resolution
+from optimizer.model.entities import Machine
 from optimizer.model.names import Directory, MachineNames, fold, suggest
 from optimizer.model.objective import Objective
-from optimizer.model.problem import Machine, Problem
+from optimizer.model.problem import Problem
 
 Duration = float | timedelta
 Instant = float | datetime | timedelta

@@ -8,8 +8,8 @@ from optimizer.building.products import Product, sort_topologically
 from optimizer.building.rows import FixedRow, OrderRow, distinct
 from optimizer.errors import Faults, Place
 from optimizer.model.clock import Clock
+from optimizer.model.entities import Machine, Operation, Order
 from optimizer.model.names import Directory
-from optimizer.model.problem import Machine, Operation, Order
 from optimizer.model.working_time import WorkingTime
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from optimizer.building.rows import StepRow
 from optimizer.errors import Faults, Place
 from optimizer.model.clock import Clock
+from optimizer.model.entities import Operation, Option
 from optimizer.model.names import Directory, MachineNames, fold
-from optimizer.model.problem import Operation, Option
 from optimizer.model.setups import SetupAttributes
 
 

@@ -7,7 +7,8 @@ from itertools import permutations
 from ortools.sat.python import cp_model
 
 from optimizer.exact.cp_variables import OperationVariables, Variable
-from optimizer.model.problem import Option, Order, Problem
+from optimizer.model.entities import Option, Order
+from optimizer.model.problem import Problem
 
 Operations = Sequence[OperationVariables]
 

@@ -6,7 +6,8 @@ from ortools.sat.python import cp_model
 
 from optimizer.exact.horizon import Windows, longest_setup
 from optimizer.model.calendar import Calendar
-from optimizer.model.problem import Operation, Problem
+from optimizer.model.entities import Operation
+from optimizer.model.problem import Problem
 
 Variable = Any
 

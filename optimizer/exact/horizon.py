@@ -3,7 +3,8 @@
 import math
 
 from optimizer.model.calendar import Calendar
-from optimizer.model.problem import Machine, Option, Problem
+from optimizer.model.entities import Machine, Option
+from optimizer.model.problem import Problem
 from optimizer.model.working_time import NEVER, WorkingTime
 
 Windows = list[tuple[int, int, int]]

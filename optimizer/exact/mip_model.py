@@ -12,7 +12,8 @@ from typing import NamedTuple
 from optimizer.exact.horizon import longest_setup, windows_by_calendar
 from optimizer.exact.linear import LinearModel, Terms
 from optimizer.model.calendar import Calendar
-from optimizer.model.problem import Order, Problem
+from optimizer.model.entities import Order
+from optimizer.model.problem import Problem
 
 
 class Times(NamedTuple):

@@ -11,106 +11,11 @@ from operator import is_
 from typing import NamedTuple, Self
 
 from optimizer.errors import InputError
-from optimizer.model.calendar import Calendar
 from optimizer.model.clock import Clock
+from optimizer.model.entities import Machine, Operation, Order
 from optimizer.model.names import fold
 from optimizer.model.objective import Objective
-from optimizer.model.setups import (
-    NO_SETUP,
-    START,
-    Setup,
-    SetupAttributes,
-    SetupRules,
-    setup_between,
-)
-
-
-class Option(NamedTuple):
-    """One way to run an operation.
-
-    Successors may start `lag` ticks of clock time after `handover` ticks of the work are done.
-    Overlap and negative lags both come down to a `handover` below `time`.
-    """
-
-    machine: int
-    time: int
-    handover: int
-    lag: int
-    setup_attributes: SetupAttributes
-
-
-class Operation(NamedTuple):
-    """One step of one order. `after` holds positions of earlier operations in the same order.
-
-    A fixed operation has one option, and keeps those that it had before in `unpinned`.
-    """
-
-    order: str
-    step: str
-    options: tuple[Option, ...]
-    after: tuple[int, ...] = ()
-    release: int = 0
-    fixed_start: int | None = None
-    earliest_end: int = 0
-    unpinned: tuple[Option, ...] = ()
-
-    @property
-    def label(self) -> str:
-        return f"order {self.order} step {self.step}"
-
-    def option_on(self, machine: int) -> Option | None:
-        return next((option for option in self.options if option.machine == machine), None)
-
-
-@dataclass(frozen=True)
-class Order:
-    """An order. Its operations are listed so that each comes after its predecessors.
-
-    In a replan, `started` and `earliest_completion` stand for the work that has already begun,
-    and the search reckons with a delay to the order of anything from 0 to `margin`.
-    """
-
-    name: str
-    product: str
-    operations: tuple[Operation, ...]
-    release: float = 0
-    due: float | None = None
-    weight: float = 1.0
-    after: tuple[str, ...] = ()
-    known_at: int = 0
-    started: float | None = None
-    earliest_completion: float = 0
-    quantity: float = 1.0
-    margin: float = 0
-
-    @cached_property
-    def final_steps(self) -> tuple[int, ...]:
-        """Positions of the operations that have no successor in the order."""
-        feeders = {position for operation in self.operations for position in operation.after}
-        return tuple(each for each in range(len(self.operations)) if each not in feeders)
-
-
-@dataclass(frozen=True)
-class Machine:
-    """A machine. `prepared_for` names the (order, step) whose setup is already done on it."""
-
-    name: str
-    stage: str
-    calendar: Calendar = field(default_factory=Calendar)
-    available_from: int = 0
-    setups: tuple[SetupRules, ...] = ()
-    initial_attributes: SetupAttributes = (START,)
-    prepared_for: tuple[str, str] | None = None
-
-    def setup(
-        self, previous: SetupAttributes | None, operation: Operation, option: Option
-    ) -> Setup:
-        """Return the setup for an operation. `previous` is None for the machine's first."""
-        if previous is None:
-            if self.prepared_for == (operation.order, operation.step):
-                return NO_SETUP
-            previous = self.initial_attributes
-        return setup_between(self.setups, previous, option.setup_attributes)
+from optimizer.plan import OperationKey
 
 
 class Stability(NamedTuple):
@@ -120,7 +25,7 @@ class Stability(NamedTuple):
 
     price: float
     tolerance: int
-    promised: Mapping[tuple[str, str], tuple[int, int]]
+    promised: Mapping[OperationKey, tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -197,7 +102,7 @@ class Problem:
         return list(listed)
 
     @cached_property
-    def _operation_numbers(self) -> dict[tuple[str, str], int]:
+    def _operation_numbers(self) -> dict[OperationKey, int]:
         return {(fold(op.order), fold(op.step)): index for index, op in enumerate(self.operations)}
 
     @cached_property

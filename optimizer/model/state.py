@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 from optimizer.errors import InfeasibleError
+from optimizer.model.entities import Machine, Operation, Option, Order
 from optimizer.model.measures import measure_plan
-from optimizer.model.problem import Machine, Operation, Option, Order, Problem
+from optimizer.model.problem import Problem
 from optimizer.model.working_time import NEVER, WorkingTime
 from optimizer.plan import Plan, PlanRow
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from optimizer.building.products import Route
 from optimizer.errors import Faults, InputError, Place
+from optimizer.model.entities import Operation, Option
 from optimizer.model.names import MachineNames, fold
-from optimizer.model.problem import Operation, Option
 from optimizer.model.setups import SetupRules
 from twin.plant import Behaviour, Failures, Plant
 

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from optimizer.model.problem import Order
+from optimizer.model.entities import Order
 from twin.floor.agenda import Phase
 from twin.model import randomness
 from twin.plant import Arrivals

@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from optimizer.model.calendar import merge
-from optimizer.model.problem import Machine, Operation
+from optimizer.model.entities import Machine, Operation
 from twin.floor.jobs import LiveOperation
 from twin.model.simulation_model import MachineModel, SimulationModel
 

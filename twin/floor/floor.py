@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import simpy
 
-from optimizer.model.problem import Order
+from optimizer.model.entities import Order
 from optimizer.model.working_time import NEVER
 from twin.floor import events
 from twin.floor.agenda import Agenda, Phase

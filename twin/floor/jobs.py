@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from optimizer.model.problem import Operation, Option, Order
+from optimizer.model.entities import Operation, Option, Order
 
 if TYPE_CHECKING:
     from twin.floor.buffers import Buffer

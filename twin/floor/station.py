@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import simpy
 
 from optimizer.errors import InfeasibleError
-from optimizer.model.problem import Option
+from optimizer.model.entities import Option
 from optimizer.model.setups import NO_SETUP, Setup, SetupAttributes
 from optimizer.model.working_time import NEVER
 from twin.floor import events

@@ -9,7 +9,7 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
-from optimizer.model.problem import Machine
+from optimizer.model.entities import Machine
 from optimizer.model.working_time import NEVER, WorkingTime
 from twin.model.randomness import name_key, tabulate
 from twin.plant import Behaviour, Plant

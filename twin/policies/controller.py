@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from optimizer.model.problem import Option
+from optimizer.model.entities import Option
 from twin.floor import events
 from twin.floor.agenda import Phase
 from twin.floor.jobs import LiveOperation, LiveOrder

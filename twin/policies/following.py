@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from optimizer.model.problem import Option, Problem
+from optimizer.model.entities import Option
+from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 from twin.floor.floor import Floor
 from twin.floor.jobs import LiveOperation, LiveOrder

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from optimizer.model.problem import Operation
+from optimizer.model.entities import Operation
 from optimizer.model.state import (
     Actual,
     ShopState,
