@@ -117,7 +117,7 @@ def _planned_setups(problem: Problem, plan: Plan) -> list[_Bar]:
     """A plan says when a setup begins. It may be over well before the operation starts."""
     bars, clock, setup_attributes = [], problem.clock, dict[int, SetupAttributes]()
     for row in plan:
-        number, index = problem.find_operation(*row[:2]), problem.find_machine(row.machine)
+        number, index = problem.find_operation(*row.key), problem.find_machine(row.machine)
         if number is None or index is None:
             continue
         operation, machine = problem.operations[number], problem.machines[index]

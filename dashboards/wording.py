@@ -103,7 +103,7 @@ def plan_sentence(problem: Problem, measures: Mapping[str, float]) -> str:
 
 
 def plan_listing(plan: Iterable[PlanRow], clock: Clock) -> Listing:
-    rows = [(*row[:3], *(instant(time, clock) for time in row[3:])) for row in plan]
+    rows = [(*row.key, row.machine, *(instant(time, clock) for time in row.times)) for row in plan]
     return Listing(("Order", "Step", "Machine", "Setup start", "Start", "End"), rows, 3)
 
 

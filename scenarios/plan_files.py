@@ -86,7 +86,9 @@ def as_cell(time: float | None, clock: Clock) -> float | datetime | None:
 
 
 def plan_table(plan: Plan, plant: Plant) -> Output:
-    rows = [(*row[:3], *(as_cell(time, plant.clock) for time in row[3:])) for row in plan]
+    rows = [
+        (*row.key, row.machine, *(as_cell(time, plant.clock) for time in row.times)) for row in plan
+    ]
     return Output(PlanRow._fields, rows)
 
 

@@ -155,8 +155,8 @@ def replan(
 
 
 def _moves(plant: Plant, old: Plan, unchanged: Plan, revised: Plan, state: ShopState) -> list[Move]:
-    planned = {row[:2]: row for row in old}
-    before = {row[:2]: row for row in unchanged if row[:2] in planned}
+    planned = {row.key: row for row in old}
+    before = {row.key: row for row in unchanged if row.key in planned}
     moves = []
 
     def add(machine: str, change: str, was: PlanRow | None, now: PlanRow | None) -> None:
@@ -166,7 +166,7 @@ def _moves(plant: Plant, old: Plan, unchanged: Plan, revised: Plan, state: ShopS
         moves.append(Move(machine, order, step, change, *old_place, *new_place))
 
     for row in revised:
-        was = before.get(row[:2])
+        was = before.get(row.key)
         if was is None:
             add(row.machine, "new", None, row)
         elif was.machine != row.machine:

@@ -156,7 +156,7 @@ def _register_plan(app: Dash, space: Workspace) -> None:
             for each in operation.unpinned or operation.options
         ]
         return machines, next(
-            (row.machine for row in revision.plan or () if row[:2] == operation[:2]), machines[0]
+            (row.machine for row in revision.plan or () if row.key == operation.key), machines[0]
         )
 
 

@@ -130,7 +130,7 @@ def pin(
 ) -> str:
     key = {"order": _needed(form, "order", "an order"), "step": _needed(form, "pin-step", "a step")}
     if revision.state and any(
-        row[:2] == tuple(key.values()) and row.start is not None for row in revision.state.work
+        row.key == tuple(key.values()) and row.start is not None for row in revision.state.work
     ):
         raise InputError("That operation has started, so it cannot be moved.")
     rows = []

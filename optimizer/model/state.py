@@ -10,7 +10,7 @@ from optimizer.model.entities import Machine, Operation, Option, Order
 from optimizer.model.measures import measure_plan
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import NEVER, WorkingTime
-from optimizer.plan import Plan, PlanRow
+from optimizer.plan import OperationKey, Plan, PlanRow
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
 _FINE = 1000
@@ -33,6 +33,10 @@ class Actual(NamedTuple):
     end: float | None = None
     remaining: float | None = None
     ready: float | None = None
+
+    @property
+    def key(self) -> OperationKey:
+        return self.order, self.step
 
 
 @dataclass(frozen=True)
@@ -134,7 +138,7 @@ def whole_plan(problem: Problem, state: ShopState, rest: Plan) -> Plan:
     setups = {row.machine: row for row in state.work if row.start is None}
     for planned in rest:
         setup = setups.pop(planned.machine, None)
-        if setup and setup[:2] == planned[:2]:
+        if setup and setup.key == planned.key:
             planned = planned._replace(setup_start=setup.setup_start)
         rows.append(planned)
     return Plan(rows)
@@ -164,14 +168,15 @@ def as_planned(
     for row in plan:
         machine = problem.find_machine(row.machine)
         if row.start < now and row.end <= now:
-            work.append(Actual(*row))
+            work.append(_begun(row)._replace(end=row.end))
         elif row.start < now and machine is not None:
             hours = WorkingTime.of(problem.machines[machine].calendar, _FINE)
             span = max(now, earlier.down_until.get(row.machine, 0)), row.end
             resumes, ends = (
                 hours.worked(round(problem.clock.ticks(each) * _FINE)) for each in span
             )
-            work.append(Actual(*row[:5], None, problem.clock.time(max(0, ends - resumes) / _FINE)))
+            remaining = problem.clock.time(max(0, ends - resumes) / _FINE)
+            work.append(_begun(row)._replace(remaining=remaining))
     outages = sorted(
         (*earlier.down_until.items(), *state.down_until.items()), key=lambda outage: outage[1]
     )
@@ -183,6 +188,10 @@ def as_planned(
         earlier.cancelled | state.cancelled,
         {**earlier.due, **state.due},
     )
+
+
+def _begun(row: PlanRow) -> Actual:
+    return Actual(row.order, row.step, row.machine, setup_start=row.setup_start, start=row.start)
 
 
 def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:

@@ -43,7 +43,7 @@ class Dispatcher(Controller):
     def decide(self) -> None:
         floor, running = self.floor, self.floor.layout.plant.running
         ready, self._ready = self._ready, []
-        for job in sorted(ready, key=lambda each: (each.operation[:2] not in running, each.number)):
+        for job in sorted(ready, key=lambda each: (each.operation.key not in running, each.number)):
             options = job.operation.options
             if not self._shared_queue and len(options) > 1:
                 options = (soonest_option(floor, job, floor.now)[0],)
@@ -58,7 +58,7 @@ class Dispatcher(Controller):
         if len(queue) < len(station.queue) and not (station.job and station.job.waiting):
             station.queue.clear()
             station.queue.extend(queue)
-        if len(queue) <= 1 or queue[0].operation[:2] in self.floor.layout.plant.running:
+        if len(queue) <= 1 or queue[0].operation.key in self.floor.layout.plant.running:
             return queue[0] if queue else None
         ranks = map(self._rule, self._candidates(station, queue))
         return queue[min((rank, position) for position, rank in enumerate(ranks))[1]]

@@ -34,11 +34,11 @@ def resume(plant: Plant, plan: Plan, state: ShopState) -> tuple[Plant, Plan]:
     done = {
         number: each
         for number, each in committed.items()
-        if plant.operations[number][:2] not in running
+        if plant.operations[number].key not in running
     }
 
     def rest(operation: Operation) -> Operation:
-        row = running.get(operation[:2])
+        row = running.get(operation.key)
         return operation if row is None else _running(plant, operation, row, state.now)
 
     orders = []
@@ -83,7 +83,7 @@ def resume(plant: Plant, plan: Plan, state: ShopState) -> tuple[Plant, Plan]:
         PlanRow(*key, row.machine, None, first, state.now + (row.remaining or 0))
         for key, row in running.items()
     ]
-    rows += [row for row in plan if row[:2] not in running]
+    rows += [row for row in plan if row.key not in running]
     return resumed, Plan(
         row for row in rows if resumed.find_operation(row.order, row.step) is not None
     )
