@@ -141,7 +141,7 @@ def _in_open_hours(problem: Problem, bars: Iterable[_Bar]) -> list[_Bar]:
     """Split bars where their machine is closed."""
     pieces, clock = list[_Bar](), problem.clock
     for bar in bars:
-        calendar = problem.machines[problem.find_machine(bar.machine) or 0].calendar
+        calendar = problem.machines[problem.machine_number(bar.machine)].calendar
         start, count = bar.start, len(pieces)
         while not calendar.always_open and start < bar.end:
             opens, closes = map(

@@ -113,7 +113,7 @@ def revise(
     if rules.change_price:
         promised = {
             (row.order, row.step): (
-                free.find_machine(row.machine) or 0,
+                free.machine_number(row.machine),
                 free.clock.ticks_up(row.start),
             )
             for row in unchanged
@@ -158,7 +158,7 @@ def _frozen_rows(
     frozen: dict[int, PlanRow] = {}
     thawed: set[str] = set()
     for row in plan:
-        number = problem.find_operation(row.order, row.step) or 0
+        number = problem.operation_number(row.order, row.step)
         settled = all(each in frozen for each in problem.predecessors[number])
         if row.start < until and row.order in planned and settled and row.machine not in thawed:
             frozen[number] = row

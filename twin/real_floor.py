@@ -177,7 +177,7 @@ def _moves(plant: Plant, old: Plan, unchanged: Plan, revised: Plan, state: ShopS
     for row in old:
         if row.order in state.cancelled:
             add(row.machine, "cancelled", row, None)
-    return sorted(moves, key=lambda move: plant.find_machine(move.machine) or 0)
+    return sorted(moves, key=lambda move: plant.machine_number(move.machine))
 
 
 def _forecasts(

@@ -94,7 +94,7 @@ def _pin_and_hint(
     """Return whether a fixed start had to give way, as it may in a replan."""
     slipped, last_kept = False, dict[str, OperationVariables]()
     for row in plan:
-        number = problem.find_operation(row.order, row.step) or 0
+        number = problem.operation_number(row.order, row.step)
         operation = problem.operations[number]
         own = variables[number]
         start = problem.clock.ticks_up(row.start)

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 from optimizer.errors import InputError
 from optimizer.model.clock import Clock
 from optimizer.model.entities import Machine, Operation, Order
-from optimizer.model.names import fold
+from optimizer.model.names import fold, suggest
 from optimizer.model.objective import Objective
 from optimizer.plan import OperationKey
 
@@ -112,6 +112,21 @@ class Problem:
     @cached_property
     def _orders_by_name(self) -> dict[str, Order]:
         return {fold(order.name): order for order in self.orders}
+
+    def operation_number(self, order: str, step: str) -> int:
+        """Return an operation's number, or raise InputError if there is no such operation."""
+        number = self.find_operation(order, step)
+        if number is None:
+            raise InputError(f"{self.name} has no order {order} with a step {step}.")
+        return number
+
+    def machine_number(self, name: str) -> int:
+        """Return a machine's number, or raise InputError if there is no such machine."""
+        number = self.find_machine(name)
+        if number is None:
+            names = (machine.name for machine in self.machines)
+            raise InputError(f"{self.name} has no machine '{name}'. {suggest(name, names)}")
+        return number
 
     def find_order(self, name: str) -> Order | None:
         return self._orders_by_name.get(fold(name))

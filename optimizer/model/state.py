@@ -111,7 +111,7 @@ def commitments(problem: Problem, state: ShopState) -> dict[int, Commitment]:
 
 def option_used(problem: Problem, operation: Operation, machine_name: str) -> Option:
     """Return the operation's option on a machine. One that the floor improvised is a fact too."""
-    machine = problem.find_machine(machine_name) or 0
+    machine = problem.machine_number(machine_name)
     known = (each for each in (*operation.options, *operation.unpinned) if each.machine == machine)
     return next(known, operation.options[0]._replace(machine=machine))
 

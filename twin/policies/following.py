@@ -26,8 +26,8 @@ def bookings_of(problem: Problem, plan: Plan, layout: SimulationModel) -> list[B
     """Return the rows of a valid plan so that each comes after its predecessors."""
     found: dict[int, Booking] = {}
     for row in plan:
-        number = problem.find_operation(row.order, row.step) or 0
-        option = problem.operations[number].option_on(problem.find_machine(row.machine) or 0)
+        number = problem.operation_number(row.order, row.step)
+        option = problem.operations[number].option_on(problem.machine_number(row.machine))
         assert option is not None
         found[number] = Booking(number, option, layout.grains(row.start), layout.grains(row.end))
     return [found[number] for number in problem.in_sequence(found) if number in found]

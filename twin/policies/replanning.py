@@ -125,7 +125,7 @@ class Replanner(Follower):
             floor.watch_for_standstill()
 
         def waiting(row: PlanRow) -> bool:
-            return floor.jobs[problem.find_operation(row.order, row.step) or 0].waiting
+            return floor.jobs[problem.operation_number(row.order, row.step)].waiting
 
         covered = {row.order for row in revised}
         others = (row for row in self._plan if row.order not in covered)

@@ -53,7 +53,7 @@ class Replay:
         operations["key"] = layout.operation_keys
         operations["not_before"] = np.maximum(self.flat.operations["fixed_start"], 0) * layout.tick
         for row in plan if keeps_times else ():
-            held = operations[plant.find_operation(row.order, row.step)]
+            held = operations[plant.operation_number(row.order, row.step)]
             held["not_before"] = max(held["not_before"], layout.grains(row.start))
         no_windows = records(0)
         self.model = Model(

@@ -59,10 +59,8 @@ def resume(plant: Plant, plan: Plan, state: ShopState) -> tuple[Plant, Plan]:
 
     machines = machines_at(plant, replace(state, down_until={}))
     for key, row in running.items():
-        index = plant.find_machine(row.machine) or 0
-        free = (
-            committed[plant.find_operation(*key) or 0].end if row.order in state.cancelled else now
-        )
+        index = plant.machine_number(row.machine)
+        free = committed[plant.operation_number(*key)].end if row.order in state.cancelled else now
         machines[index] = replace(
             machines[index], available_from=math.floor(free), prepared_for=key
         )
