@@ -1,11 +1,12 @@
 """A plant: the planning problem, with everything that only the twin knows about."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 from optimizer.building.products import Product
 from optimizer.model.calendar import Calendar
+from optimizer.model.features import Feature
 from optimizer.model.problem import Problem
 from twin import old_pickles
 from twin.model.distributions import Distribution
@@ -30,6 +31,15 @@ class Behaviour(NamedTuple):
     setup: Distribution | None = None
     lag: Distribution | None = None
     failures: Failures | None = None
+
+    @property
+    def factors(self) -> tuple[Distribution | None, ...]:
+        return self.processing, self.setup, self.lag
+
+    def with_only(self, features: Collection[Feature]) -> "Behaviour":
+        """Return the behaviour without the factors or the failures, unless they are listed."""
+        varying = self if Feature.VARIABILITY in features else Behaviour()
+        return varying._replace(failures=self.failures if Feature.FAILURES in features else None)
 
 
 class ScriptedEvent(NamedTuple):
@@ -77,6 +87,37 @@ class Plant(Problem):
     begins: float = 0.0
     running: frozenset[tuple[str, str]] = frozenset()
 
+    def _find_features(self) -> set[Feature]:
+        behaviours = self.behaviours.values()
+        findings = {
+            Feature.VARIABILITY: any(any(behaviour.factors) for behaviour in behaviours),
+            Feature.FAILURES: any(behaviour.failures for behaviour in behaviours),
+            Feature.EVENTS: bool(self.events),
+            Feature.ARRIVALS: bool(self.arrivals),
+            Feature.CREWS: bool(self.crews),
+            Feature.BUFFERS: bool(self.buffers),
+        }
+        found = {feature for feature, present in findings.items() if present}
+        return super()._find_features() | found
+
+    def on_paper(self, *, keeping: Collection[Feature] = ()) -> Self:
+        """Return the plant without what only the floor has, so that a plan runs as planned.
+
+        Args:
+            keeping: The features of the floor that stay, such as `Feature.FAILURES`.
+        """
+        behaviours = {
+            name: behaviour.with_only(keeping) for name, behaviour in self.behaviours.items()
+        }
+        return replace(
+            self,
+            behaviours=behaviours,
+            events=self.events if Feature.EVENTS in keeping else (),
+            arrivals=self.arrivals if Feature.ARRIVALS in keeping else (),
+            crews=self.crews if Feature.CREWS in keeping else {},
+            buffers=self.buffers if Feature.BUFFERS in keeping else {},
+        )
+
     @property
     def is_random(self) -> bool:
         """Whether two replications can differ."""
@@ -101,7 +142,7 @@ class Plant(Problem):
     def distributions(self) -> list[Distribution]:
         found: list[Distribution | None] = []
         for behaviour in self.behaviours.values():
-            found.extend(behaviour[:3])
+            found.extend(behaviour.factors)
             found.extend(behaviour.failures[:2] if behaviour.failures else ())
         for stream in self.arrivals:
             found.extend((stream.time_between, stream.quantity, stream.due_in))

@@ -13,6 +13,8 @@ from typing import NamedTuple, Self
 from optimizer.errors import InputError
 from optimizer.model.clock import Clock
 from optimizer.model.entities import Machine, Operation, Order
+from optimizer.model.feature_detection import detect_features
+from optimizer.model.features import FLOOR_ONLY, Feature, Features
 from optimizer.model.names import fold, suggest
 from optimizer.model.objective import Objective
 from optimizer.plan import OperationKey
@@ -45,6 +47,29 @@ class Problem:
     earliest_makespan: float = 0
     pins_may_slip: bool = False
     stability: Stability | None = None
+
+    @cached_property
+    def features(self) -> Features:
+        """All that a method or an engine must support in order to take this problem."""
+        return frozenset(self._find_features())
+
+    def _find_features(self) -> set[Feature]:
+        found = detect_features(self.machines, self.orders)
+        found.update(Feature(measure) for measure in self.objective.weights)
+        if Feature.SETUPS in found and not self.setups_pause:
+            found.add(Feature.UNBROKEN_SETUPS)
+        if Feature.FIXED_STARTS in found and self.pins_may_slip:
+            found.add(Feature.SOFT_FIXED_STARTS)
+        if self.earliest_makespan:
+            found.add(Feature.WORK_IN_PROGRESS)
+        if self.stability:
+            found.add(Feature.CHANGE_PRICE)
+        return found
+
+    @property
+    def plan_features(self) -> Features:
+        """The features that a plan on paper must respect."""
+        return self.features - FLOOR_ONLY
 
     @cached_property
     def operations(self) -> tuple[Operation, ...]:
