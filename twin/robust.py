@@ -14,13 +14,14 @@ import numpy as np
 
 from optimizer.budget import Budget
 from optimizer.checker import check
-from optimizer.compiled.jit import Ints, working_clock
+from optimizer.compiled.jit import working_clock
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution
 from optimizer.errors import InputError
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.model.names import suggest
 from optimizer.plan import Plan
 from optimizer.search.auto import searcher_holding
-from optimizer.search.operations.state import Solution
 from optimizer.search.searcher import Searcher
 from optimizer.search.strategies import choice as strategy
 from optimizer.search.translation import to_plan

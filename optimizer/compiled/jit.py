@@ -24,7 +24,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Records = NDArray[Any]
 """An array with named fields. Compiled code reads them as attributes."""
 Record = Any
-Ints = NDArray[np.int64]
 
 # Compiled code allocates nothing, so reference counting is off: its atomic updates on arrays
 # that both threads share would cost more than the work itself.

@@ -6,9 +6,12 @@ from functools import partial
 import numpy as np
 
 from optimizer.budget import Budget, Pace
-from optimizer.compiled.flat_problem import FlatProblem, flatten, flatten_machines
+from optimizer.compiled.flat_problem import FlatProblem
+from optimizer.compiled.flattening import flatten, flatten_machines
+from optimizer.compiled.solution import to_solution
 from optimizer.methods import Outcome, Request
 from optimizer.model.clock import FOREVER
+from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 from optimizer.search.bounds import lower_bound
@@ -16,7 +19,9 @@ from optimizer.search.searcher import Searcher
 from optimizer.search.strategies import choice as strategy
 from optimizer.search.strategies.construction import construct
 from optimizer.search.team import Team
-from optimizer.search.translation import timed, to_plan, to_solution
+from optimizer.search.translation import timed, to_plan
+
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES
 
 _MARGIN = 3
 

@@ -6,7 +6,8 @@ from itertools import islice
 import numpy as np
 
 from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE, FlatProblem, option_counts
-from optimizer.compiled.jit import Ints, Records, inline, kernel, records
+from optimizer.compiled.jit import Records, inline, kernel, records
+from optimizer.compiled.records import Ints
 from optimizer.compiled.timing import earliest, setup_before, setup_time
 from optimizer.model.clock import FOREVER
 

@@ -13,16 +13,16 @@ from typing import TypeVar
 import numpy as np
 
 from optimizer.budget import Budget
+from optimizer.compiled.solution import Solution, to_solution
 from optimizer.methods import Request
 from optimizer.model.measures import OrderTimes, measure_orders
 from optimizer.model.objective import Objective
 from optimizer.plan import Plan
 from optimizer.search import auto
-from optimizer.search.operations.state import Solution
 from optimizer.search.searcher import Score, Searcher
 from optimizer.search.strategies import choice as strategy
 from optimizer.search.team import Team
-from optimizer.search.translation import timed, to_plan, to_solution
+from optimizer.search.translation import timed, to_plan
 
 Point = tuple[float, float]
 Value = TypeVar("Value")

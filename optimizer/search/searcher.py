@@ -9,10 +9,11 @@ import numpy as np
 
 from optimizer.budget import Pace
 from optimizer.compiled.flat_problem import FlatProblem
-from optimizer.compiled.jit import Ints
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution, blank_solution
 from optimizer.search.operations.annealing import MOVES, anneal_operations, blank_run
 from optimizer.search.operations.idle_time import optimal_targets
-from optimizer.search.operations.state import Solution, blank_solution, blank_state
+from optimizer.search.operations.state import blank_state
 from optimizer.search.operations.tabu import blank_memory, tabu_search
 from optimizer.search.order_list.annealing import (
     DecodingGroups,

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
-from optimizer.search.operations.state import Solution
+from optimizer.compiled.solution import Solution
 from optimizer.search.searcher import Score, Searcher
 
 _WATCH_SECONDS = 0.1

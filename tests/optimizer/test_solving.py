@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 
 from optimizer.budget import Budget
-from optimizer.compiled.flat_problem import flatten
+from optimizer.compiled.flattening import flatten
 from optimizer.search.auto import searcher_holding
 from optimizer.search.strategies.choice import cooling
 from optimizer.search.translation import to_plan
@@ -209,7 +209,7 @@ def test_setup_memory_grows_with_families_and_not_with_orders():
             builder.add_step(number, 1, "M", 1, family=f"F{number % 20}")
             builder.add_order(number, number)
         flat = flatten(builder.build(), 0)
-        return flat.setups.nbytes + flat.kinds.nbytes
+        return flat.setups.nbytes + flat.setup_classes.nbytes
 
     assert setup_bytes(3000) == setup_bytes(20)
 

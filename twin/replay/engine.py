@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from optimizer.compiled.flat_problem import flatten, tabulate_windows
-from optimizer.compiled.jit import Ints, Records, records
+from optimizer.compiled.flattening import flatten, tabulate_windows
+from optimizer.compiled.jit import Records, records
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution, to_solution
 from optimizer.model.working_time import NEVER
 from optimizer.plan import Plan
-from optimizer.search.operations.state import Solution
-from optimizer.search.translation import to_solution
 from twin.model.simulation_model import SimulationModel
 from twin.plant import Plant
 from twin.policies.policy import Policy

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.compiled.flat_problem import NEEDS_ORDER, FlatProblem
-from optimizer.compiled.jit import Ints, inline, kernel, routine
+from optimizer.compiled.jit import inline, kernel, routine
+from optimizer.compiled.records import Ints
 from optimizer.compiled.timing import setup_before, setup_time
 from optimizer.model.working_time import NEVER
 from twin.model.randomness import LAG, PLANNED, PROCESSING, SETUP, factor, scale, stream_of

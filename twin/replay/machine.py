@@ -6,8 +6,9 @@ keeps its own clock and meets its outages only when it has work to do.
 
 from typing import Final, NamedTuple
 
-from optimizer.compiled.jit import Ints, Record, Records, inline, routine
-from optimizer.compiled.timing import instant_at, worked_by
+from optimizer.compiled.jit import Record, Records, inline, routine
+from optimizer.compiled.open_hours import instant_at, worked_by
+from optimizer.compiled.records import Ints
 from optimizer.model.working_time import NEVER
 from twin.floor.events import MOST_PAUSES
 from twin.model.randomness import FAILURE, REPAIR, Table, factor, scale

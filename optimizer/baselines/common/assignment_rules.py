@@ -10,10 +10,10 @@ import numpy as np
 from optimizer.baselines.common.placing import needs, trial
 from optimizer.baselines.common.workspace import Bench
 from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE
-from optimizer.compiled.jit import Ints, inline, routine
-from optimizer.compiled.lookups import options_of
+from optimizer.compiled.jit import inline, routine
+from optimizer.compiled.lookups import option_on, options_of
+from optimizer.compiled.records import Ints
 from optimizer.compiled.timing import setup_before, setup_time
-from optimizer.search.operations.moves import option_on
 
 NAMES = ("fam", "est", "ect", "epns", "ecns", "fm", "njsm", "sct", "ab")
 FAM, EST, ECT, EPNS, ECNS, FM, NJSM, SCT, AB = range(1, 10)

@@ -19,7 +19,8 @@ from optimizer.baselines.common.workspace import (
     Population,
     running,
 )
-from optimizer.compiled.jit import Ints, inline, kernel, routine
+from optimizer.compiled.jit import inline, kernel, routine
+from optimizer.compiled.records import Ints
 
 
 @inline

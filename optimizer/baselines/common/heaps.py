@@ -6,7 +6,8 @@ Kernels allocate nothing, which rules out Numba's own heap and sort.
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.compiled.jit import Ints, inline, routine
+from optimizer.compiled.jit import inline, routine
+from optimizer.compiled.records import Ints
 
 Keys = NDArray[np.float64]
 

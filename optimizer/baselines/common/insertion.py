@@ -7,8 +7,9 @@ import numpy as np
 from optimizer.baselines.common.decoding import evaluate, evaluate_part
 from optimizer.baselines.common.permutations import shift, swap
 from optimizer.baselines.common.workspace import CHILD, Bench, Population, copy_individual, running
-from optimizer.compiled.jit import Ints, inline, kernel, routine
+from optimizer.compiled.jit import inline, kernel, routine
 from optimizer.compiled.random_numbers import below, uniform
+from optimizer.compiled.records import Ints
 
 
 @routine

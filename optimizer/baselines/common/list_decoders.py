@@ -4,8 +4,9 @@ from optimizer.baselines.common.heaps import pop, push
 from optimizer.baselines.common.placing import append, needs, trial
 from optimizer.baselines.common.workspace import Bench, Population
 from optimizer.compiled.flat_problem import NONE
-from optimizer.compiled.jit import Ints, inline, routine
+from optimizer.compiled.jit import inline, routine
 from optimizer.compiled.lookups import options_of, predecessor_links, successor_links
+from optimizer.compiled.records import Ints
 from optimizer.compiled.timing import earliest, setup_before
 
 

@@ -4,7 +4,8 @@
 """
 
 from optimizer.compiled.flat_problem import NONE
-from optimizer.compiled.jit import Ints, inline, kernel
+from optimizer.compiled.jit import inline, kernel
+from optimizer.compiled.records import Ints
 
 
 @kernel

@@ -14,12 +14,13 @@ from optimizer.baselines.common.insertion import build_by_insertion
 from optimizer.baselines.common.workspace import TASK_LISTS, Population, new_bench, new_population
 from optimizer.checker import check
 from optimizer.compiled.flat_problem import option_counts
-from optimizer.compiled.jit import Ints, Records, records
+from optimizer.compiled.jit import Records, records
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution
 from optimizer.methods import Outcome, Request
 from optimizer.plan import Plan
 from optimizer.search.auto import searcher_holding
 from optimizer.search.bounds import lower_bound
-from optimizer.search.operations.state import Solution
 from optimizer.search.order_list.annealing import decoding_groups
 from optimizer.search.translation import to_plan
 

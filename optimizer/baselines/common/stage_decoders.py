@@ -11,8 +11,9 @@ from optimizer.baselines.common.workspace import (
     Population,
 )
 from optimizer.compiled.flat_problem import NONE
-from optimizer.compiled.jit import Ints, inline, routine
+from optimizer.compiled.jit import inline, routine
 from optimizer.compiled.lookups import operations_of, options_of
+from optimizer.compiled.records import Ints
 
 
 @routine

@@ -11,10 +11,12 @@ from optimizer.baselines.common.workspace import (
     running,
 )
 from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE
-from optimizer.compiled.jit import Ints, inline, kernel, routine
+from optimizer.compiled.jit import inline, kernel, routine
 from optimizer.compiled.lookups import options_of, predecessor_links, successor_links
 from optimizer.compiled.random_numbers import below
-from optimizer.search.operations.state import Solution, link_solution, relocate, undo_edits
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution
+from optimizer.search.operations.state import link_solution, relocate, undo_edits
 from optimizer.search.operations.topological_order import (
     keep_sequence,
     repair_topological_order,

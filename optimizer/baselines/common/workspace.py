@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.compiled.flat_problem import NONE, FlatProblem
-from optimizer.compiled.jit import Ints, Records, inline, records, routine
+from optimizer.compiled.jit import Records, inline, records, routine
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution, blank_solution
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
-from optimizer.search.operations.state import SearchState, Solution, blank_solution, blank_state
+from optimizer.search.operations.state import SearchState, blank_state
 from optimizer.search.order_list.annealing import DecodingGroups
 
 # Decoders. The first places whole orders in turn; the next five go stage by stage.

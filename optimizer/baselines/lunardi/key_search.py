@@ -18,9 +18,10 @@ from optimizer.baselines.common.workspace import (
     size_of,
 )
 from optimizer.compiled.flat_problem import NONE
-from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, routine
+from optimizer.compiled.jit import Record, Records, inline, kernel, routine
 from optimizer.compiled.lookups import options_of, successor_links
 from optimizer.compiled.random_numbers import below, uniform
+from optimizer.compiled.records import Ints
 
 _TABU = 1e15
 _BELOW_ONE = 1 - 1e-12

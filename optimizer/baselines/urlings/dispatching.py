@@ -7,10 +7,10 @@ from optimizer.baselines.common.assignment_rules import assign, visit
 from optimizer.baselines.common.placing import append, clear, measure
 from optimizer.baselines.common.workspace import Bench
 from optimizer.compiled.flat_problem import NONE
-from optimizer.compiled.jit import Ints, inline, kernel
-from optimizer.compiled.lookups import options_of, predecessor_links
+from optimizer.compiled.jit import inline, kernel
+from optimizer.compiled.lookups import option_on, options_of, predecessor_links
+from optimizer.compiled.records import Ints
 from optimizer.compiled.timing import setup_before, setup_time
-from optimizer.search.operations.moves import option_on
 
 
 @kernel

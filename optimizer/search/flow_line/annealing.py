@@ -11,9 +11,10 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from optimizer.compiled.flat_problem import NONE, FlatProblem, option_counts
-from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.jit import Record, Records, inline, kernel, records, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
-from optimizer.search.operations.state import Solution, blank_solution
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution, blank_solution
 from optimizer.search.order_list.annealing import DecodingGroups, perturb
 
 _BITS: Final = 20

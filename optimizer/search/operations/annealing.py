@@ -1,8 +1,10 @@
 """Simulated annealing on operations: the search that can reach every plan."""
 
 from optimizer.compiled.flat_problem import NONE, FlatProblem
-from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.jit import Record, Records, inline, kernel, records, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution
 from optimizer.compiled.timing import earliest, setup_start
 from optimizer.search.operations import moves
 from optimizer.search.operations.costs import evaluate_state, update_outcomes
@@ -14,13 +16,7 @@ from optimizer.search.operations.propagation import (
     retime_early,
     retime_late,
 )
-from optimizer.search.operations.state import (
-    SearchState,
-    Solution,
-    link_solution,
-    store_solution,
-    undo_edits,
-)
+from optimizer.search.operations.state import SearchState, link_solution, store_solution, undo_edits
 from optimizer.search.operations.topological_order import (
     keep_sequence,
     repair_topological_order,

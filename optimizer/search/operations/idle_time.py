@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE, FlatProblem
-from optimizer.compiled.jit import Ints, kernel
+from optimizer.compiled.jit import kernel
+from optimizer.compiled.records import Ints
 from optimizer.search.operations.state import SearchState
 
 _ZERO = 0

@@ -4,19 +4,11 @@ import math
 
 from optimizer.compiled.flat_problem import NONE, FlatProblem
 from optimizer.compiled.jit import Record, inline, routine
+from optimizer.compiled.lookups import option_on
 from optimizer.compiled.random_numbers import below, exponential, uniform
 from optimizer.compiled.timing import setup_before, setup_time
 from optimizer.search.operations.costs import mark_order_dirty
 from optimizer.search.operations.state import MOST_EDITS, SearchState, relocate
-
-
-@inline
-def option_on(flat: FlatProblem, operation: int, machine: int) -> int:
-    own = flat.operations[operation]
-    for option in range(own.first_option, own.end_option):
-        if flat.options[option].machine == machine:
-            return option
-    return NONE
 
 
 @inline

@@ -11,30 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.compiled.flat_problem import NONE, FlatProblem
-from optimizer.compiled.jit import Ints, Records, inline, records, routine
+from optimizer.compiled.jit import Records, inline, records, routine
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution
 from optimizer.compiled.timing import setup_before, setup_time
 
 MOST_EDITS: Final = 256
-
-
-class Solution(NamedTuple):
-    """All that defines a plan: the sequence, each operation's option and each order's target.
-
-    Where waiting pays, an order is held back so as to end at its target.
-    """
-
-    sequence: Ints
-    options: Ints
-    targets: Ints
-
-    def copy(self) -> "Solution":
-        return Solution(self.sequence.copy(), self.options.copy(), self.targets.copy())
-
-
-def blank_solution(flat: FlatProblem) -> Solution:
-    count = len(flat.operations)
-    sequence, options = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    return Solution(sequence, options, np.zeros(len(flat.orders), np.int64))
 
 
 class SearchState(NamedTuple):

@@ -10,14 +10,15 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE, FlatProblem
-from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.jit import Record, Records, inline, kernel, records, routine
 from optimizer.compiled.random_numbers import below, uniform
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution
 from optimizer.compiled.timing import earliest, latest, setup_before, setup_time
 from optimizer.model.clock import FOREVER
 from optimizer.search.operations.propagation import arrival_and_earliest_end
 from optimizer.search.operations.state import (
     SearchState,
-    Solution,
     link_solution,
     relocate,
     store_solution,

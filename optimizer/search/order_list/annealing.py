@@ -1,18 +1,19 @@
 """Plans made from a priority list of orders, and simulated annealing on that list."""
 
-from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
 
 from optimizer.compiled.flat_problem import NONE, FlatProblem
-from optimizer.compiled.jit import Ints, Record, Records, inline, kernel, records, routine
+from optimizer.compiled.jit import Record, Records, inline, kernel, records, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution
 from optimizer.compiled.timing import earliest, setup_before, setup_time
 from optimizer.model.clock import FOREVER
 from optimizer.model.problem import Problem
+from optimizer.model.stages import stage_ranks
 from optimizer.search.operations.costs import order_cost, order_strain
-from optimizer.search.operations.state import Solution
 
 
 class DecodingGroups(NamedTuple):
@@ -49,8 +50,10 @@ def decoding_groups(problem: Problem, by_stage: bool, as_named: bool = False) ->
     """With `as_named`, the waves are the plant's own stages, whatever orders wait or are pinned."""
     pinned = np.zeros(0, np.int64) if as_named else _pinned(problem)
     in_line = by_stage and (as_named or not any(order.after for order in problem.orders))
-    ranks = stage_ranks(problem, as_named) if in_line else None
-    groups = np.zeros(len(problem.operations), np.int64) if ranks is None else ranks
+    ranks = stage_ranks(problem.machines, problem.orders, as_named) if in_line else None
+    groups = np.zeros(len(problem.operations), np.int64)
+    if ranks is not None:
+        groups[:] = [rank for route in ranks for rank in route]
     orders = len(problem.orders)
     owners = np.repeat(np.arange(orders), [len(order.operations) for order in problem.orders])
     free = np.setdiff1d(np.arange(len(groups)), pinned)
@@ -71,27 +74,6 @@ def _pinned(problem: Problem) -> Ints:
     sequence = problem.in_sequence(number for _, number in sorted(fixed))
     last = max(map(sequence.index, (number for _, number in fixed)))
     return np.array(sequence[: last + 1], np.int64)
-
-
-def stage_ranks(problem: Problem, by_name: bool) -> Ints | None:
-    """Return each operation's place in the line, or None where work flows back to a stage."""
-    # Machines that share an operation form a stage, whatever the plant calls them.
-    names = [machine.stage for machine in problem.machines]
-    stage_of = [names.index(name) if by_name else index for index, name in enumerate(names)]
-    for machines in {tuple(option.machine for option in op.options) for op in problem.operations}:
-        joined = {stage_of[machine] for machine in machines}
-        if len(joined) > 1:
-            stage_of = [min(joined) if stage in joined else stage for stage in stage_of]
-    stages = [stage_of[operation.options[0].machine] for operation in problem.operations]
-    feeders: dict[int, set[int]] = {stage: set() for stage in stages}
-    for stage, operation in zip(stages, problem.operations, strict=True):
-        own = problem.operations_of[operation.order]
-        feeders[stage].update({stages[own[position]] for position in operation.after} - {stage})
-    try:
-        rank = {stage: i for i, stage in enumerate(TopologicalSorter(feeders).static_order())}
-    except CycleError:
-        return None
-    return np.array([rank[stage] for stage in stages], np.int64)
 
 
 @kernel

@@ -12,11 +12,11 @@ from functools import partial
 import numpy as np
 
 from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE, FlatProblem
+from optimizer.compiled.solution import Solution
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
 from optimizer.search.flow_line.annealing import Line, as_line
 from optimizer.search.operations import idle_time
-from optimizer.search.operations.state import Solution
 from optimizer.search.order_list.annealing import decoding_groups
 from optimizer.search.searcher import Cooling, Ramp, Score, Searcher, decoding_cost
 from optimizer.search.strategies.construction import Recipe

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.compiled.flat_problem import FlatProblem
-from optimizer.compiled.jit import Ints
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution
 from optimizer.model.problem import Problem
 from optimizer.search.operations.idle_time import expected_seconds
-from optimizer.search.operations.state import Solution
 from optimizer.search.order_list.annealing import DecodingGroups, decoding_groups
 from optimizer.search.searcher import Score, Searcher
 

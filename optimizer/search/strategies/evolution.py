@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.compiled.flat_problem import FlatProblem
-from optimizer.compiled.jit import Ints
-from optimizer.search.operations.state import Solution
+from optimizer.compiled.records import Ints
+from optimizer.compiled.solution import Solution
 from optimizer.search.searcher import Score, Searcher
 from optimizer.search.strategies.construction import Recipe
 from optimizer.search.team import Team

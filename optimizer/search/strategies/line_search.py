@@ -1,6 +1,6 @@
 """How a plain flow line is searched: a long anneal, then short ones from each end in turn."""
 
-from optimizer.compiled.jit import Ints
+from optimizer.compiled.records import Ints
 from optimizer.search.flow_line import annealing as line_annealing
 from optimizer.search.flow_line.annealing import Line, anneal_line, blank_line_run, mirror_ends
 from optimizer.search.searcher import Ramp, Searcher
