@@ -11,10 +11,13 @@ from typing import NamedTuple
 
 from optimizer.model.calendar import Calendar
 from optimizer.model.entities import Operation, Option
+from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, require_support
 from optimizer.model.measures import measure_plan
 from optimizer.model.problem import Problem
 from optimizer.model.setups import Setup
 from optimizer.plan import Plan
+
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES
 
 TOLERANCE = 1e-4
 """In ticks. Plans read from files carry rounded decimals."""
@@ -51,6 +54,7 @@ class Verdict:
 def check(problem: Problem, plan: Plan) -> Verdict:
     """Test a plan against every rule. Orders that become known later may be left out of it."""
     problem = problem.known_at_start(also=(row.order for row in plan))
+    require_support("the checker", problem.plan_features, SUPPORTS)
     return Verdict(tuple(_Inspection(problem, plan).violations()), measure_plan(problem, plan))
 
 

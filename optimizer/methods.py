@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from optimizer.budget import Budget
 from optimizer.errors import InputError
+from optimizer.model.features import TIME_MEASURES, Features, require_support
 from optimizer.model.names import suggest
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
@@ -57,11 +58,32 @@ class Method(NamedTuple):
             return "optimizer.baselines.urlings.fronts"
         return f"optimizer.baselines.{self.paper}.methods"
 
+    @property
+    def supports(self) -> Features:
+        """The features that the method's module declares."""
+        module = importlib.import_module(self.recipe_module if self.paper else self.module)
+        declared: Features = module.SUPPORTS
+        return declared
+
+    def require_support(self, problem: Problem) -> None:
+        """Raise InputError if the problem has a feature that the method does not support."""
+        advice = _advice(self.supports, problem.plan_features)
+        require_support(f"method: {self.name}", problem.plan_features, self.supports, advice)
+
     def run(self, request: Request) -> Outcome:
         if request.parameters and not self.paper:
             raise InputError(f"parameter: {self.name} takes none.")
+        self.require_support(request.problem)
         outcome: Outcome = importlib.import_module(self.module).run(request)
         return outcome
+
+
+def _advice(supported: Features, features: Features) -> str:
+    """Return what to try in place of a method that supports only these features."""
+    missing = features - supported
+    if not missing or not features <= METHODS["auto"].supports:
+        return ""
+    return "Use auto, or the objective makespan." if missing <= TIME_MEASURES else "Use auto."
 
 
 def _published(

@@ -96,6 +96,7 @@ def solve_pareto(
     both = replace(known, objective=Objective(**dict.fromkeys(axes, 1.0)))
     budget = budget_for(both, time_limit, iterations, threads)
 
+    chosen.require_support(both)
     report = reporter(progress, budget)
     request = Request(
         both, budget, threads, seed % 2**64, None, report, chosen.name, parameters or {}

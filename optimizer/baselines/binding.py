@@ -32,7 +32,7 @@ def prepare(request: Request, **bound: Any) -> tuple[Run, Callable[[Run], object
         name: _value(request.method, name, value, kinds)
         for name, value in request.parameters.items()
     }
-    return Run(request, module.CANNOT_HANDLE), partial(recipe, **method.preset, **values, **bound)
+    return Run(request), partial(recipe, **method.preset, **values, **bound)
 
 
 def run(request: Request) -> Outcome:

@@ -13,8 +13,11 @@ from optimizer.exact.cp_variables import OperationVariables
 from optimizer.exact.horizon import safe_horizon, windows_by_calendar
 from optimizer.exact.incumbent import Incumbent, find_incumbent, plan_row
 from optimizer.methods import Outcome, Request
+from optimizer.model.features import CLASSIC_SHOP
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
+
+SUPPORTS = CLASSIC_SHOP
 
 _MOST_LITERALS = 400_000
 _ITERATIONS_PER_WORK_UNIT = 100_000

@@ -9,42 +9,42 @@ from optimizer.exact.horizon import safe_horizon
 from optimizer.exact.incumbent import find_incumbent, plan_row
 from optimizer.exact.mip_model import Formulation
 from optimizer.methods import Outcome, Request
+from optimizer.model.features import CLASSIC_SHOP, INSTANT_WORK, Feature, require_support
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
+
+SUPPORTS = CLASSIC_SHOP - INSTANT_WORK - {Feature.SOFT_FIXED_STARTS}
 
 _MOST_ARCS = 100_000
 _INFEASIBLE = 2
 
 
-def _refuse_unfit(problem: Problem) -> None:
-    options = [option for operation in problem.operations for option in operation.options]
-    has_stops = not all(problem.machines[each.machine].calendar.always_open for each in options)
-    hands_over_at_once = any(not each.handover for each in options)
-    has_pins = any(each.fixed_start is not None for each in problem.operations)
-    arcs = sum(count**2 for count in Counter(option.machine for option in options).values())
-    obstacles = {
-        "operations of zero length": any(not option.time for option in options),
-        "successors that start with their feeder, where machines have stops": has_stops
-        and hands_over_at_once,
-        "fixed starts in a replan": problem.pins_may_slip and has_pins,
-        f"a plant this large ({arcs:,} choices; the limit is {_MOST_ARCS:,})": arcs > _MOST_ARCS,
-    }
-    if found := [name for name, present in obstacles.items() if present]:
-        raise InputError(f"method: mip cannot handle {'; '.join(found)}. Use auto or cp-sat.")
+def _require_modest(problem: Problem) -> None:
+    """Refuse a model that would not fit. It has a variable for each pair on a machine."""
+    users = Counter(
+        option.machine for operation in problem.operations for option in operation.options
+    )
+    arcs = sum(count**2 for count in users.values())
+    if arcs > _MOST_ARCS:
+        raise InputError(
+            f"method: mip cannot handle a plant this large ({arcs:,} choices; "
+            f"the limit is {_MOST_ARCS:,}). Use auto or cp-sat."
+        )
 
 
 def lp_file(problem: Problem) -> str:
     """Return the model in the LP format, for any other solver."""
     if not problem.orders:
         raise InputError("there are no orders, so there is no model to write.")
-    _refuse_unfit(problem)
+    require_support("method: mip", problem.plan_features, SUPPORTS)
+    _require_modest(problem)
     return Formulation(problem, safe_horizon(problem, None, 0)).model.as_lp()
 
 
 def run(request: Request) -> Outcome:
     """With iterations, each is one node of the search tree."""
     problem, budget = request.problem, request.budget
-    _refuse_unfit(problem)
+    _require_modest(problem)
     incumbent = find_incumbent(request)
     formulation = Formulation(problem, incumbent.horizon)
     limit = {"time_limit": budget.seconds_left}

@@ -1,7 +1,7 @@
 """Runs a recipe on one thread, while the calling thread keeps the time and takes Ctrl-C."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from graphlib import TopologicalSorter
 from typing import Any
@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from optimizer.baselines.common.decoding import evaluate_part
-from optimizer.baselines.common.features import Feature, refuse
 from optimizer.baselines.common.insertion import build_by_insertion
 from optimizer.baselines.common.workspace import TASK_LISTS, Population, new_bench, new_population
 from optimizer.checker import check
@@ -30,8 +29,7 @@ _TICK_SECONDS, _REPORT_TICKS = 0.005, 20
 class Run:
     """What a recipe works with. Until `go_until` is called there is no limit on its work."""
 
-    def __init__(self, request: Request, features: Iterable[Feature]) -> None:
-        refuse(request.method, request.problem, features)
+    def __init__(self, request: Request) -> None:
         self.request, self.problem = request, request.problem
         # Appending at random makes long plans, so the calendars are unrolled for the slowest
         # order of work.

@@ -4,13 +4,14 @@ from typing import Literal
 
 import numpy as np
 
-from optimizer.baselines.common import features
 from optimizer.baselines.common.insertion import iterate
 from optimizer.baselines.common.running import Run, mean_times, settings_record
 from optimizer.baselines.common.workspace import FIFO, FIRST_COMPLETION, MDDR, Population
 from optimizer.baselines.gravdal.genetic import adaptive_ga
+from optimizer.model.features import BASIC_RULES, INSTANT_WORK, Feature
 
-CANNOT_HANDLE = (*features.LINE, features.waiting_orders, features.objective_beyond(["makespan"]))
+SUPPORTS = BASIC_RULES | INSTANT_WORK | {Feature.SKIPPED_STAGES, Feature.MAKESPAN}
+
 Decoder = Literal["fifo", "first-completion"]
 _DECODERS = {"fifo": FIFO, "first-completion": FIRST_COMPLETION}
 

@@ -6,21 +6,17 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from optimizer.baselines.common import features
 from optimizer.baselines.common.insertion import improve_late_orders
 from optimizer.baselines.common.mutations import SHIFT, SWAP
 from optimizer.baselines.common.running import Run, settings_record
 from optimizer.baselines.common.workspace import CHILD, FIFO_OR_PERMUTATION, Population
 from optimizer.baselines.jungwattanakit.genetic import pooled_ga
-from optimizer.compiled.jit import Ints
+from optimizer.compiled.records import Ints
+from optimizer.model.features import BASIC_RULES, INSTANT_WORK, Feature
 from optimizer.model.measures import Floats
 
-CANNOT_HANDLE = (
-    *features.LINE,
-    features.waiting_orders,
-    features.skipped_stages,
-    features.objective_beyond(["makespan", "tardy_orders"]),
-)
+SUPPORTS = BASIC_RULES | INSTANT_WORK | {Feature.MAKESPAN, Feature.TARDY_ORDERS}
+
 Heuristic = Literal[
     "spt", "lpt", "erd", "edd", "mst", "sp", "hse", "pal", "cds", "gup", "dan", "neh"
 ]

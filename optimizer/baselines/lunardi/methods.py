@@ -4,14 +4,21 @@ import math
 
 import numpy as np
 
-from optimizer.baselines.common import features
 from optimizer.baselines.common.running import Run
 from optimizer.baselines.common.workspace import OPERATION_KEYS, Population
 from optimizer.baselines.lunardi import key_search
 from optimizer.compiled.flat_problem import option_counts
-from optimizer.compiled.jit import Ints, Records, records
+from optimizer.compiled.jit import Records, records
+from optimizer.compiled.records import Ints
+from optimizer.model.features import ANY_ROUTING, BASIC_RULES, INSTANT_WORK, Feature
 
-CANNOT_HANDLE = (features.fed_fixed_starts, features.objective_beyond(["makespan"]))
+SUPPORTS = (
+    BASIC_RULES
+    | INSTANT_WORK
+    | ANY_ROUTING
+    | {Feature.FIXED_STARTS, Feature.SOFT_FIXED_STARTS, Feature.MAKESPAN}
+)
+
 _LARGEST_MEDIUM = 110
 
 

@@ -5,7 +5,6 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.baselines.common import features
 from optimizer.baselines.common.decoding import evaluate_part
 from optimizer.baselines.common.permutations import order_crossover, shift
 from optimizer.baselines.common.running import Run, mean_times
@@ -18,13 +17,16 @@ from optimizer.baselines.common.workspace import (
     running,
     size_of,
 )
-from optimizer.compiled.jit import Ints, inline, kernel
+from optimizer.compiled.jit import inline, kernel
 from optimizer.compiled.random_numbers import below, uniform
+from optimizer.compiled.records import Ints
+from optimizer.model.features import BASIC_RULES, INSTANT_WORK, TIME_MEASURES, Feature
 from optimizer.model.objective import MEASURES
 from optimizer.plan import Plan
 from optimizer.search.front_search import Point, non_dominated
 
-CANNOT_HANDLE = (*features.LINE, features.waiting_orders)
+SUPPORTS = BASIC_RULES | INSTANT_WORK | TIME_MEASURES | {Feature.SKIPPED_STAGES}
+
 Points = NDArray[np.float64]
 
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from optimizer.baselines.common import assignment_rules, features
+from optimizer.baselines.common import assignment_rules
 from optimizer.baselines.common.assignment_rules import EPNS
 from optimizer.baselines.common.insertion import iterate
 from optimizer.baselines.common.running import Run, mean_times, settings_record
@@ -14,9 +14,16 @@ from optimizer.baselines.common.workspace import BY_ORDER, Population
 from optimizer.baselines.urlings import genetic as urlings_genetic
 from optimizer.baselines.urlings.dispatching import dispatch
 from optimizer.baselines.urlings.genetic import RULES
-from optimizer.compiled.jit import Ints, Records
+from optimizer.compiled.jit import Records
+from optimizer.compiled.records import Ints
+from optimizer.model.features import BASIC_RULES, INSTANT_WORK, Feature
 
-CANNOT_HANDLE = (*features.LINE, features.objective_beyond(["makespan"]))
+SUPPORTS = (
+    BASIC_RULES
+    | INSTANT_WORK
+    | {Feature.SKIPPED_STAGES, Feature.ORDER_PRECEDENCE, Feature.MAKESPAN}
+)
+
 Rule = Literal["all", "fam", "est", "ect", "epns", "ecns", "fm", "njsm", "sct", "ab"]
 Selection = Literal["random", "tournament", "roulette"]
 

@@ -6,24 +6,20 @@ from typing import Literal
 
 import numpy as np
 
-from optimizer.baselines.common import features
 from optimizer.baselines.common.running import Run, settings_record
 from optimizer.baselines.common.workspace import CHILD, TASK_KEYS, TASK_PERMUTATION
 from optimizer.baselines.witsen.genetic import one_child_ga
 from optimizer.budget import Budget
 from optimizer.checker import check
 from optimizer.compiled.flat_problem import option_counts
+from optimizer.compiled.solution import Solution, blank_solution
+from optimizer.model.features import BASIC_RULES, INSTANT_WORK, TIME_MEASURES, Feature
 from optimizer.plan import Plan
 from optimizer.search.operations import idle_time
-from optimizer.search.operations.state import Solution, blank_solution
 from optimizer.search.translation import to_plan
 
-CANNOT_HANDLE = (
-    features.returning_work,
-    features.fixed_starts,
-    features.waiting_orders,
-    features.skipped_stages,
-)
+SUPPORTS = BASIC_RULES | INSTANT_WORK | TIME_MEASURES | {Feature.BRANCHING_ORDERS}
+
 Encoding = Literal["keys", "permutation"]
 
 
