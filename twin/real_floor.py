@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
+from optimizer.model.features import Feature
 from optimizer.model.problem import Problem
 from optimizer.model.state import (
     ShopState,
@@ -27,6 +28,8 @@ from twin.simulation import simulate
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_FORESEEABLE = (Feature.VARIABILITY, Feature.FAILURES, Feature.CREWS, Feature.BUFFERS)
 
 
 class Move(NamedTuple):
@@ -184,7 +187,7 @@ def _forecasts(
     plant: Plant, state: ShopState, unchanged: Plan, revised: Plan, seed: int
 ) -> list[Forecast]:
     """Chances come from the twin, which must not know of events that the planner cannot."""
-    foreseeable = replace(known_by(plant, state), events=(), arrivals=())
+    foreseeable = known_by(plant, state).on_paper(keeping=_FORESEEABLE)
     policy = "timetable" if plant.objective.rewards_waiting else "follow"
     chances = []
     for plan in (unchanged, revised):

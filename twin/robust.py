@@ -7,7 +7,7 @@ at a time, each candidate replayed on the same disruptions as the plan that it w
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from optimizer.compiled.jit import working_clock
 from optimizer.compiled.records import Ints
 from optimizer.compiled.solution import Solution
 from optimizer.errors import InputError
+from optimizer.model.features import Feature
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.model.names import suggest
 from optimizer.plan import Plan
@@ -37,6 +38,7 @@ CRITERIA: dict[str, Callable[[Floats], float]] = {
     "p90": lambda values: float(np.quantile(values, 0.9)),
     "cvar": tail_mean,
 }
+_SEEN = (Feature.VARIABILITY, Feature.FAILURES)
 _ORDINARY_SHARE, _CAUTIOUS_SHARE = 0.25, 0.5
 _CAUTIONS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
 _TRAINING, _FIRST_LOOK = 96, 16
@@ -108,7 +110,7 @@ def solve_robust(
         warm_start=warm_start,
         progress=lambda now: show(now._replace(share=now.share * _ORDINARY_SHARE)),
     )
-    plant = replace(whole.known_at_start(), events=(), arrivals=(), crews={}, buffers={})
+    plant = whole.known_at_start().on_paper(keeping=_SEEN)
     count = max(200, min(2000, _JUDGED_OPERATIONS // max(1, len(plant.operations))))
 
     def test(plan: Plan) -> Floats:

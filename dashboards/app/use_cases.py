@@ -167,14 +167,7 @@ def stress(revision: Revision, form: Form, job: BackgroundTask) -> Simulation:
 @lru_cache(maxsize=4)
 def undisturbed(revision: Revision) -> Simulation:
     """Return the plan's own run, which explains each order's time when nothing goes wrong."""
-    calm = replace(
-        revision.plant.known_at_start(row.order for row in plan_of(revision)),
-        behaviours={},
-        events=(),
-        arrivals=(),
-        crews={},
-        buffers={},
-    )
+    calm = revision.plant.known_at_start(row.order for row in plan_of(revision)).on_paper()
     return simulate(calm, revision.plan, policy="timetable", engine="simpy", state=revision.state)
 
 
