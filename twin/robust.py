@@ -23,8 +23,8 @@ from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.model.names import suggest
 from optimizer.plan import Plan
 from optimizer.search.auto import searcher_holding
+from optimizer.search.cooling import cooling
 from optimizer.search.searcher import Searcher
-from optimizer.search.strategies import choice as strategy
 from optimizer.search.translation import to_plan
 from optimizer.solving import DEFAULT_SECONDS, Progress, Result, solve
 from twin.analysis.statistics import Interval, bootstrap_interval, tail_mean
@@ -227,7 +227,7 @@ class _Scout:
             searcher = self._cautious(caution)
             searcher.adopt(self.best)
             _, found = searcher.anneal(
-                strategy.cooling(searcher.flat), _CAUTIOUS_SHARE * index / len(cautions)
+                cooling(searcher.flat), _CAUTIOUS_SHARE * index / len(cautions)
             )
             proposer = searcher if self._consider(found) else proposer
         current = self.best.copy()
@@ -249,9 +249,9 @@ class _Scout:
         """Climb on one fresh sample, too briefly to learn it by heart."""
         judge, first = self._judge, _TRAINING_FROM + int(self.searcher.random.integers(1 << 40))
         numbers = np.arange(first, first + _TRAINING)
-        outcomes, cooling = judge.outcomes(current, numbers), strategy.cooling(proposer.flat)
+        outcomes, usual = judge.outcomes(current, numbers), cooling(proposer.flat)
         for _ in range(candidates):
-            candidate = proposer.neighbour(current, cooling)
+            candidate = proposer.neighbour(current, usual)
             glimpse = judge.outcomes(candidate, numbers[:_FIRST_LOOK])
             if (glimpse - outcomes[:_FIRST_LOOK]).sum() < 0:
                 full = np.concatenate((glimpse, judge.outcomes(candidate, numbers[_FIRST_LOOK:])))

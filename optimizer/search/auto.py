@@ -15,8 +15,9 @@ from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 from optimizer.search.bounds import lower_bound
+from optimizer.search.cooling import typical_time
 from optimizer.search.searcher import Searcher
-from optimizer.search.strategies import choice as strategy
+from optimizer.search.strategies.choice import choose
 from optimizer.search.strategies.construction import construct
 from optimizer.search.team import Team
 from optimizer.search.translation import timed, to_plan
@@ -41,7 +42,7 @@ def run(request: Request) -> Outcome:
     def watch() -> None:
         request.report(first.pace.spent, team.leader.score.objective)
 
-    search = strategy.choose(problem, first, recipe, warm=request.warm_start is not None)
+    search = choose(problem, first, recipe, warm=request.warm_start is not None)
     interrupted = team.run(partial(search, team), watch)
     return Outcome(to_plan(problem, team.leader, team.leader.best), bound, interrupted)
 
@@ -64,7 +65,7 @@ def searcher_holding(
 
 
 def new_searcher(flat: FlatProblem, budget: Budget, seed: int) -> Searcher:
-    return Searcher(flat, Pace(budget), seed, strategy.typical_time(flat))
+    return Searcher(flat, Pace(budget), seed, typical_time(flat))
 
 
 def _with_longer_calendars(

@@ -19,8 +19,8 @@ from optimizer.model.measures import OrderTimes, measure_orders
 from optimizer.model.objective import Objective
 from optimizer.plan import Plan
 from optimizer.search import auto
+from optimizer.search.cooling import cooling, leg_of_cooling, starting_point
 from optimizer.search.searcher import Score, Searcher
-from optimizer.search.strategies import choice as strategy
 from optimizer.search.team import Team
 from optimizer.search.translation import timed, to_plan
 
@@ -156,13 +156,13 @@ class _Scout:
             settings[name] *= weight
         searcher = judge.helper_for(judge.flat._replace(settings=settings))
         searcher.adopt(start)
-        cooling = strategy.cooling(searcher.flat)
-        coolest = strategy.starting_point(searcher.flat, judge.pace.moves / _GAPS)
+        usual = cooling(searcher.flat)
+        coolest = starting_point(searcher.flat, judge.pace.moves / _GAPS)
         first = coolest + judge.random.uniform(-0.2, 0.05)
         for look in range(_LOOKS):
             until = (attempt + (look + 1) / _LOOKS) / _GAPS
-            stretch = strategy.leg_of_cooling(first, look, _LOOKS)
-            score, found = searcher.anneal(cooling, until, stretch, pieces=2)
+            stretch = leg_of_cooling(first, look, _LOOKS)
+            score, found = searcher.anneal(usual, until, stretch, pieces=2)
             if score < Score():
                 self.note(found)
                 self.note(searcher.current)

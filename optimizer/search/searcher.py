@@ -15,12 +15,8 @@ from optimizer.search.operations.annealing import MOVES, anneal_operations, blan
 from optimizer.search.operations.idle_time import optimal_targets
 from optimizer.search.operations.state import blank_state
 from optimizer.search.operations.tabu import blank_memory, tabu_search
-from optimizer.search.order_list.annealing import (
-    DecodingGroups,
-    anneal_orders,
-    blank_workspace,
-    look_ahead,
-)
+from optimizer.search.order_list.annealing import anneal_orders, blank_workspace, look_ahead
+from optimizer.search.order_list.groups import DecodingGroups
 
 _TABU_WORK_PRICE = 0.5
 """What a tick of extra processing counts, beside a tick on the critical path."""

@@ -8,7 +8,7 @@ import pytest
 from optimizer.budget import Budget
 from optimizer.compiled.flattening import flatten
 from optimizer.search.auto import searcher_holding
-from optimizer.search.strategies.choice import cooling
+from optimizer.search.cooling import cooling
 from optimizer.search.translation import to_plan
 from scenarios.generators import generate
 from shoptwin import (

@@ -20,7 +20,7 @@ from optimizer.methods import Outcome, Request
 from optimizer.plan import Plan
 from optimizer.search.auto import searcher_holding
 from optimizer.search.bounds import lower_bound
-from optimizer.search.order_list.annealing import decoding_groups
+from optimizer.search.order_list.groups import decoding_groups
 from optimizer.search.translation import to_plan
 
 _TICK_SECONDS, _REPORT_TICKS = 0.005, 20

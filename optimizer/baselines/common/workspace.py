@@ -12,7 +12,7 @@ from optimizer.compiled.solution import Solution, blank_solution
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem
 from optimizer.search.operations.state import SearchState, blank_state
-from optimizer.search.order_list.annealing import DecodingGroups
+from optimizer.search.order_list.groups import DecodingGroups
 
 # Decoders. The first places whole orders in turn; the next five go stage by stage.
 BY_ORDER: Final = 0

@@ -15,7 +15,8 @@ from optimizer.compiled.jit import Record, Records, inline, kernel, records, rou
 from optimizer.compiled.random_numbers import below, exponential, uniform
 from optimizer.compiled.records import Ints
 from optimizer.compiled.solution import Solution, blank_solution
-from optimizer.search.order_list.annealing import DecodingGroups, perturb
+from optimizer.search.order_list.annealing import perturb
+from optimizer.search.order_list.groups import DecodingGroups
 
 _BITS: Final = 20
 _ORDER: Final = (1 << _BITS) - 1

@@ -11,23 +11,8 @@ from optimizer.compiled.records import Ints
 from optimizer.compiled.solution import Solution
 from optimizer.compiled.timing import earliest, setup_before, setup_time
 from optimizer.model.clock import FOREVER
-from optimizer.model.problem import Problem
-from optimizer.model.stages import stage_ranks
 from optimizer.search.operations.costs import order_cost, order_strain
-
-
-class DecodingGroups(NamedTuple):
-    """The operations in the groups that the decoder places one after another.
-
-    Where stages form a line, a wave is a stage, and takes the orders as they arrive. Otherwise
-    there is one wave, and each order is placed whole. Fixed starts and the work that leads to
-    them, `pinned`, come before all waves. Order `o` has `members[bounds[w, o]:bounds[w, o + 1]]`
-    in wave `w`.
-    """
-
-    pinned: Ints
-    members: Ints
-    bounds: Ints
+from optimizer.search.order_list.groups import DecodingGroups
 
 
 class Workspace(NamedTuple):
@@ -44,36 +29,6 @@ def blank_workspace(flat: FlatProblem) -> Workspace:
         records(len(flat.operations), end="i8", ready="i8"),
         *(np.zeros(len(flat.orders), np.int64) for _ in range(3)),
     )
-
-
-def decoding_groups(problem: Problem, by_stage: bool, as_named: bool = False) -> DecodingGroups:
-    """With `as_named`, the waves are the plant's own stages, whatever orders wait or are pinned."""
-    pinned = np.zeros(0, np.int64) if as_named else _pinned(problem)
-    in_line = by_stage and (as_named or not any(order.after for order in problem.orders))
-    ranks = stage_ranks(problem.machines, problem.orders, as_named) if in_line else None
-    groups = np.zeros(len(problem.operations), np.int64)
-    if ranks is not None:
-        groups[:] = [rank for route in ranks for rank in route]
-    orders = len(problem.orders)
-    owners = np.repeat(np.arange(orders), [len(order.operations) for order in problem.orders])
-    free = np.setdiff1d(np.arange(len(groups)), pinned)
-    keys = groups[free] * orders + owners[free]
-    by_key = np.argsort(keys, kind="stable")
-    edges = np.arange(groups.max() + 1)[:, None] * orders + np.arange(orders + 1)
-    return DecodingGroups(
-        pinned, free[by_key], np.searchsorted(keys[by_key], edges).astype(np.int64)
-    )
-
-
-def _pinned(problem: Problem) -> Ints:
-    fixed = [
-        (op.fixed_start, i) for i, op in enumerate(problem.operations) if op.fixed_start is not None
-    ]
-    if not fixed:
-        return np.zeros(0, np.int64)
-    sequence = problem.in_sequence(number for _, number in sorted(fixed))
-    last = max(map(sequence.index, (number for _, number in fixed)))
-    return np.array(sequence[: last + 1], np.int64)
 
 
 @kernel

@@ -12,7 +12,7 @@ from optimizer.compiled.records import Ints
 from optimizer.compiled.solution import Solution
 from optimizer.model.problem import Problem
 from optimizer.search.operations.idle_time import expected_seconds
-from optimizer.search.order_list.annealing import DecodingGroups, decoding_groups
+from optimizer.search.order_list.groups import DecodingGroups, decoding_groups
 from optimizer.search.searcher import Score, Searcher
 
 _WORK_PRICES = (0.0, 1.0, 3.0, 10.0)
