@@ -60,7 +60,7 @@ class SqliteArchive:
             "REPLACE INTO plans VALUES (?, ?)", (self._fingerprint(key), json.dumps(plan.rows))
         )
 
-    def load_batch(self, key: str) -> Replications | None:
+    def load_replications(self, key: str) -> Replications | None:
         query = "SELECT arrays FROM replications WHERE fingerprint = ?"
         row = self._connection.execute(query, (self._fingerprint(key),)).fetchone()
         if row is None:
@@ -70,7 +70,7 @@ class SqliteArchive:
         self.reused += len(completion)
         return Replications(arrays, completion, late, machine_time, [])
 
-    def save_batch(self, key: str, batch: Replications) -> None:
+    def save_replications(self, key: str, batch: Replications) -> None:
         data = io.BytesIO()
         arrays = {name: getattr(batch, name) for name in _ARRAYS} | batch.measures
         np.savez(data, allow_pickle=False, **arrays)

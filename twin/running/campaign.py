@@ -51,9 +51,9 @@ class Archive(Protocol):
 
     def save_plan(self, key: str, plan: Plan) -> None: ...
 
-    def load_batch(self, key: str) -> Replications | None: ...
+    def load_replications(self, key: str) -> Replications | None: ...
 
-    def save_batch(self, key: str, batch: Replications) -> None: ...
+    def save_replications(self, key: str, batch: Replications) -> None: ...
 
 
 class _Task(NamedTuple):
@@ -178,7 +178,7 @@ class Campaign:
             for experiment in {task.experiment.engine: task.experiment for task in tasks}.values():
                 experiment.load_kernels()
         archive = self._archive
-        store = (archive.load_batch, archive.save_batch) if archive else None
+        store = (archive.load_replications, archive.save_replications) if archive else None
         done = _gather(
             calls,
             store,
