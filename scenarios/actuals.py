@@ -16,8 +16,8 @@ from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Row, Table
 from scenarios.plan_files import parse_time, time_in, time_of
 from scenarios.plant_files import Source
+from twin.analysis.machine_times import Uptime
 from twin.builder import EVENTS
-from twin.floor.events import Uptime
 from twin.model.randomness import expected_rest
 from twin.model.simulation_model import SimulationModel
 from twin.plant import Plant, ScriptedEvent

@@ -12,9 +12,10 @@ import numpy as np
 from optimizer.errors import InputError
 from optimizer.plan import Plan
 from twin.analysis.delays import Cause
+from twin.analysis.machine_times import MACHINE_STATES
 from twin.analysis.statistics import Summary, summarize, wilson
 from twin.analysis.tally import HIGHER_IS_BETTER, Replications, Trace
-from twin.floor.events import MACHINE_STATES, Event
+from twin.floor.events import Event
 from twin.plant import Plant
 from twin.running.experiment import Experiment
 

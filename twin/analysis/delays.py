@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 
+from twin.analysis.machine_times import uptimes
 from twin.floor import events
 from twin.floor.floor import Floor
 from twin.floor.jobs import LiveOperation, LiveOrder
@@ -27,7 +28,7 @@ class DelayTracer:
 
     def __init__(self, floor: Floor) -> None:
         self._layout = floor.layout
-        self._uptimes = events.uptimes(floor.layout, floor.rows)
+        self._uptimes = uptimes(floor.layout, floor.rows)
         self._spans: dict[LiveOperation, list[tuple[str, int, int]]] = defaultdict(list)
         for event, machine, job, start, end in floor.rows:
             if job and machine == job.option.machine and event in (events.SETUP, events.PROCESSING):

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.plan import Plan, PlanRow
 from twin.analysis.delays import Cause, DelayTracer
+from twin.analysis.event_table import event_table
+from twin.analysis.machine_times import MACHINE_STATES, end_of_work, machine_times
 from twin.floor import events
 from twin.floor.floor import Floor
 from twin.model.simulation_model import SimulationModel
@@ -30,7 +32,7 @@ class Trace(NamedTuple):
 class Replications(NamedTuple):
     """Replications in the plant's time unit. Arrays over orders cover the listed ones only.
 
-    `machine_time` is summed over the replications, by machine and `events.MACHINE_STATES`.
+    `machine_time` is summed over the replications, by machine and `MACHINE_STATES`.
     """
 
     measures: dict[str, Floats]
@@ -80,9 +82,9 @@ def tally_floor(floor: Floor, warm_up: int) -> Replications:
         np.array([first_start], float),
         np.array([completion], float),
     )
-    since, horizon = max(layout.begins, warm_up), events.end_of_work(layout, floor.rows)
-    states = np.array(events.machine_times(layout, floor.rows, since, horizon), float)
-    states = states.reshape(1, -1, len(events.MACHINE_STATES))
+    since, horizon = max(layout.begins, warm_up), end_of_work(layout, floor.rows)
+    states = np.array(machine_times(layout, floor.rows, since, horizon), float)
+    states = states.reshape(1, -1, len(MACHINE_STATES))
     batch = _measure(layout, times, states, np.array([horizon]), warm_up)
     batch.measures.update(
         {name: np.array([count], float) for name, count in floor.controller.stability.items()}
@@ -116,7 +118,7 @@ def _measure(
         counted = times._replace(
             completion=np.where(times.release >= warm_up, times.completion, np.nan)
         )
-    setups = states[:, :, events.MACHINE_STATES.index("setup")].sum(axis=1)
+    setups = states[:, :, MACHINE_STATES.index("setup")].sum(axis=1)
     measures = measure_orders(counted, setups, unit, layout.plant.objective)
 
     flow = counted.completion - counted.release
@@ -155,7 +157,7 @@ def tell_story(floor: Floor) -> Trace:
     listed = layout.plant.operations_of
     stays = [(time(live.release), time(live.completion or 0)) for live in completed]
     return Trace(
-        events.event_table(floor),
+        event_table(floor),
         executed,
         {live.order.name: tracer.causes(live) for live in completed if live.order.name in listed},
         np.array(stays).reshape(-1, 2),
