@@ -19,8 +19,8 @@ from scenarios.files.text import read_text
 from scenarios.files.writing import as_json
 from scenarios.plant_files import build_plant, outputs_of
 from scenarios.studies.changes import CHANGES, ROW_CHANGES, UNSEEN_BY_PLANNER, apply_changes
+from twin.floor.controller import STABILITY
 from twin.plant import Plant
-from twin.policies.controller import STABILITY
 from twin.policies.policy import parse_policy
 from twin.running.campaign import Variant
 

@@ -12,9 +12,9 @@ from twin.analysis.delays import Cause, DelayTracer
 from twin.analysis.event_table import event_table
 from twin.analysis.machine_times import MACHINE_STATES, end_of_work, machine_times
 from twin.floor import events
+from twin.floor.controller import STABILITY
 from twin.floor.floor import Floor
 from twin.model.simulation_model import SimulationModel
-from twin.policies.controller import STABILITY
 from twin.replay.kernel import Results
 
 HIGHER_IS_BETTER = ("throughput",)

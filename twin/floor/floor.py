@@ -22,7 +22,7 @@ from twin.model.simulation_model import SimulationModel
 from twin.plant import ScriptedEvent
 
 if TYPE_CHECKING:
-    from twin.policies.controller import Controller
+    from twin.floor.controller import Controller
 
 
 class Floor:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from optimizer.model.entities import Option
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
+from twin.floor.controller import Controller
 from twin.floor.floor import Floor
 from twin.floor.jobs import LiveOperation, LiveOrder
 from twin.floor.station import Station
 from twin.model.simulation_model import SimulationModel
-from twin.policies.controller import Controller, soonest_option
+from twin.policies.estimates import soonest_option
 
 
 class Booking(NamedTuple):

@@ -9,7 +9,7 @@ from twin.floor.floor import Floor
 from twin.floor.jobs import LiveOperation
 from twin.floor.station import Station
 from twin.model.randomness import expected_rest
-from twin.policies.controller import expected_task_rest
+from twin.policies.estimates import expected_task_rest
 
 
 def order_book(floor: Floor) -> Problem:

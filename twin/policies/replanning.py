@@ -11,7 +11,7 @@ from twin.floor.agenda import Phase
 from twin.floor.floor import Floor
 from twin.floor.jobs import LiveOperation, LiveOrder
 from twin.floor.station import Station
-from twin.policies.controller import expected_task_rest
+from twin.policies.estimates import expected_task_rest
 from twin.policies.following import Booking, Follower, bookings_of
 from twin.policies.observation import observe, order_book
 from twin.policies.policy import Effort, Policy, usual_iterations

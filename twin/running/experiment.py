@@ -11,11 +11,11 @@ import numpy as np
 from optimizer.compiled.jit import working_clock
 from optimizer.plan import Plan
 from twin.analysis.tally import Replications, Trace, join, tally_floor, tally_replay, tell_story
+from twin.floor.controller import Controller
 from twin.floor.floor import Floor
 from twin.model.randomness import PLANNED, draw, stream_of
 from twin.model.simulation_model import SimulationModel
 from twin.plant import Plant
-from twin.policies.controller import Controller
 from twin.policies.dispatching import Dispatcher
 from twin.policies.following import Booking, Follower, bookings_of
 from twin.policies.policy import Effort, Policy
