@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from twin.analysis.machine_times import uptimes
 from twin.floor import events
 from twin.floor.floor import Floor
-from twin.floor.jobs import LiveOperation, LiveOrder
+from twin.floor.orders import LiveOperation, LiveOrder
 
 OWN_WORK = "own work"
 SETUPS = "setups"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from twin.floor.jobs import LiveOperation
+from twin.floor.orders import LiveOperation
 
 
 class Buffer:

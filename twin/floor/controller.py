@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from twin.floor.agenda import Phase
-from twin.floor.jobs import LiveOperation, LiveOrder
+from twin.floor.orders import LiveOperation, LiveOrder
 
 if TYPE_CHECKING:
     from twin.floor.floor import Floor

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from optimizer.errors import InfeasibleError
 from optimizer.model.working_time import NEVER
 from twin.floor.events import PROCESSING
-from twin.floor.jobs import LiveOperation
+from twin.floor.orders import LiveOperation
 
 if TYPE_CHECKING:
     from twin.floor.floor import Floor

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final, NamedTuple
 
 from optimizer.model.entities import Machine, Operation
-from twin.floor.jobs import LiveOperation
+from twin.floor.orders import LiveOperation
 
 SETUP = "setup"
 PROCESSING = "processing"

@@ -15,7 +15,7 @@ from twin.floor.arrivals import OrderStream
 from twin.floor.buffers import Buffer
 from twin.floor.crews import CrewPool
 from twin.floor.deadlock import can_move, explain_standstill
-from twin.floor.jobs import LiveOperation, LiveOrder
+from twin.floor.orders import LiveOperation, LiveOrder
 from twin.floor.station import Station
 from twin.model import randomness
 from twin.model.simulation_model import SimulationModel

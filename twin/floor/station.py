@@ -17,7 +17,7 @@ from optimizer.model.working_time import NEVER
 from twin.floor import events
 from twin.floor.agenda import Phase, PhasedTimeout, Process
 from twin.floor.crews import Call, CrewPool
-from twin.floor.jobs import LiveOperation
+from twin.floor.orders import LiveOperation
 from twin.floor.outages import Outages
 from twin.model import randomness
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from twin.floor.agenda import Phase
 from twin.floor.controller import Controller
-from twin.floor.jobs import LiveOperation, LiveOrder
+from twin.floor.orders import LiveOperation, LiveOrder
 from twin.floor.station import Station
 from twin.policies.estimates import soonest_option
 from twin.policies.rules import Candidate, Rule

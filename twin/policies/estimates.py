@@ -3,7 +3,7 @@
 from optimizer.model.entities import Option
 from twin.floor import events
 from twin.floor.floor import Floor
-from twin.floor.jobs import LiveOperation
+from twin.floor.orders import LiveOperation
 from twin.floor.station import Station
 from twin.model.randomness import expected_rest
 

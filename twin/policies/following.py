@@ -8,7 +8,7 @@ from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 from twin.floor.controller import Controller
 from twin.floor.floor import Floor
-from twin.floor.jobs import LiveOperation, LiveOrder
+from twin.floor.orders import LiveOperation, LiveOrder
 from twin.floor.station import Station
 from twin.model.simulation_model import SimulationModel
 from twin.policies.estimates import soonest_option

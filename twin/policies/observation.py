@@ -6,7 +6,7 @@ from optimizer.model.problem import Problem
 from optimizer.model.state import Actual, ShopState
 from twin.floor import events
 from twin.floor.floor import Floor
-from twin.floor.jobs import LiveOperation
+from twin.floor.orders import LiveOperation
 from twin.floor.station import Station
 from twin.model.randomness import expected_rest
 from twin.policies.estimates import expected_task_rest

@@ -9,7 +9,7 @@ from optimizer.solving import Result, solve
 from twin.floor import events
 from twin.floor.agenda import Phase
 from twin.floor.floor import Floor
-from twin.floor.jobs import LiveOperation, LiveOrder
+from twin.floor.orders import LiveOperation, LiveOrder
 from twin.floor.station import Station
 from twin.policies.estimates import expected_task_rest
 from twin.policies.following import Booking, Follower, bookings_of
