@@ -6,15 +6,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.model.objective import Objective
+from optimizer.model.plan_setups import rows_with_setups
 from optimizer.model.problem import Problem
-from optimizer.model.setups import SetupAttributes
 from optimizer.plan import Plan
 
 Floats = NDArray[np.float64]
 
+_DECIMALS = 9
+"""A plan's measures are rounded to so many, which hides the noise of converting from ticks."""
+
 
 class OrderTimes(NamedTuple):
-    """Arrays whose last axis runs over orders. NaN marks no due date, or a cancelled order."""
+    """Arrays whose last axis runs over orders. Any axis before it runs over replications.
+
+    Attributes:
+        release: When each order's flow time begins.
+        due: When it is due, or NaN if it has no due date.
+        weight: How much it counts in a sum over orders.
+        first_start: When its first operation starts.
+        completion: When its last operation ends, or NaN if it is cancelled.
+    """
 
     release: Floats
     due: Floats
@@ -26,12 +37,20 @@ class OrderTimes(NamedTuple):
 def measure_orders(
     orders: OrderTimes, total_setup: Floats, unit: float, objective: Objective
 ) -> dict[str, Floats]:
-    """Return the objective and every measure. Times come in steps of `unit` time units."""
+    """Return the objective and every measure, in the plant's time unit.
+
+    Args:
+        orders: The orders' times, on any one scale, such as ticks.
+        total_setup: The time spent on setups, on the same scale.
+        unit: The length of one step of that scale, in the plant's time unit.
+        objective: The weights that make the objective from the measures.
+    """
     # fmax ignores NaN, so orders without a due date and cancelled orders add nothing.
     lateness = orders.completion - orders.due
     tardiness = np.fmax(lateness, 0)
 
     def total(values: Floats) -> Floats:
+        """Return the weighted sum of the values above 0."""
         return np.asarray((orders.weight * np.fmax(values, 0)).sum(axis=-1) * unit)
 
     measures = {
@@ -50,43 +69,39 @@ def measure_orders(
 
 def measure_plan(problem: Problem, plan: Plan) -> dict[str, float]:
     """Return the objective and every measure of a plan, in the plant's time unit."""
-    ticks = problem.clock.ticks
+    clock = problem.clock
     starts = np.full(len(problem.operations), np.nan)
     ends = starts.copy()
-    setup_attributes: dict[int, SetupAttributes] = {}
     total_setup = 0
-    for row in plan:
-        number = problem.find_operation(row.order, row.step)
-        machine = problem.find_machine(row.machine)
-        if number is None or machine is None:
-            continue
-        starts[number], ends[number] = ticks(row.start), ticks(row.end)
-        operation = problem.operations[number]
-        if option := operation.option_on(machine):
-            setup = problem.machines[machine].setup(
-                setup_attributes.get(machine), operation, option
-            )
-            total_setup += setup.time
-            setup_attributes[machine] = option.setup_attributes
+    for planned in rows_with_setups(problem, plan):
+        starts[planned.operation] = clock.ticks(planned.row.start)
+        ends[planned.operation] = clock.ticks(planned.row.end)
+        total_setup += planned.setup.time
 
+    unit = clock.time(1)
+    times = _order_times(problem, starts, ends)
+    measured = measure_orders(times, np.array(float(total_setup)), unit, problem.objective)
+    values = {name: float(value) for name, value in measured.items()}
+
+    # In a replan, work that is already under way may end after all that is planned.
+    overhang = max(0.0, problem.earliest_makespan * unit - values["makespan"])
+    values["makespan"] += overhang
+    values["objective"] += problem.objective.makespan * overhang
+    return {name: round(value, _DECIMALS) for name, value in values.items()}
+
+
+def _order_times(problem: Problem, starts: Floats, ends: Floats) -> OrderTimes:
+    """Return the orders' times from their operations', all in ticks. NaN marks one not planned."""
     orders = problem.orders
+    # An order's operations are numbered in a row, so `reduceat` needs only the first of them.
     firsts = np.array([problem.operations_of[order.name].start for order in orders], dtype=np.intp)
-    times = OrderTimes(
+    # A replan's orders may have begun work, which is no longer among their operations.
+    begun_at = np.array([order.started for order in orders], dtype=float)
+    begun_work_ends = [order.earliest_completion for order in orders]
+    return OrderTimes(
         release=np.array([order.release for order in orders], dtype=float),
         due=np.array([order.due for order in orders], dtype=float),
         weight=np.array([order.weight for order in orders], dtype=float),
-        first_start=np.fmin(
-            np.fmin.reduceat(starts, firsts),
-            np.array([order.started for order in orders], dtype=float),
-        ),
-        completion=np.maximum(
-            np.fmax.reduceat(ends, firsts), [order.earliest_completion for order in orders]
-        ),
+        first_start=np.fmin(np.fmin.reduceat(starts, firsts), begun_at),
+        completion=np.maximum(np.fmax.reduceat(ends, firsts), begun_work_ends),
     )
-    objective, unit = problem.objective, problem.clock.time(1)
-    measured = measure_orders(times, np.array(float(total_setup)), unit, objective)
-    values = {name: float(value) for name, value in measured.items()}
-    overhang = max(0.0, problem.earliest_makespan * unit - values["makespan"])
-    values["makespan"] += overhang
-    values["objective"] += objective.makespan * overhang
-    return {name: round(value, 9) for name, value in values.items()}
