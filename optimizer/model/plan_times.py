@@ -1,0 +1,116 @@
+"""Times that follow from a plan: when setups run, where work pauses, and how late orders are.
+
+All times are in the plant's time unit, unless a name says ticks.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from optimizer.model.entities import Machine
+from optimizer.model.plan_setups import rows_with_setups
+from optimizer.model.problem import Problem
+from optimizer.model.working_time import WorkingTime
+from optimizer.plan import Plan, PlanRow
+
+_PARTS_PER_TICK = 1000
+"""Open time is counted this finely, because work reported by the floor starts between ticks."""
+
+
+class Span(NamedTuple):
+    """A stretch of clock time."""
+
+    start: float
+    end: float
+
+
+def completions(rows: Iterable[PlanRow]) -> dict[str, float]:
+    """Return the last end among each order's rows, by the order's name."""
+    ends: dict[str, float] = {}
+    for row in rows:
+        ends[row.order] = max(row.end, ends.get(row.order, row.end))
+    return ends
+
+
+def lateness(problem: Problem, completed_at: Mapping[str, float]) -> dict[str, float]:
+    """Return how long after its due date each order is complete. An early one is below 0.
+
+    Args:
+        problem: The problem that holds the due dates.
+        completed_at: Completion times by order, of a plan or of a simulated run. An order that
+            the problem lacks, or that has no due date, is left out of the result.
+    """
+    clock = problem.clock
+    late_by = {}
+    for name, completion in completed_at.items():
+        order = problem.find_order(name)
+        if order is not None and order.due is not None:
+            # In ticks, rounding noise cannot make an order late that ends on its due date.
+            late_by[order.name] = clock.time(clock.ticks(completion) - order.due)
+    return late_by
+
+
+def setup_spans(problem: Problem, plan: Plan) -> Iterator[tuple[PlanRow, Span]]:
+    """Yield each row that has a setup, with the time from the setup's start to its end.
+
+    A setup takes open time of its machine, so its span includes any closed hours within it. It
+    may be over well before the operation starts. Where a row gives no `setup_start`, the setup
+    begins at the last instant that leaves it enough open time, as the checker assumes.
+    """
+    clock = problem.clock
+
+    def to_parts(time: float) -> int:
+        return round(clock.ticks(time) * _PARTS_PER_TICK)
+
+    def to_time(parts: int) -> float:
+        return clock.time(parts / _PARTS_PER_TICK)
+
+    for planned in rows_with_setups(problem, plan):
+        if not planned.setup.time:
+            continue
+        row = planned.row
+        hours = WorkingTime.of(problem.machines[planned.machine].calendar, _PARTS_PER_TICK)
+        work = planned.setup.time * _PARTS_PER_TICK
+        start = row.setup_start
+        if start is None:
+            start = to_time(_latest_start(hours, to_parts(row.start), work))
+        end = to_time(hours.finish(max(0, to_parts(start)), work))
+        yield row, Span(start, min(end, row.start))
+
+
+def _latest_start(hours: WorkingTime, deadline: int, work: int) -> int:
+    """Return the last instant with `work` open time before `deadline`; below 0 if there is none."""
+    spare = hours.worked(deadline) - work
+    if spare < 0:
+        return spare
+    return hours.next_open(hours.reach(spare))
+
+
+def open_parts(problem: Problem, machine: Machine, span: Span) -> list[Span]:
+    """Return the parts of a span in which a machine is open, in order of time."""
+    if machine.calendar.always_open:
+        return [span]
+    clock = problem.clock
+    hours = WorkingTime.of(machine.calendar)
+    parts = []
+    time = span.start
+    while time < span.end:
+        opens, closes = map(clock.time, hours.window(max(0, clock.ticks_down(time))))
+        if opens < span.end:
+            parts.append(Span(max(time, opens), min(span.end, closes)))
+        time = closes
+    return parts
+
+
+def closed_spans(problem: Problem, machine: Machine, until: float) -> list[Span]:
+    """Return when a machine is closed or not yet available, from time 0 to `until`."""
+    clock = problem.clock
+    horizon = clock.ticks(until)
+    spans = []
+    closed_since = 0.0
+    # An empty window at the horizon ends the last closed span.
+    for opens, closes in (*machine.calendar.windows(horizon), (horizon, horizon)):
+        usable_from = min(horizon, max(opens, machine.available_from))
+        if usable_from > closed_since:
+            spans.append(Span(clock.time(closed_since), clock.time(usable_from)))
+        closed_since = max(closed_since, usable_from, closes)
+    return spans
