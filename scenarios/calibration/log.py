@@ -18,8 +18,8 @@ from scenarios.files.cells import (
     look_like_excel_dates,
 )
 from scenarios.files.headers import squash
+from scenarios.files.opening import open_sheets
 from scenarios.files.schema import Column, Kind
-from scenarios.files.sheets import open_sheets
 from scenarios.files.tables import RawTable, cut_table, find_header
 from scenarios.plan_files import time_of
 

@@ -12,10 +12,12 @@ from optimizer.errors import Faults, InputError, Place
 from optimizer.model.names import fold
 from scenarios.files.cells import CellReader, Conventions, Evidence, as_text
 from scenarios.files.headers import misspelling_of, resemblance, squash
+from scenarios.files.json_tables import json_sheets
+from scenarios.files.opening import open_sheets
 from scenarios.files.schema import PLANT_TABLES, REQUIRED_TABLES, TABLES, Kind
 from scenarios.files.settings import conventions_of, read_settings
 from scenarios.files.setup_grids import is_grid, read_grid
-from scenarios.files.sheets import WORKBOOK_SUFFIXES, Sheet, json_sheets, open_sheets
+from scenarios.files.sheets import WORKBOOK_SUFFIXES, Sheet
 from scenarios.files.tables import (
     RawTable,
     Table,

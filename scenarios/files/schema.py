@@ -3,6 +3,8 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
+from optimizer.errors import InputError
+
 FORMAT_VERSION = 1
 
 
@@ -192,3 +194,13 @@ SETTINGS = {
 }
 
 SYNONYMS = {"duedate": "due", "qty": "quantity", "releasedate": "release", "setting": "key"}
+
+
+def require_known_version(version: object, label: str) -> None:
+    if isinstance(version, str) and version.isdecimal():
+        version = int(version[:9])
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise InputError(
+            f"{label}: its format_version is {version}, and this Shoptwin reads up to "
+            f"{FORMAT_VERSION}. Upgrade Shoptwin."
+        )

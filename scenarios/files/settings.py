@@ -12,8 +12,7 @@ from optimizer.model.names import fold, suggest
 from optimizer.model.objective import Objective
 from scenarios.files.cells import CellReader, Conventions
 from scenarios.files.headers import squash
-from scenarios.files.schema import SETTINGS, Kind
-from scenarios.files.sheets import require_known_version
+from scenarios.files.schema import SETTINGS, Kind, require_known_version
 from scenarios.files.tables import Table, read_cell
 
 _DECIMALS = {".": "point", "point": "point", "dot": "point", ",": "comma", "comma": "comma"}

@@ -9,7 +9,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 import xlsxwriter
 
-from scenarios.files import sheets, text
+from scenarios.files import delimited, text
 from shoptwin import InputError, read_plant
 from tests.plants import essence
 
@@ -323,7 +323,7 @@ def test_a_newer_format_version_is_refused(tmp_path):
 
 
 def test_limits_on_size(tmp_path, monkeypatch):
-    monkeypatch.setattr(sheets, "MOST_ROWS", 3)
+    monkeypatch.setattr(delimited, "MOST_ROWS", 3)
     assert "more than 3 rows" in errors(save(tmp_path / "plant"))
     monkeypatch.setattr(text, "MOST_BYTES", 10)
     assert "which is the limit" in errors(tmp_path / "plant")
