@@ -8,13 +8,15 @@ from typing import Any
 from optimizer.errors import Faults, InputError, Place
 from optimizer.model.clock import Clock
 from optimizer.plan import Plan, PlanRow
-from scenarios.files.cells import CellReader, Evidence
+from scenarios.files.cells import CellReader
+from scenarios.files.conventions import Evidence
 from scenarios.files.dates import clock_change_problem
+from scenarios.files.output import Output
 from scenarios.files.reading import read_table
 from scenarios.files.schema import Kind
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Row
-from scenarios.files.writing import Output, encode, write_files
+from scenarios.files.writing import encode, write_files
 from scenarios.plant_files import Source
 from twin.plant import Plant
 

@@ -13,11 +13,13 @@ from typing import Any, cast
 from optimizer.errors import InputError
 from optimizer.model.clock import UNIT_SECONDS
 from optimizer.model.names import fold
+from scenarios.files.output import Output, as_csv
+from scenarios.files.raw_tables import is_blank
 from scenarios.files.reading import PlantTables, read_table, read_tables, tables_from_rows
 from scenarios.files.schema import FORMAT_VERSION, PLANT_TABLES, REQUIRED_TABLES
 from scenarios.files.settings import conventions_of
-from scenarios.files.tables import Table, is_blank
-from scenarios.files.writing import Output, as_csv, encode, require_writable, write_files
+from scenarios.files.tables import Table
+from scenarios.files.writing import encode, require_writable, write_files
 from scenarios.public_formats import read_public
 from twin.builder import Builder
 from twin.plant import Plant

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from optimizer.plan import Plan
-from scenarios.files.writing import Output, as_csv, encode, write_files
+from scenarios.files.output import Output, as_csv
+from scenarios.files.writing import encode, write_files
 from scenarios.plan_files import as_cell, plan_bytes, plan_table, plan_tables
 from twin.comparison import Comparison
 from twin.floor.events import Event

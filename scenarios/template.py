@@ -3,8 +3,8 @@
 from datetime import date, timedelta
 from pathlib import Path
 
+from scenarios.files.output import Output
 from scenarios.files.reading import tables_from_rows
-from scenarios.files.writing import Output
 from scenarios.plant_files import outputs_of, write_tables
 
 _GUIDE = (

@@ -10,9 +10,9 @@ from optimizer.model.clock import UNIT_SECONDS
 from scenarios.calibration.holdout import Backtest, backtest, default_cut
 from scenarios.calibration.log import read_log
 from scenarios.calibration.model import FittedPlant
+from scenarios.files.output import Output
 from scenarios.files.reading import tables_from_rows
 from scenarios.files.settings import checked_setting, conventions_of
-from scenarios.files.writing import Output
 from scenarios.plan_files import parse_time
 from scenarios.plant_files import Source, outputs_of, read_plant, write_tables
 from twin.plant import Plant

@@ -9,18 +9,12 @@ from typing import Any, NamedTuple
 from optimizer.errors import Faults, InputError
 from optimizer.model.clock import LARGEST_TIME, Clock
 from optimizer.model.names import fold, suggest
-from scenarios.files.cells import (
-    AmbiguityError,
-    CellReader,
-    Conventions,
-    Evidence,
-    as_text,
-    look_like_excel_dates,
-)
+from scenarios.files.cells import CellReader, as_text, look_like_excel_dates
+from scenarios.files.conventions import AmbiguityError, Conventions, Evidence
 from scenarios.files.headers import squash
 from scenarios.files.opening import open_sheets
+from scenarios.files.raw_tables import RawTable, cut_table, find_header
 from scenarios.files.schema import Column, Kind
-from scenarios.files.tables import RawTable, cut_table, find_header
 from scenarios.plan_files import time_of
 
 WORK, SETUP, BREAKDOWN = "work", "setup", "breakdown"

@@ -2,15 +2,21 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta, tzinfo
-from functools import cached_property
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from optimizer.building.durations import parse_duration, parse_number
 from optimizer.model.names import fold
-from scenarios.files.dates import clock_change_problem, order_shown_by, parse_date
+from scenarios.files.conventions import (
+    DIGITS,
+    IN_DOUBT,
+    AmbiguityError,
+    Conventions,
+    Evidence,
+    decimal_mark,
+)
+from scenarios.files.dates import clock_change_problem, parse_date
 from scenarios.files.schema import Kind
 
 Value = str | float | bool | date | datetime | timedelta | None
@@ -20,61 +26,8 @@ _NO = ("no", "n", "false", "0", "off", "nein", "falsch", "non", "faux")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _PLAIN_FIGURES = {0x2212: "-", **{0xFEE0 + ord(each): each for each in "0123456789.,+-"}}
 _ESCAPED = re.compile(r"'+[=+\-@]")
-_DIGITS = re.compile(r"\d[\d.,]*\d")
-_IN_DOUBT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _EXCEL_EPOCH = datetime(1899, 12, 31)
 _EXCEL_DAYS_2010_TO_2050 = (40_179, 54_789)
-
-
-class AmbiguityError(ValueError):
-    """A cell can be read in two ways, and nothing in the file decides."""
-
-    def __init__(self, doubt: str, setting: str, choices: str) -> None:
-        super().__init__(f"{doubt} Set {setting} to {choices} in the settings table.")
-        self.doubt, self.setting = doubt, setting
-
-
-@dataclass(frozen=True)
-class Conventions:
-    """The settings that say how a plant's files are written."""
-
-    encoding: str | None = None
-    decimal: str | None = None
-    day_first: bool | None = None
-    zone: tzinfo | None = None
-    dated: bool = False
-
-
-class Evidence:
-    """What the cells of a file show of its decimal mark and its order of dates."""
-
-    def __init__(self, cells: Callable[[], Iterable[Any]]) -> None:
-        self._cells = cells
-
-    @cached_property
-    def _texts(self) -> set[str]:
-        return {cell for cell in self._cells() if isinstance(cell, str)}
-
-    @cached_property
-    def decimal(self) -> str | None:
-        plain = (text for text in self._texts if not re.search(r"[(:/]|\d-\d|\.\d\d?\.", text))
-        numbers = (number for text in plain for number in _DIGITS.findall(text))
-        clear = (number for number in numbers if not _IN_DOUBT.fullmatch(number))
-        marks = set(map(_decimal_mark, clear)) - {None}
-        return marks.pop() if len(marks) == 1 else None
-
-    @cached_property
-    def day_first(self) -> bool | None:
-        shown = set(map(order_shown_by, self._texts)) - {None}
-        return shown.pop() if len(shown) == 1 else None
-
-
-def _decimal_mark(number: str) -> str | None:
-    """Return the decimal mark that a number's own shape implies, if it has any separator."""
-    last = max(number.rfind("."), number.rfind(","))
-    if last < 0:
-        return None
-    return ".,".replace(number[last], "") if number.count(number[last]) > 1 else number[last]
 
 
 def look_like_excel_dates(values: Sequence[Any]) -> bool:
@@ -149,7 +102,7 @@ class CellReader:
             return self.number(text[:-1]) / 100
         text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))", "", text)
         digits = re.split("[eE]", text.lstrip("+-"))[0]
-        mark = self._mark_in_doubt(digits) if _IN_DOUBT.fullmatch(digits) else _decimal_mark(digits)
+        mark = self._mark_in_doubt(digits) if IN_DOUBT.fullmatch(digits) else decimal_mark(digits)
         if mark is not None:
             grouping = ".,".replace(mark, "")
             whole = digits.partition(mark)[0]
@@ -253,12 +206,12 @@ class CellReader:
             marks = (self._conventions.decimal, *(each.decimal for each in self._evidence))
             if ";" in (separator, self._delimiter) or "," in marks:
                 parts = (
-                    _DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", part)
+                    DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", part)
                     for part in arguments.split(separator)
                 )
                 arguments = ", ".join(part.strip() for part in parts)
         elif fold(call[1]) == "exponential" and "," in arguments:
-            arguments = _DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", arguments)
+            arguments = DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", arguments)
         return f"{call[1].strip()}({arguments})"
 
 

@@ -10,24 +10,18 @@ from typing import Any
 
 from optimizer.errors import Faults, InputError, Place
 from optimizer.model.names import fold
-from scenarios.files.cells import CellReader, Conventions, Evidence, as_text
+from scenarios.files.cells import CellReader, as_text
+from scenarios.files.columns import match_columns, review_columns
+from scenarios.files.conventions import Conventions, Evidence
 from scenarios.files.headers import misspelling_of, resemblance, squash
 from scenarios.files.json_tables import json_sheets
 from scenarios.files.opening import open_sheets
+from scenarios.files.raw_tables import RawTable, cut_table, find_header
 from scenarios.files.schema import PLANT_TABLES, REQUIRED_TABLES, TABLES, Kind
 from scenarios.files.settings import conventions_of, read_settings
 from scenarios.files.setup_grids import is_grid, read_grid
 from scenarios.files.sheets import WORKBOOK_SUFFIXES, Sheet
-from scenarios.files.tables import (
-    RawTable,
-    Table,
-    cut_table,
-    find_header,
-    match_columns,
-    read_cell,
-    read_values,
-    review_columns,
-)
+from scenarios.files.tables import Table, read_cell, read_values
 
 _GRID_NAME = re.compile(r"\s*setups?[\s_-]+(.+)", re.IGNORECASE)
 _KEPT_BESIDE = ("plan", "actuals", "leftout", "readme", "help", "notes")

@@ -10,7 +10,8 @@ from optimizer.building.durations import parse_unit
 from optimizer.errors import Faults, Place
 from optimizer.model.names import fold, suggest
 from optimizer.model.objective import Objective
-from scenarios.files.cells import CellReader, Conventions
+from scenarios.files.cells import CellReader
+from scenarios.files.conventions import Conventions
 from scenarios.files.headers import squash
 from scenarios.files.schema import SETTINGS, Kind, require_known_version
 from scenarios.files.tables import Table, read_cell

@@ -7,9 +7,9 @@ from optimizer.errors import Faults
 from optimizer.model.names import ANY, fold
 from scenarios.files.cells import as_text
 from scenarios.files.headers import known_headings, split_unit, squash
+from scenarios.files.raw_tables import RawTable, cut_table, is_blank
 from scenarios.files.schema import PLANT_TABLES
 from scenarios.files.sheets import Cells, Sheet
-from scenarios.files.tables import RawTable, cut_table, is_blank
 
 _BESIDE_THE_GRID = ("machine", "anticipatory", "attribute", "crew")
 _NO_RULE = ("-", "\u2013", "\u2014", "x", "n/a")

@@ -13,10 +13,10 @@ from optimizer.errors import InputError
 from optimizer.model.names import suggest
 from optimizer.model.objective import MEASURES
 from scenarios.bundled import locate
+from scenarios.files.output import as_json
 from scenarios.files.reading import PlantTables, read_tables, tables_from_rows
 from scenarios.files.schema import require_known_version
 from scenarios.files.text import read_text
-from scenarios.files.writing import as_json
 from scenarios.plant_files import build_plant, outputs_of
 from scenarios.studies.changes import CHANGES, ROW_CHANGES, UNSEEN_BY_PLANNER, apply_changes
 from twin.floor.controller import STABILITY
