@@ -1,63 +1,28 @@
 """Plans in and out."""
 
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from optimizer.errors import Faults, InputError, Place
-from optimizer.model.clock import Clock
+from optimizer.errors import Faults
 from optimizer.plan import Plan, PlanRow
-from scenarios.files.cells import CellReader
-from scenarios.files.conventions import Evidence
-from scenarios.files.dates import clock_change_problem
 from scenarios.files.output import Output
 from scenarios.files.reading import read_table
-from scenarios.files.schema import Kind
 from scenarios.files.settings import conventions_of
-from scenarios.files.tables import Row
 from scenarios.files.writing import encode, write_files
 from scenarios.plant_files import Source
+from scenarios.times import as_cell, parse_time, time_in
 from twin.plant import Plant
 
-_LATEST = 1e13
-
-
-def time_of(value: Any, clock: Clock) -> float:
-    """Return a number, duration or date as a time in the plant's unit, or raise ValueError."""
-    if isinstance(value, timedelta):
-        value = value.total_seconds() / clock.unit_seconds
-    elif not isinstance(value, int | float):
-        if clock.start is None:
-            raise ValueError(
-                "a date needs to know when time 0 is. Add the setting start to the plant."
-            )
-        if not isinstance(value, datetime):
-            value = datetime(value.year, value.month, value.day) + timedelta(days=1)
-        value = clock.time_of(value)
-    if abs(clock.ticks(value)) > _LATEST:
-        raise ValueError(f"{value:g} is too large for a time.")
-    return float(value)
-
-
-def time_in(row: Row, column: str, place: Place, clock: Clock, faults: Faults) -> float | None:
-    try:
-        return time_of(row[column], clock) if column in row else None
-    except ValueError as error:
-        faults.add(place, column, str(error))
-        return None
-
-
-def parse_time(text: str, plant: Plant, what: str, kind: Kind = Kind.INSTANT) -> float:
-    """Read an instant or a duration that was typed outside a table. `what` names it in errors."""
-    reader = CellReader(conventions_of(plant.settings), [Evidence(tuple)], ",")
-    try:
-        value = reader.read(kind, text)
-        if value is None:
-            raise ValueError("it is blank.")
-        return time_of(value, plant.clock)
-    except ValueError as error:
-        raise InputError(f"{what}: {error}") from None
+__all__ = [
+    "as_cell",
+    "parse_time",
+    "plan_bytes",
+    "plan_table",
+    "plan_tables",
+    "read_plan",
+    "write_plan",
+]
 
 
 def read_plan(source: Source, plant: Plant) -> Plan:
@@ -72,19 +37,6 @@ def read_plan(source: Source, plant: Plant) -> Plan:
         )
     faults.raise_if_any()
     return Plan(rows)
-
-
-def as_cell(time: float | None, clock: Clock) -> float | datetime | None:
-    """Return a time as a local date where the plant has a start, and else as a number."""
-    if time is None:
-        return None
-    # Dates keep microseconds, which would not give back a tick of less than a few milliseconds.
-    too_fine = clock.time(1) * clock.unit_seconds < 0.005
-    if clock.start is None or too_fine or abs(time) * clock.unit_seconds > 1e10:
-        return round(time, 11) + 0.0
-    moment = clock.moment(time)
-    local = moment.replace(tzinfo=None, fold=0)
-    return moment if clock_change_problem(local, moment.tzinfo) else local
 
 
 def plan_table(plan: Plan, plant: Plant) -> Output:

@@ -1,8 +1,7 @@
 """Plants in and out: from tables to a validated plant, and tables to files."""
 
 import gc
-import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -21,25 +20,11 @@ from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Table
 from scenarios.files.writing import encode, require_writable, write_files
 from scenarios.public_formats import read_public
+from scenarios.table_builder import RowRecorder, TableBuilder
 from twin.builder import Builder
 from twin.plant import Plant
 
 Source = str | PathLike[str]
-_ADD_ROW = {
-    "machines": "add_machine",
-    "routings": "add_step",
-    "orders": "add_order",
-    "setups": "add_setup",
-    "shifts": "add_shift",
-    "downtime": "add_downtime",
-    "fixed": "add_fixed",
-    "variability": "add_variability",
-    "failures": "add_failure",
-    "events": "add_event",
-    "arrivals": "add_arrivals",
-    "crews": "add_crew",
-    "buffers": "add_buffer",
-}
 
 
 def read_plant(
@@ -86,35 +71,13 @@ def _read_benchmark(path: Path, format: str) -> Plant:
     return replace(builder.build(), notes=())
 
 
-class _TableBuilder(Builder):
-    def add_tables(self, tables: PlantTables) -> None:
-        self._faults = tables.faults.copy()
-        attributes = {fold(row["attribute"]) for row in tables.rows("setups") if "attribute" in row}
-        for name, method in _ADD_ROW.items():
-            add, known = getattr(self, method), {column.name for column in PLANT_TABLES[name]}
-            for self._source, row in tables.tables.get(name, Table()):
-                arguments = (
-                    row if known.issuperset(row) else {key: row[key] for key in known & row.keys()}
-                )
-                if name == "routings" and attributes:
-                    setup_attributes = {
-                        key: value for key, value in row.items() if fold(key) in attributes
-                    }
-                    arguments = {**arguments, "attributes": setup_attributes}
-                elif "from" in arguments:
-                    arguments = {**arguments, "from_": arguments["from"]}
-                    del arguments["from"]
-                if "unreadable" not in row:
-                    add(**arguments)
-
-
 def build_plant(tables: PlantTables) -> Plant:
     settings = tables.settings
     unit, resolution = settings.get("time_unit", "minutes"), settings.get("resolution")
     if isinstance(resolution, timedelta):
         resolution = resolution.total_seconds() / UNIT_SECONDS[unit]
     start: datetime | None = settings.get("start")
-    builder = _TableBuilder(
+    builder = TableBuilder(
         settings.get("name", tables.name),
         time_unit=unit,
         resolution=resolution,
@@ -174,29 +137,8 @@ def write_tables(outputs: Mapping[str, Output], path: Path) -> None:
     write_files({path / f"{safe[name]}.csv": as_csv(table) for name, table in outputs.items()})
 
 
-class _Recorder:
-    """Takes a builder's calls, and keeps them as table rows."""
-
-    def __init__(self) -> None:
-        self.tables: dict[str, Any] = {}
-
-    def __getattr__(self, method: str) -> Callable[..., None]:
-        table = next(name for name, each in _ADD_ROW.items() if each == method)
-        _, *parameters = inspect.signature(getattr(Builder, method)).parameters
-        names = [name.rstrip("_") for name in parameters]
-
-        def record(*values: Any, attributes: Mapping[str, Any] = {}, **named: Any) -> None:
-            row = {**dict(zip(names, values, strict=False)), **named, **attributes}
-            self.tables.setdefault(table, []).append(
-                {**row, "after": "none"} if row.get("after") == [] else row
-            )
-
-        setattr(self, method, record)
-        return record
-
-
 def _benchmark_tables(path: Path, format: str) -> PlantTables:
-    recorder = _Recorder()
+    recorder = RowRecorder()
     read_public(path, format, cast(Builder, recorder))
     rows = {name: recorder.tables.get(name, []) for name in (*REQUIRED_TABLES, *recorder.tables)}
     return tables_from_rows({**rows, "settings": {"setups_pause": format != "ops"}}, path.stem)

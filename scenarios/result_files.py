@@ -9,7 +9,8 @@ from typing import Any
 from optimizer.plan import Plan
 from scenarios.files.output import Output, as_csv
 from scenarios.files.writing import encode, write_files
-from scenarios.plan_files import as_cell, plan_bytes, plan_table, plan_tables
+from scenarios.plan_files import plan_bytes, plan_table, plan_tables
+from scenarios.times import as_cell
 from twin.comparison import Comparison
 from twin.floor.events import Event
 from twin.plant import Plant

@@ -13,8 +13,8 @@ from scenarios.calibration.model import FittedPlant
 from scenarios.files.output import Output
 from scenarios.files.reading import tables_from_rows
 from scenarios.files.settings import checked_setting, conventions_of
-from scenarios.plan_files import parse_time
 from scenarios.plant_files import Source, outputs_of, read_plant, write_tables
+from scenarios.times import parse_time
 from twin.plant import Plant
 from twin.simulation import Report
 

@@ -13,8 +13,8 @@ from scenarios.calibration.history import PastOrder, past_orders
 from scenarios.calibration.log import BREAKDOWN, WORK, Log
 from scenarios.calibration.model import FittedPlant
 from scenarios.calibration.routings import Routing
-from scenarios.plan_files import as_cell
 from scenarios.plant_files import read_plant
+from scenarios.times import as_cell
 from twin.floor import events
 from twin.plant import Plant
 from twin.simulation import Report, simulate

@@ -15,7 +15,7 @@ from scenarios.files.headers import squash
 from scenarios.files.opening import open_sheets
 from scenarios.files.raw_tables import RawTable, cut_table, find_header
 from scenarios.files.schema import Column, Kind
-from scenarios.plan_files import time_of
+from scenarios.times import time_of
 
 WORK, SETUP, BREAKDOWN = "work", "setup", "breakdown"
 _HEADINGS = {

@@ -9,7 +9,7 @@ from scenarios.calibration.log import Log
 from scenarios.calibration.resources import Resources
 from scenarios.calibration.routings import Routing, fit_routing, pooled_lines
 from scenarios.calibration.variability import fit_failures, fit_processing, fit_setups
-from scenarios.plan_files import as_cell
+from scenarios.times import as_cell
 
 Rows = list[dict[str, Any]]
 

@@ -1,0 +1,1 @@
+"""The parts of `read_state`: what the real floor has booked, and the events that it reports."""
