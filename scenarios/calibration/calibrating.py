@@ -8,7 +8,7 @@ from typing import Any
 from optimizer.errors import InputError
 from optimizer.model.clock import UNIT_SECONDS
 from scenarios.calibration.holdout import Backtest, backtest, default_cut
-from scenarios.calibration.log import read_log
+from scenarios.calibration.log_reading import read_log
 from scenarios.calibration.model import FittedPlant
 from scenarios.files.output import Output
 from scenarios.files.reading import tables_from_rows

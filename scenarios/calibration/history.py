@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optimizer.model.names import fold
-from scenarios.calibration.log import BREAKDOWN, WORK, Log, Report
+from scenarios.calibration.log import BREAKDOWN, WORK, FloorReport, Log
 
 _MACHINE_IN_NAME = re.compile(r"\W*\bmachine\s*\d+\b\W*", re.IGNORECASE)
 _OPENING_SHARE = 0.05
@@ -20,7 +20,7 @@ class PastOperation:
 
     order: "PastOrder"
     step: str
-    reports: list[Report] = field(default_factory=list)
+    reports: list[FloorReport] = field(default_factory=list)
 
     def minutes(self, kind: str) -> float:
         return sum(each.end - each.start for each in self.reports if each.kind == kind)
@@ -67,7 +67,7 @@ class PastOrder:
         return max(each.end for each in self.operations)
 
 
-def step_name(report: Report) -> str:
+def step_name(report: FloorReport) -> str:
     """Return the activity without its machine, as `Milling` for `Milling - Machine 4`."""
     return _MACHINE_IN_NAME.sub(" ", report.step).replace(",", " ").strip() or report.step
 

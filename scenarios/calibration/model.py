@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from scenarios.calibration.failures import fit_failures
 from scenarios.calibration.history import PastOrder, past_orders
 from scenarios.calibration.log import Log
 from scenarios.calibration.resources import Resources
 from scenarios.calibration.routings import Routing, fit_routing, pooled_lines
-from scenarios.calibration.variability import fit_failures, fit_processing, fit_setups
+from scenarios.calibration.setups import fit_setups
+from scenarios.calibration.variability import fit_processing
 from scenarios.times import as_cell
 
 Rows = list[dict[str, Any]]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.calibration.log import BREAKDOWN, Log, Report
+from scenarios.calibration.log import BREAKDOWN, FloorReport, Log
 
 Hours = NDArray[np.bool_]
 _SLOT, _SLOTS_A_DAY = 30, 48
@@ -21,7 +21,7 @@ USUAL_HOURS = "Usual hours"
 
 
 @dataclass
-class Resource:
+class LoggedResource:
     """`units` above 1 make it a pool. `busy` counts its reports in each half hour of the log."""
 
     name: str
@@ -40,7 +40,7 @@ class Resource:
 
 class Resources:
     def __init__(self, log: Log) -> None:
-        by_name: dict[str, list[Report]] = defaultdict(list)
+        by_name: dict[str, list[FloorReport]] = defaultdict(list)
         for report in log.reports:
             by_name[report.machine] += [report] * (report.kind != BREAKDOWN)
         self._count = int(log.span[1] // _SLOT) + 2
@@ -55,7 +55,7 @@ class Resources:
             1, np.bincount(self._weekly[max(0, int(log.span[0] // _SLOT)) :], minlength=_WEEK)
         )
         self.by_name = {
-            name: Resource(name, _units(reports), self._busy(reports))
+            name: LoggedResource(name, _units(reports), self._busy(reports))
             for name, reports in sorted(by_name.items())
         }
         self.calendars: dict[str, Hours] = {}
@@ -76,7 +76,7 @@ class Resources:
                 np.sum(seldom if enough else list(profiles.values()), axis=0)
             )
 
-    def _busy(self, reports: Iterable[Report]) -> NDArray[np.float64]:
+    def _busy(self, reports: Iterable[FloorReport]) -> NDArray[np.float64]:
         busy = np.zeros(self._count)
         for report in reports:
             slots = np.arange(max(0, int(report.start // _SLOT)), int(report.end // _SLOT) + 1)
@@ -86,7 +86,7 @@ class Resources:
             ) / _SLOT
         return busy
 
-    def _profile(self, resource: Resource) -> NDArray[np.float64]:
+    def _profile(self, resource: LoggedResource) -> NDArray[np.float64]:
         """Return, for each half hour of the week, the share of weeks in which it was in use."""
         return np.asarray(
             np.bincount(self._weekly, np.minimum(resource.busy, 1), _WEEK) / self._seen
@@ -129,7 +129,7 @@ class Resources:
         return rows
 
 
-def _units(reports: list[Report]) -> int:
+def _units(reports: list[FloorReport]) -> int:
     """Return the most reports that ran at once for a tenth or more of the busy time."""
     edges = sorted([(each.start, 1) for each in reports] + [(each.end, -1) for each in reports])
     if not edges:

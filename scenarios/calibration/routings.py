@@ -18,7 +18,7 @@ ENOUGH_FOR_A_LINE = 5
 _USUAL_STEP_SHARE, _USUAL_MACHINE_SHARE = 0.3, 0.1
 
 
-class Line(NamedTuple):
+class RegressionLine(NamedTuple):
     """Minutes as `time + per_unit * quantity`, from this many operations."""
 
     time: float
@@ -35,7 +35,7 @@ class FittedStep:
 
     name: str
     share: float
-    lines: dict[str, Line]
+    lines: dict[str, RegressionLine]
     operations: list[PastOperation]
     lag: float = 0.0
     overlap: float = 1.0
@@ -84,7 +84,9 @@ def is_finished(operation: PastOperation) -> bool:
     )
 
 
-def fit_line(operations: Sequence[PastOperation], shape: Line | None = None) -> Line:
+def fit_line(
+    operations: Sequence[PastOperation], shape: RegressionLine | None = None
+) -> RegressionLine:
     """Fit by least squares, or with few samples scale a pooled `shape`. Total time is kept."""
     quantities = np.array([amount(each) for each in operations])
     minutes = np.array([each.minutes(WORK) for each in operations])
@@ -93,16 +95,16 @@ def fit_line(operations: Sequence[PastOperation], shape: Line | None = None) -> 
         weights = 1 / (quantities + quantities.mean() / 4)
         solution, _ = nnls(np.column_stack((weights, weights * quantities)), weights * minutes)
         time, per_unit = solution.tolist()
-        shape = Line(time, per_unit, 0)
+        shape = RegressionLine(time, per_unit, 0)
     elif shape is None or not shape.at(1):
-        shape = Line(1, 0, 0) if (quantities == 1).all() else Line(0, 1, 0)
+        shape = RegressionLine(1, 0, 0) if (quantities == 1).all() else RegressionLine(0, 1, 0)
     scale = float(
         minutes.sum() / (shape.time * len(operations) + shape.per_unit * quantities.sum())
     )
-    return Line(shape.time * scale, shape.per_unit * scale, len(operations))
+    return RegressionLine(shape.time * scale, shape.per_unit * scale, len(operations))
 
 
-def pooled_lines(orders: Sequence[PastOrder]) -> dict[str, Line]:
+def pooled_lines(orders: Sequence[PastOrder]) -> dict[str, RegressionLine]:
     """Return each step's line over all products."""
     return {step: fit_line(_finished(operations)) for step, operations in _by_step(orders).items()}
 
@@ -120,7 +122,10 @@ def _by_step(orders: Sequence[PastOrder]) -> dict[str, list[PastOperation]]:
 
 
 def fit_routing(
-    product: str, orders: Sequence[PastOrder], pooled: dict[str, Line], resources: Resources
+    product: str,
+    orders: Sequence[PastOrder],
+    pooled: dict[str, RegressionLine],
+    resources: Resources,
 ) -> Routing:
     by_step = _by_step(orders)
     ranked = _in_usual_order(by_step, orders)

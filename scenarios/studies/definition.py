@@ -1,10 +1,8 @@
 """A study as it is written: a base plant, its settings, and variants that may sweep values."""
 
 import hashlib
-import itertools
-import math
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,15 +16,17 @@ from scenarios.files.reading import PlantTables, read_tables, tables_from_rows
 from scenarios.files.schema import require_known_version
 from scenarios.files.text import read_text
 from scenarios.plant_files import build_plant, outputs_of
-from scenarios.studies.changes import CHANGES, ROW_CHANGES, UNSEEN_BY_PLANNER, apply_changes
+from scenarios.studies.changes import UNSEEN_BY_PLANNER, apply_changes
+from scenarios.studies.sweeps import (
+    MOST_VARIANTS,
+    expand,
+    sensitivities,
+)
 from twin.floor.controller import STABILITY
-from twin.plant import Plant
 from twin.policies.policy import parse_policy
 from twin.running.campaign import Variant
 
 BASE = "Base"
-_MOST_VARIANTS = 500
-_SENSITIVITY_STEP = 0.2
 _SETTINGS: dict[str, tuple[type, ...]] = {
     "plant": (str, Path, dict, PlantTables),
     "policy": (str,),
@@ -99,7 +99,7 @@ def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition
 
     listed = [
         *settings.get("variant", []),
-        *(_sensitivities(base) if settings.get("sensitivity") else ()),
+        *(sensitivities(base) if settings.get("sensitivity") else ()),
     ]
     if not listed:
         raise InputError(f"{label}: it has no variants. Add one, headed [[variant]].")
@@ -110,15 +110,15 @@ def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition
                 f'{label}, variant {number}: give it a name, as in name = "Second kiln".'
             )
         place = f"{label}, variant '{entry['name']}'" if number else label
-        for name, sweep, cost, values in _expand(entry, place):
+        for name, sweep, cost, values in expand(entry, place):
             changes = {**shared, **values}
             policy = str(changes.pop("policy", "follow"))
             plant = apply_changes(tables, base, changes, place) if changes else base
             seen = sorted(item for item in changes.items() if item[0] not in UNSEEN_BY_PLANNER)
             if name in variants:
                 raise InputError(f"{place}: the name '{name}' is in use.")
-            if len(variants) > _MOST_VARIANTS:
-                raise InputError(f"{place}: a study may have {_MOST_VARIANTS} variants.")
+            if len(variants) > MOST_VARIANTS:
+                raise InputError(f"{place}: a study may have {MOST_VARIANTS} variants.")
             try:
                 parsed = parse_policy(policy, plant)
             except InputError as error:
@@ -128,58 +128,3 @@ def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition
                 name, plant, parsed, *keys, cost=cost, family=entry["name"], sweep=sweep
             )
     return Definition(settings, list(variants.values()))
-
-
-_Expansion = tuple[str, tuple[tuple[str, Any], ...], float | None, dict[str, Any]]
-
-
-def _expand(entry: dict[str, Any], place: str) -> Iterator[_Expansion]:
-    """Yield (name, swept values, cost, changes) for each point of the entry's grid."""
-    changes = {key: value for key, value in entry.items() if key not in ("name", "cost")}
-    axes: list[tuple[str, str | None, list[Any]]] = []
-    for key, value in changes.items():
-        if key not in (*CHANGES, "policy"):
-            raise InputError(
-                f"{place}: there is no change '{key}'. {suggest(key, (*CHANGES, 'policy', 'cost'))}"
-            )
-        if key not in ROW_CHANGES:
-            parts = value.items() if isinstance(value, dict) else [(None, value)]
-            axes += [(key, name, each) for name, each in parts if isinstance(each, list)]
-    size = math.prod(len(values) for _, _, values in axes)
-    if not 1 <= size <= _MOST_VARIANTS:
-        raise InputError(
-            f"{place}: its lists give {size} variants, and a study may have 1 to {_MOST_VARIANTS}."
-        )
-    costs = entry["cost"] if isinstance(entry.get("cost"), list) else [entry.get("cost")] * size
-    if len(costs) != size or not all(
-        each is None or (type(each) in (int, float) and 0 <= each < math.inf) for each in costs
-    ):
-        raise InputError(
-            f"{place}, cost: give one number of 0 or more, or one for each of its {size} variants."
-        )
-    for point, cost in zip(
-        itertools.product(*(values for _, _, values in axes)), costs, strict=True
-    ):
-        values, sweep = dict(changes), []
-        for (key, name, _), value in zip(axes, point, strict=True):
-            values[key] = value if name is None else {**values[key], name: value}
-            sweep.append((key if name is None else f"{key} of {name}", value))
-        suffix = ", ".join(
-            str(value) if len(sweep) == 1 else f"{name} {value}" for name, value in sweep
-        )
-        yield f"{entry['name']}: {suffix}" if sweep else entry["name"], tuple(sweep), cost, values
-
-
-def _sensitivities(plant: Plant) -> Iterator[dict[str, Any]]:
-    """Yield a like improvement to each machine's speed, setups and reliability."""
-    used = {option.machine for each in plant.operations for option in each.options}
-    for stream in plant.arrivals:
-        used.update(*(each.routes for each in stream.product.steps))
-    step = _SENSITIVITY_STEP
-    for index in sorted(used):
-        machine, name = plant.machines[index], plant.machines[index].name
-        yield {"name": f"{name}: {step:.0%} faster", "speed": {name: 1 + step}}
-        if machine.setups:
-            yield {"name": f"{name}: {step:.0%} shorter setups", "setups": {name: 1 - step}}
-        if plant.behaviours[name].failures:
-            yield {"name": f"{name}: {step:.0%} fewer failures", "failures": {name: 1 - step}}
