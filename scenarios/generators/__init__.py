@@ -1,41 +1,79 @@
-"""Random plants from a seed, as tables. All are synthetic, and say so in their settings."""
+"""Random plants from a seed, as tables. All are synthetic, and say so in their settings.
+
+A seed must go on giving the same plant, so no generator may change the order of its draws.
+"""
 
 from collections.abc import Callable
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from optimizer.errors import InputError
 from optimizer.model.names import fold, suggest
 from scenarios.generators import flow_lines, mattresses, mixed, print_shop
 
-Tables = dict[str, Any]
 _MOST_ORDERS = 50_000
+_MOST_ORDERS_WITH_OWN_SETUPS = 300
+"""With a setup between each pair of orders, the tables grow with the square of their number."""
 
-KINDS: dict[str, tuple[Callable[[Random, int], Tables], int, str]] = {
-    "urlings": (flow_lines.urlings, 50, "tile line after Urlings (2010)"),
-    "lunardi": (print_shop.lunardi, 20, "print shop after Lunardi (2020)"),
-    "gravdal": (flow_lines.gravdal, 50, "flow line after Gravdal and Weidemann (2022)"),
-    "witsen": (mattresses.week, 1300, "mattress week after Witsen (2019)"),
-    "witsen-small": (mattresses.small, 5, "small mattress shop after Witsen (2019)"),
-    "jungwattanakit": (
-        flow_lines.jungwattanakit,
-        30,
-        "textile line after Jungwattanakit et al. (2008)",
+
+class Generator(NamedTuple):
+    """One kind of random plant.
+
+    Attributes:
+        draw: Takes the random numbers and the number of orders, and returns the tables.
+        description: What the plant is.
+        usual_orders: The number of orders by default.
+        most_orders: The largest number of orders allowed.
+    """
+
+    draw: Callable[[Random, int], dict[str, Any]]
+    description: str
+    usual_orders: int
+    most_orders: int = _MOST_ORDERS_WITH_OWN_SETUPS
+
+
+KINDS = {
+    "urlings": Generator(flow_lines.urlings, "tile line after Urlings (2010)", 50),
+    "lunardi": Generator(print_shop.lunardi, "print shop after Lunardi (2020)", 20, _MOST_ORDERS),
+    "gravdal": Generator(flow_lines.gravdal, "flow line after Gravdal and Weidemann (2022)", 50),
+    "witsen": Generator(mattresses.week, "mattress week after Witsen (2019)", 1300, _MOST_ORDERS),
+    "witsen-small": Generator(mattresses.small, "small mattress shop after Witsen (2019)", 5),
+    "jungwattanakit": Generator(
+        flow_lines.jungwattanakit, "textile line after Jungwattanakit et al. (2008)", 30
     ),
-    "mixed": (mixed.mixed, 4, "plant that mixes every feature of the model"),
+    "mixed": Generator(mixed.mixed, "plant that mixes every feature of the model", 4, _MOST_ORDERS),
 }
-"""Each kind's generator, its usual number of orders, and what it is."""
 
 
-def generate(kind: str, orders: int | None = None, seed: int = 0) -> Tables:
-    """Return a random plant as lists of rows by table name, which `read_plant` takes."""
-    if fold(kind) not in KINDS:
+def generate(kind: str, orders: int | None = None, seed: int = 0) -> dict[str, Any]:
+    """Return a random, synthetic plant as tables. The same arguments give the same plant.
+
+    Args:
+        kind: `urlings`, `lunardi`, `gravdal`, `witsen`, `witsen-small` or `jungwattanakit` to
+            draw an instance as that author does, or `mixed` for a small plant with every rule.
+        orders: How many orders: up to 50,000 for `lunardi`, `witsen` and `mixed`, and up to 300
+            for the others. None means a size that is usual for the kind.
+        seed: The seed of all random draws.
+
+    Returns:
+        Lists of rows by table name, which `read_plant` takes. `settings` is one mapping of keys
+        to values. Times are hours for `mixed`, and minutes for the others.
+
+    Raises:
+        InputError: There is no such kind, or the number of orders is out of range.
+    """
+    name = fold(kind)
+    if name not in KINDS:
         raise InputError(f"there is no kind of plant '{kind}'. {suggest(kind, KINDS)}")
-    generator, usual, what = KINDS[fold(kind)]
-    count = usual if orders is None else orders
-    most = _MOST_ORDERS if fold(kind) in ("witsen", "lunardi", "mixed") else 300
-    if not 1 <= count <= most:
-        raise InputError(f"orders: it must be from 1 to {most:,} for this kind, not {count}.")
-    tables = generator(Random(seed), count)
-    about = {"name": f"{fold(kind)}-{count}-{seed}", "description": f"A synthetic {what}."}
+    generator = KINDS[name]
+    count = generator.usual_orders if orders is None else orders
+    if not 1 <= count <= generator.most_orders:
+        raise InputError(
+            f"orders: it must be from 1 to {generator.most_orders:,} for this kind, not {count}."
+        )
+    tables = generator.draw(Random(seed), count)
+    about = {
+        "name": f"{name}-{count}-{seed}",
+        "description": f"A synthetic {generator.description}.",
+    }
     return {**tables, "settings": {**about, **tables.get("settings", {})}}
