@@ -1,1 +1,1 @@
-"""Plants as data: readers and writers, and the bundled plants."""
+"""Plants as data: readers and writers, bundled and random plants, studies and calibration."""

@@ -1,13 +1,14 @@
 """The real floor's reports: from actuals and events to a `ShopState`."""
 
+import math
 from pathlib import Path
 
 from optimizer.errors import Faults, InputError
-from optimizer.model.state import ShopState
+from optimizer.model.state import ShopState, known_by
 from scenarios.bookings.consistency import require_possible
 from scenarios.bookings.estimates import with_remaining_times
-from scenarios.bookings.events import read_events
-from scenarios.bookings.rows import read_bookings
+from scenarios.bookings.events import Outages, outages_in, read_events
+from scenarios.bookings.rows import Booking, read_bookings
 from scenarios.files.reading import read_table
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Table
@@ -19,57 +20,90 @@ from twin.plant import Plant, ScriptedEvent
 def read_state(
     plant: Plant, actuals: Source | None, now: object, events: Source | None = None
 ) -> ShopState:
-    """Return the state of the floor at `now`, which is a number, a datetime or text.
+    """Return the state of the real floor at one moment, for `replan`, `solve` or `simulate`.
 
-    Events come from their own file, or from a sheet `events` beside the actuals. The plant's own
-    events up to `now` count too. Raises InputError, by row, for reports that cannot be true.
+    Args:
+        plant: The plant. Its own events up to `now` count too.
+        actuals: A CSV file, a JSON file or a workbook with a row for each operation that has
+            begun, or None if nothing has. Its columns are `order`, `step` and `machine`, and any
+            of `setup_start`, `start`, `end`, `remaining`, `quantity_done` and `ready`. Times are
+            dates, or numbers in the plant's time unit.
+        now: When the actuals were taken: a number in the plant's time unit or a timedelta, both
+            counted from time 0, or a datetime, or text as in a cell.
+        events: A file with the floor's breakdowns, cancellations and new due dates. Without it,
+            they come from a sheet `events` beside the actuals, if there is one.
+
+    Returns:
+        The state, with times in the plant's unit. Where a row does not say how much of a running
+        operation remains, that is estimated.
+
+    Raises:
+        InputError: A file cannot be read, `now` is no time or lies before time 0, or some rows
+            cannot be true, such as two operations at once on one machine. Each fault names its
+            row and column.
     """
-    try:
-        time = parse_time(now, plant, "now") if isinstance(now, str) else time_of(now, plant.clock)
-    except ValueError as error:
-        raise error if isinstance(error, InputError) else InputError(f"now: {error}") from None
+    time = _time_now(now, plant)
     conventions = conventions_of(plant.settings)
-    work = Table() if actuals is None else read_table(Path(actuals), "actuals", conventions, [])
-    source = events or actuals
-    news = Table()
-    if source is not None:
-        news = read_table(Path(source), "events", conventions, [], optional=events is None)
-    return _state_of(plant, work, news, time)
+    actuals_table = Table()
+    events_table = Table()
+    if actuals is not None:
+        actuals_table = read_table(Path(actuals), "actuals", conventions)
+    events_source = events or actuals
+    if events_source is not None:
+        optional = events is None
+        events_table = read_table(Path(events_source), "events", conventions, optional=optional)
+    return _state_of(plant, actuals_table, events_table, time)
 
 
-def _state_of(plant: Plant, work: Table, news: Table, now: float) -> ShopState:
+def _time_now(now: object, plant: Plant) -> float:
+    if isinstance(now, str):
+        return parse_time(now, plant, "now")
+    try:
+        return time_of(now, plant.clock)
+    except ValueError as error:
+        raise InputError(f"now: {error}") from None
+
+
+def _state_of(plant: Plant, actuals: Table, reported_events: Table, now: float) -> ShopState:
     if now < 0:
         raise InputError(f"now: it is before the plant's start, {plant.clock.describe(0)}.")
     faults = Faults()
-    events = [each for each in plant.events if each.time <= now]
-    events += read_events(plant, news, now, faults)
+    events = [event for event in plant.events if event.time <= now]
+    events += read_events(plant, reported_events, now, faults)
     events.sort(key=lambda event: event.time)
-    known = {order.name for order in plant.orders if plant.clock.time(order.known_at) <= now}
-    cancelled = frozenset(event.target for event in events if event.event == "cancel")
-    reports = read_bookings(plant, work, now, faults)
+    bookings = read_bookings(plant, actuals, now, faults)
     faults.raise_if_any()
-    require_possible(plant, reports, cancelled, now, faults)
-    faults.raise_if_any()
+    cancelled = {event.target for event in events if event.event == "cancel"}
+    require_possible(plant, bookings, cancelled)
 
-    known |= {report.actual.order for report in reports}
-    ends = {report.number: report.actual.end for report in reports if report.actual.end is not None}
-
-    def applies(event: ScriptedEvent) -> bool:
-        """News of an order counts only if it came before the order was complete."""
-        own = plant.operations_of.get(event.target, ())
-        return event.target in known and any(
-            ends.get(number, now + 1) > event.time for number in own
-        )
-
-    outages: dict[str, list[tuple[float, float]]] = {}
-    for event in events:
-        if event.event == "breakdown":
-            outages.setdefault(event.target, []).append((event.time, event.time + event.value))
-    down_until = {name: max(end for _, end in spans) for name, spans in outages.items()}
+    outages = outages_in(events)
+    news = _news_of_open_orders(plant, events, bookings, now)
     return ShopState(
-        now,
-        with_remaining_times(plant, reports, outages, now),
-        {name: until for name, until in down_until.items() if until > now},
-        frozenset(event.target for event in events if event.event == "cancel" and applies(event)),
-        {event.target: event.value for event in events if event.event == "due" and applies(event)},
+        now=now,
+        work=with_remaining_times(plant, bookings, outages, now),
+        down_until=_down_until(outages, now),
+        cancelled=frozenset(event.target for event in news if event.event == "cancel"),
+        due={event.target: event.value for event in news if event.event == "due"},
     )
+
+
+def _down_until(outages: Outages, now: float) -> dict[str, float]:
+    """Return when each machine that is still down is expected back."""
+    back = {machine: max(end for _, end in spans) for machine, spans in outages.items()}
+    return {machine: time for machine, time in back.items() if time > now}
+
+
+def _news_of_open_orders(
+    plant: Plant, events: list[ScriptedEvent], bookings: list[Booking], now: float
+) -> list[ScriptedEvent]:
+    """Return the events that concern a known order, and came before it was complete."""
+    booked = ShopState(now, work=tuple(booking.actual for booking in bookings))
+    known = {order.name for order in known_by(plant, booked).orders}
+    ends = {booking.operation: booking.ends for booking in bookings if booking.has_ended}
+
+    def was_open(order: str, time: float) -> bool:
+        return any(ends.get(number, math.inf) > time for number in plant.operations_of[order])
+
+    return [
+        event for event in events if event.target in known and was_open(event.target, event.time)
+    ]

@@ -12,6 +12,7 @@ _FOLDER = Path(__file__).parent / "plants"
 
 
 def bundled_path(name: str) -> Path:
+    """Return the folder of a bundled plant's CSV files, or raise InputError."""
     spelt = fold(name).replace("_", "-").replace(" ", "-")
     if spelt not in NAMES:
         raise InputError(f"there is no bundled plant '{name}'. {suggest(name, NAMES)}")
@@ -19,11 +20,23 @@ def bundled_path(name: str) -> Path:
 
 
 def bundled_plant(name: str = "tiles") -> Plant:
-    """Return one of the synthetic plants: tiles, mattresses, print-shop, furniture or textile."""
+    """Return one of the synthetic plants that come with Shoptwin.
+
+    Args:
+        name: `tiles`, `mattresses`, `print-shop`, `furniture` or `textile`, in any letter case.
+
+    Returns:
+        The plant, read afresh from its tables.
+
+    Raises:
+        InputError: There is no bundled plant of that name.
+    """
     return read_plant(bundled_path(name))
 
 
 def locate(source: str | Path, beside: Path = Path()) -> Path:
     """Return the file or folder of that name, or else the bundled plant of that name."""
     path = beside / source
-    return bundled_path(str(source)) if str(source) in NAMES and not path.exists() else path
+    if str(source) in NAMES and not path.exists():
+        return bundled_path(str(source))
+    return path

@@ -1,15 +1,14 @@
 """Plans in and out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from optimizer.errors import Faults
 from optimizer.plan import Plan, PlanRow
-from scenarios.files.output import Output
 from scenarios.files.reading import read_table
 from scenarios.files.settings import conventions_of
-from scenarios.files.writing import encode, write_files
+from scenarios.files.tables import Row
+from scenarios.files.writing import Output, encode, write_files
 from scenarios.plant_files import Source
 from scenarios.times import as_cell, parse_time, time_in
 from twin.plant import Plant
@@ -24,26 +23,71 @@ __all__ = [
     "write_plan",
 ]
 
+_PLAN_COLUMNS = ("order", "step", "machine", "setup_start", "start", "end")
+_DISPATCH_COLUMNS = (
+    "position", "order", "product", "step", "quantity", "setup_start", "start", "end", "due",
+)  # fmt: skip
+
 
 def read_plan(source: Source, plant: Plant) -> Plan:
-    """Read a plan from CSV, JSON or a workbook. Whether it is feasible is for `check` to say."""
-    faults, rows = Faults(), []
-    for place, row in read_table(Path(source), "plan", conventions_of(plant.settings), []):
-        setup_start, start, end = (
-            time_in(row, name, place, plant.clock, faults) for name in PlanRow._fields[3:]
-        )
+    """Read a plan from a file. Whether it is feasible is for `check` to say.
+
+    Args:
+        source: A CSV file, a JSON file or a workbook, with the columns `order`, `step`,
+            `machine`, `start` and `end`, and optionally `setup_start`. Times are dates, or
+            numbers in the plant's time unit. Of several sheets, the one named `plan` is read.
+        plant: The plant that the plan is for. Its settings say how to read numbers and dates.
+
+    Returns:
+        The plan, with times in the plant's unit.
+
+    Raises:
+        InputError: The file cannot be read, a column is missing, or a cell is bad. Each fault
+            names its row and column.
+    """
+    faults = Faults()
+    rows = []
+    for place, row in read_table(Path(source), "plan", conventions_of(plant.settings)):
+        setup_start = time_in(row, "setup_start", place, plant.clock, faults)
+        start = time_in(row, "start", place, plant.clock, faults)
+        end = time_in(row, "end", place, plant.clock, faults)
+        if start is None or end is None:
+            continue  # Both are required, so this has been recorded as a fault.
         rows.append(
-            PlanRow(row["order"], row["step"], row["machine"], setup_start, start or 0, end or 0)
+            PlanRow(
+                order=row["order"],
+                step=row["step"],
+                machine=row["machine"],
+                setup_start=setup_start,
+                start=start,
+                end=end,
+            )
         )
     faults.raise_if_any()
     return Plan(rows)
 
 
-def plan_table(plan: Plan, plant: Plant) -> Output:
-    rows = [
-        (*row.key, row.machine, *(as_cell(time, plant.clock) for time in row.times)) for row in plan
-    ]
-    return Output(PlanRow._fields, rows)
+def write_plan(plan: Plan, plant: Plant, target: Source) -> None:
+    """Write a plan to a file. An existing file is replaced only by a complete one.
+
+    Args:
+        plan: The plan.
+        plant: The plant that it is for. If that has a `start`, times are written as local dates,
+            and otherwise as numbers in its time unit.
+        target: A name that ends in .csv, .json or .xlsx. A workbook also gets a dispatch list
+            for each machine. Missing folders are made.
+
+    Raises:
+        InputError: The ending is unknown, the plan does not fit a workbook, or the file cannot
+            be written.
+    """
+    path = Path(target)
+    write_files({path: plan_bytes(plan, plant, path)})
+
+
+def plan_bytes(plan: Plan, plant: Plant, path: Path) -> bytes:
+    """Return the content of a plan's file, in the format of the path's ending."""
+    return encode(plan_tables(plan, plant, path), path)
 
 
 def plan_tables(
@@ -51,39 +95,45 @@ def plan_tables(
 ) -> dict[str, Output]:
     """Return the plan and the `extra` tables. A workbook also gets a dispatch list per machine."""
     tables = {"plan": plan_table(plan, plant), **extra}
-    for name, table in _dispatch_lists(plan, plant) if path.suffix.lower() == ".xlsx" else ():
-        tables[f"{name} (machine)" if name in tables else name] = table
+    if path.suffix.lower() == ".xlsx":
+        for machine, dispatch_list in _dispatch_lists(plan, plant).items():
+            name = f"{machine} (machine)" if machine in tables else machine
+            tables[name] = dispatch_list
     return tables
 
 
-def plan_bytes(plan: Plan, plant: Plant, path: Path) -> bytes:
-    return encode(plan_tables(plan, plant, path), path)
+def plan_table(plan: Plan, plant: Plant) -> Output:
+    """Return a plan as the table that `read_plan` takes back."""
+    return Output.of_rows(_PLAN_COLUMNS, (_plan_cells(row, plant) for row in plan))
 
 
-def write_plan(plan: Plan, plant: Plant, target: Source) -> None:
-    """Write a plan as .csv, .json or .xlsx. An existing file is replaced only by a complete one."""
-    write_files({Path(target): plan_bytes(plan, plant, Path(target))})
+def _plan_cells(row: PlanRow, plant: Plant) -> Row:
+    return {
+        "order": row.order,
+        "step": row.step,
+        "machine": row.machine,
+        "setup_start": as_cell(row.setup_start, plant.clock),
+        "start": as_cell(row.start, plant.clock),
+        "end": as_cell(row.end, plant.clock),
+    }
 
 
-def _dispatch_lists(plan: Plan, plant: Plant) -> Iterator[tuple[str, Output]]:
-    columns = (
-        "position",
-        "order",
-        "product",
-        "step",
-        "quantity",
-        "setup_start",
-        "start",
-        "end",
-        "due",
-    )
-    clock = plant.clock
-    lists = {machine.name: list[tuple[Any, ...]]() for machine in plant.machines}
+def _dispatch_lists(plan: Plan, plant: Plant) -> dict[str, Output]:
+    """Return each machine's work in turn, with what its operator needs to know of the order."""
+    lists: dict[str, list[Row]] = {machine.name: [] for machine in plant.machines}
     for row in plan:
-        order, rows = plant.find_order(row.order), lists.setdefault(row.machine, [])
-        product, quantity = (order.product, order.quantity) if order else (None, None)
-        due = clock.time(order.due) if order and order.due is not None else None
-        setup_start = None if row.setup_start == row.start else row.setup_start
-        times = (as_cell(time, clock) for time in (setup_start, row.start, row.end, due))
-        rows.append((len(rows) + 1, row.order, product, row.step, quantity, *times))
-    return ((name, Output(columns, rows)) for name, rows in lists.items())
+        listed = lists.setdefault(row.machine, [])
+        cells = _plan_cells(row, plant) | _order_cells(row.order, plant)
+        cells["position"] = len(listed) + 1
+        if row.setup_start == row.start:
+            cells["setup_start"] = None  # There is no setup.
+        listed.append(cells)
+    return {machine: Output.of_rows(_DISPATCH_COLUMNS, rows) for machine, rows in lists.items()}
+
+
+def _order_cells(name: str, plant: Plant) -> Row:
+    order = plant.find_order(name)
+    if order is None:
+        return {}
+    due = None if order.due is None else plant.clock.time(order.due)
+    return {"product": order.product, "quantity": order.quantity, "due": as_cell(due, plant.clock)}

@@ -1,10 +1,10 @@
 """Plants in and out: from tables to a validated plant, and tables to files."""
 
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from os import PathLike
 from pathlib import Path
 from typing import Any, cast
@@ -12,19 +12,22 @@ from typing import Any, cast
 from optimizer.errors import InputError
 from optimizer.model.clock import UNIT_SECONDS
 from optimizer.model.names import fold
-from scenarios.files.output import Output, as_csv
-from scenarios.files.raw_tables import is_blank
+from scenarios.files.cells import is_blank
 from scenarios.files.reading import PlantTables, read_table, read_tables, tables_from_rows
-from scenarios.files.schema import FORMAT_VERSION, PLANT_TABLES, REQUIRED_TABLES
+from scenarios.files.schema import FORMAT_VERSION, PLANT_TABLES, REQUIRED_TABLES, Column
 from scenarios.files.settings import conventions_of
-from scenarios.files.tables import Table
-from scenarios.files.writing import encode, require_writable, write_files
-from scenarios.public_formats import read_public
+from scenarios.files.sheets import WORKBOOK_SUFFIXES, Grid, Unreadable
+from scenarios.files.tables import Row, Table
+from scenarios.files.writing import Output, as_csv, encode, require_writable, write_files
+from scenarios.public_formats import read_public, setups_pause_in
 from scenarios.table_builder import RowRecorder, TableBuilder
 from twin.builder import Builder
 from twin.plant import Plant
 
 Source = str | PathLike[str]
+"""The name of a file or a folder."""
+_SETTINGS_OF_THE_FILE = ("encoding", "decimal", "format_version")
+"""These describe the file that was read. What is written is UTF-8, with decimal points."""
 
 
 def read_plant(
@@ -33,12 +36,24 @@ def read_plant(
     *,
     new_orders: Source | None = None,
 ) -> Plant:
-    """Read a workbook, a CSV folder, a JSON file, or a mapping of table names to lists of rows.
+    """Read a plant from its tables, or from a benchmark instance.
 
-    `format` names a benchmark format instead. `new_orders` is a file with more rows for the
-    orders table. Raises InputError with every fault found.
+    Args:
+        source: A workbook, a folder of CSV files, a JSON file, or a mapping of table names to
+            lists of rows. Plain numbers for times count in the setting `time_unit`, which is
+            minutes by default.
+        format: For a benchmark instance, its format: `fjsp`, `fajsp`, `hfs`, `hffs` or `ops`.
+            None and `tables` mean plant tables.
+        new_orders: A file with more rows for the orders table. A benchmark instance takes none.
+
+    Returns:
+        The validated plant. Its `notes` say what was ignored.
+
+    Raises:
+        InputError: The source cannot be read, or does not describe a plant. `problems` has every
+            fault that was found, each with its table, row and column.
     """
-    with _without_collection():
+    with _without_garbage_collection():
         if isinstance(source, Mapping):
             tables = tables_from_rows(source)
         elif format is None or fold(format) == "tables":
@@ -46,15 +61,68 @@ def read_plant(
         else:
             return _read_benchmark(Path(source), fold(format))
         if new_orders is not None:
-            more = read_table(
-                Path(new_orders), "orders", conventions_of(tables.settings), tables.notes
-            )
+            conventions = conventions_of(tables.settings)
+            more = read_table(Path(new_orders), "orders", conventions, tables.notes)
             tables.tables.setdefault("orders", Table()).extend(more)
         return build_plant(tables)
 
 
+def convert(source: Source, target: Source, format: str | None = None) -> list[str]:
+    """Write a plant in another format, with its extra columns and sheets.
+
+    Args:
+        source: A workbook, a folder of CSV files, a JSON file, or a benchmark instance.
+        target: A name that ends in .xlsx or .json, or else a folder for CSV files. Existing files
+            are replaced, but only once all the new ones are complete.
+        format: For a benchmark instance, its format, as for `read_plant`.
+
+    Returns:
+        A warning for each extra sheet that could not be read, and so was not copied.
+
+    Raises:
+        InputError: The source is not a valid plant, the target cannot be written, or the target
+            folder holds a table that would become part of this plant.
+    """
+    with _without_garbage_collection():
+        if format:
+            tables = _benchmark_tables(Path(source), fold(format))
+        else:
+            tables = read_tables(Path(source))
+        build_plant(tables)  # Only for its errors, since a bad cell would be written as a guess.
+    outputs = outputs_of(tables)
+    warnings = []
+    for sheet in tables.other_sheets:
+        try:
+            outputs[sheet.name] = _copy_of(sheet.load().grid)
+        except InputError as error:
+            warnings.append(f"{error} It was not copied.")
+    write_tables(outputs, Path(target))
+    return warnings
+
+
+def build_plant(tables: PlantTables) -> Plant:
+    """Return the plant that the tables describe, or raise InputError with every fault."""
+    settings = tables.settings
+    unit = settings.get("time_unit", "minutes")
+    resolution = settings.get("resolution")
+    if isinstance(resolution, timedelta):
+        resolution = resolution.total_seconds() / UNIT_SECONDS[unit]
+    builder = TableBuilder(
+        settings.get("name", tables.name),
+        time_unit=unit,
+        resolution=resolution,
+        start=settings.get("start"),
+        timezone=settings.get("timezone"),
+        setups_pause=settings.get("setups_pause", True),
+        objective=settings.get("objective"),
+    )
+    builder.add_tables(tables)
+    plant = builder.build()
+    return replace(plant, notes=(*tables.notes, *plant.notes), settings=settings)
+
+
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def _without_garbage_collection() -> Iterator[None]:
     """A large plant is millions of objects without cycles, and scanning them doubles the time."""
     was_on = gc.isenabled()
     gc.disable()
@@ -66,53 +134,65 @@ def _without_collection() -> Iterator[None]:
 
 
 def _read_benchmark(path: Path, format: str) -> Plant:
-    builder = Builder(path.stem, setups_pause=format != "ops")
+    builder = Builder(path.stem, setups_pause=setups_pause_in(format))
     read_public(path, format, builder)
     return replace(builder.build(), notes=())
 
 
-def build_plant(tables: PlantTables) -> Plant:
-    settings = tables.settings
-    unit, resolution = settings.get("time_unit", "minutes"), settings.get("resolution")
-    if isinstance(resolution, timedelta):
-        resolution = resolution.total_seconds() / UNIT_SECONDS[unit]
-    start: datetime | None = settings.get("start")
-    builder = TableBuilder(
-        settings.get("name", tables.name),
-        time_unit=unit,
-        resolution=resolution,
-        start=start,
-        timezone=settings.get("timezone"),
-        setups_pause=settings.get("setups_pause", True),
-        objective=settings.get("objective"),
-    )
-    builder.add_tables(tables)
-    plant = builder.build()
-    return replace(plant, notes=(*tables.notes, *plant.notes), settings=settings)
+def _benchmark_tables(path: Path, format: str) -> PlantTables:
+    recorder = RowRecorder()
+    read_public(path, format, cast(Builder, recorder))
+    empty: dict[str, Any] = {name: [] for name in REQUIRED_TABLES}
+    settings = {"setups_pause": setups_pause_in(format)}
+    return tables_from_rows({**empty, **recorder.tables, "settings": settings}, path.stem)
 
 
 def outputs_of(tables: PlantTables, every_column: bool = False) -> dict[str, Output]:
-    """Return the tables for writing, with the columns that they use or with `every_column`."""
+    """Return the tables for writing: those in use, or with `every_column` all in full."""
     outputs = {}
     for name, columns in PLANT_TABLES.items():
-        rows = tables.rows(name)
-        if name == "settings":
-            # What is written is UTF-8, with decimal points and ISO dates.
-            rows = [
-                row for row in rows if row["key"] not in ("encoding", "decimal", "format_version")
-            ]
-            if "name" not in tables.settings:
-                rows.insert(0, {"key": "name", "value": tables.name})
-            rows.append({"key": "format_version", "value": FORMAT_VERSION})
+        rows = _settings_to_write(tables) if name == "settings" else tables.rows(name)
         if rows or every_column or name in REQUIRED_TABLES:
-            used = dict.fromkeys(key for row in rows for key in row)
-            known = [
-                each.name for each in columns if every_column or each.required or each.name in used
-            ]
-            names = list(dict.fromkeys((*known, *used)))
-            cells = [[row.get(key) for key in names] for row in rows]
-            outputs[name] = Output(names, cells, {each.name: each.help for each in columns})
+            output = Output.of_rows(_headings(columns, rows, every_column), rows)
+            outputs[name] = output._replace(help={column.name: column.help for column in columns})
     return outputs
+
+
+def _settings_to_write(tables: PlantTables) -> list[Row]:
+    rows = [row for row in tables.rows("settings") if row["key"] not in _SETTINGS_OF_THE_FILE]
+    if "name" not in tables.settings:
+        rows.insert(0, {"key": "name", "value": tables.name})
+    rows.append({"key": "format_version", "value": FORMAT_VERSION})
+    return rows
+
+
+def _headings(columns: Sequence[Column], rows: list[Row], every_column: bool) -> list[str]:
+    """Return the known columns in the schema's order, and then the user's own."""
+    used = dict.fromkeys(heading for row in rows for heading in row)
+    known = [
+        column.name for column in columns if every_column or column.required or column.name in used
+    ]
+    return known + [heading for heading in used if heading not in known]
+
+
+def _copy_of(grid: Grid) -> Output:
+    """Return a sheet that is no plant table as it stands, with its first row as the header."""
+    if not grid:
+        return Output([], [])
+    width = max(map(len, grid))
+    header, *rows = ([*row, *[""] * (width - len(row))] for row in grid)
+    # In JSON the headings are keys, so they must be filled and differ.
+    columns = [
+        f"column {number}" if is_blank(heading) or header.count(heading) > 1 else str(heading)
+        for number, heading in enumerate(header, 1)
+    ]
+    return Output(columns, [list(map(_copied_cell, row)) for row in rows])
+
+
+def _copied_cell(cell: Any) -> Any:
+    if isinstance(cell, Unreadable):
+        return cell.reason
+    return None if is_blank(cell) else cell
 
 
 def write_tables(outputs: Mapping[str, Output], path: Path) -> None:
@@ -120,52 +200,18 @@ def write_tables(outputs: Mapping[str, Output], path: Path) -> None:
     if path.suffix.lower() in (".xlsx", ".json"):
         write_files({path: encode(outputs, path)})
         return
-    if path.suffix.lower() in (".csv", ".xls", ".xlsm", ".xlsb", ".ods") and not path.is_dir():
+    if path.suffix.lower() in (".csv", *WORKBOOK_SUFFIXES) and not path.is_dir():
         raise InputError(f"{path}: end the name in .xlsx or .json, or name a folder for CSV files.")
     require_writable(path, folder=True)
-    left_over = [
-        name for name in PLANT_TABLES if name not in outputs and (path / f"{name}.csv").exists()
-    ]
-    if left_over:
-        raise InputError(
-            f"{path}: its {left_over[0]}.csv would become part of this plant. "
-            "Choose an empty folder."
-        )
-    safe = {
-        name: "".join(c if c.isalnum() or c in " -_#" else "_" for c in name) for name in outputs
-    }
-    write_files({path / f"{safe[name]}.csv": as_csv(table) for name, table in outputs.items()})
+    for name in PLANT_TABLES:
+        if name not in outputs and (path / f"{name}.csv").exists():
+            raise InputError(
+                f"{path}: its {name}.csv would become part of this plant. Choose an empty folder."
+            )
+    write_files({path / _csv_name(name): as_csv(table) for name, table in outputs.items()})
 
 
-def _benchmark_tables(path: Path, format: str) -> PlantTables:
-    recorder = RowRecorder()
-    read_public(path, format, cast(Builder, recorder))
-    rows = {name: recorder.tables.get(name, []) for name in (*REQUIRED_TABLES, *recorder.tables)}
-    return tables_from_rows({**rows, "settings": {"setups_pause": format != "ops"}}, path.stem)
-
-
-def convert(source: Source, target: Source, format: str | None = None) -> list[str]:
-    """Write a plant in another format, with its extra columns and sheets. Return any warnings."""
-    with _without_collection():
-        tables = (
-            _benchmark_tables(Path(source), fold(format)) if format else read_tables(Path(source))
-        )
-        build_plant(tables)
-    outputs, notes = outputs_of(tables), []
-    for sheet in tables.other_sheets:
-        try:
-            grid = [[None if is_blank(cell) else cell for cell in row] for row in sheet.load().grid]
-        except InputError as error:
-            notes.append(f"{error} It was not copied.")
-            continue
-        width = max(map(len, grid), default=0)
-        header, *rows = [[*row, *[None] * width][:width] for row in grid] or [[]]
-        names = [
-            f"column {n}" if name is None or header.count(name) > 1 else str(name)
-            for n, name in enumerate(header, 1)
-        ]
-        outputs[sheet.name] = Output(
-            names, [[getattr(cell, "reason", cell) for cell in row] for row in rows]
-        )
-    write_tables(outputs, Path(target))
-    return notes
+def _csv_name(table: str) -> str:
+    """Return a file name that every system allows."""
+    safe = (character if character.isalnum() or character in " -_#" else "_" for character in table)
+    return f"{''.join(safe)}.csv"

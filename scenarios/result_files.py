@@ -1,14 +1,12 @@
 """The files that the commands write their results to."""
 
 import filecmp
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from optimizer.plan import Plan
-from scenarios.files.output import Output, as_csv
-from scenarios.files.writing import encode, write_files
+from scenarios.files.writing import Output, as_csv, encode, write_files
 from scenarios.plan_files import plan_bytes, plan_table, plan_tables
 from scenarios.times import as_cell
 from twin.comparison import Comparison
@@ -17,98 +15,73 @@ from twin.plant import Plant
 from twin.real_floor import Forecast, Move, Replan
 from twin.results import Simulation
 
-
-def _dated(
-    columns: Sequence[str], rows: Iterable[Sequence[Any]], instants: Sequence[str], plant: Plant
-) -> Output:
-    """Return a table with these columns as dates, where the plant has a start."""
-    dated = [name in instants for name in columns]
-    cells = [
-        [
-            as_cell(cell, plant.clock) if is_time else cell
-            for cell, is_time in zip(row, dated, strict=True)
-        ]
-        for row in rows
-    ]
-    return Output(columns, cells)
-
-
-def _replications(simulation: Simulation) -> Iterable[tuple[Any, ...]]:
-    return zip(
-        range(1, simulation.count + 1),
-        *(values.tolist() for values in simulation.samples.values()),
-        strict=True,
-    )
-
-
-def _write_folder(folder: Path, report: bytes, tables: Mapping[str, Output]) -> None:
-    files = {folder / f"{name}.csv": as_csv(table) for name, table in tables.items()}
-    write_files({folder / "report.html": report, **files})
+# The columns that hold instants, in each kind of table.
+_ORDER_INSTANTS = ("due", "mean_completion", "promise_p90")
+_EVENT_INSTANTS = ("start", "end")
+_MOVE_INSTANTS = ("old_start", "new_start")
+_FORECAST_INSTANTS = ("due", "completion_without", "completion_with")
 
 
 def write_simulation(simulation: Simulation, report: bytes, folder: Path) -> None:
-    plant, instants = simulation.plant, ("due", "mean_completion", "promise_p90")
-    columns = ("order", "product", *instants, "on_time", "on_time_low", "on_time_high")
-    orders = (
-        [*map(row.get, columns[:6]), *(row["on_time_ci95"] or (None, None))]
-        for row in simulation.order_rows
-    )
+    """Write the report, each replication's measures, the orders' risks, and the first run."""
+    plant = simulation.plant
+    events = Output(Event._fields, simulation.event_rows())
     tables = {
         "replications": Output(("replication", *simulation.samples), _replications(simulation)),
         "executed": plan_table(simulation.executed(), plant),
         # Names of plant tables are avoided, in case the folder is the plant's own.
-        "order_risks": _dated(columns, orders, instants, plant),
-        "event_table": _dated(Event._fields, simulation.event_rows(), ("start", "end"), plant),
+        "order_risks": _dated(_order_risks(simulation), _ORDER_INSTANTS, plant),
+        "event_table": _dated(events, _EVENT_INSTANTS, plant),
     }
     _write_folder(folder, report, tables)
 
 
 def write_comparison(comparison: Comparison, report: bytes, folder: Path) -> None:
-    names = comparison.variants[0].measures
-    runs = (
-        (each.name, *row) for each in comparison.variants for row in _replications(each.simulation)
+    """Write the report, the paired differences, and the measures of every replication."""
+    measures = comparison.variants[0].measures
+    replications = (
+        (variant.name, *row)
+        for variant in comparison.variants
+        for row in _replications(variant.simulation)
     )
     tables = {
         "comparison": Output(comparison.COLUMNS, comparison.rows),
-        "replications": Output(("variant", "replication", *names), runs),
+        "replications": Output(("variant", "replication", *measures), replications),
     }
     _write_folder(folder, report, tables)
 
 
 def write_replan(result: Replan, plant: Plant, path: Path) -> list[Path]:
-    """Write the plan, its changes and its forecasts: in one file, or for CSV in three."""
+    """Write the plan, its changes and its forecasts, and return the files: one, or three as CSV."""
     extra = {
-        "changes": _dated(Move._fields, result.moves, ("old_start", "new_start"), plant),
-        "forecasts": _dated(Forecast._fields, result.forecasts, Forecast._fields[1:4], plant),
+        "changes": _dated(Output(Move._fields, result.moves), _MOVE_INSTANTS, plant),
+        "forecasts": _dated(Output(Forecast._fields, result.forecasts), _FORECAST_INSTANTS, plant),
     }
     if path.suffix.lower() in (".xlsx", ".json"):
         files = {path: encode(plan_tables(result.plan, plant, path, extra), path)}
     else:
-        beside = {
-            path.with_name(f"{path.stem}-{name}.csv"): as_csv(table)
-            for name, table in extra.items()
-        }
-        files = {path: plan_bytes(result.plan, plant, path), **beside}
+        files = {path: plan_bytes(result.plan, plant, path)}
+        for name, table in extra.items():
+            files[path.with_name(f"{path.stem}-{name}.csv")] = as_csv(table)
     write_files(files)
     return list(files)
 
 
 def write_demo(source: Path, plant: Plant, plan: Plan, report: bytes, folder: Path) -> Path:
-    """Write the report, the plan and a copy of the plant. Return where the copy is.
+    """Write the report, the plan and a copy of the plant's folder. Return where the copy is.
 
     A copy that the user has edited is left alone, and the fresh one goes beside it.
     """
-    names = sorted(each.name for each in source.iterdir())
-    places = (
-        folder / (source.name if number == 1 else f"{source.name}-{number}") for number in count(1)
-    )
-    copy = next(
-        each
-        for each in places
-        if not each.exists() or filecmp.cmpfiles(source, each, names, shallow=False)[0] == names
-    )
+    names = sorted(file.name for file in source.iterdir())
+    copy = folder / source.name
+    number = 1
+    while copy.exists() and not _has_same_files(copy, source, names):
+        number += 1
+        copy = folder / f"{source.name}-{number}"
     files = {folder / "report.html": report, folder / "plan.csv": as_csv(plan_table(plan, plant))}
-    write_files({**files, **{copy / name: (source / name).read_bytes() for name in names}})
+    for name in names:
+        files[copy / name] = (source / name).read_bytes()
+    write_files(files)
     return copy
 
 
@@ -119,6 +92,45 @@ def write_front(
     report: bytes,
     folder: Path,
 ) -> None:
-    rows = [(number, *each.values()) for number, each in enumerate(measures, 1)]
-    tables = {f"plan-{number}": plan_table(plan, plant) for number, plan in enumerate(plans, 1)}
-    _write_folder(folder, report, {"front": Output(("plan", *measures[0]), rows), **tables})
+    """Write the report, each plan of a Pareto front, and a table of their `measures`."""
+    rows = [(number, *measured.values()) for number, measured in enumerate(measures, 1)]
+    tables = {"front": Output(("plan", *measures[0]), rows)}
+    for number, plan in enumerate(plans, 1):
+        tables[f"plan-{number}"] = plan_table(plan, plant)
+    _write_folder(folder, report, tables)
+
+
+def _has_same_files(copy: Path, source: Path, names: list[str]) -> bool:
+    same, _, _ = filecmp.cmpfiles(source, copy, names, shallow=False)
+    return same == names
+
+
+def _dated(table: Output, instants: Collection[str], plant: Plant) -> Output:
+    """Return the table with the columns named in `instants` as dates, if the plant has a start."""
+    indices = [index for index, column in enumerate(table.columns) if column in instants]
+    rows = [list(row) for row in table.rows]
+    for row in rows:
+        for index in indices:
+            row[index] = as_cell(row[index], plant.clock)
+    return table._replace(rows=rows)
+
+
+def _order_risks(simulation: Simulation) -> Output:
+    columns = ("order", "product", *_ORDER_INSTANTS, "on_time", "on_time_low", "on_time_high")
+    rows = []
+    for order in simulation.order_rows:
+        low, high = order["on_time_ci95"] or (None, None)
+        rows.append({**order, "on_time_low": low, "on_time_high": high})
+    return Output.of_rows(columns, rows)
+
+
+def _replications(simulation: Simulation) -> Iterator[tuple[Any, ...]]:
+    """Return each replication's number, followed by its measures."""
+    numbers = range(1, simulation.count + 1)
+    columns = [values.tolist() for values in simulation.samples.values()]
+    return zip(numbers, *columns, strict=True)
+
+
+def _write_folder(folder: Path, report: bytes, tables: Mapping[str, Output]) -> None:
+    files = {folder / f"{name}.csv": as_csv(table) for name, table in tables.items()}
+    write_files({folder / "report.html": report, **files})

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 from scenarios.files.output import Output
 from scenarios.files.reading import tables_from_rows
@@ -38,11 +39,21 @@ _GUIDE = (
 
 
 def write_template(target: Path) -> None:
-    monday = date.today() + timedelta(days=7 - date.today().weekday())
-    example = {
+    """Write the guide and every table, with an example that begins next Monday."""
+    today = date.today()
+    monday = today + timedelta(days=7 - today.weekday())
+    outputs = outputs_of(tables_from_rows(_example(monday)), every_column=True)
+    guide = Output(("table", "what it is for"), _GUIDE)
+    write_tables({"readme": guide, **outputs}, target)
+
+
+def _example(monday: date) -> dict[str, Any]:
+    tuesday = monday + timedelta(days=1)
+    return {
         "machines": [
-            {"machine": name, "stage": stage, "calendar": "Day shift"}
-            for name, stage in (("Saw 1", "Sawing"), ("Saw 2", "Sawing"), ("Booth", "Painting"))
+            {"machine": "Saw 1", "stage": "Sawing", "calendar": "Day shift"},
+            {"machine": "Saw 2", "stage": "Sawing", "calendar": "Day shift"},
+            {"machine": "Booth", "stage": "Painting", "calendar": "Day shift"},
         ],
         "routings": [
             {
@@ -70,13 +81,8 @@ def write_template(target: Path) -> None:
         ],
         "orders": [
             {"order": "A-1", "product": "Shelf", "quantity": 80, "due": monday},
-            {"order": "A-2", "product": "Desk", "quantity": 40, "due": monday + timedelta(days=1)},
-            {
-                "order": "A-3",
-                "product": "Shelf",
-                "quantity": 120,
-                "due": monday + timedelta(days=1),
-            },
+            {"order": "A-2", "product": "Desk", "quantity": 40, "due": tuesday},
+            {"order": "A-3", "product": "Shelf", "quantity": 120, "due": tuesday},
         ],
         "setups": [{"machine": "Booth", "from": "*", "to": "*", "time": 30}],
         "shifts": [{"calendar": "Day shift", "days": "Mon-Fri", "from": "08:00", "to": "16:00"}],
@@ -95,5 +101,3 @@ def write_template(target: Path) -> None:
             }
         ],
     }
-    outputs = outputs_of(tables_from_rows(example), every_column=True)
-    write_tables({"readme": Output(("table", "what it is for"), _GUIDE), **outputs}, target)

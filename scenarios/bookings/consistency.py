@@ -1,48 +1,68 @@
-"""Refuses bookings that cannot all be true."""
+"""Refuses bookings that cannot all be true.
+
+This asks less than the checker does of a plan. The floor may take any time over an operation, and
+may cut a lag short, but it cannot run two things at once or a step before the one that feeds it.
+"""
+
+from collections.abc import Collection, Mapping
 
 from optimizer.errors import Faults
-from optimizer.model.entities import Operation
-from scenarios.bookings.rows import SLACK, Booking
+from scenarios.bookings.rows import TOLERANCE, Booking, CellFault
 from twin.plant import Plant
 
 
-def require_possible(
-    plant: Plant, reports: list[Booking], cancelled: frozenset[str], now: float, faults: Faults
-) -> None:
+def require_possible(plant: Plant, bookings: list[Booking], cancelled: Collection[str]) -> None:
+    """Raise InputError for bookings, given in order of time, that contradict each other."""
+    faults = Faults()
     started: dict[int, Booking] = {}
-    latest: dict[int, Booking] = {}
-    for report in reports:
-        before, actual = latest.get(report.option.machine), report.actual
-        latest[report.option.machine] = report
-        if before and before.actual.start is not None and before.ends > report.begins + SLACK:
-            holder = f"{plant.operations[before.number].label} (row {before.place.row})"
-            faults.add(
-                report.place,
-                "start",
-                f"{actual.machine} was still working on {holder}. Check that row's end.",
-            )
-        if actual.start is not None and started.setdefault(report.number, report) is not report:
-            faults.conflict(
-                report.place, started[report.number].place, plant.operations[report.number].label
-            )
-    for number, report in started.items():
-        for predecessor in plant.predecessors[number]:
-            feeder = plant.operations[predecessor]
-            if predecessor in started:
-                if problem := _sequence_problem(started[predecessor], report, feeder):
-                    faults.add(report.place, *problem)
-            elif feeder.order not in cancelled or feeder.order == report.actual.order:
-                message = f"{feeder.label} comes first, and has no start. Add its row."
-                faults.add(report.place, "step", message)
+    latest_on: dict[int, Booking] = {}
+    for booking in bookings:
+        previous = latest_on.get(booking.option.machine)
+        latest_on[booking.option.machine] = booking
+        if previous and previous.has_started and previous.ends > booking.begins + TOLERANCE:
+            holder = _describe(plant, previous)
+            message = f"{booking.actual.machine} was still working on {holder}."
+            faults.add(booking.place, "start", f"{message} Check that row's end.")
+        if booking.has_started:
+            first = started.setdefault(booking.operation, booking)
+            if first is not booking:
+                label = plant.operations[booking.operation].label
+                faults.conflict(booking.place, first.place, label)
+    for booking in started.values():
+        _check_feeders(plant, booking, started, cancelled, faults)
+    faults.raise_if_any()
 
 
-def _sequence_problem(before: Booking, after: Booking, feeder: Operation) -> tuple[str, str] | None:
-    name = f"{feeder.label} (row {before.place.row})"
-    overlaps = before.option.handover < before.option.time
-    if overlaps and after.begins < before.begins - SLACK:
-        return "start", f"it is before the start of {name}, which comes first."
-    if not overlaps and after.begins < before.ends - SLACK:
-        return "start", f"it is before the end of {name}, which comes first."
-    if after.ends < before.ends - SLACK:
-        return "end", f"it is before the end of {name}, which feeds it."
+def _check_feeders(
+    plant: Plant,
+    booking: Booking,
+    started: Mapping[int, Booking],
+    cancelled: Collection[str],
+    faults: Faults,
+) -> None:
+    for number in plant.predecessors[booking.operation]:
+        feeder = plant.operations[number]
+        # An order no longer waits for another one that is cancelled.
+        is_waived = feeder.order in cancelled and feeder.order != booking.actual.order
+        if number in started:
+            if fault := _sequence_fault(plant, started[number], booking):
+                faults.add(booking.place, fault.column, fault.message)
+        elif not is_waived:
+            message = f"{feeder.label} comes first, and has no start. Add its row."
+            faults.add(booking.place, "step", message)
+
+
+def _sequence_fault(plant: Plant, feeder: Booking, booking: Booking) -> CellFault | None:
+    name = _describe(plant, feeder)
+    may_overlap = feeder.option.handover < feeder.option.time
+    if may_overlap and booking.begins < feeder.begins - TOLERANCE:
+        return CellFault("start", f"it is before the start of {name}, which comes first.")
+    if not may_overlap and booking.begins < feeder.ends - TOLERANCE:
+        return CellFault("start", f"it is before the end of {name}, which comes first.")
+    if booking.ends < feeder.ends - TOLERANCE:
+        return CellFault("end", f"it is before the end of {name}, which feeds it.")
     return None
+
+
+def _describe(plant: Plant, booking: Booking) -> str:
+    return f"{plant.operations[booking.operation].label} (row {booking.place.row})"

@@ -1,94 +1,144 @@
-"""Reads the rows of the actuals table."""
+"""Reads the rows of the actuals table, and checks each on its own."""
 
 import math
 from itertools import pairwise
 from typing import NamedTuple
 
 from optimizer.errors import Faults, Place
-from optimizer.model.entities import Option
+from optimizer.model.entities import Machine, Operation, Option, Order
 from optimizer.model.names import Directory
 from optimizer.model.state import Actual, option_used
 from scenarios.files.tables import Row, Table
 from scenarios.times import time_in
 from twin.plant import Plant
 
-SLACK = 1e-6
+TOLERANCE = 1e-6
+"""Two times closer than this, in the plant's unit, differ only by rounding."""
 
 
 class Booking(NamedTuple):
+    """A row of the actuals, with what its names stand for. Times are in the plant's unit.
+
+    Attributes:
+        place: Where the row stands.
+        operation: The operation's number in the plant.
+        option: The way in which it ran.
+        actual: What the row says.
+        share_done: The share of the order's quantity that is finished, if the row says.
+    """
+
     place: Place
-    number: int
+    operation: int
     option: Option
     actual: Actual
     share_done: float | None
 
     @property
+    def has_started(self) -> bool:
+        """Whether its processing has started. If not, it is being set up."""
+        return self.actual.start is not None
+
+    @property
+    def has_ended(self) -> bool:
+        return self.actual.end is not None
+
+    @property
     def begins(self) -> float:
-        setup_start, start = self.actual.setup_start, self.actual.start
-        return setup_start or 0 if start is None else start
+        """The start of its processing, or until then that of its setup."""
+        if self.actual.start is not None:
+            return self.actual.start
+        return self.actual.setup_start or 0  # A row with neither is a fault.
 
     @property
     def ends(self) -> float:
+        """Its end, or infinity while it runs."""
         return math.inf if self.actual.end is None else self.actual.end
 
 
+class CellFault(NamedTuple):
+    """What is wrong with a booking, and the column to mend."""
+
+    column: str
+    message: str
+
+
 def read_bookings(plant: Plant, table: Table, now: float, faults: Faults) -> list[Booking]:
-    orders = Directory("order", ((each.name, each) for each in plant.orders), faults)
-    machines = Directory("machine", ((each.name, each) for each in plant.machines), faults)
-    reports = []
+    """Return the bookings in order of time. They are sound only if no faults were recorded."""
+    orders = Directory("order", ((order.name, order) for order in plant.orders), faults)
+    machines = Directory("machine", ((machine.name, machine) for machine in plant.machines), faults)
+    bookings = []
     for place, row in table:
         order = orders.find(row["order"], place, "order")
         machine = machines.find(row["machine"], place, "machine")
         if order is None or machine is None:
             continue
-        steps = (
-            (plant.operations[number].step, number) for number in plant.operations_of[order.name]
-        )
-        numbers = Directory(f"step of order {order.name} called", steps, faults)
-        number = numbers.find(row["step"], place, "step")
+        number = _steps_of(plant, order, faults).find(row["step"], place, "step")
         if number is None:
             continue
         operation = plant.operations[number]
-        able = [plant.machines[each.machine] for each in (*operation.options, *operation.unpinned)]
-        if machine.stage not in {each.stage for each in able}:
-            names = ", ".join(dict.fromkeys(each.name for each in able))
-            faults.add(
-                place,
-                "machine",
-                f"{operation.label} cannot run on {machine.name}. Its machines are: {names}.",
-            )
-        times = (time_in(row, name, place, plant.clock, faults) for name in Actual._fields[3:])
-        actual = Actual(operation.order, operation.step, machine.name, *times)
-        if problem := _row_problem(actual, row, order.quantity, now):
-            faults.add(place, *problem)
-        done, option = row.get("quantity_done"), option_used(plant, operation, machine.name)
-        share = done / order.quantity if done is not None and order.quantity else None
-        reports.append(Booking(place, number, option, actual, share))
-    return sorted(reports, key=lambda report: (report.begins, report.ends))
-
-
-def _row_problem(actual: Actual, row: Row, quantity: float, now: float) -> tuple[str, str] | None:
-    given = [
-        (name, time)
-        for name, time in zip(Actual._fields[3:6], actual[3:6], strict=True)
-        if time is not None
-    ]
-    if actual.start is None and (actual.end is not None or not given):
-        return (
-            "start",
-            "it is blank. List only what has started, with its start or its setup_start.",
+        if fault := _machine_fault(plant, operation, machine):
+            faults.add(place, fault.column, fault.message)
+        actual = Actual(
+            order=operation.order,
+            step=operation.step,
+            machine=machine.name,
+            setup_start=time_in(row, "setup_start", place, plant.clock, faults),
+            start=time_in(row, "start", place, plant.clock, faults),
+            end=time_in(row, "end", place, plant.clock, faults),
+            remaining=time_in(row, "remaining", place, plant.clock, faults),
+            ready=time_in(row, "ready", place, plant.clock, faults),
         )
-    for name, time in given:
-        if time > now + SLACK:
-            return (
-                name,
-                "it is after now. Leave it blank until it has happened, or give a later time now.",
-            )
-    for (earlier, before), (later, after) in pairwise(given):
-        if after < before:
-            return later, f"it is before the {earlier}."
-    if (actual.remaining or 0) < 0 or (actual.remaining and actual.end is not None):
-        return "remaining", "it must be 0 or more, and only for work that has not ended."
-    if not 0 <= row.get("quantity_done", 0) <= quantity and actual.end is None:
-        return "quantity_done", f"it must be from 0 to the order's quantity, {quantity:g}."
+        if fault := _time_fault(actual, now) or _progress_fault(actual, row, order):
+            faults.add(place, fault.column, fault.message)
+        option = option_used(plant, operation, machine.name)
+        bookings.append(Booking(place, number, option, actual, _share_done(row, order)))
+    return sorted(bookings, key=lambda booking: (booking.begins, booking.ends))
+
+
+def _steps_of(plant: Plant, order: Order, faults: Faults) -> Directory[int]:
+    """Return the numbers of an order's operations by step."""
+    steps = ((plant.operations[number].step, number) for number in plant.operations_of[order.name])
+    return Directory(f"step of order {order.name} called", steps, faults)
+
+
+def _share_done(row: Row, order: Order) -> float | None:
+    if "quantity_done" not in row or not order.quantity:
+        return None
+    return float(row["quantity_done"] / order.quantity)
+
+
+def _machine_fault(plant: Plant, operation: Operation, machine: Machine) -> CellFault | None:
+    """The floor may improvise, but only on a machine of a stage that the routing names."""
+    options = (*operation.options, *operation.unpinned)
+    eligible = [plant.machines[option.machine] for option in options]
+    if any(other.stage == machine.stage for other in eligible):
+        return None
+    names = ", ".join(dict.fromkeys(other.name for other in eligible))
+    message = f"{operation.label} cannot run on {machine.name}. Its machines are: {names}."
+    return CellFault("machine", message)
+
+
+def _time_fault(actual: Actual, now: float) -> CellFault | None:
+    in_turn = {"setup_start": actual.setup_start, "start": actual.start, "end": actual.end}
+    given = {column: time for column, time in in_turn.items() if time is not None}
+    if "start" not in given and list(given) != ["setup_start"]:
+        message = "it is blank. List only what has started, with its start or its setup_start."
+        return CellFault("start", message)
+    for column, time in given.items():
+        if time > now + TOLERANCE:
+            advice = "Leave it blank until it has happened, or give a later time now."
+            return CellFault(column, f"it is after now. {advice}")
+    for earlier, later in pairwise(given):
+        if given[later] < given[earlier]:
+            return CellFault(later, f"it is before the {earlier}.")
+    return None
+
+
+def _progress_fault(actual: Actual, row: Row, order: Order) -> CellFault | None:
+    has_ended = actual.end is not None
+    if actual.remaining and (actual.remaining < 0 or has_ended):
+        return CellFault("remaining", "it must be 0 or more, and only for work that has not ended.")
+    if not has_ended and not 0 <= row.get("quantity_done", 0) <= order.quantity:
+        message = f"it must be from 0 to the order's quantity, {order.quantity:g}."
+        return CellFault("quantity_done", message)
     return None

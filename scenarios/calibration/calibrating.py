@@ -8,11 +8,12 @@ from typing import Any
 from optimizer.errors import InputError
 from optimizer.model.clock import UNIT_SECONDS
 from scenarios.calibration.holdout import Backtest, backtest, default_cut
+from scenarios.calibration.log import Log
 from scenarios.calibration.log_reading import read_log
 from scenarios.calibration.model import FittedPlant
-from scenarios.files.output import Output
 from scenarios.files.reading import tables_from_rows
 from scenarios.files.settings import checked_setting, conventions_of
+from scenarios.files.writing import Output
 from scenarios.plant_files import Source, outputs_of, read_plant, write_tables
 from scenarios.times import parse_time
 from twin.plant import Plant
@@ -21,7 +22,17 @@ from twin.simulation import Report
 
 @dataclass(frozen=True, repr=False)
 class Calibration:
-    """`tables` are lists of rows by table name. `left_out` has each unused row, with why."""
+    """A plant that was fitted to a production log. Its time unit is minutes.
+
+    Attributes:
+        tables: The plant's tables as lists of rows by name, which can be edited and given to
+            `read_plant`. A column `# samples` says how much data lies behind a row.
+        plant: The plant that these tables describe, with the log's own orders.
+        left_out: The number of each row of the log that was not used, with the reason.
+        fitted: The details of the fit: the log as it was read, and the samples behind each
+            routing and distribution.
+        backtest: The results of the back-test, or None if none was asked for.
+    """
 
     tables: dict[str, Any]
     plant: Plant
@@ -30,37 +41,47 @@ class Calibration:
     backtest: Backtest | None
 
     def write(self, target: Source) -> None:
-        """Write the tables as a workbook, as JSON or as a CSV folder, with the rows left out."""
-        left_out = Output(("row", "reason"), self.left_out)
-        write_tables(
-            {**outputs_of(tables_from_rows(self.tables)), "left_out": left_out}, Path(target)
-        )
+        """Write the plant's tables, and beside them a table `left_out`.
+
+        Args:
+            target: A name that ends in .xlsx or .json, or else a folder for CSV files.
+
+        Raises:
+            InputError: The target cannot be written, or it is a folder with a table that would
+                become part of this plant.
+        """
+        outputs = outputs_of(tables_from_rows(self.tables))
+        outputs["left_out"] = Output(("row", "reason"), self.left_out)
+        write_tables(outputs, Path(target))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return what `calibrate --json` prints."""
+        """Return a summary in plain values, which is what `calibrate --json` prints.
+
+        Returns:
+            The heading taken for each role (`columns`); the numbers of `reports`, `orders`,
+            `products` and `machines`; the size of each pool (`pools`); the fitted distributions
+            (`fits`); the rows `left_out`; and the back-test or None (`holdout`).
+        """
         fitted = self.fitted
+        resources = fitted.resources.by_name.values()
         return {
             "columns": fitted.log.columns,
             "reports": len(fitted.log.reports),
             "orders": len(fitted.orders),
             "products": len(fitted.routings),
             "machines": len(self.plant.machines),
-            "pools": {
-                name: each.units
-                for name, each in fitted.resources.by_name.items()
-                if each.units > 1
-            },
+            "pools": {pool.name: pool.units for pool in resources if pool.units > 1},
             "fits": [
                 {
-                    "what": f.what,
-                    "machine": f.machine,
-                    "distribution": str(f.distribution),
-                    "samples": len(f.samples),
+                    "what": fit.what,
+                    "machine": fit.machine,
+                    "distribution": str(fit.distribution),
+                    "samples": len(fit.samples),
                 }
-                for f in fitted.fits
+                for fit in fitted.fits
             ],
             "left_out": [{"row": row, "reason": reason} for row, reason in self.left_out],
-            "holdout": self.backtest and self.backtest.to_dict(),
+            "holdout": self.backtest.to_dict() if self.backtest else None,
         }
 
     def __repr__(self) -> str:
@@ -77,26 +98,53 @@ def calibrate(
     seed: int = 0,
     progress: Report | None = None,
 ) -> Calibration:
-    """Fit a plant to a log. `columns` maps a role, such as `order`, to its heading.
+    """Fit a plant to a production log: machines, shifts, routings, setups and disruptions.
 
-    `holdout` adds a back-test on the last month, or from the date given. `settings` may hold
-    `encoding`, `decimal`, `date_order`, `timezone`, and the `time_unit` of times that are numbers.
+    Args:
+        log: A CSV file, a JSON file or a workbook, with a row for each stretch of work, setup or
+            breakdown.
+        columns: The heading for any role whose column is not recognised, such as
+            `{"order": "CaseID"}`. The log needs an `order`, `machine`, `start` and `end`, and may
+            have a `step`, `product`, `quantity`, `done`, `kind` and `due`.
+        holdout: True adds a back-test on the log's last month. Text adds one from that date on.
+            The plant itself is still fitted to the whole log.
+        settings: Options for reading the log: `encoding`, `decimal`, `date_order` and `timezone`
+            as in a plant's settings, and the `time_unit` of times that are plain numbers, which
+            is minutes by default.
+        replications: Runs of the twin in the back-test.
+        seed: The seed of the back-test's random draws.
+        progress: Is called during the back-test with what is being done, and the share of it
+            that is done, 0 to 1.
+
+    Returns:
+        The plant and its tables, the rows left out, and the back-test.
+
+    Raises:
+        InputError: The log cannot be read, lacks a column or reports no work; a date or a number
+            in it can be read in two ways; a setting is bad; or the holdout lies outside the log.
+            A single bad row is left out instead.
     """
-    given = {}
-    for key, value in (settings or {}).items():
+    history = _read(Path(log), columns or {}, settings or {})
+    fitted = FittedPlant(history)
+    tables = fitted.tables()
+    plant = read_plant(tables)
+    tested = None
+    if holdout:
+        if isinstance(holdout, str):
+            cut = parse_time(holdout, plant, "holdout")
+        else:
+            cut = default_cut(history)
+        tested = backtest(history, cut, replications, seed, progress)
+    return Calibration(tables, plant, history.left_out, fitted, tested)
+
+
+def _read(path: Path, columns: Mapping[str, str], settings: Mapping[str, str]) -> Log:
+    checked = {}
+    for key, value in settings.items():
         try:
-            given[key] = checked_setting(key, value)
+            checked[key] = checked_setting(key, value)
         except ValueError as error:
             raise InputError(f"{key}: {error}") from None
-    unit = given.get("time_unit")
-    unit_minutes = UNIT_SECONDS[unit] / 60 if unit else None
-    read = read_log(Path(log), columns or {}, conventions_of(given), unit_minutes)
-    fitted = FittedPlant(read)
-    tables = fitted.tables()
-    plant, tested = read_plant(tables), None
-    if holdout:
-        cut = (
-            parse_time(holdout, plant, "holdout") if isinstance(holdout, str) else default_cut(read)
-        )
-        tested = backtest(read, cut, replications, seed, progress)
-    return Calibration(tables, plant, read.left_out, fitted, tested)
+    unit = checked.get("time_unit")
+    unit_minutes = UNIT_SECONDS[unit] / UNIT_SECONDS["minutes"] if unit else None
+    return read_log(path, columns, conventions_of(checked), unit_minutes)

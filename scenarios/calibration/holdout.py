@@ -1,7 +1,8 @@
 """The back-test: fit on the log up to a cut, simulate the rest, and compare with what happened."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -15,11 +16,16 @@ from twin.floor import events
 from twin.simulation import Report, simulate
 
 POLICY = "dispatch:fifo"
-_BUSIEST = 10
+_BUSIEST_MACHINES = 10
+_CLOSE_ERROR = 0.15
+_DAY_MINUTES = 24 * 60
+
+_Runs = list[list[events.Event]]
+"""The event table of each replication."""
 
 
 class Check(NamedTuple):
-    """What really happened, beside the twin's forecast and one that just repeats the past."""
+    """What really happened, beside the twin's forecast and a naive one that repeats the past."""
 
     name: str
     actual: float
@@ -27,14 +33,24 @@ class Check(NamedTuple):
     naive: float
 
     def error(self, forecast: float) -> float:
-        return forecast / self.actual - 1 if self.actual else float("nan")
+        """Return by what share a forecast is too high, or NaN if nothing happened."""
+        return forecast / self.actual - 1 if self.actual else math.nan
 
 
 @dataclass(frozen=True)
 class Backtest:
-    """`loads` are hours of work and setup on the busiest machines, and `lead_times` are days.
+    """How well the plant that was fitted before a cut foretells the rest of the log.
 
-    Lead times cover the orders that began after the cut and were complete by the log's end.
+    Attributes:
+        cut: When the test begins, in minutes on the log's clock.
+        end: When the log ends, likewise.
+        in_progress: The number of orders that were open at the cut.
+        released: The number of orders that began after it.
+        unseen_products: The number of their products that had not been seen before.
+        throughput: The number of orders completed after the cut.
+        loads: The hours of work and setup on each of the busiest machines.
+        lead_times: The days from first start to last end, for each order that began after the
+            cut and was complete by the log's end.
     """
 
     cut: float
@@ -48,123 +64,168 @@ class Backtest:
 
     @property
     def mean_lead_time(self) -> Check:
-        columns = zip(*(each[1:] for each in self.lead_times), strict=True)
-        return Check("mean lead time", *(list(map(fmean, columns)) or [float("nan")] * 3))
+        """The mean of `lead_times` in days, or NaN if there are none."""
+        return Check(
+            "mean lead time",
+            actual=_mean(check.actual for check in self.lead_times),
+            twin=_mean(check.twin for check in self.lead_times),
+            naive=_mean(check.naive for check in self.lead_times),
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        def mean_of(values: Iterable[float]) -> float:
-            return fmean(list(values) or [float("nan")])
-
-        errors = {
-            source: {
-                "throughput": self.throughput.error(getattr(self.throughput, source)),
-                "mean_absolute_load": mean_of(
-                    abs(each.error(getattr(each, source))) for each in self.loads
-                ),
-                "loads_within_15_percent": sum(
-                    abs(each.error(getattr(each, source))) <= 0.15 for each in self.loads
-                ),
-                "mean_absolute_lead_time_days": mean_of(
-                    abs(getattr(each, source) - each.actual) for each in self.lead_times
-                ),
-            }
-            for source in ("twin", "naive")
-        }
-        counts = {
-            name: getattr(self, name) for name in ("in_progress", "released", "unseen_products")
-        }
-        checks = {
+        """Return the results as plain values, with the errors of both forecasts."""
+        return {
+            "in_progress": self.in_progress,
+            "released": self.released,
+            "unseen_products": self.unseen_products,
             "throughput": self.throughput._asdict(),
             "mean_lead_time": self.mean_lead_time._asdict(),
+            "loads": [check._asdict() for check in self.loads],
+            "errors": {
+                "twin": self._errors(lambda check: check.twin),
+                "naive": self._errors(lambda check: check.naive),
+            },
         }
+
+    def _errors(self, forecast: Callable[[Check], float]) -> dict[str, float]:
+        load_errors = [abs(check.error(forecast(check))) for check in self.loads]
+        days_off = [abs(forecast(check) - check.actual) for check in self.lead_times]
         return {
-            **counts,
-            **checks,
-            "loads": [each._asdict() for each in self.loads],
-            "errors": errors,
+            "throughput": self.throughput.error(forecast(self.throughput)),
+            "mean_absolute_load": _mean(load_errors),
+            "loads_within_15_percent": sum(error <= _CLOSE_ERROR for error in load_errors),
+            "mean_absolute_lead_time_days": _mean(days_off),
         }
+
+
+def _mean(values: Iterable[float]) -> float:
+    listed = list(values)
+    return fmean(listed) if listed else math.nan
 
 
 def default_cut(log: Log) -> float:
     """Return the start of the log's last calendar month, or in a short log of its last third."""
     first, last = log.span
-    month = log.clock.moment(last - (last - first) / 10).replace(
-        day=1, hour=0, minute=0, second=0, microsecond=0
-    )
+    # A few days of a new month would be too little to test on.
+    near_the_end = log.clock.moment(last - (last - first) / 10)
+    month = near_the_end.replace(day=1, hour=0, minute=0, second=0, microsecond=0)
     cut = log.clock.time_of(month)
-    return cut if log.clock.start and cut >= (first + last) / 2 else (first + 2 * last) // 3
+    if log.clock.start is not None and cut >= (first + last) / 2:
+        return cut
+    return (first + 2 * last) // 3
 
 
 def backtest(
     log: Log, cut: float, replications: int, seed: int, progress: Report | None
 ) -> Backtest:
-    """Only the later orders' product, quantity and release are taken from after the cut."""
-    first, last = log.span
-    if not any(each.kind == WORK and each.start < cut for each in log.reports) or cut >= last:
-        raise InputError(
-            "holdout: the cut must lie inside the log, "
-            f"from {log.clock.describe(first)} to {log.clock.describe(last)}."
-        )
-    fitted, truth = FittedPlant(log.before(cut)), past_orders(log)
-    new = [order for order in truth if order.release >= cut]
-    plant, in_progress = plant_at(fitted, new, cut)
+    """Test a fit to the log before `cut`, which is in minutes on its clock.
+
+    Only the later orders' product, quantity and release are taken from after the cut.
+    """
+    _require_inside(log, cut)
+    fitted = FittedPlant(log.before(cut))
+    real_orders = past_orders(log)
+    later = [order for order in real_orders if order.release >= cut]
+    plant, in_progress = plant_at(fitted, later, cut)
     simulation = simulate(
         plant, policy=POLICY, replications=replications, seed=seed, progress=progress
     )
     runs = [simulation.event_rows(number) for number in range(1, simulation.count + 1)]
-    pace = (last - cut) / (cut - first)
-
-    completed = fmean(
-        sum(each.event == events.COMPLETE and each.end <= last for each in run) for run in runs
-    )
-    really = sum(order.complete and order.end > cut for order in truth)
-    throughput = Check(
-        "orders completed", really, completed, pace * sum(order.complete for order in fitted.orders)
-    )
-
     ends = {row["order"]: row["mean_completion"] for row in simulation.order_rows}
-    lead_times = [_lead_time(fitted, order, ends[order.name]) for order in new if order.complete]
-    unseen = len({order.product for order in new} - set(fitted.routings))
-    loads = _loads(log, cut, fitted, runs)
-    return Backtest(cut, last, in_progress, len(new), unseen, throughput, loads, lead_times)
-
-
-def _loads(
-    log: Log, cut: float, fitted: FittedPlant, runs: list[list[events.Event]]
-) -> list[Check]:
-    first, last = log.span
-    resources = fitted.resources.by_name.values()
-    resource_of = {machine: each.name for each in resources for machine in each.machines}
-    reported = [
-        (each.machine, each.start, each.end) for each in log.reports if each.kind != BREAKDOWN
-    ]
-    simulated = (
-        (resource_of[each.machine or ""], each.start, each.end)
-        for run in runs
-        for each in run
-        if each.event in (events.SETUP, events.PROCESSING)
+    _, last = log.span
+    return Backtest(
+        cut=cut,
+        end=last,
+        in_progress=in_progress,
+        released=len(later),
+        unseen_products=len({order.product for order in later} - set(fitted.routings)),
+        throughput=_throughput(log, cut, fitted, real_orders, runs),
+        loads=_loads(log, cut, fitted, runs),
+        lead_times=[
+            _lead_time(fitted, order, ends[order.name]) for order in later if order.complete
+        ],
     )
-    actual, past = _hours(reported, cut, last), _hours(reported, first, cut)
-    forecast, pace = _hours(simulated, cut, last), (last - cut) / (cut - first)
-    used = [name for name in sorted(actual, key=lambda name: -actual[name]) if actual[name]]
+
+
+def _require_inside(log: Log, cut: float) -> None:
+    first, last = log.span
+    has_work_before = any(report.kind == WORK and report.start < cut for report in log.reports)
+    if not has_work_before or cut >= last:
+        raise InputError(
+            "holdout: the cut must lie inside the log, "
+            f"from {log.clock.describe(first)} to {log.clock.describe(last)}."
+        )
+
+
+def _length_ratio(log: Log, cut: float) -> float:
+    """Return the time after the cut over the time before it, by which the past is scaled."""
+    first, last = log.span
+    return (last - cut) / (cut - first)
+
+
+def _throughput(
+    log: Log, cut: float, fitted: FittedPlant, real_orders: list[PastOrder], runs: _Runs
+) -> Check:
+    _, last = log.span
+    counts = [sum(row.event == events.COMPLETE and row.end <= last for row in run) for run in runs]
+    return Check(
+        "orders completed",
+        actual=sum(order.complete and order.end > cut for order in real_orders),
+        twin=fmean(counts),
+        naive=_length_ratio(log, cut) * sum(order.complete for order in fitted.orders),
+    )
+
+
+class _BusySpan(NamedTuple):
+    resource: str
+    start: float
+    end: float
+
+
+def _loads(log: Log, cut: float, fitted: FittedPlant, runs: _Runs) -> list[Check]:
+    first, last = log.span
+    reported = [
+        _BusySpan(report.machine, report.start, report.end)
+        for report in log.reports
+        if report.kind != BREAKDOWN
+    ]
+    past = _hours(reported, first, cut)
+    actual = _hours(reported, cut, last)
+    in_all_runs = _hours(_simulated_spans(fitted, runs), cut, last)
+    ratio = _length_ratio(log, cut)
+    used = [name for name, hours in actual.items() if hours]
+    busiest = sorted(used, key=lambda name: -actual[name])[:_BUSIEST_MACHINES]
     return [
-        Check(name, actual[name], forecast[name] / len(runs), pace * past[name])
-        for name in used[:_BUSIEST]
+        Check(name, actual[name], twin=in_all_runs[name] / len(runs), naive=ratio * past[name])
+        for name in busiest
     ]
 
 
-def _hours(
-    spans: Iterable[tuple[str, float, float]], since: float, until: float
-) -> dict[str, float]:
+def _simulated_spans(fitted: FittedPlant, runs: _Runs) -> Iterable[_BusySpan]:
+    resources = fitted.resources.by_name.values()
+    resource_of = {machine: owner.name for owner in resources for machine in owner.machines}
+    for run in runs:
+        for row in run:
+            if row.machine is not None and row.event in (events.SETUP, events.PROCESSING):
+                yield _BusySpan(resource_of[row.machine], row.start, row.end)
+
+
+def _hours(spans: Iterable[_BusySpan], since: float, until: float) -> dict[str, float]:
+    """Return each resource's busy hours between two times. Any other resource has 0."""
     hours: dict[str, float] = defaultdict(float)
-    for name, start, end in spans:
-        hours[name] += max(0, min(end, until) - max(start, since)) / 60
+    for span in spans:
+        hours[span.resource] += max(0, min(span.end, until) - max(span.start, since)) / 60
     return hours
 
 
 def _lead_time(fitted: FittedPlant, order: PastOrder, forecast_end: float) -> Check:
-    known = [each for each in fitted.orders if each.whole and each.complete] or fitted.orders
-    alike = [each for each in known if each.product == order.product] or known
-    past = fmean(each.end - each.release for each in alike)
-    minutes = order.end - order.release, forecast_end - order.release, past
-    return Check(order.name, *(each / 1440 for each in minutes))
+    """The naive forecast is the mean of the product's past orders, or else of all past orders."""
+    whole = [past for past in fitted.orders if past.seen_from_start and past.complete]
+    candidates = whole or fitted.orders
+    alike = [past for past in candidates if past.product == order.product] or candidates
+    return Check(
+        order.name,
+        actual=(order.end - order.release) / _DAY_MINUTES,
+        twin=(forecast_end - order.release) / _DAY_MINUTES,
+        naive=fmean(past.end - past.release for past in alike) / _DAY_MINUTES,
+    )

@@ -1,8 +1,8 @@
-"""Reads a production log."""
+"""Reads a production log. A row that makes no sense is left out, and the reason is kept."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +11,11 @@ from optimizer.model.clock import LARGEST_TIME, Clock
 from optimizer.model.names import fold
 from scenarios.calibration.log import BREAKDOWN, SETUP, WORK, FloorReport, Log
 from scenarios.calibration.log_columns import REQUIRED_ROLES, find_log_table
-from scenarios.files.cells import CellReader, as_text, look_like_excel_dates
-from scenarios.files.conventions import AmbiguityError, Conventions, Evidence
+from scenarios.files.cells import CellReader, as_text
+from scenarios.files.conventions import AmbiguityError, Conventions
+from scenarios.files.excel_times import look_like_excel_dates
 from scenarios.files.raw_tables import RawTable
+from scenarios.files.tables import Row
 from scenarios.times import time_of
 
 _REPORT_KINDS = {
@@ -21,116 +23,161 @@ _REPORT_KINDS = {
     **dict.fromkeys(("s", "setup", "set-up", "changeover"), SETUP),
     **dict.fromkeys(("b", "breakdown", "down", "failure", "repair"), BREAKDOWN),
 }
-_LONGEST_LOG_MINUTES = 20 * 366 * 1440
+_MOST_YEARS = 20
+_LEAP_YEAR_MINUTES = 366 * 24 * 60
 
 
 def read_log(
-    path: Path, mapping: Mapping[str, str], conventions: Conventions, unit_minutes: float | None
+    path: Path, columns: Mapping[str, str], conventions: Conventions, unit_minutes: float | None
 ) -> Log:
-    """`mapping` names the heading for any role that is not recognised.
+    """Read a log from a CSV file, a JSON file or a workbook, or raise InputError.
 
-    Plain numbers count in `unit_minutes`, or in minutes for None.
+    Args:
+        path: The file.
+        columns: The heading for any role that is not recognised.
+        conventions: How the file writes numbers and dates.
+        unit_minutes: The minutes in one unit of a time that is a plain number. None means 1,
+            unless the numbers look like Excel's dates.
     """
-    table, columns = find_log_table(path, mapping, conventions.encoding)
-    reader = CellReader(replace(conventions, zone=None), [Evidence(table.figures)], table.delimiter)
-    rows, left_out, seen = [], [], dict[tuple[str, ...], int]()
-    for number, cells in zip(table.numbers, table.rows, strict=True):
-        try:
-            row = _read_row(table, cells, reader)
-            if (first := seen.setdefault(tuple(map(as_text, cells)), number)) != number:
-                raise ValueError(f"it repeats row {first}")
-            rows.append((number, row))
-        except AmbiguityError as error:
-            raise InputError(
-                f"{table.label}, row {number}: {error.doubt} Give "
-                f"--{error.setting.replace('_', '-')}."
-            ) from None
-        except ValueError as error:
-            left_out.append((number, str(error).rstrip(".")))
-
-    if unit_minutes is None and look_like_excel_dates([row["start"] for _, row in rows]):
+    table, headings = find_log_table(path, columns, conventions.encoding)
+    reasons: dict[int, str] = {}
+    rows = _distinct_rows(table, conventions, reasons)
+    starts = [row["start"] for row in rows.values()]
+    if unit_minutes is None and look_like_excel_dates(starts):
         raise InputError(
             f"{table.label}: its times look like dates that Excel has saved as numbers. Format "
-            "them as dates, or give --time-unit."
+            "them as dates, or set the option time_unit."
         )
-    clock = _clock([row["start"] for _, row in rows], conventions)
-    spellings = dict[str, str]()
+    clock = _clock(starts, conventions.zone)
+    maker = _ReportMaker(clock, unit_minutes or 1)
     reports = []
-
-    def name(text: str) -> str:
-        return spellings.setdefault(fold(text), " ".join(text.split()))
-
-    for number, row in rows:
+    for number, row in rows.items():
         try:
-            start, end, due = (
-                _minutes(row.get(role), clock, unit_minutes or 1)
-                for role in ("start", "end", "due")
-            )
-            if start is None or end is None or end <= start:
-                raise ValueError(
-                    "it has no duration" if end == start else "it ends before it starts"
-                )
+            reports.append(maker.make(row))
         except ValueError as error:
-            left_out.append((number, str(error)))
-            continue
-        order, machine = name(row.get("order", "")), name(row["machine"])
-        product, step = name(row.get("product", order)), name(row.get("step", machine))
-        reports.append(
-            FloorReport(
-                row["kind"],
-                order,
-                product,
-                step,
-                machine,
-                start,
-                end,
-                row.get("quantity"),
-                row.get("done"),
-                due,
-            )
-        )
-    if not any(each.kind == WORK for each in reports):
-        reason = f" Row {min(left_out)[0]}, for one: {min(left_out)[1]}." if left_out else ""
-        raise InputError(f"{table.label}: no row reports any work.{reason}")
-    log = Log(
-        path.stem, clock, sorted(reports, key=lambda each: each.start), sorted(left_out), columns
-    )
-    if log.span[1] - min(0, log.span[0]) > _LONGEST_LOG_MINUTES:
-        raise InputError(f"{table.label}: it spans more than 20 years. Look for a mistyped year.")
+            reasons[number] = str(error)
+    reports.sort(key=lambda report: report.start)
+    log = Log(path.stem, clock, reports, left_out=sorted(reasons.items()), columns=headings)
+    _require_usable(log, table.label)
     return log
 
 
-def _read_row(table: RawTable, cells: list[Any], reader: CellReader) -> dict[str, Any]:
-    values = (
-        (column.name, reader.read(column.kind, cells[place]))
-        for place, column in table.columns.items()
-    )
-    row: dict[str, Any] = {role: value for role, value in values if value is not None}
-    if fold(row.get("kind", "")) not in _REPORT_KINDS:
+def _distinct_rows(
+    table: RawTable, conventions: Conventions, reasons: dict[int, str]
+) -> dict[int, Row]:
+    """Return the readable rows by number, without repeats. Put the others into `reasons`."""
+    # With a zone, the reader would refuse the hour that daylight saving repeats. Logs have it.
+    reader = table.reader(replace(conventions, zone=None))
+    rows = {}
+    first_seen: dict[tuple[str, ...], int] = {}
+    for number, cells in table.numbered_rows():
+        try:
+            row = _read_row(table, cells, reader)
+        except AmbiguityError as error:
+            advice = f"Set the option {error.setting} to {error.choices}."
+            raise InputError(f"{table.label}, row {number}: {error.doubt} {advice}") from None
+        except ValueError as error:
+            reasons[number] = str(error).rstrip(".")
+            continue
+        first = first_seen.setdefault(tuple(map(as_text, cells)), number)
+        if first == number:
+            rows[number] = row
+        else:
+            reasons[number] = f"it repeats row {first}"
+    return rows
+
+
+def _read_row(table: RawTable, cells: list[Any], reader: CellReader) -> Row:
+    """Return a row's filled cells by role, or raise ValueError."""
+    row: Row = {}
+    for index, column in table.columns.items():
+        value = reader.read(column.kind, cells[index])
+        if value is not None:
+            row[column.name] = value
+    kind = _REPORT_KINDS.get(fold(row.get("kind", "")))
+    if kind is None:
         raise ValueError(f"its type '{row['kind']}' is not work, setup or breakdown")
-    row["kind"] = _REPORT_KINDS[fold(row.get("kind", ""))]
+    row["kind"] = kind
+    if kind == BREAKDOWN:
+        row.setdefault("order", "")
     for role in REQUIRED_ROLES:
-        if role not in row and (role, row["kind"]) != ("order", BREAKDOWN):
+        if role not in row:
             raise ValueError(f"its {role} is blank")
     if not 0 <= row.get("quantity", 0) <= LARGEST_TIME:
         raise ValueError(f"its quantity is {row['quantity']:g}")
     return row
 
 
-def _clock(starts: list[Any], conventions: Conventions) -> Clock:
-    dates = [each for each in starts if isinstance(each, datetime)]
+def _clock(starts: list[Any], zone: tzinfo | None) -> Clock:
+    """Return a clock from the first day's midnight if most starts are dates, and else from 0."""
+    dates = [start for start in starts if isinstance(start, datetime)]
     if len(dates) <= len(starts) / 2:
         return Clock()
-    zone = conventions.zone or min(dates, key=lambda each: each.replace(tzinfo=None)).tzinfo or UTC
+    if zone is None:
+        earliest_as_written = min(dates, key=lambda moment: moment.replace(tzinfo=None))
+        zone = earliest_as_written.tzinfo or UTC
     first = min(
-        each.astimezone(zone) if each.tzinfo else each.replace(tzinfo=zone) for each in dates
+        moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
+        for moment in dates
     )
     return Clock(start=first.replace(hour=0, minute=0, second=0, microsecond=0))
 
 
-def _minutes(value: Any, clock: Clock, unit_minutes: float) -> float | None:
-    if value is None:
-        return None
-    if isinstance(value, float | timedelta) != (clock.start is None):
-        raise ValueError("it has a number where other rows have dates, or the reverse")
-    return value * unit_minutes if isinstance(value, float) else time_of(value, clock)
+class _ReportMaker:
+    """Turns rows into reports, with times in minutes and one spelling for each name."""
+
+    def __init__(self, clock: Clock, unit_minutes: float) -> None:
+        self._clock = clock
+        self._unit_minutes = unit_minutes
+        self._spellings: dict[str, str] = {}
+
+    def make(self, row: Row) -> FloorReport:
+        """Return the row's report, or raise ValueError."""
+        start = self._minutes(row["start"])
+        end = self._minutes(row["end"])
+        due = self._minutes(row["due"]) if "due" in row else None
+        if end == start:
+            raise ValueError("it has no duration")
+        if end < start:
+            raise ValueError("it ends before it starts")
+        order = self._name(row["order"])
+        machine = self._name(row["machine"])
+        return FloorReport(
+            kind=row["kind"],
+            order=order,
+            product=self._name(row.get("product", order)),
+            step=self._name(row.get("step", machine)),
+            machine=machine,
+            start=start,
+            end=end,
+            quantity=row.get("quantity"),
+            done=row.get("done"),
+            due=due,
+        )
+
+    def _name(self, text: str) -> str:
+        """Return a name as it was first spelt."""
+        return self._spellings.setdefault(fold(text), " ".join(text.split()))
+
+    def _minutes(self, value: Any) -> float:
+        is_date = not isinstance(value, float | timedelta)
+        log_has_dates = self._clock.start is not None
+        if is_date != log_has_dates:
+            raise ValueError("it has a number where other rows have dates, or the reverse")
+        if isinstance(value, float):
+            return value * self._unit_minutes
+        return time_of(value, self._clock)
+
+
+def _require_usable(log: Log, label: str) -> None:
+    if not any(report.kind == WORK for report in log.reports):
+        example = ""
+        if log.left_out:
+            number, reason = log.left_out[0]
+            example = f" Row {number}, for one: {reason}."
+        raise InputError(f"{label}: no row reports any work.{example}")
+    first, last = log.span
+    if last - min(0, first) > _MOST_YEARS * _LEAP_YEAR_MINUTES:
+        raise InputError(
+            f"{label}: it spans more than {_MOST_YEARS} years. Look for a mistyped year."
+        )

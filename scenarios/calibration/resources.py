@@ -1,28 +1,43 @@
-"""Machines, pools and shifts, from when each of the log's resources was busy."""
+"""Machines, pools and their calendars, from when each of the log's resources was busy.
 
-from collections import defaultdict
+The log's time is cut into half-hour slots, which are numbered from its time 0.
+"""
+
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.calibration.log import BREAKDOWN, FloorReport, Log
+from scenarios.calibration.weekly_hours import (
+    SLOT_MINUTES,
+    WEEK_SLOTS,
+    Hours,
+    Usage,
+    open_hours,
+    shift_rows,
+    slot_of_week,
+)
+from scenarios.files.tables import Row
 
-Hours = NDArray[np.bool_]
-_SLOT, _SLOTS_A_DAY = 30, 48
-_WEEK = 7 * _SLOTS_A_DAY
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_POOL_SHARE = 0.1
-_OPEN_SHARE, _LONGEST_BREAK_SLOTS, _SHORTEST_SHIFT_SLOTS = 0.25, 4, 2
-_OWN_CALENDAR_SHARE = 0.15
 USUAL_HOURS = "Usual hours"
+"""The calendar that seldom used resources share."""
+_POOL_SHARE = 0.1
+_OWN_CALENDAR_SHARE = 0.15
+"""A resource in use for less of the week than this says little about when it could be used."""
 
 
 @dataclass
 class LoggedResource:
-    """`units` above 1 make it a pool. `busy` counts its reports in each half hour of the log."""
+    """What the log names in its machine column: one machine, or a pool of equal ones.
+
+    Attributes:
+        name: Its name in the log.
+        units: Its number of machines.
+        busy: How many of them were busy, on average, in each slot of the log.
+        calendar: The name of its calendar.
+    """
 
     name: str
     units: int
@@ -31,132 +46,120 @@ class LoggedResource:
 
     @property
     def machines(self) -> list[str]:
-        return (
-            [self.name]
-            if self.units == 1
-            else [f"{self.name} #{n}" for n in range(1, self.units + 1)]
-        )
+        """The names of its machines in the fitted plant."""
+        if self.units == 1:
+            return [self.name]
+        return [f"{self.name} #{number}" for number in range(1, self.units + 1)]
 
 
 class Resources:
+    """All the resources of a log.
+
+    Attributes:
+        by_name: The resources in order of name.
+        calendars: The open hours of each calendar, by name.
+    """
+
     def __init__(self, log: Log) -> None:
-        by_name: dict[str, list[FloorReport]] = defaultdict(list)
+        first, last = log.span
+        slots = range(_slot(last) + 2)
+        self._week_slots = np.array(
+            [slot_of_week(log.clock.moment(slot * SLOT_MINUTES)) for slot in slots]
+        )
+        covered = self._week_slots[max(0, _slot(first)) :]
+        self._weeks_seen = np.maximum(1, np.bincount(covered, minlength=WEEK_SLOTS))
+
+        # A resource that only ever broke down is a machine too.
+        work_on: dict[str, list[FloorReport]] = {report.machine: [] for report in log.reports}
         for report in log.reports:
-            by_name[report.machine] += [report] * (report.kind != BREAKDOWN)
-        self._count = int(log.span[1] // _SLOT) + 2
-        moments = (log.clock.moment(slot * _SLOT) for slot in range(self._count))
-        self._weekly = np.array(
-            [
-                each.weekday() * _SLOTS_A_DAY + (each.hour * 60 + each.minute) // _SLOT
-                for each in moments
-            ]
-        )
-        self._seen = np.maximum(
-            1, np.bincount(self._weekly[max(0, int(log.span[0] // _SLOT)) :], minlength=_WEEK)
-        )
+            if report.kind != BREAKDOWN:
+                work_on[report.machine].append(report)
         self.by_name = {
             name: LoggedResource(name, _units(reports), self._busy(reports))
-            for name, reports in sorted(by_name.items())
+            for name, reports in sorted(work_on.items())
         }
         self.calendars: dict[str, Hours] = {}
-        profiles = {name: self._profile(each) for name, each in self.by_name.items()}
-        # A machine that is seldom used says little about when it could be.
-        for name, profile in profiles.items():
-            if profile.mean() >= _OWN_CALENDAR_SHARE:
-                hours = _open_hours(profile)
-                alike = (key for key, each in self.calendars.items() if (each == hours).all())
-                self.by_name[name].calendar = next(alike, name)
-                self.calendars[self.by_name[name].calendar] = hours
-        seldom = [
-            profiles[name] for name, each in self.by_name.items() if each.calendar == USUAL_HOURS
-        ]
-        if seldom:
-            enough = np.sum(seldom) >= _OWN_CALENDAR_SHARE * _WEEK
-            self.calendars[USUAL_HOURS] = _open_hours(
-                np.sum(seldom if enough else list(profiles.values()), axis=0)
-            )
+        self._fit_calendars()
 
     def _busy(self, reports: Iterable[FloorReport]) -> NDArray[np.float64]:
-        busy = np.zeros(self._count)
+        busy = np.zeros(len(self._week_slots))
         for report in reports:
-            slots = np.arange(max(0, int(report.start // _SLOT)), int(report.end // _SLOT) + 1)
-            busy[slots] += (
-                np.minimum(report.end, (slots + 1) * _SLOT)
-                - np.maximum(report.start, slots * _SLOT)
-            ) / _SLOT
+            slots = np.arange(max(0, _slot(report.start)), _slot(report.end) + 1)
+            begins = np.maximum(report.start, slots * SLOT_MINUTES)
+            ends = np.minimum(report.end, (slots + 1) * SLOT_MINUTES)
+            busy[slots] += (ends - begins) / SLOT_MINUTES
         return busy
 
-    def _profile(self, resource: LoggedResource) -> NDArray[np.float64]:
-        """Return, for each half hour of the week, the share of weeks in which it was in use."""
-        return np.asarray(
-            np.bincount(self._weekly, np.minimum(resource.busy, 1), _WEEK) / self._seen
-        )
+    def _usage(self, resource: LoggedResource) -> Usage:
+        in_use = np.minimum(resource.busy, 1)
+        weeks_in_use = np.bincount(self._week_slots, weights=in_use, minlength=WEEK_SLOTS)
+        return np.asarray(weeks_in_use / self._weeks_seen)
+
+    def _fit_calendars(self) -> None:
+        usages = {name: self._usage(resource) for name, resource in self.by_name.items()}
+        seldom_used = []
+        for name, usage in usages.items():
+            if usage.mean() >= _OWN_CALENDAR_SHARE:
+                self.by_name[name].calendar = self._calendar_with(open_hours(usage), name)
+            else:
+                seldom_used.append(usage)
+        if seldom_used:
+            # If even together they say too little, they get the hours of the whole plant.
+            enough = np.sum(seldom_used) >= _OWN_CALENDAR_SHARE * WEEK_SLOTS
+            witnesses = seldom_used if enough else list(usages.values())
+            self.calendars[USUAL_HOURS] = open_hours(np.sum(witnesses, axis=0))
+
+    def _calendar_with(self, hours: Hours, new_name: str) -> str:
+        """Return the name of the calendar with these hours, and add one if there is none."""
+        for name, known in self.calendars.items():
+            if (known == hours).all():
+                return name
+        self.calendars[new_name] = hours
+        return new_name
 
     def last_idle(self, name: str, since: float, until: float) -> float:
         """Return the last time before `until` when the resource stood open and idle, or `since`."""
         resource = self.by_name[name]
-        slots = np.arange(max(0, int(since // _SLOT) + 1), int(until // _SLOT))
-        idle = slots[
-            self.calendars[resource.calendar][self._weekly[slots]]
-            & (resource.busy[slots] < resource.units - 0.5)
-        ]
-        if not len(idle):
+        slots = np.arange(max(0, _slot(since) + 1), _slot(until))
+        is_open = self.calendars[resource.calendar][self._week_slots[slots]]
+        # One of its machines was free for more than half of the slot.
+        has_room = resource.busy[slots] < resource.units - 0.5
+        idle = slots[is_open & has_room]
+        if len(idle) == 0:
             return since
-        return until if idle[-1] == slots[-1] else float(idle[-1] + 1) * _SLOT
+        return until if idle[-1] == slots[-1] else float(idle[-1] + 1) * SLOT_MINUTES
 
-    def machine_rows(self) -> list[dict[str, Any]]:
+    def machine_rows(self) -> list[Row]:
+        """Return the machines table. A pool is a stage."""
         return [
             {
                 "machine": machine,
-                "stage": each.name if each.units > 1 else None,
-                "calendar": None if self.calendars[each.calendar].all() else each.calendar,
+                "stage": resource.name if resource.units > 1 else None,
+                "calendar": None if self.calendars[resource.calendar].all() else resource.calendar,
             }
-            for each in self.by_name.values()
-            for machine in each.machines
+            for resource in self.by_name.values()
+            for machine in resource.machines
         ]
 
-    def shift_rows(self) -> list[dict[str, Any]]:
-        rows = []
-        for name, hours in self.calendars.items():
-            days: dict[tuple[int, int], list[str]] = defaultdict(list)
-            for day, slots in zip(_DAYS, hours.reshape(7, -1), strict=True):
-                for run in [] if hours.all() else _runs(slots):
-                    days[run].append(day)
-            rows += [
-                {"calendar": name, "days": ", ".join(listed), "from": _clock(a), "to": _clock(b)}
-                for (a, b), listed in days.items()
-            ]
-        return rows
+    def shift_rows(self) -> list[Row]:
+        return [row for name, hours in self.calendars.items() for row in shift_rows(name, hours)]
+
+
+def _slot(minutes: float) -> int:
+    return int(minutes // SLOT_MINUTES)
 
 
 def _units(reports: list[FloorReport]) -> int:
     """Return the most reports that ran at once for a tenth or more of the busy time."""
-    edges = sorted([(each.start, 1) for each in reports] + [(each.end, -1) for each in reports])
-    if not edges:
+    if not reports:
         return 1
-    times, steps = np.array(edges).T
-    at_least = np.bincount(steps.cumsum()[:-1].astype(int), np.diff(times))[::-1].cumsum()[::-1]
-    return max(1, int(np.flatnonzero(at_least >= _POOL_SHARE * at_least[1]).max()))
-
-
-def _open_hours(profile: NDArray[np.float64]) -> Hours:
-    """Open means in use a quarter as often as at its busy times. Short gaps and blips are noise."""
-    hours = (
-        (profile >= _OPEN_SHARE * np.quantile(profile[profile > 0], 0.9))
-        if profile.any()
-        else np.ones(_WEEK, bool)
-    )
-    for begin, end in _runs(~hours):
-        hours[begin:end] = end - begin <= _LONGEST_BREAK_SLOTS and profile[begin:end].any()
-    for begin, end in _runs(hours):
-        hours[begin:end] = end - begin >= _SHORTEST_SHIFT_SLOTS
-    return hours if hours.any() else ~hours
-
-
-def _runs(slots: Hours) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(slots, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def _clock(slot: int) -> str:
-    return f"{slot * _SLOT // 60:02}:{slot * _SLOT % 60:02}"
+    starts = [(report.start, +1) for report in reports]
+    ends = [(report.end, -1) for report in reports]
+    times, changes = np.array(sorted(starts + ends)).T
+    running = changes.cumsum()[:-1].astype(int)
+    # Both arrays are indexed by the number of reports that ran at once.
+    minutes_with_exactly = np.bincount(running, weights=np.diff(times))
+    minutes_with_at_least = minutes_with_exactly[::-1].cumsum()[::-1]
+    busy_minutes = minutes_with_at_least[1]
+    common = np.flatnonzero(minutes_with_at_least >= _POOL_SHARE * busy_minutes)
+    return max(1, int(common.max()))

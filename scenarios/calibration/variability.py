@@ -1,23 +1,38 @@
-"""Setups, variability and failures. Machines with few samples are pooled."""
+"""Fits distributions to samples, such as how real processing times vary around the fitted ones."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
+from optimizer.model.names import ANY
 from scenarios.calibration.log import WORK
 from scenarios.calibration.routings import Routing, amount
 from twin.model.distributions import Distribution, constant
 
-Rows = list[dict[str, Any]]
-POOLED = "*"
-ENOUGH_FOR_A_FIT = 30
+POOLED = ANY
+"""Stands for the machine in a fit to all machines' samples."""
+_ENOUGH_FOR_A_FACTOR = 30
+_FAMILIES = {"lognormal": stats.lognorm, "gamma": stats.gamma, "weibull": stats.weibull_min}
+_CONSTANT_VARIATION = 0.005
+"""Samples with a smaller coefficient of variation count as constant."""
+_LARGEST_VARIATION = 20
+_WEIBULL_SHAPES = (0.1, 1000)
 
 
 class Fit(NamedTuple):
-    """A distribution with its samples, and its quantiles at their ranks for a Q-Q plot."""
+    """A distribution, with what a Q-Q plot of it needs.
+
+    Attributes:
+        what: `processing` or `setup` for a factor on planned times, or `repair` for minutes.
+        machine: The machine's name, or `*` for all together.
+        distribution: The fitted distribution.
+        samples: The samples, from the least to the most.
+        quantiles: The distribution's quantile at each sample's rank.
+    """
 
     what: str
     machine: str
@@ -31,39 +46,54 @@ def fit_distribution(
 ) -> Fit:
     """Choose the likeliest of three families. The mean is the sample's, unless one is given."""
     samples = np.sort(values)
+    count = len(samples)
     mean = mean or float(f"{samples.mean():.4g}")
-    if len(samples) < 2 or samples.std() < 0.005 * samples.mean():
-        return Fit(what, machine, constant(mean), samples.tolist(), [mean] * len(samples))
-    families = {"lognormal": stats.lognorm, "gamma": stats.gamma, "weibull": stats.weibull_min}
-    fitted = {name: family(*family.fit(samples, floc=0)) for name, family in families.items()}
+    if count < 2 or samples.std() < _CONSTANT_VARIATION * samples.mean():
+        return Fit(what, machine, constant(mean), samples.tolist(), [mean] * count)
+    fitted = {name: family(*family.fit(samples, floc=0)) for name, family in _FAMILIES.items()}
     kind = max(fitted, key=lambda name: fitted[name].logpdf(samples).sum())
     best = fitted[kind]
-    shape = float(
-        np.clip(best.args[0], 0.1, 1000) if kind == "weibull" else min(best.std() / best.mean(), 20)
-    )
-    quantiles = best.ppf((np.arange(len(samples)) + 0.5) / len(samples)) * mean / best.mean()
-    distribution = Distribution(kind, (mean, float(f"{shape:.3g}")))
+    # The tables give a Weibull distribution by its shape, and the others by their variation.
+    if kind == "weibull":
+        shape, _location, _scale = best.args
+        parameter = np.clip(shape, *_WEIBULL_SHAPES)
+    else:
+        parameter = min(best.std() / best.mean(), _LARGEST_VARIATION)
+    distribution = Distribution(kind, (mean, float(f"{parameter:.3g}")))
+    ranks = (np.arange(count) + 0.5) / count
+    quantiles = best.ppf(ranks) * mean / best.mean()
     return Fit(what, machine, distribution, samples.tolist(), quantiles.tolist())
 
 
 def fit_or_pool(
     what: str, by_machine: Mapping[str, list[float]], enough: int, mean: float | None = None
-) -> Iterator[Fit]:
-    for machine, values in sorted(by_machine.items()):
-        if len(values) >= enough:
-            yield fit_distribution(what, machine, values, mean)
-    if by_machine:
-        yield fit_distribution(
-            what, POOLED, [each for values in by_machine.values() for each in values], mean
-        )
+) -> list[Fit]:
+    """Return a fit for each machine with `enough` samples, and one to all samples for the rest."""
+    fits = [
+        fit_distribution(what, machine, values, mean)
+        for machine, values in sorted(by_machine.items())
+        if len(values) >= enough
+    ]
+    pooled = list(chain.from_iterable(by_machine.values()))
+    if pooled:
+        fits.append(fit_distribution(what, POOLED, pooled, mean))
+    return fits
+
+
+def fit_factors(what: str, ratios: Mapping[str, list[float]]) -> list[Fit]:
+    """Fit real over planned times, by machine. The planned time is the mean, so theirs is 1."""
+    return fit_or_pool(what, ratios, _ENOUGH_FOR_A_FACTOR, mean=1.0)
 
 
 def fit_processing(routings: Sequence[Routing]) -> list[Fit]:
-    ratios = defaultdict(list)
+    """Return the factors on processing times."""
     # A line through one or two points leaves no scatter to learn from.
-    for step in (step for routing in routings for step in routing.steps if not step.pooled):
-        for each in step.operations:
-            planned = step.lines[each.machine].at(amount(each)) if each.machine in step.lines else 0
-            if planned and each.minutes(WORK):
-                ratios[each.machine].append(each.minutes(WORK) / planned)
-    return list(fit_or_pool("processing", ratios, ENOUGH_FOR_A_FIT, 1.0))
+    steps = (step for routing in routings for step in routing.steps if not step.pooled)
+    ratios = defaultdict(list)
+    for step in steps:
+        for operation in step.operations:
+            line = step.lines.get(operation.machine)
+            planned = line.at(amount(operation)) if line else 0
+            if planned and operation.minutes(WORK):
+                ratios[operation.machine].append(operation.minutes(WORK) / planned)
+    return fit_factors("processing", ratios)

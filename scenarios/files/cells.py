@@ -1,8 +1,6 @@
 """From a raw cell to a value that no longer depends on how or where the file was saved."""
 
-import math
 import re
-from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -15,49 +13,81 @@ from scenarios.files.conventions import (
     Conventions,
     Evidence,
     decimal_mark,
+    other_mark,
 )
 from scenarios.files.dates import clock_change_problem, parse_date
+from scenarios.files.excel_times import as_elapsed, as_time_of_day, is_real_date, midnight_if_date
 from scenarios.files.schema import Kind
+from scenarios.files.sheets import Unreadable
 
 Value = str | float | bool | date | datetime | timedelta | None
 
 _YES = ("yes", "y", "true", "1", "on", "x", "ja", "wahr", "si", "s\u00ed", "oui", "vrai")
 _NO = ("no", "n", "false", "0", "off", "nein", "falsch", "non", "faux")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
-_PLAIN_FIGURES = {0x2212: "-", **{0xFEE0 + ord(each): each for each in "0123456789.,+-"}}
-_ESCAPED = re.compile(r"'+[=+\-@]")
-_EXCEL_EPOCH = datetime(1899, 12, 31)
-_EXCEL_DAYS_2010_TO_2050 = (40_179, 54_789)
+_LARGEST_NUMBER = 1e300
+_LARGEST_WHOLE_NAME = 1e17
+"""A whole number up to this, such as an order's, keeps all its digits as text."""
+_LONGEST_SECONDS = 1e13
 
+_DROP_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_FULL_WIDTH_OFFSET = 0xFEE0
+"""East Asian keyboards type figures that stand this far above the plain ones in Unicode."""
+_TO_PLAIN_FIGURES = {
+    ord("\N{MINUS SIGN}"): "-",
+    **{ord(figure) + _FULL_WIDTH_OFFSET: figure for figure in "0123456789.,+-"},
+}
 
-def look_like_excel_dates(values: Sequence[Any]) -> bool:
-    """Return whether these are all the day counts that Excel shows for unformatted dates."""
-    first, last = _EXCEL_DAYS_2010_TO_2050
-    return bool(values) and all(type(each) is float and first <= each <= last for each in values)
+_ESCAPED_FORMULA = re.compile(r"'+[=+\-@]")
+_THOUSANDS_GAP = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
+_UNIT_OR_COLON = re.compile(r":|[^\W\deE]")
+"""A colon, or any letter but the e of an exponent."""
+_BARE_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?")
+_LETTER = re.compile(r"[^\W\d]")
+_DISTRIBUTION = re.compile(r"(?P<name>[^(]*)\((?P<arguments>.*)\)", re.DOTALL)
+_COMMA_BETWEEN_DIGITS = re.compile(r"\d,\d")
 
 
 def as_text(cell: Any) -> str:
+    """Return a cell as trimmed text. A whole number has no decimals, so step 1.0 is step 1."""
     if isinstance(cell, str):
-        return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+        return (cell if cell.isascii() else cell.translate(_DROP_INVISIBLE)).strip()
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, float):
-        return f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e17 else f"{cell:.15g}"
+        is_whole = cell.is_integer() and abs(cell) < _LARGEST_WHOLE_NAME
+        return f"{cell:.0f}" if is_whole else f"{cell:.15g}"
     return cell.isoformat() if isinstance(cell, date | time) else str(cell)
 
 
-class CellReader:
-    """Reads one sheet's cells. `evidence` is asked in turn: the sheet's own, then the plant's.
+def is_blank(cell: Any) -> bool:
+    return isinstance(cell, str) and not as_text(cell)
 
-    Durations stay plain numbers unless they carry a unit, and then become timedeltas.
+
+class CellReader:
+    """Reads one sheet's cells.
+
+    Durations stay plain numbers unless they carry a unit, and then become timedeltas. Where a
+    number or a date can be read in two ways, the settings decide, then the sheet's other cells,
+    and then the plant's.
+
+    Args:
+        conventions: What the settings say.
+        delimiter: What stood between the cells, if they came from delimited text.
+        sheet: The evidence of this sheet's cells.
+        plant: The evidence of all the plant's sheets.
     """
 
     def __init__(
-        self, conventions: Conventions, evidence: Sequence[Evidence], delimiter: str = ""
+        self,
+        conventions: Conventions,
+        delimiter: str = "",
+        sheet: Evidence | None = None,
+        plant: Evidence | None = None,
     ) -> None:
         self._conventions = conventions
-        self._evidence = evidence
         self._delimiter = delimiter
+        self._sheet = sheet or Evidence()
+        self._plant = plant or Evidence()
 
     @property
     def expects_dates(self) -> bool:
@@ -67,16 +97,19 @@ class CellReader:
         """Return the value, None for a blank, or raise ValueError. `unit` is from the heading."""
         if kind is Kind.RAW:
             return cell  # type: ignore[no-any-return]
-        if hasattr(cell, "reason"):
-            raise ValueError(cell.reason)
         if isinstance(cell, str):
             cell = as_text(cell)
-            if self._delimiter and _ESCAPED.match(cell):
+            if self._delimiter and _ESCAPED_FORMULA.match(cell):
                 cell = cell[1:]  # The mark that keeps a spreadsheet from running it as a formula.
             if not cell:
                 return None
-        elif isinstance(cell, int | float) and not abs(cell) < 1e300:
+        elif isinstance(cell, Unreadable):
+            raise ValueError(cell.reason)
+        elif isinstance(cell, int | float) and not abs(cell) < _LARGEST_NUMBER:  # NaN fails too.
             raise ValueError(f"{str(cell)[:20]} is not a usable number.")
+        return self._convert(kind, cell, unit)
+
+    def _convert(self, kind: Kind, cell: Any, unit: str) -> Value:
         match kind:
             case Kind.NUMBER:
                 return self.number(cell)
@@ -89,88 +122,84 @@ class CellReader:
             case Kind.DAYS:
                 return self._days(cell)
             case Kind.TIME_OF_DAY:
-                return _time_of_day(cell)
+                return as_time_of_day(cell) or as_text(cell)
             case Kind.RANDOM_NUMBER | Kind.RANDOM_DURATION:
-                return self._distribution(cell, kind is Kind.RANDOM_DURATION, unit)
+                return self._distribution(cell, unit, is_time=kind is Kind.RANDOM_DURATION)
         return as_text(cell)
 
     def number(self, cell: Any) -> float:
+        """Read a number or a percentage, with either decimal mark and any grouping of thousands."""
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return float(cell)
-        text = as_text(cell).translate(_PLAIN_FIGURES)
+        text = as_text(cell).translate(_TO_PLAIN_FIGURES)
         if text.endswith("%"):
             return self.number(text[:-1]) / 100
-        text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))", "", text)
+        text = _THOUSANDS_GAP.sub("", text)
         digits = re.split("[eE]", text.lstrip("+-"))[0]
         mark = self._mark_in_doubt(digits) if IN_DOUBT.fullmatch(digits) else decimal_mark(digits)
-        if mark is not None:
-            grouping = ".,".replace(mark, "")
-            whole = digits.partition(mark)[0]
-            if grouping in whole and not re.fullmatch(
-                rf"\d{{1,3}}(\{grouping}\d{{2,3}})*\{grouping}\d{{3}}", whole
-            ):
-                raise ValueError(f"'{as_text(cell)}' is not a number.")
-            text = text.replace(whole, whole.replace(grouping, ""), 1).replace(mark, ".")
         try:
-            return parse_number(text)
+            return parse_number(text if mark is None else _with_decimal_point(text, digits, mark))
         except ValueError:
             raise ValueError(f"'{as_text(cell)}' is not a number.") from None
 
     def _mark_in_doubt(self, number: str) -> str:
+        """Return the decimal mark for a number such as 1.250, or raise AmbiguityError."""
+        has_point = "." in number
         # A point in a comma-separated file is a decimal point unless that very file says otherwise.
-        if "." in number and self._delimiter == "," and self._evidence[0].decimal != ",":
+        if has_point and self._delimiter == "," and self._sheet.decimal != ",":
             return "."
-        shown = self._conventions.decimal or next(
-            filter(None, (each.decimal for each in self._evidence)), None
-        )
-        if shown == "." and "." in number and self._delimiter == ";":
+        nearby = self._conventions.decimal or self._sheet.decimal
+        mark = nearby or self._plant.decimal
+        if has_point and self._delimiter != ";":
+            return mark or "."
+        if has_point and mark == ".":
             # Semicolons hint at decimal commas, so another file's points do not settle it.
-            shown = self._conventions.decimal or self._evidence[0].decimal
-        if shown is None and "." in number and self._delimiter != ";":
-            return "."
-        if shown is None:
+            mark = nearby
+        if mark is None:
             readings = f"{re.sub('[.,]', '', number)} or {float(number.replace(',', '.')):g}"
             raise AmbiguityError(f"'{number}' could be {readings}.", "decimal", "point or comma")
-        return shown
+        return mark
 
     def _day_first(self, text: str) -> bool:
-        for shown in (self._conventions.day_first, *(each.day_first for each in self._evidence)):
-            if shown is not None:
-                return shown
+        """Return how to read a date such as 02/04/2027, or raise AmbiguityError."""
+        for witness in (self._conventions, self._sheet, self._plant):
+            if witness.day_first is not None:
+                return witness.day_first
         raise AmbiguityError(
             f"'{text}' could have the day or the month first.", "date_order", "dmy or mdy"
         )
 
-    def _duration(self, cell: Any, unit: str = "") -> float | timedelta:
-        if isinstance(cell, timedelta):
-            return cell
-        if isinstance(cell, time):
-            return datetime.combine(date.min, cell) - datetime.min
-        if isinstance(cell, date) and cell.year <= 1900:
-            return _midnight_if_date(cell) - _EXCEL_EPOCH
+    def _date_if_any(self, cell: Any) -> Any:
+        """Return the date that a text spells or None, and any other cell as it is."""
+        return parse_date(cell, self._day_first) if isinstance(cell, str) else cell
+
+    def _duration(self, cell: Any, unit: str) -> float | timedelta:
+        elapsed = as_elapsed(cell)
+        if elapsed is not None:
+            return elapsed
         if isinstance(cell, date | bool):
             raise ValueError(f"{as_text(cell)} is not a duration. Write one such as 90 min.")
-        if not isinstance(cell, str) or not re.search(r":|[^\W\deE]", cell):
-            if not unit:
-                return self.number(cell)
+        if isinstance(cell, str) and _UNIT_OR_COLON.search(cell):
+            seconds = parse_duration(cell, 1, self.number)
+        elif unit:
             seconds = self.number(cell) * parse_duration(f"1 {unit}", 1)
         else:
-            seconds = parse_duration(cell, 1, self.number)
-        if abs(seconds) > 1e13:
+            return self.number(cell)
+        if abs(seconds) > _LONGEST_SECONDS:
             raise ValueError(f"'{as_text(cell)}' is too long.")
         return timedelta(seconds=seconds)
 
     def _instant(self, cell: Any, unit: str, keeps_dates: bool) -> Value:
-        found = parse_date(cell, self._day_first) if isinstance(cell, str) else cell
-        if isinstance(found, date) and found.year > 1900:
-            if isinstance(found, datetime) and (
-                problem := clock_change_problem(found, self._conventions.zone)
-            ):
-                raise ValueError(problem)
-            return found if keeps_dates else _midnight_if_date(found)
-        if isinstance(cell, time) or (
-            isinstance(cell, str) and re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell)
-        ):
+        """Read a date or the time since 0. With `keeps_dates`, a bare date gets no time of day."""
+        found = self._date_if_any(cell)
+        if is_real_date(found):
+            moment = midnight_if_date(found)
+            if isinstance(found, datetime):
+                problem = clock_change_problem(moment, self._conventions.zone)
+                if problem:
+                    raise ValueError(problem)
+            return found if keeps_dates else moment
+        if isinstance(cell, time) or (isinstance(cell, str) and _BARE_TIME_OF_DAY.fullmatch(cell)):
             raise ValueError(f"'{as_text(cell)}' has no date. Write it like 2027-03-01 14:30.")
         try:
             return self._duration(cell, unit)
@@ -183,57 +212,63 @@ class CellReader:
             ) from None
 
     def _days(self, cell: Any) -> str:
-        whole = parse_date(cell, self._day_first) if isinstance(cell, str) else cell
+        """Return a list of weekdays and dates, with the dates in ISO form."""
+        whole = self._date_if_any(cell)
         if isinstance(whole, date):
             return f"{whole:%Y-%m-%d}"
         parts = [part.strip() for part in as_text(cell).split(",")]
-        return ", ".join(str(parse_date(part, self._day_first) or part) for part in parts)
+        return ", ".join(str(self._date_if_any(part) or part) for part in parts)
 
-    def _distribution(self, cell: Any, is_time: bool, unit: str) -> Value:
-        call = re.fullmatch(r"([^(]*)\((.*)\)", cell, re.DOTALL) if isinstance(cell, str) else None
+    def _distribution(self, cell: Any, unit: str, is_time: bool) -> Value:
+        """Read a constant, or return a distribution as the builder expects it to be written."""
+        call = _DISTRIBUTION.fullmatch(cell) if isinstance(cell, str) else None
         if call is None:
-            if isinstance(cell, str) and re.match(r"[^\W\d]", cell):
+            if isinstance(cell, str) and _LETTER.match(cell):
                 return cell  # The builder says what is wrong with it.
             return self._duration(cell, unit) if is_time else self.number(cell)
         if unit:
             raise ValueError(
                 f"write the unit inside the distribution, as in exponential(8 {unit})."
             )
-        arguments = call[2]
-        if ";" in arguments or (", " in arguments and re.search(r"\d,\d", arguments)):
-            separator = ";" if ";" in arguments else ", "
+        name = call["name"].strip()
+        return f"{name}({self._standard_arguments(name, call['arguments'])})"
+
+    def _standard_arguments(self, name: str, arguments: str) -> str:
+        """Return a distribution's arguments with decimal points, and commas between them."""
+        if ";" in arguments:
+            return self._with_decimal_points(arguments.split(";"))
+        if ", " in arguments and _COMMA_BETWEEN_DIGITS.search(arguments):
             # `triangular(1,2, 3)` is three arguments unless the plant uses decimal commas.
-            marks = (self._conventions.decimal, *(each.decimal for each in self._evidence))
-            if ";" in (separator, self._delimiter) or "," in marks:
-                parts = (
-                    DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", part)
-                    for part in arguments.split(separator)
-                )
-                arguments = ", ".join(part.strip() for part in parts)
-        elif fold(call[1]) == "exponential" and "," in arguments:
-            arguments = DIGITS.sub(lambda n: f"{self.number(n[0]):.15g}", arguments)
-        return f"{call[1].strip()}({arguments})"
+            marks = (self._conventions.decimal, self._sheet.decimal, self._plant.decimal)
+            if self._delimiter == ";" or "," in marks:
+                return self._with_decimal_points(arguments.split(", "))
+        elif fold(name) == "exponential" and "," in arguments:
+            # It takes one argument, so the comma belongs to the number.
+            return DIGITS.sub(self._plain_number, arguments)
+        return arguments
+
+    def _with_decimal_points(self, arguments: list[str]) -> str:
+        return ", ".join(DIGITS.sub(self._plain_number, argument).strip() for argument in arguments)
+
+    def _plain_number(self, digits: re.Match[str]) -> str:
+        return f"{self.number(digits.group()):.15g}"
 
 
-def _midnight_if_date(day: date) -> datetime:
-    return day if isinstance(day, datetime) else datetime.combine(day, time())
+def _with_decimal_point(text: str, digits: str, mark: str) -> str:
+    """Return a number without its grouping and with a decimal point, or raise ValueError.
+
+    `digits` is the part of `text` between its sign and its exponent, and `mark` its decimal mark.
+    """
+    grouping = other_mark(mark)
+    whole, _, _ = digits.partition(mark)
+    # In India, all groups but the last have two digits.
+    well_grouped = rf"\d{{1,3}}(\{grouping}\d{{2,3}})*\{grouping}\d{{3}}"
+    if grouping in whole and not re.fullmatch(well_grouped, whole):
+        raise ValueError("its separators do not group thousands.")
+    return text.replace(whole, whole.replace(grouping, ""), 1).replace(mark, ".")
 
 
 def _flag(text: str) -> bool:
     if fold(text) not in (*_YES, *_NO):
         raise ValueError(f"write yes or no, not '{text}'.")
     return fold(text) in _YES
-
-
-def _time_of_day(cell: Any) -> str:
-    if isinstance(cell, time):
-        cell = datetime.combine(date.min, cell) - datetime.min
-    elif isinstance(cell, date) and cell.year <= 1900:
-        cell = (_midnight_if_date(cell) - _EXCEL_EPOCH) % timedelta(days=1)
-    elif isinstance(cell, float) and 0 < cell <= 24:
-        # Excel stores a time of day as a fraction of the day; a larger number is in hours.
-        cell = timedelta(days=cell) if cell < 1 else timedelta(hours=cell)
-    if not isinstance(cell, timedelta):
-        return as_text(cell)
-    minutes, seconds = divmod(math.floor(cell.total_seconds() + 0.5), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")

@@ -8,13 +8,31 @@ _MONTHS = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
+_SHORTEST_MONTH_NAME = 3
+_FIRST_YEAR = 1900
+_LAST_YEAR = 2500
+
+# All patterns are for text in lower case.
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
-_TIME = re.compile(
-    r"(?:,?\s+(?:at\s+)?|t)(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?|(?=\s*[ap]))"
-    r"\s*(?:([ap])\.?m\.?)?\s*(z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$"
+_TIME_OF_DAY = re.compile(
+    r"""
+    (?: ,?\s+ (?:at\s+)? | t )                # what parts it from the date
+    (?P<hour>\d{1,2})
+    (?: :(?P<minute>\d\d) (?: :(?P<second>\d\d) (?:[.,](?P<fraction>\d{1,9}))? )?
+      | (?=\s*[ap]) )                         # a bare hour needs am or pm
+    \s* (?: (?P<half>[ap])\.?m\.? )?
+    \s* (?P<zone> z | utc | gmt | (?:utc|gmt)?[+-]\d\d(?::?\d\d)? )?
+    $""",
+    re.VERBOSE,
 )
-_NUMERIC = re.compile(r"(\d{1,4})([./-])\s?(\d{1,2})\2\s?(\d{1,4})\.?")
-_WORDED = re.compile(r"(\w+)[\s./-]+(\w+)[\s.,/-]+(\d{4}|\d\d)")
+_NUMERIC_DATE = re.compile(
+    r"(?P<first>\d{1,4})(?P<mark>[./-])\s?(?P<middle>\d{1,2})(?P=mark)\s?(?P<last>\d{1,4})\.?"
+)
+_WORDED_DATE = re.compile(r"(?P<first>\w+)[\s./-]+(?P<middle>\w+)[\s.,/-]+(?P<last>\d{4}|\d\d)")
+_ORDINAL_ENDING = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
+_UTC_OFFSET = re.compile(r"(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?")
+
+_YearMonthDay = tuple[int, int, int]
 
 
 def parse_date(text: str, day_first: Callable[[str], bool]) -> date | datetime | None:
@@ -23,88 +41,115 @@ def parse_date(text: str, day_first: Callable[[str], bool]) -> date | datetime |
     `day_first` is asked only about a date that could be read either way.
     """
     body = _WEEKDAY.sub("", " ".join(text.lower().split()))
-    clock = _TIME.search(body)
-    parts = _date_parts(body[: clock.start()] if clock else body, day_first)
+    time_of_day = _TIME_OF_DAY.search(body)
+    if time_of_day:
+        body = body[: time_of_day.start()]
+    numeric = _NUMERIC_DATE.fullmatch(body)
+    parts = _numeric_date(numeric, day_first) if numeric else _worded_date(body)
     if parts is None:
         return None
+    year, month, day = parts
+    if year < 100:
+        year += 2000
     try:
-        year, month, day = parts
-        found = date(year + 2000 if year < 100 else year, month, day)
-        if not 1900 <= found.year <= 2500:
+        found = date(year, month, day)
+        if not _FIRST_YEAR <= year <= _LAST_YEAR:
             raise ValueError("the year is out of range")
-        return _with_time(found, clock) if clock else found
+        return _with_time(found, time_of_day) if time_of_day else found
     except ValueError as error:
         raise ValueError(f"'{text}' is not a real date: {error}.") from None
 
 
 def order_shown_by(text: str) -> bool | None:
     """Return whether a date can only be read day first (True) or month first (False)."""
-    match = _NUMERIC.match(_WEEKDAY.sub("", text.strip().lower()))
-    if match is None or len(match[1]) > 2 or max(int(match[1]), int(match[3])) <= 12:
+    match = _NUMERIC_DATE.match(_WEEKDAY.sub("", text.strip().lower()))
+    if match is None or len(match["first"]) > 2:
         return None
-    return int(match[1]) > 12
-
-
-def _date_parts(body: str, day_first: Callable[[str], bool]) -> tuple[int, int, int] | None:
-    if match := _NUMERIC.fullmatch(body):
-        first, middle, last = int(match[1]), int(match[3]), int(match[4])
-        if len(match[1]) == 4:
-            return first, middle, last
-        if len(match[4]) not in (2, 4):
-            return None
-        shown = order_shown_by(body)
-        # Dots are used only where the day comes first.
-        is_day_first = (
-            shown if shown is not None else first == middle or match[2] == "." or day_first(body)
-        )
-        return (last, middle, first) if is_day_first else (last, first, middle)
-    if match := _WORDED.fullmatch(re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", body)):
-        day, name = (match[1], match[2]) if match[1].isdecimal() else (match[2], match[1])
-        months = [
-            number
-            for number, month in enumerate(_MONTHS, 1)
-            if len(name) >= 3 and month.startswith(name)
-        ]
-        if months and day.isdecimal() and len(day) == 4:
-            return int(day), months[0], int(match[3])
-        if months and day.isdecimal() and len(day) <= 2:
-            return int(match[3]), months[0], int(day)
+    if int(match["first"]) > len(_MONTHS):
+        return True
+    if int(match["middle"]) > len(_MONTHS):
+        return False
     return None
 
 
-def _with_time(day: date, clock: re.Match[str]) -> datetime:
-    hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
-    if (
-        hour > (12 if clock[5] else 24)
-        or max(minute, second) > 59
-        or (hour == 24 and minute + second)
-    ):
+def _numeric_date(match: re.Match[str], day_first: Callable[[str], bool]) -> _YearMonthDay | None:
+    """Read a date such as 2027-03-29, 29.3.27 or 3/29/2027."""
+    first, middle, last = map(int, match.group("first", "middle", "last"))
+    if len(match["first"]) == 4:
+        return first, middle, last
+    if len(match["last"]) not in (2, 4):
+        return None
+    is_day_first = order_shown_by(match.string)
+    if is_day_first is None:
+        # Dots are used only where the day comes first.
+        is_day_first = first == middle or match["mark"] == "." or day_first(match.string)
+    return (last, middle, first) if is_day_first else (last, first, middle)
+
+
+def _worded_date(body: str) -> _YearMonthDay | None:
+    """Read a date such as 29-Mar-27, March 29th, 2027 or 2027-Mar-29."""
+    match = _WORDED_DATE.fullmatch(_ORDINAL_ENDING.sub("", body))
+    if match is None:
+        return None
+    number, name = match.group("first", "middle")
+    if not number.isdecimal():
+        number, name = name, number
+    month = _month_number(name)
+    if month is None or not number.isdecimal():
+        return None
+    if len(number) == 4:
+        return int(number), month, int(match["last"])
+    if len(number) <= 2:
+        return int(match["last"]), month, int(number)
+    return None
+
+
+def _month_number(name: str) -> int | None:
+    for number, month in enumerate(_MONTHS, 1):
+        if len(name) >= _SHORTEST_MONTH_NAME and month.startswith(name):
+            return number
+    return None
+
+
+def _with_time(day: date, time_of_day: re.Match[str]) -> datetime:
+    hour = int(time_of_day["hour"])
+    minute = int(time_of_day["minute"] or 0)
+    second = int(time_of_day["second"] or 0)
+    fraction = float(f"0.{time_of_day['fraction'] or 0}")
+    half = time_of_day["half"]
+    last_hour = 12 if half else 24
+    if hour > last_hour or max(minute, second) > 59 or (hour, minute, second) > (24, 0, 0):
         raise ValueError("there is no such time of day")
-    if clock[5]:
-        hour = hour % 12 + (12 if clock[5] == "p" else 0)
-    elapsed = timedelta(hours=hour, minutes=minute, seconds=second + float(f"0.{clock[4] or 0}"))
-    return datetime(day.year, day.month, day.day, tzinfo=_zone(clock[6])) + elapsed
+    if half:
+        hour %= 12
+    if half == "p":
+        hour += 12
+    midnight = datetime(day.year, day.month, day.day, tzinfo=_zone(time_of_day["zone"]))
+    return midnight + timedelta(hours=hour, minutes=minute, seconds=second + fraction)
 
 
 def _zone(text: str | None) -> tzinfo | None:
     if text is None:
         return None
-    offset = re.search(r"([+-])(\d\d):?(\d\d)?", text)
+    offset = _UTC_OFFSET.search(text)
     if offset is None:
         return UTC
-    size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-    return timezone(-size if offset[1] == "-" else size)
+    size = timedelta(hours=int(offset["hours"]), minutes=int(offset["minutes"] or 0))
+    return timezone(-size if offset["sign"] == "-" else size)
 
 
 def clock_change_problem(moment: datetime, zone: tzinfo | None) -> str | None:
     """Say what is wrong with a local time that daylight saving skips or repeats."""
     if zone is None or moment.tzinfo is not None:
         return None
-    first, second = (moment.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
-    before, after = first.utcoffset() or timedelta(), second.utcoffset() or timedelta()
-    if before == after:
+    by_old_clock = moment.replace(tzinfo=zone, fold=0)
+    by_new_clock = moment.replace(tzinfo=zone, fold=1)
+    old_offset = by_old_clock.utcoffset() or timedelta()
+    new_offset = by_new_clock.utcoffset() or timedelta()
+    if old_offset == new_offset:
         return None
-    if before < after:
+    if old_offset < new_offset:
         return f"{moment:%Y-%m-%d %H:%M} does not exist in {zone}: the clocks skip that hour."
-    spellings = " or ".join(each.isoformat(" ", "minutes") for each in (first, second))
-    return f"{moment:%Y-%m-%d %H:%M} happens twice in {zone}. Write {spellings}."
+    first = by_old_clock.isoformat(" ", "minutes")
+    second = by_new_clock.isoformat(" ", "minutes")
+    return f"{moment:%Y-%m-%d %H:%M} happens twice in {zone}. Write {first} or {second}."

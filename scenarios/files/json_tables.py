@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +14,10 @@ from scenarios.files.text import read_text
 
 
 def parse_json(path: Path, encoding: str | None) -> Any:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found = dict(pairs)
-        if len(found) < len(pairs):
-            repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            raise ValueError(f"the key '{repeated}' stands twice in one object")
-        return found
-
+    """Return the value in a JSON file, or raise InputError with the place of the fault."""
     text = read_text(path, encoding)
     try:
-        return json.loads(text, object_pairs_hook=without_repeats)
+        return json.loads(text, object_pairs_hook=_refuse_repeated_keys)
     except json.JSONDecodeError as error:
         place = f"{path.name}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: this is not valid JSON: {error.msg}.") from None
@@ -30,41 +25,56 @@ def parse_json(path: Path, encoding: str | None) -> Any:
         raise InputError(f"{path.name}: this is not usable JSON: {error}.") from None
 
 
+def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """The library would keep the last value of a key, and drop the others without a word."""
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        [(repeated, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key '{repeated}' stands twice in one object")
+    return found
+
+
 def json_sheets(data: Any, label: str) -> list[Sheet]:
-    """Return the sheets of an object of row lists. A bare list is one table."""
+    """Return the sheets of an object of row lists. A bare list is one table, named by `label`."""
     if isinstance(data, list):
         data = {Path(label).stem: data}
     if not isinstance(data, Mapping):
         raise InputError(f'{label}: write an object of tables, such as {{"machines": [...]}}.')
     require_known_version(data.get("format_version", FORMAT_VERSION), label)
-    return [_json_sheet(name, rows) for name, rows in data.items() if name != "format_version"]
+    return [json_sheet(name, rows) for name, rows in data.items() if name != "format_version"]
 
 
-def _json_sheet(name: str, rows: Any) -> Sheet:
-    def load() -> Cells:
-        listed = rows
-        if isinstance(rows, Mapping) and name.strip().lower() == "settings":
-            listed = [{"key": key, "value": value} for key, value in rows.items()]
-        if not isinstance(listed, list):
-            raise InputError(f"{name}: a table is a list of rows, and each row an object.")
-        for number, row in enumerate(listed, 1):
-            if not isinstance(row, Mapping):
-                raise InputError(
-                    f"{name}, row {number}: a row is an object of column names and values."
-                )
-        columns = list(dict.fromkeys(key for row in listed for key in row))
-        if len(listed) > MOST_ROWS or len(columns) * len(listed) > MOST_CELLS:
+def json_sheet(name: str, rows: Any) -> Sheet:
+    """Return a list of rows as a sheet. The settings may also be one object of keys and values."""
+    return Sheet(name=name, label=name, load=partial(_cells, name, rows), first_row=0)
+
+
+def _cells(name: str, rows: Any) -> Cells:
+    if isinstance(rows, Mapping) and name.strip().lower() == "settings":
+        rows = [{"key": key, "value": value} for key, value in rows.items()]
+    if not isinstance(rows, list):
+        raise InputError(f"{name}: a table is a list of rows, and each row an object.")
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, Mapping):
             raise InputError(
-                f"{name}: it has more than {MOST_ROWS:,} rows or {MOST_CELLS:,} cells."
+                f"{name}, row {number}: a row is an object of column names and values."
             )
-        return Cells([columns, *([_json_cell(row.get(key)) for key in columns] for row in listed)])
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    if len(rows) > MOST_ROWS or len(header) * len(rows) > MOST_CELLS:
+        raise InputError(f"{name}: it has more than {MOST_ROWS:,} rows or {MOST_CELLS:,} cells.")
+    body = ([_cell(row.get(key)) for key in header] for row in rows)
+    return Cells([header, *body])
 
-    return Sheet(name, name, load, first_row=0)
 
-
-def _json_cell(value: Any) -> Any:
+def _cell(value: Any) -> Any:
+    """Return a value as a spreadsheet's cell would hold it."""
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        # JSON can spell lone surrogates, which could not be printed or written again.
+        return value if value.isascii() else value.encode(errors="replace").decode()
     if isinstance(value, list | tuple):
         return ", ".join(map(str, value))
-    if isinstance(value, str) and not value.isascii():
-        return value.encode(errors="replace").decode()  # JSON can spell lone surrogates.
-    return "" if value is None else str(value) if isinstance(value, Mapping) else value
+    if isinstance(value, Mapping):
+        return str(value)
+    return value

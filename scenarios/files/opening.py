@@ -8,17 +8,17 @@ from scenarios.files.json_tables import json_sheets, parse_json
 from scenarios.files.sheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, Sheet
 from scenarios.files.workbooks import workbook_sheets
 
+_HIDDEN_PREFIXES = (".", "~$")
+"""Office names its lock files with ~$."""
+
 
 def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
-    """Return the sheets of a workbook, a folder of CSV files, a JSON file or one CSV file."""
+    """Return the sheets of a workbook, a folder of CSV files, a JSON file or one CSV file.
+
+    `encoding` is the code page of any text that is not Unicode.
+    """
     if path.is_dir():
-        try:
-            files = sorted(each for each in path.iterdir() if each.suffix.lower() in TEXT_SUFFIXES)
-        except OSError as error:
-            raise InputError(f"{path}: cannot read it: {error.strerror}.") from None
-        return [
-            text_sheet(each, encoding) for each in files if not each.name.startswith((".", "~$"))
-        ]
+        return [text_sheet(file, encoding) for file in _text_files(path)]
     if not path.exists():
         raise InputError(f"{path}: there is no such file or folder.")
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
@@ -26,3 +26,15 @@ def open_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
     if path.suffix.lower() == ".json":
         return json_sheets(parse_json(path, encoding), path.name)
     return [text_sheet(path, encoding)]
+
+
+def _text_files(folder: Path) -> list[Path]:
+    try:
+        files = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot read it: {error.strerror}.") from None
+    return [
+        file
+        for file in files
+        if file.suffix.lower() in TEXT_SUFFIXES and not file.name.startswith(_HIDDEN_PREFIXES)
+    ]

@@ -12,46 +12,63 @@ from typing import Any, NamedTuple
 from scenarios.files.schema import FORMAT_VERSION
 
 _FORMULA = re.compile(r"'*[=+\-@]")
-_UNITS = (("d", 86400), ("h", 3600), ("min", 60))
+"""Text that a spreadsheet would run, or that a reader would take for such text escaped."""
+_UNIT_SECONDS = {"d": 86400, "h": 3600, "min": 60}
+_LARGEST_WHOLE_NUMBER = 1e15
 
 
 class Output(NamedTuple):
-    """A table to write. `help` is a comment for each heading, shown in a workbook."""
+    """A table to write.
+
+    Attributes:
+        columns: The headings.
+        rows: A value for each column, or None for a blank cell.
+        help: A comment for any heading, which a workbook shows.
+    """
 
     columns: Sequence[str]
     rows: Iterable[Sequence[Any]]
     help: Mapping[str, str] = {}
 
+    @classmethod
+    def of_rows(cls, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> "Output":
+        """Return these columns of rows that are given by name. What a row lacks is blank."""
+        return cls(columns, [[row.get(column) for column in columns] for row in rows])
+
 
 def plain_value(value: Any) -> Any:
-    """Return a value as text or a number that the readers take back unchanged."""
+    """Return a value as text or a number that the readers take back unchanged. NaN is None."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
         if math.isnan(value):
             return None
-        return int(value) if value.is_integer() and abs(value) < 1e15 else float(value)
+        is_whole = value.is_integer() and abs(value) < _LARGEST_WHOLE_NUMBER
+        return int(value) if is_whole else float(value)
     if isinstance(value, datetime):
         return value.isoformat(" ")
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, timedelta):
-        seconds = value.total_seconds()
-        unit, size = next(((unit, size) for unit, size in _UNITS if seconds % size == 0), ("s", 1))
-        return f"{seconds / size:.6f}".rstrip("0").rstrip(".") + f" {unit}"
+        return _duration_text(value.total_seconds())
     return value
 
 
-def as_csv(table: Output) -> bytes:
-    def cell(value: Any) -> Any:
-        runs = isinstance(value, str) and _FORMULA.match(value)
-        return f"'{value}" if runs else plain_value(value)
+def _duration_text(seconds: float) -> str:
+    """Spell a duration in the largest unit that makes it whole, and else in seconds."""
+    for unit, size in _UNIT_SECONDS.items():
+        if seconds % size == 0:
+            return f"{seconds / size:.0f} {unit}"
+    return f"{seconds:.6f}".rstrip("0").rstrip(".") + " s"
 
+
+def as_csv(table: Output) -> bytes:
+    """Return a table in UTF-8, with commas. No text in it can run as a formula."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(cell, table.columns))
+    writer.writerow(map(_csv_cell, table.columns))
     for row in table.rows:
-        cells = list(map(cell, row))
+        cells = list(map(_csv_cell, row))
         # A row that begins like a comment is told apart by a tab, which readers trim.
         if isinstance(cells[0], str) and cells[0].startswith("# "):
             cells[0] = f"\t{cells[0]}"
@@ -59,17 +76,25 @@ def as_csv(table: Output) -> bytes:
     return text.getvalue().encode()
 
 
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str) and _FORMULA.match(value):
+        return f"'{value}"
+    return plain_value(value)
+
+
 def as_json(tables: Mapping[str, Output]) -> bytes:
+    """Return an object with a list of rows for each table, and each row on a line of its own.
+
+    A stored study is found by a digest of these bytes, so even their layout has to stay.
+    """
     parts = [f'"format_version": {FORMAT_VERSION}']
     for name, table in tables.items():
-        rows = (
-            {
-                key: plain_value(value)
-                for key, value in zip(table.columns, row, strict=True)
-                if value is not None
-            }
-            for row in table.rows
-        )
-        lines = ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in rows)
+        lines = ",\n".join(f"    {_json_row(table.columns, row)}" for row in table.rows)
         parts.append(f"{json.dumps(name)}: [\n{lines}\n  ]")
     return ("{\n  " + ",\n  ".join(parts) + "\n}\n").encode()
+
+
+def _json_row(columns: Sequence[str], row: Sequence[Any]) -> str:
+    cells = zip(columns, row, strict=True)
+    filled = {column: plain_value(value) for column, value in cells if value is not None}
+    return json.dumps(filled, ensure_ascii=False)

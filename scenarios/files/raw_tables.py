@@ -1,4 +1,4 @@
-"""Cuts a table out of a sheet."""
+"""Cuts a table out of a sheet: finds its header, and takes the rows below it."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -6,78 +6,113 @@ from itertools import islice
 from typing import Any
 
 from optimizer.errors import Faults, Place
-from scenarios.files.cells import as_text
+from scenarios.files.cells import CellReader, is_blank
+from scenarios.files.conventions import Conventions, Evidence
 from scenarios.files.headers import known_headings, squash
 from scenarios.files.schema import Column, Kind
-from scenarios.files.sheets import Cells, Sheet
+from scenarios.files.sheets import Cells, Grid, Sheet
 
-_HEADER_SEARCH_ROWS = 30
-_NUMERIC = set(Kind) - {Kind.TEXT, Kind.FLAG, Kind.TIME_OF_DAY}
+HEADER_SEARCH_ROWS = 30
+_KINDS_WITH_FIGURES = set(Kind) - {Kind.TEXT, Kind.FLAG, Kind.TIME_OF_DAY}
 
 
 @dataclass
 class RawTable:
-    """A sheet's cells below its header row. `columns` is by position in the row."""
+    """A sheet's cells below its header row, not yet converted.
+
+    Attributes:
+        label: What messages call the sheet.
+        header_row: The header's row number, or 0 in JSON, which has no such row.
+        delimiter: What stood between the cells, if they came from delimited text.
+        rows: The cells. All rows have one length.
+        row_numbers: Each row's number in the sheet.
+        columns: The known columns, by their index in a row.
+        units: The unit in each known column's heading or nothing, by index.
+        unknown: The headings of all other columns, by index.
+    """
 
     label: str
     header_row: int
     delimiter: str
-    rows: list[list[Any]]
-    numbers: list[int]
+    rows: Grid = field(default_factory=list)
+    row_numbers: list[int] = field(default_factory=list)
     columns: dict[int, Column] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)
     unknown: dict[int, str] = field(default_factory=dict)
 
+    @property
+    def header_place(self) -> Place:
+        return Place(self.label, self.header_row or None)
+
+    def numbered_rows(self) -> Iterator[tuple[int, list[Any]]]:
+        return zip(self.row_numbers, self.rows, strict=True)
+
     def figures(self) -> Iterator[Any]:
         """Yield the cells that may show how numbers and dates are written."""
         for index, column in self.columns.items():
-            if column.kind in _NUMERIC:
+            if column.kind in _KINDS_WITH_FIGURES:
                 yield from (row[index] for row in self.rows)
 
-
-def is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and not as_text(cell)
+    def reader(self, conventions: Conventions, plant: Evidence | None = None) -> CellReader:
+        """Return a reader for these cells. `plant` is the evidence of all the plant's sheets."""
+        return CellReader(conventions, self.delimiter, Evidence(self.figures), plant)
 
 
 def find_header(cells: Cells, names: Collection[str]) -> int | None:
-    """Return the index of the row with the most known headings, so a title above it is skipped."""
+    """Return the index of the row with most of these headings, or None if the sheet is empty.
+
+    So a title above the table is skipped.
+    """
     known = set(map(squash, names))
     filled = (index for index, row in enumerate(cells.grid) if not all(map(is_blank, row)))
-    candidates = list(islice(filled, _HEADER_SEARCH_ROWS))
+    candidates = islice(filled, HEADER_SEARCH_ROWS)
     return max(candidates, key=lambda index: known_headings(cells.grid[index], known), default=None)
 
 
 def cut_table(sheet: Sheet, cells: Cells, header_index: int, faults: Faults) -> RawTable:
-    """Return the rows below the header, padded to its width, without blank and comment rows."""
+    """Return the rows below the header, padded to its width. No column is known yet.
+
+    Blank rows, comments and repeats of the header are left out.
+    """
     header = cells.grid[header_index]
-    width = max([len(header), *(() if cells.delimiter else map(len, cells.grid))])
-    table = RawTable(sheet.label, header_index + sheet.first_row, cells.delimiter, [], [])
+    delimiter = cells.delimiter
+    # Only in delimited text can a row be too wide: there, a cell may have been split by mistake.
+    width = len(header) if delimiter else max(map(len, cells.grid))
+    table = RawTable(sheet.label, header_index + sheet.first_row, delimiter)
     for number, row in enumerate(cells.grid[header_index + 1 :], table.header_row + 1):
-        first = next((cell for cell in row if not is_blank(cell)), None)
-        if first is None or row == header:
+        if row == header or _is_blank_or_comment(row, delimiter):
             continue
-        if cells.delimiter and first.startswith("# "):
-            continue
-        if len(row) > width or (cells.delimiter == "," and "(" in ",".join(row)):
-            row = _rejoin_brackets(row, cells.delimiter)
+        if len(row) > width or (delimiter == "," and "(" in ",".join(row)):
+            row = _rejoin_brackets(row, delimiter)
         if len(row) > width and not all(map(is_blank, row[width:])):
             message = (
                 f"it has {len(row)} cells, but the header has {width}. Put quotes around any cell "
-                f"that holds a '{cells.delimiter}'."
+                f"that holds a '{delimiter}'."
             )
             faults.add(Place(sheet.label, number), None, message)
-        table.rows.append(row if len(row) == width else [*row, *[""] * width][:width])
-        table.numbers.append(number)
+        if len(row) != width:
+            row = row[:width] + [""] * (width - len(row))
+        table.rows.append(row)
+        table.row_numbers.append(number)
     return table
+
+
+def _is_blank_or_comment(row: list[Any], delimiter: str) -> bool:
+    """Only delimited text has comments, which begin with # and a space."""
+    for cell in row:
+        if not is_blank(cell):
+            return bool(delimiter) and cell.startswith("# ")
+    return True
 
 
 def _rejoin_brackets(row: list[str], delimiter: str) -> list[str]:
     """Mend `lognormal(1, 0.2)` where it was typed into a CSV file without quotes."""
     joined: list[str] = []
     for index, cell in enumerate(row):
-        last = joined[-1] if joined else ""
-        opens = last.count("(") > last.count(")") and last.partition("(")[0].strip().isalpha()
-        if opens and any(")" in later and "(" not in later for later in row[index:]):
+        previous = joined[-1] if joined else ""
+        name, _, _ = previous.partition("(")
+        is_open = previous.count("(") > previous.count(")") and name.strip().isalpha()
+        if is_open and any(")" in later and "(" not in later for later in row[index:]):
             joined[-1] += delimiter + cell
         else:
             joined.append(cell)

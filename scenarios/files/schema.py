@@ -9,43 +9,60 @@ FORMAT_VERSION = 1
 
 
 class Kind(Enum):
+    """What a column holds, which decides how its cells are read."""
+
     TEXT = auto()
     NUMBER = auto()
     DURATION = auto()
+    """A number in the plant's time unit, or a length of time with its own unit."""
     INSTANT = auto()
+    """A date, or the duration since time 0."""
     DUE = auto()
     """An instant, where a date with no time means the end of that day."""
     FLAG = auto()
+    """Yes or no."""
     DAYS = auto()
+    """A list of weekdays, ranges of them, and dates."""
     TIME_OF_DAY = auto()
     RANDOM_NUMBER = auto()
+    """A number, or a distribution of numbers."""
     RANDOM_DURATION = auto()
+    """A duration, or a distribution of durations."""
     RAW = auto()
     """Its meaning depends on another cell of the row."""
 
 
 class Column(NamedTuple):
+    """A column that a table may have.
+
+    Attributes:
+        name: Its heading. In a plant table, this also names an argument of the builder's method.
+        kind: What it holds.
+        help: The comment on its heading in a workbook.
+        required: Whether the table must have it, with no blank cell.
+    """
+
     name: str
     kind: Kind
-    help: str
+    help: str = ""
     required: bool = False
 
 
-def _needs(name: str, kind: Kind, help: str) -> Column:
+def _required(name: str, kind: Kind, help: str) -> Column:
     return Column(name, kind, help, required=True)
 
 
-_MACHINES = _needs("machine", Kind.TEXT, "A machine, a stage (all its machines) or *.")
+_MACHINES = _required("machine", Kind.TEXT, "A machine, a stage (all its machines) or *.")
 _CREW = Column("crew", Kind.TEXT, "The crew that does it, from the crews table.")
 _OPERATION = (
-    _needs("order", Kind.TEXT, "The order."),
-    _needs("step", Kind.TEXT, "The step."),
-    _needs("machine", Kind.TEXT, "The machine."),
+    _required("order", Kind.TEXT, "The order."),
+    _required("step", Kind.TEXT, "The step."),
+    _required("machine", Kind.TEXT, "The machine."),
 )
 
 PLANT_TABLES: dict[str, tuple[Column, ...]] = {
     "machines": (
-        _needs("machine", Kind.TEXT, "The machine's name."),
+        _required("machine", Kind.TEXT, "The machine's name."),
         Column("stage", Kind.TEXT, "A name for a group of machines. Other tables may use it."),
         Column(
             "calendar", Kind.TEXT, "Its working hours, from the shifts table. Blank: always open."
@@ -54,8 +71,8 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         Column("initial_family", Kind.TEXT, "The family that it is set up for at time 0."),
     ),
     "routings": (
-        _needs("product", Kind.TEXT, "The product."),
-        _needs(
+        _required("product", Kind.TEXT, "The product."),
+        _required(
             "step", Kind.TEXT, "The step's name or number. One row for each machine that can do it."
         ),
         _MACHINES,
@@ -70,8 +87,8 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         ),
     ),
     "orders": (
-        _needs("order", Kind.TEXT, "The order's name or number."),
-        _needs("product", Kind.TEXT, "A product from the routings table."),
+        _required("order", Kind.TEXT, "The order's name or number."),
+        _required("product", Kind.TEXT, "A product from the routings table."),
         Column("quantity", Kind.NUMBER, "Units to make. Blank: 1."),
         Column("release", Kind.INSTANT, "Not to be started before this."),
         Column("due", Kind.DUE, "A date with no time means the end of that day."),
@@ -83,61 +100,63 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
     ),
     "setups": (
         _MACHINES,
-        _needs(
+        _required(
             "from",
             Kind.TEXT,
             "The family before, * for any other, or (start) for an unused machine.",
         ),
-        _needs("to", Kind.TEXT, "The family after, or * for any other."),
-        _needs("time", Kind.DURATION, "How long the changeover takes."),
+        _required("to", Kind.TEXT, "The family after, or * for any other."),
+        _required("time", Kind.DURATION, "How long the changeover takes."),
         Column("anticipatory", Kind.FLAG, "no if the setup has to wait for the order. Blank: yes."),
         Column("attribute", Kind.TEXT, "An extra routings column to match in place of the family."),
         _CREW,
     ),
     "shifts": (
-        _needs("calendar", Kind.TEXT, "The calendar's name. One row for each shift."),
-        _needs("days", Kind.DAYS, "Such as Mon-Fri, or a date for overtime."),
-        _needs("from", Kind.TIME_OF_DAY, "Such as 06:00."),
-        _needs("to", Kind.TIME_OF_DAY, "Such as 14:00. A night shift ends on the next day."),
+        _required("calendar", Kind.TEXT, "The calendar's name. One row for each shift."),
+        _required("days", Kind.DAYS, "Such as Mon-Fri, or a date for overtime."),
+        _required("from", Kind.TIME_OF_DAY, "Such as 06:00."),
+        _required("to", Kind.TIME_OF_DAY, "Such as 14:00. A night shift ends on the next day."),
     ),
     "downtime": (
         _MACHINES,
-        _needs("start", Kind.INSTANT, "When the planned stop begins."),
-        _needs("end", Kind.INSTANT, "When it ends."),
+        _required("start", Kind.INSTANT, "When the planned stop begins."),
+        _required("end", Kind.INSTANT, "When it ends."),
     ),
     "fixed": (*_OPERATION, Column("start", Kind.INSTANT, "Blank: only the machine is fixed.")),
     "settings": (
-        _needs("key", Kind.TEXT, "The setting."),
+        _required("key", Kind.TEXT, "The setting."),
         Column("value", Kind.RAW, "Its value. Blank: the default."),
     ),
     "variability": (
         _MACHINES,
-        _needs("what", Kind.TEXT, "processing, setup or lag."),
-        _needs(
+        _required("what", Kind.TEXT, "processing, setup or lag."),
+        _required(
             "factor", Kind.RANDOM_NUMBER, "Multiplies planned times, such as lognormal(1, 0.15)."
         ),
     ),
     "failures": (
         _MACHINES,
-        _needs(
+        _required(
             "time_between",
             Kind.RANDOM_DURATION,
             "Time to the next failure, such as exponential(40 h).",
         ),
-        _needs("repair", Kind.RANDOM_DURATION, "Time to repair, such as lognormal(90 min, 0.5)."),
+        _required(
+            "repair", Kind.RANDOM_DURATION, "Time to repair, such as lognormal(90 min, 0.5)."
+        ),
         Column("clock", Kind.TEXT, "busy (default) or calendar: the time that wears the machine."),
         Column("on_failure", Kind.TEXT, "resume (default) or restart."),
         _CREW,
     ),
     "events": (
-        _needs("time", Kind.INSTANT, "When it happens."),
-        _needs("event", Kind.TEXT, "breakdown, cancel or due."),
-        _needs("target", Kind.TEXT, "The machine or the order."),
+        _required("time", Kind.INSTANT, "When it happens."),
+        _required("event", Kind.TEXT, "breakdown, cancel or due."),
+        _required("target", Kind.TEXT, "The machine or the order."),
         Column("value", Kind.RAW, "The length of the breakdown, or the new due date."),
     ),
     "arrivals": (
-        _needs("product", Kind.TEXT, "The product that random new orders are for."),
-        _needs(
+        _required("product", Kind.TEXT, "The product that random new orders are for."),
+        _required(
             "time_between", Kind.RANDOM_DURATION, "Time between them, such as exponential(6 h)."
         ),
         Column("quantity", Kind.RANDOM_NUMBER, "Their quantity. Blank: 1."),
@@ -145,13 +164,13 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         Column("until", Kind.INSTANT, "When they stop. Blank: the last due date."),
     ),
     "crews": (
-        _needs("crew", Kind.TEXT, "The crew's name."),
-        _needs("size", Kind.NUMBER, "How many setups or repairs it can do at once."),
+        _required("crew", Kind.TEXT, "The crew's name."),
+        _required("size", Kind.NUMBER, "How many setups or repairs it can do at once."),
         Column("calendar", Kind.TEXT, "Its working hours, from the shifts table."),
     ),
     "buffers": (
-        _needs("stage", Kind.TEXT, "The stage that the buffer is in front of."),
-        _needs("capacity", Kind.NUMBER, "How many operations can wait there."),
+        _required("stage", Kind.TEXT, "The stage that the buffer is in front of."),
+        _required("capacity", Kind.NUMBER, "How many operations can wait there."),
     ),
 }
 REQUIRED_TABLES = ("machines", "routings", "orders")
@@ -162,8 +181,8 @@ TABLES = {
     "plan": (
         *_OPERATION,
         _SETUP_START,
-        _needs("start", Kind.INSTANT, "When processing begins."),
-        _needs("end", Kind.INSTANT, "When it ends."),
+        _required("start", Kind.INSTANT, "When processing begins."),
+        _required("end", Kind.INSTANT, "When it ends."),
     ),
     "actuals": (
         *_OPERATION,
@@ -177,6 +196,7 @@ TABLES = {
         ),
     ),
 }
+"""The plant's tables, and those that come in files of their own."""
 
 SETTINGS = {
     "name": Kind.TEXT,
@@ -194,11 +214,13 @@ SETTINGS = {
 }
 
 SYNONYMS = {"duedate": "due", "qty": "quantity", "releasedate": "release", "setting": "key"}
+"""Other headings, without spaces or capitals, and the column that each stands for."""
 
 
 def require_known_version(version: object, label: str) -> None:
+    """Refuse a file from a later release, whose cells might mean something else."""
     if isinstance(version, str) and version.isdecimal():
-        version = int(version[:9])
+        version = int(version[:9])  # Python refuses to convert thousands of digits.
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{label}: its format_version is {version}, and this Shoptwin reads up to "

@@ -14,8 +14,9 @@ from scenarios.files.cells import CellReader
 from scenarios.files.conventions import Conventions
 from scenarios.files.headers import squash
 from scenarios.files.schema import SETTINGS, Kind, require_known_version
-from scenarios.files.tables import Table, read_cell
+from scenarios.files.tables import Table
 
+_KEYS = {squash(key): key for key in SETTINGS}
 _DECIMALS = {".": "point", "point": "point", "dot": "point", ",": "comma", "comma": "comma"}
 _DATE_ORDERS = {
     "dmy": "dmy",
@@ -30,6 +31,7 @@ _DATE_ORDERS = {
 
 def _encoding(name: str) -> str:
     try:
+        # Python also has codecs that are no code pages, such as hex. One of these calls fails then.
         "".encode(name)
         codecs.decode(b"a", name, "replace")
     except (LookupError, ValueError, TypeError):
@@ -51,8 +53,9 @@ def _date_order(text: str) -> str:
 
 def _objective(text: str) -> str:
     # A weight is the only place for a comma here.
-    Objective.parse(text.replace(",", "."))
-    return text.replace(",", ".")
+    with_points = text.replace(",", ".")
+    Objective.parse(with_points)
+    return with_points
 
 
 def _start(value: object) -> object:
@@ -80,42 +83,45 @@ def checked_setting(key: str, value: Any) -> Any:
 def read_settings(
     table: Table, reader: CellReader, faults: Faults, text_only: bool = False
 ) -> Table:
-    """Return the rows with proper keys and checked values. Blank and bad ones are left out."""
-    keys = {squash(key): key for key in SETTINGS}
-    found: dict[str, tuple[Place, Any]] = {}
-    for place, raw in table:
-        key, row = keys.get(squash(raw["key"])), dict(raw)
+    """Return the rows with proper keys and checked values. Blank and bad ones are left out.
+
+    With `text_only`, so are numbers and dates, whose reading depends on the other settings.
+    """
+    values: dict[str, Any] = {}
+    places: dict[str, Place] = {}
+    for place, row in table:
+        key = _KEYS.get(squash(row["key"]))
         if key is None:
-            faults.add(
-                place, "key", f"there is no setting '{raw['key']}'. {suggest(raw['key'], SETTINGS)}"
-            )
+            message = f"there is no setting '{row['key']}'. {suggest(row['key'], SETTINGS)}"
+            faults.add(place, "key", message)
             continue
         if text_only and SETTINGS[key] is not Kind.TEXT:
             continue
-        read_cell(reader, SETTINGS[key], place, row, "value", faults)
-        if "value" not in row:
-            continue
         try:
-            value = checked_setting(key, row["value"])
+            value = reader.read(SETTINGS[key], row.get("value", ""))
+            if value is None:
+                continue
+            value = checked_setting(key, value)
         except ValueError as error:
             faults.add(place, "value", str(error))
             continue
         if key == "format_version":
             require_known_version(value, place.describe("value"))
-        earlier, said = found.setdefault(key, (place, value))
-        if said != value:
-            faults.conflict(place, earlier, f"the setting {key}")
-    return Table(
-        [{"key": key, "value": value} for key, (_, value) in found.items()],
-        [place for place, _ in found.values()],
-    )
+        if key not in values:
+            values[key] = value
+            places[key] = place
+        elif values[key] != value:
+            faults.conflict(place, places[key], f"the setting {key}")
+    rows = [{"key": key, "value": value} for key, value in values.items()]
+    return Table(rows, list(places.values()))
 
 
 def conventions_of(settings: Mapping[str, Any]) -> Conventions:
+    """Return what checked settings say of how the plant's files are written."""
     return Conventions(
-        settings.get("encoding"),
-        {"point": ".", "comma": ","}.get(settings.get("decimal", "")),
-        {"dmy": True, "mdy": False}.get(settings.get("date_order", "")),
-        find_zone(settings["timezone"]) if "timezone" in settings else None,
-        "start" in settings,
+        encoding=settings.get("encoding"),
+        decimal={"point": ".", "comma": ","}.get(settings.get("decimal", "")),
+        day_first={"dmy": True, "mdy": False}.get(settings.get("date_order", "")),
+        zone=find_zone(settings["timezone"]) if "timezone" in settings else None,
+        dated="start" in settings,
     )

@@ -1,20 +1,30 @@
-"""From a grid of raw cells to a table with known columns and clean values."""
+"""From a table of raw cells to one of clean values."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from optimizer.errors import Faults, Place
-from scenarios.files.cells import CellReader, Value, look_like_excel_dates
+from scenarios.files.cells import CellReader, Value
+from scenarios.files.excel_times import look_like_excel_dates
 from scenarios.files.raw_tables import RawTable
 from scenarios.files.schema import Column, Kind
 
 Row = dict[str, Any]
+"""A row's values by column name."""
+UNREADABLE = "unreadable"
+"""The key that marks a row whose RAW cell is at fault, and has been reported."""
+_STAND_INS = {Kind.DURATION: 1.0, Kind.NUMBER: 1.0}
 
 
 @dataclass
 class Table:
-    """Rows without their blank cells, and where each stands. Unknown columns are kept as text."""
+    """Rows of clean values. Iterating over it gives each row's place and the row.
+
+    Attributes:
+        rows: The rows without their blank cells. Unknown columns are kept as text.
+        places: Where each row stands in the user's file.
+    """
 
     rows: list[Row] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
@@ -22,45 +32,79 @@ class Table:
     def __iter__(self) -> Iterator[tuple[Place, Row]]:
         return zip(self.places, self.rows, strict=True)
 
+    def append(self, place: Place, row: Row) -> None:
+        self.rows.append(row)
+        self.places.append(place)
+
     def extend(self, other: "Table") -> None:
         self.rows += other.rows
         self.places += other.places
 
+    def copy(self) -> "Table":
+        """Return a table whose rows can be edited without changing these."""
+        return Table([dict(row) for row in self.rows], list(self.places))
 
-def read_values(table: RawTable, reader: CellReader, faults: Faults) -> Table:
-    """Convert the cells. A bad one is reported and stood in for, so that later checks can run."""
-    places = [Place(table.label, number) for number in table.numbers]
-    rows: list[Row] = [{} for _ in places]
+
+def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:
+    """Convert the cells, and report each bad one.
+
+    So that later checks can run, a bad number gets a stand-in. Any other bad cell counts as
+    blank, and its row is left out if the column is required.
+    """
+    places = [Place(raw.label, number) for number in raw.row_numbers]
+    table = Table([{} for _ in places], places)
     unusable: set[int] = set()
-    extras = {index: Column(name, Kind.TEXT, "") for index, name in table.unknown.items() if name}
-    for index, column in {**table.columns, **extras}.items():
-        name, unit, memory = column.name, table.units.get(index, ""), dict[str, Value]()
-        for position, cells in enumerate(table.rows):
-            cell = cells[index]
-            try:
-                if type(cell) is not str:
-                    value = reader.read(column.kind, cell, unit)
-                elif (value := memory.get(cell)) is None:
-                    value = memory[cell] = reader.read(column.kind, cell, unit)
-                if value is None and column.required:
-                    raise ValueError("it is blank. Fill it in, or delete the row.")
-            except ValueError as error:
-                if index in extras:
-                    continue
-                faults.add(places[position], name, str(error))
-                value = 1.0 if column.kind in (Kind.DURATION, Kind.NUMBER) else None
-                if value is None and column.required:
-                    unusable.add(position)
-            if value is not None:
-                rows[position][name] = value
+    for index, column in raw.columns.items():
+        for position, problem in _fill_column(table, raw, index, column, reader).items():
+            faults.add(places[position], column.name, problem)
+            if column.kind in _STAND_INS:
+                table.rows[position][column.name] = _STAND_INS[column.kind]
+            elif column.required:
+                unusable.add(position)
         if reader.expects_dates and column.kind in (Kind.INSTANT, Kind.DUE):
-            _refuse_day_counts(Table(rows, places), name, faults)
-    kept = [position for position in range(len(rows)) if position not in unusable]
-    return (
-        Table([rows[each] for each in kept], [places[each] for each in kept])
-        if unusable
-        else Table(rows, places)
-    )
+            _refuse_day_counts(table, column.name, faults)
+    for index, heading in raw.unknown.items():
+        if heading:
+            # A bad cell in a column of the user's own is no fault of the plant.
+            _fill_column(table, raw, index, Column(heading, Kind.TEXT), reader)
+    return _without(table, unusable) if unusable else table
+
+
+def _fill_column(
+    table: Table, raw: RawTable, index: int, column: Column, reader: CellReader
+) -> dict[int, str]:
+    """Put one column's values into the rows. Return what is wrong with its cells, by position."""
+    name = column.name
+    unit = raw.units.get(index, "")
+    # A large table repeats few texts, so each is converted only once.
+    converted: dict[str, Value] = {}
+    problems = {}
+    for position, cells in enumerate(raw.rows):
+        cell = cells[index]
+        try:
+            if type(cell) is not str:
+                value = reader.read(column.kind, cell, unit)
+            elif cell in converted:
+                value = converted[cell]
+            else:
+                value = reader.read(column.kind, cell, unit)
+                converted[cell] = value
+        except ValueError as error:
+            problems[position] = str(error)
+            continue
+        if value is not None:
+            table.rows[position][name] = value
+        elif column.required:
+            problems[position] = "it is blank. Fill it in, or delete the row."
+    return problems
+
+
+def _without(table: Table, positions: set[int]) -> Table:
+    kept = Table()
+    for position, (place, row) in enumerate(table):
+        if position not in positions:
+            kept.append(place, row)
+    return kept
 
 
 def _refuse_day_counts(table: Table, column: str, faults: Faults) -> None:
@@ -78,10 +122,11 @@ def read_cell(
     reader: CellReader, kind: Kind, place: Place, row: Row, column: str, faults: Faults
 ) -> None:
     """Convert a RAW cell in place, now that the rest of its row has said what it holds."""
-    cell = row.pop(column, "")
     try:
-        if (value := reader.read(kind, cell)) is not None:
-            row[column] = value
+        value = reader.read(kind, row.pop(column, ""))
     except ValueError as error:
         faults.add(place, column, str(error))
-        row["unreadable"] = True
+        row[UNREADABLE] = True
+        return
+    if value is not None:
+        row[column] = value

@@ -6,21 +6,29 @@ from pathlib import Path
 
 from optimizer.errors import InputError
 
-_MARKS = (
+MOST_BYTES = 200_000_000
+
+# The little-endian mark of UTF-32 begins with that of UTF-16, so it has to be tried first.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-MOST_BYTES = 200_000_000
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""The first bytes of an .xlsx file and of an .xls file."""
+_SAMPLE_BYTES = 200
+_SYMBOLS_USED_IN_WORDS = "\N{ACUTE ACCENT}\N{MULTIPLICATION SIGN}\N{DEGREE SIGN}"
 _SAVE_AS_UTF8 = "Save it as UTF-8, or name its code page in the setting encoding."
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return a file's content, or raise InputError if it is unreadable or too large."""
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > MOST_BYTES
+            # A pipe has no size, so the read is limited too.
             data = b"" if too_large else file.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}.") from None
@@ -34,18 +42,15 @@ def read_bytes(path: Path) -> bytes:
 def read_text(path: Path, encoding: str | None = None) -> str:
     """Decode by the byte-order mark, else as UTF-8, else by `encoding` or as Windows-1252."""
     data = read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith(_WORKBOOK_SIGNATURES):
         raise InputError(
             f"{path.name}: this is a workbook, not text. Give it the ending .xlsx or .xls."
         )
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if marked is None and b"\0" in data[:200]:
-        # Text in Latin letters has a zero in every other byte of UTF-16.
-        marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    evident = _evident_encoding(data)
     try:
-        return data.decode(marked or "utf-8")
+        return data.decode(evident or "utf-8")
     except UnicodeDecodeError:
-        if marked:
+        if evident:
             raise InputError(f"{path.name}: this is not text, or it is damaged.") from None
     try:
         text = data.decode(encoding or "cp1252")
@@ -54,25 +59,43 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         raise InputError(
             f"{path.name}, line {line}: cannot read the text. {_SAVE_AS_UTF8}"
         ) from None
-    for number, line_text in enumerate([] if encoding else text.splitlines(), 1):
-        if not _plausibly_western(line_text):
-            raise InputError(
-                f"{path.name}, line {number}: '{line_text[:60]}' does not look right. "
-                f"{_SAVE_AS_UTF8}"
-            )
+    if not encoding:
+        _require_western(text, path.name)
     return text
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    """Return the form of Unicode that the first bytes give away, if they do."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:_SAMPLE_BYTES]
+    if b"\0" not in sample:
+        return None
+    # Text in Latin letters has a zero in every other byte of UTF-16.
+    return "utf-16-be" if sample[::2].count(0) > sample[1::2].count(0) else "utf-16-le"
+
+
+def _require_western(text: str, label: str) -> None:
+    """Nearly any bytes decode as Windows-1252, so that guess has to be tested."""
+    for number, line in enumerate(text.splitlines(), 1):
+        if not _plausibly_western(line):
+            raise InputError(
+                f"{label}, line {number}: '{line[:60]}' does not look right. {_SAVE_AS_UTF8}"
+            )
 
 
 def _plausibly_western(line: str) -> bool:
     """Other code pages read as runs of accented letters, or as symbols inside words."""
     if line.isascii():
         return True
-    for before, char, after in zip(" " + line, line, line[1:] + " ", strict=False):
-        if char.isascii():
+    for before, character, after in zip(" " + line, line, line[1:] + " ", strict=False):
+        if character.isascii():
             continue
         if not before.isascii() and not after.isascii():
             return False
-        symbol = unicodedata.category(char)[0] in "SN" and char not in "\u00b4\u00d7\u00b0"
-        if symbol and before.isalpha() and after.isalpha():
+        is_symbol_or_number = unicodedata.category(character).startswith(("S", "N"))
+        inside_word = before.isalpha() and after.isalpha()
+        if is_symbol_or_number and inside_word and character not in _SYMBOLS_USED_IN_WORDS:
             return False
     return True
