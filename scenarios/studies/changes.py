@@ -1,24 +1,23 @@
 """What a variant can change, applied to a plant's tables and then to the built plant."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from optimizer.errors import InputError, Place
 from scenarios.files.reading import PlantTables
-from scenarios.files.tables import Table
 from scenarios.plant_files import build_plant
-from scenarios.studies import machine_edits
-from scenarios.studies.table_edits import (
-    EDITS,
-    as_numbers,
-    as_rows,
-    put_row,
-)
+from scenarios.studies import machine_edits, table_edits
+from scenarios.studies.table_edits import as_numbers, as_rows
 from twin.plant import Plant
 
 Changes = Mapping[str, Any]
-_FINER = 100
+"""A variant's keys and their values, as in the study's file."""
+
+_COARSE_TICK = 0.005
+"""In the plant's unit. With a longer tick, a tenth off a time of 3 could be lost in rounding."""
+_TICK_DIVISOR = 100
 
 _BY_FACTOR: dict[str, Callable[[Plant, Mapping[str, float]], Plant]] = {
     "speed": machine_edits.change_speed,
@@ -29,47 +28,72 @@ _BY_FACTOR: dict[str, Callable[[Plant, Mapping[str, float]], Plant]] = {
 ROW_CHANGES = ("add_machine", "remove_machine", "add_shift", "add_orders")
 """Their lists hold several rows. A list anywhere else is a sweep."""
 CHANGES = (*ROW_CHANGES, *_BY_FACTOR, "calendar", "crews", "buffers", "demand", "objective")
-UNSEEN_BY_PLANNER = ("failures", "repairs", "crews", "buffers")
 
 
 def apply_changes(tables: PlantTables, base: Plant, changes: Changes, label: str) -> Plant:
-    """Return the changed plant. Errors begin with `label` and the key at fault."""
-    edited = replace(
-        tables,
-        tables={
-            name: Table([dict(row) for row in each.rows], list(each.places))
-            for name, each in tables.tables.items()
-        },
-    )
-    key = ""
+    """Return the changed plant, and leave the `base` and its `tables` as they are.
+
+    Raises InputError with a message that begins with `label` and the key at fault.
+    """
+    if not changes:
+        return base
+    plant = build_plant(_edited_tables(tables, base, changes, label))
+    # Machines come and go first, so that the factors can name a new one.
+    with _blaming(label, "add_machine"):
+        plant = _add_machines(plant, changes.get("add_machine", []))
+    with _blaming(label, "remove_machine"):
+        plant = _remove_machines(plant, changes.get("remove_machine", []))
+    for key, scale in _BY_FACTOR.items():
+        if key in changes:
+            with _blaming(label, key):
+                plant = scale(plant, as_numbers(changes[key]))
+    if "demand" in changes:
+        plant = _scale_arrivals(plant, changes["demand"])
+    return plant
+
+
+@contextmanager
+def _blaming(label: str, key: str) -> Iterator[None]:
+    """Give an edit's ValueError its place. An InputError already has one."""
     try:
-        for key in (each for each in changes if each in EDITS):
-            EDITS[key](edited, base, changes[key], Place(f"{label}, {key}"))
-        scales_times = "speed" in changes or "setups" in changes
-        if scales_times and "resolution" not in tables.settings and base.clock.time(1) > 0.005:
-            # Or a tenth off a time of 3 would be lost in rounding.
-            finer = {"key": "resolution", "value": base.clock.time(1) / _FINER}
-            put_row(edited, "settings", "key", finer, Place(label))
-        plant = build_plant(edited)
-        key = "add_machine"
-        for row in as_rows(changes.get(key, [])):
-            if set(row) != {"name", "like"}:
-                raise ValueError('write it as { name = "Kiln C", like = "Kiln A" }.')
-            plant = machine_edits.add_machine(plant, str(row["name"]), str(row["like"]))
-        key = "remove_machine"
-        removed = changes.get(key, [])
-        for name in removed if isinstance(removed, list) else [removed]:
-            plant = machine_edits.remove_machine(plant, str(name))
-        for key in (each for each in _BY_FACTOR if each in changes):
-            plant = _BY_FACTOR[key](plant, as_numbers(changes[key]))
+        yield
     except InputError:
         raise
     except ValueError as error:
         raise InputError(f"{label}, {key}: {error}") from None
-    if "demand" in changes:
-        streams = (
-            each._replace(time_between=each.time_between.scaled(1 / changes["demand"]))
-            for each in plant.arrivals
-        )
-        plant = replace(plant, arrivals=tuple(streams))
+
+
+def _edited_tables(tables: PlantTables, base: Plant, changes: Changes, label: str) -> PlantTables:
+    edited = replace(tables, tables={name: table.copy() for name, table in tables.tables.items()})
+    for key, value in changes.items():
+        if key in table_edits.EDITS:
+            with _blaming(label, key):
+                table_edits.EDITS[key](edited, base, value, Place(f"{label}, {key}"))
+    scales_times = "speed" in changes or "setups" in changes
+    tick = base.clock.time(1)
+    if scales_times and "resolution" not in tables.settings and tick > _COARSE_TICK:
+        table_edits.set_setting(edited, "resolution", tick / _TICK_DIVISOR, Place(label))
+    return edited
+
+
+def _add_machines(plant: Plant, value: Any) -> Plant:
+    for row in as_rows(value):
+        if set(row) != {"name", "like"}:
+            raise ValueError('write it as { name = "Kiln C", like = "Kiln A" }.')
+        plant = machine_edits.add_machine(plant, str(row["name"]), str(row["like"]))
     return plant
+
+
+def _remove_machines(plant: Plant, value: Any) -> Plant:
+    names = value if isinstance(value, list) else [value]
+    for name in names:
+        plant = machine_edits.remove_machine(plant, str(name))
+    return plant
+
+
+def _scale_arrivals(plant: Plant, demand: float) -> Plant:
+    streams = (
+        stream._replace(time_between=stream.time_between.scaled(1 / demand))
+        for stream in plant.arrivals
+    )
+    return replace(plant, arrivals=tuple(streams))

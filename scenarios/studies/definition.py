@@ -2,58 +2,79 @@
 
 import hashlib
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from optimizer.errors import InputError
 from optimizer.model.names import suggest
 from optimizer.model.objective import MEASURES
 from scenarios.bundled import locate
-from scenarios.files.output import as_json
 from scenarios.files.reading import PlantTables, read_tables, tables_from_rows
 from scenarios.files.schema import require_known_version
 from scenarios.files.text import read_text
+from scenarios.files.writing import as_json
 from scenarios.plant_files import build_plant, outputs_of
-from scenarios.studies.changes import UNSEEN_BY_PLANNER, apply_changes
-from scenarios.studies.sweeps import (
-    MOST_VARIANTS,
-    expand,
-    sensitivities,
-)
+from scenarios.studies.changes import apply_changes
+from scenarios.studies.planning_keys import PlanningKeys
+from scenarios.studies.sweeps import MOST_VARIANTS, GridPoint, expand, sensitivities
 from twin.floor.controller import STABILITY
-from twin.policies.policy import parse_policy
+from twin.plant import Plant
+from twin.policies.policy import Policy, parse_policy
 from twin.running.campaign import Variant
 
 BASE = "Base"
-_SETTINGS: dict[str, tuple[type, ...]] = {
-    "plant": (str, Path, dict, PlantTables),
-    "policy": (str,),
-    "objective": (str,),
-    "measure": (str,),
-    "replications": (int,),
-    "plan_seeds": (int,),
-    "seed": (int,),
-    "iterations": (int,),
-    "replan_iterations": (int,),
-    "time_limit": (int, float),
-    "variant": (list,),
-    "sensitivity": (bool,),
-    "format_version": (int,),
+
+
+class _ValueType(NamedTuple):
+    """The Python types that a setting may have, and how to say so in TOML's terms."""
+
+    types: tuple[type, ...]
+    in_words: str
+
+    def admits(self, value: object) -> bool:
+        if isinstance(value, bool):  # To Python, this is an int too.
+            return bool in self.types
+        return isinstance(value, self.types)
+
+
+_TEXT = _ValueType((str,), "text in quotes")
+_WHOLE_NUMBER = _ValueType((int,), "a number")
+_SETTINGS = {
+    "plant": _ValueType((str, Path, dict, PlantTables), "text in quotes"),
+    "policy": _TEXT,
+    "objective": _TEXT,
+    "measure": _TEXT,
+    "replications": _WHOLE_NUMBER,
+    "plan_seeds": _WHOLE_NUMBER,
+    "seed": _WHOLE_NUMBER,
+    "iterations": _WHOLE_NUMBER,
+    "replan_iterations": _WHOLE_NUMBER,
+    "time_limit": _ValueType((int, float), "a number"),
+    "variant": _ValueType((list,), "tables headed [[variant]]"),
+    "sensitivity": _ValueType((bool,), "true or false"),
+    "format_version": _WHOLE_NUMBER,
 }
 _MEASURES = ("objective", *MEASURES, "mean_flow_time", "mean_wip", "throughput", *STABILITY)
 
 
 @dataclass(frozen=True)
 class Definition:
-    """`variants` has the base first. Their keys are digests of their own inputs."""
+    """A checked study.
+
+    Attributes:
+        settings: The keys at the top of its file, as written.
+        variants: The base and then each variant, with sweeps expanded and plants built.
+    """
 
     settings: Mapping[str, Any]
     variants: list[Variant]
 
 
 def read_definition(source: Path | Mapping[str, Any]) -> Definition:
+    """Read a study from a TOML file or a mapping, or raise InputError."""
     if isinstance(source, Mapping):
         return _define(source, "study", Path())
     try:
@@ -62,20 +83,27 @@ def read_definition(source: Path | Mapping[str, Any]) -> Definition:
         raise InputError(f"{source.name}: this is not valid TOML: {error}.") from None
 
 
+def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition:
+    """`label` names the study in errors, and the path of its plant counts from `folder`."""
+    _check_settings(settings, label)
+    maker = _VariantMaker(_base_tables(settings["plant"], folder), settings)
+    variants: dict[str, Variant] = {}
+    for place, entry in _entries(settings, maker.base, label):
+        for point in expand(entry, place):
+            if point.name in variants:
+                raise InputError(f"{place}: the name '{point.name}' is in use.")
+            if len(variants) > MOST_VARIANTS:
+                raise InputError(f"{place}: a study may have {MOST_VARIANTS} variants.")
+            variants[point.name] = maker.make(point, entry["name"], place)
+    return Definition(settings, list(variants.values()))
+
+
 def _check_settings(settings: Mapping[str, Any], label: str) -> None:
     for key, value in settings.items():
         if key not in _SETTINGS:
             raise InputError(f"{label}: there is no setting '{key}'. {suggest(key, _SETTINGS)}")
-        if not isinstance(value, _SETTINGS[key]) or (
-            isinstance(value, bool) and key != "sensitivity"
-        ):
-            wanted = {
-                str: "text in quotes",
-                int: "a number",
-                list: "tables headed [[variant]]",
-                bool: "true or false",
-            }
-            raise InputError(f"{label}, {key}: it must be {wanted[_SETTINGS[key][0]]}.")
+        if not _SETTINGS[key].admits(value):
+            raise InputError(f"{label}, {key}: it must be {_SETTINGS[key].in_words}.")
     require_known_version(settings.get("format_version", 1), label)
     if "plant" not in settings:
         raise InputError(f'{label}: name the base plant, as in plant = "factory.xlsx".')
@@ -85,46 +113,61 @@ def _check_settings(settings: Mapping[str, Any], label: str) -> None:
         )
 
 
-def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition:
-    _check_settings(settings, label)
-    tables = settings["plant"]
-    if not isinstance(tables, PlantTables):
-        tables = (
-            tables_from_rows(tables)
-            if isinstance(tables, dict)
-            else read_tables(locate(tables, folder))
-        )
-    base, digest = build_plant(tables), hashlib.sha256(as_json(outputs_of(tables))).hexdigest()
-    shared = {key: settings[key] for key in ("policy", "objective") if key in settings}
+def _base_tables(plant: str | Path | dict[str, Any] | PlantTables, folder: Path) -> PlantTables:
+    if isinstance(plant, PlantTables):
+        return plant
+    if isinstance(plant, dict):
+        return tables_from_rows(plant)
+    return read_tables(locate(plant, folder))
 
-    listed = [
-        *settings.get("variant", []),
-        *(sensitivities(base) if settings.get("sensitivity") else ()),
-    ]
-    if not listed:
+
+def _entries(
+    settings: Mapping[str, Any], base: Plant, label: str
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield what errors call each `[[variant]]` entry, and the entry. The base comes first."""
+    entries = list(settings.get("variant", []))
+    if settings.get("sensitivity"):
+        entries.extend(sensitivities(base))
+    if not entries:
         raise InputError(f"{label}: it has no variants. Add one, headed [[variant]].")
-    variants: dict[str, Variant] = {}
-    for number, entry in enumerate([{"name": BASE}, *listed]):
+    yield label, {"name": BASE}
+    for number, entry in enumerate(entries, 1):
         if not isinstance(entry, dict) or not isinstance(entry.get("name"), str):
             raise InputError(
                 f'{label}, variant {number}: give it a name, as in name = "Second kiln".'
             )
-        place = f"{label}, variant '{entry['name']}'" if number else label
-        for name, sweep, cost, values in expand(entry, place):
-            changes = {**shared, **values}
-            policy = str(changes.pop("policy", "follow"))
-            plant = apply_changes(tables, base, changes, place) if changes else base
-            seen = sorted(item for item in changes.items() if item[0] not in UNSEEN_BY_PLANNER)
-            if name in variants:
-                raise InputError(f"{place}: the name '{name}' is in use.")
-            if len(variants) > MOST_VARIANTS:
-                raise InputError(f"{place}: a study may have {MOST_VARIANTS} variants.")
-            try:
-                parsed = parse_policy(policy, plant)
-            except InputError as error:
-                raise InputError(f"{place}, {error}") from None
-            keys = f"{digest} {seen}", f"{digest} {sorted(changes.items())} {policy}"
-            variants[name] = Variant(
-                name, plant, parsed, *keys, cost=cost, family=entry["name"], sweep=sweep
-            )
-    return Definition(settings, list(variants.values()))
+        yield f"{label}, variant '{entry['name']}'", entry
+
+
+class _VariantMaker:
+    """Builds each variant's plant, and gives it the keys under which its work is kept."""
+
+    def __init__(self, tables: PlantTables, settings: Mapping[str, Any]) -> None:
+        self.base = build_plant(tables)
+        self._tables = tables
+        self._defaults = {key: settings[key] for key in ("policy", "objective") if key in settings}
+        self._digest = hashlib.sha256(as_json(outputs_of(tables))).hexdigest()
+        self._planning_keys = PlanningKeys(self._digest)
+
+    def make(self, point: GridPoint, family: str, place: str) -> Variant:
+        changes = {**self._defaults, **point.changes}
+        policy = str(changes.pop("policy", "follow"))
+        apply = partial(apply_changes, self._tables, self.base, label=place)
+        plant = apply(changes)
+        return Variant(
+            name=point.name,
+            plant=plant,
+            policy=_policy(policy, plant, place),
+            planning_key=self._planning_keys.key_of(plant, changes, apply),
+            key=f"{self._digest} {sorted(changes.items())} {policy}",
+            cost=point.cost,
+            family=family,
+            sweep=point.sweep,
+        )
+
+
+def _policy(text: str, plant: Plant, place: str) -> Policy:
+    try:
+        return parse_policy(text, plant)
+    except InputError as error:
+        raise InputError(f"{place}, {error}") from None

@@ -1,7 +1,12 @@
-"""Changes to a built plant's machines. Each returns a new plant, or raises ValueError."""
+"""Changes to a built plant's machines. Each returns a new plant, or raises ValueError.
+
+Factors are given by the name of a machine, a stage or `*`.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import cache
+from typing import TypeVar
 
 from optimizer.building.products import Route
 from optimizer.errors import Faults, InputError, Place
@@ -10,149 +15,170 @@ from optimizer.model.names import MachineNames, fold
 from optimizer.model.setups import SetupRules
 from twin.plant import Behaviour, Failures, Plant
 
-_SMALLEST_FACTOR, _LARGEST_FACTOR = 1e-3, 1e3
+Value = TypeVar("Value")
+Routes = dict[int, Route]
+"""How a step of a product runs, by machine number."""
+
+_SMALLEST_FACTOR = 1e-3
+_LARGEST_FACTOR = 1e3
 
 
-def select(plant: Plant, values: Mapping[str, float]) -> dict[int, float]:
-    """Return each machine's value from the most specific of the machine or stage names."""
+def by_machine(plant: Plant, values: Mapping[str, Value]) -> dict[int, Value]:
+    """Return values by machine number, each from the most specific name that covers it."""
     faults = Faults()
-    names = MachineNames([(each.name, each.stage) for each in plant.machines], faults)
-    chosen = names.most_specific(
-        ((cell, Place("", 0), value) for cell, value in values.items()), "it"
-    )
+    names = MachineNames([(machine.name, machine.stage) for machine in plant.machines], faults)
+    rows = ((name, Place("", 0), value) for name, value in values.items())
+    chosen = names.most_specific(rows, "it")
     try:
         faults.raise_if_any()
     except InputError as error:
-        raise ValueError(error.problems[0].partition(": ")[2]) from None
+        # These names stand in no table, so the caller knows their place better.
+        _place, _, message = error.problems[0].partition(": ")
+        raise ValueError(message) from None
     return chosen
 
 
 def _factors(
-    plant: Plant, values: Mapping[str, float], may_be_zero: bool = True
+    plant: Plant, factors: Mapping[str, float], may_be_zero: bool = True
 ) -> dict[int, float]:
-    for value in values.values():
-        if not (_SMALLEST_FACTOR <= value <= _LARGEST_FACTOR or (may_be_zero and value == 0)):
+    for factor in factors.values():
+        if not (_SMALLEST_FACTOR <= factor <= _LARGEST_FACTOR or (may_be_zero and factor == 0)):
             raise ValueError(
-                f"a factor must be from {_SMALLEST_FACTOR} to {_LARGEST_FACTOR:g}, not {value}."
+                f"a factor must be from {_SMALLEST_FACTOR} to {_LARGEST_FACTOR:g}, not {factor}."
             )
-    return select(plant, values)
+    return by_machine(plant, factors)
 
 
 def _with_options(
     plant: Plant,
-    edit: Callable[[Operation], Operation],
-    edit_routes: Callable[[dict[int, Route]], dict[int, Route]],
+    edit_operation: Callable[[Operation], Operation],
+    edit_routes: Callable[[Routes], Routes],
 ) -> Plant:
-    orders = (
-        replace(order, operations=tuple(map(edit, order.operations))) for order in plant.orders
-    )
+    """Edit the operations of the listed orders, and likewise the routes of random arrivals."""
     arrivals = []
     for stream in plant.arrivals:
-        steps = tuple(
-            step._replace(routes=edit_routes(step.routes)) for step in stream.product.steps
-        )
+        product = stream.product
+        steps = tuple(step._replace(routes=edit_routes(step.routes)) for step in product.steps)
         if not all(step.routes for step in steps):
-            raise ValueError(f"no machine would be left for a step of {stream.product.name}.")
-        arrivals.append(stream._replace(product=stream.product._replace(steps=steps)))
-    return replace(plant, orders=tuple(orders), arrivals=tuple(arrivals))
+            raise ValueError(f"no machine would be left for a step of {product.name}.")
+        arrivals.append(stream._replace(product=product._replace(steps=steps)))
+    orders = tuple(
+        replace(order, operations=tuple(map(edit_operation, order.operations)))
+        for order in plant.orders
+    )
+    return replace(plant, orders=orders, arrivals=tuple(arrivals))
 
 
-def change_speed(plant: Plant, values: Mapping[str, float]) -> Plant:
+def change_speed(plant: Plant, factors: Mapping[str, float]) -> Plant:
     """A speed of 1.25 takes a fifth off the machine's processing times."""
-    speeds = _factors(plant, values, may_be_zero=False)
+    speeds = _factors(plant, factors, may_be_zero=False)
 
-    def faster(option: Option) -> Option:
+    def faster_option(option: Option) -> Option:
         speed = speeds.get(option.machine, 1)
         return option._replace(
             time=round(option.time / speed), handover=round(option.handover / speed)
         )
 
-    def faster_route(machine: int, route: Route) -> Route:
-        speed = speeds.get(machine, 1)
-        return route._replace(time=route.time / speed, time_per_unit=route.time_per_unit / speed)
+    def faster_operation(operation: Operation) -> Operation:
+        return operation._replace(options=tuple(map(faster_option, operation.options)))
 
-    return _with_options(
-        plant,
-        lambda operation: operation._replace(options=tuple(map(faster, operation.options))),
-        lambda routes: {machine: faster_route(machine, route) for machine, route in routes.items()},
-    )
-
-
-def scale_setups(plant: Plant, values: Mapping[str, float]) -> Plant:
-    machines, scaled = list(plant.machines), dict[tuple[SetupRules, float], SetupRules]()
-    for index, factor in _factors(plant, values).items():
-        for rules in machines[index].setups:
-            layers = (
-                {key: each._replace(time=round(each.time * factor)) for key, each in layer.items()}
-                for layer in rules.layers
+    def faster_routes(routes: Routes) -> Routes:
+        faster = {}
+        for machine, route in routes.items():
+            speed = speeds.get(machine, 1)
+            faster[machine] = route._replace(
+                time=route.time / speed, time_per_unit=route.time_per_unit / speed
             )
-            if (rules, factor) not in scaled:
-                scaled[rules, factor] = SetupRules(rules.attribute, tuple(layers))
-        machines[index] = replace(
-            machines[index], setups=tuple(scaled[rules, factor] for rules in machines[index].setups)
-        )
+        return faster
+
+    return _with_options(plant, faster_operation, faster_routes)
+
+
+def scale_setups(plant: Plant, factors: Mapping[str, float]) -> Plant:
+    """A factor of 0.5 halves the machine's setup times, and 0 ends them."""
+    # Machines that share their rules go on sharing them, which saves memory in the search.
+    scaled = cache(_scaled_rules)
+    machines = list(plant.machines)
+    for number, factor in _factors(plant, factors).items():
+        setups = tuple(scaled(rules, float(factor)) for rules in machines[number].setups)
+        machines[number] = replace(machines[number], setups=setups)
     return replace(plant, machines=tuple(machines))
 
 
+def _scaled_rules(rules: SetupRules, factor: float) -> SetupRules:
+    layers = (
+        {pair: setup._replace(time=round(setup.time * factor)) for pair, setup in layer.items()}
+        for layer in rules.layers
+    )
+    return replace(rules, layers=tuple(layers))
+
+
+def scale_failures(plant: Plant, factors: Mapping[str, float]) -> Plant:
+    """A factor of 0.5 makes failures half as frequent, and 0 ends them."""
+
+    def scale(failures: Failures, factor: float) -> Failures | None:
+        if factor == 0:
+            return None
+        return failures._replace(time_between=failures.time_between.scaled(1 / factor))
+
+    return _with_failures(plant, factors, scale)
+
+
+def scale_repairs(plant: Plant, factors: Mapping[str, float]) -> Plant:
+    """A factor of 0.5 makes repairs half as long."""
+
+    def scale(failures: Failures, factor: float) -> Failures:
+        return failures._replace(repair=failures.repair.scaled(factor))
+
+    return _with_failures(plant, factors, scale)
+
+
 def _with_failures(
-    plant: Plant, values: Mapping[str, float], edit: Callable[[Failures, float], Failures | None]
+    plant: Plant, factors: Mapping[str, float], scale: Callable[[Failures, float], Failures | None]
 ) -> Plant:
-    behaviours, changed = dict(plant.behaviours), False
-    for index, factor in _factors(plant, values).items():
-        name = plant.machines[index].name
-        if failures := behaviours.get(name, Behaviour()).failures:
-            behaviours[name] = behaviours[name]._replace(failures=edit(failures, factor))
-            changed = True
+    changed = {}
+    for number, factor in _factors(plant, factors).items():
+        name = plant.machines[number].name
+        behaviour = plant.behaviours.get(name, Behaviour())
+        if behaviour.failures:
+            changed[name] = behaviour._replace(failures=scale(behaviour.failures, factor))
     if not changed:
         raise ValueError("none of these machines has a row in the failures table.")
-    return replace(plant, behaviours=behaviours)
-
-
-def scale_failures(plant: Plant, values: Mapping[str, float]) -> Plant:
-    """A factor of 0.5 makes failures half as frequent, and 0 ends them."""
-    return _with_failures(
-        plant,
-        values,
-        lambda f, by: f._replace(time_between=f.time_between.scaled(1 / by)) if by else None,
-    )
-
-
-def scale_repairs(plant: Plant, values: Mapping[str, float]) -> Plant:
-    return _with_failures(
-        plant, values, lambda failures, by: failures._replace(repair=failures.repair.scaled(by))
-    )
+    return replace(plant, behaviours={**plant.behaviours, **changed})
 
 
 def _one_machine(plant: Plant, name: str) -> int:
-    chosen = list(select(plant, {name: 1}))
-    if len(chosen) != 1:
-        raise ValueError(
-            f"'{name}' is not one machine. Name one of: "
-            f"{', '.join(plant.machines[i].name for i in chosen)}."
-        )
-    return chosen[0]
+    numbers = list(by_machine(plant, {name: None}))
+    if len(numbers) != 1:
+        names = ", ".join(plant.machines[number].name for number in numbers)
+        raise ValueError(f"'{name}' is not one machine. Name one of: {names}.")
+    return numbers[0]
 
 
 def add_machine(plant: Plant, name: str, like: str) -> Plant:
     """The new machine has the other's times, setups, hours and failure rates, but its own luck."""
-    model, new = _one_machine(plant, like), len(plant.machines)
-    taken = {fold(each) for machine in plant.machines for each in (machine.name, machine.stage)}
+    original = _one_machine(plant, like)
+    new = len(plant.machines)
+    taken = {fold(machine.name) for machine in plant.machines}
+    taken.update(fold(machine.stage) for machine in plant.machines)
     if not name.strip() or fold(name) in taken:
         raise ValueError(f"'{name}' cannot name the new machine, since it is blank or in use.")
 
-    def widen(operation: Operation) -> Operation:
-        option = None if operation.unpinned else operation.option_on(model)
-        if option is None:
+    def widen_operation(operation: Operation) -> Operation:
+        option = operation.option_on(original)
+        is_pinned = bool(operation.unpinned)
+        if option is None or is_pinned:
             return operation
         return operation._replace(options=(*operation.options, option._replace(machine=new)))
 
-    plant = _with_options(
-        plant, widen, lambda routes: {**routes, new: routes[model]} if model in routes else routes
-    )
-    original = plant.machines[model]
-    behaviours = {**plant.behaviours, name: plant.behaviours.get(original.name, Behaviour())}
+    def widen_routes(routes: Routes) -> Routes:
+        return {**routes, new: routes[original]} if original in routes else routes
+
+    machine = plant.machines[original]
     return replace(
-        plant, machines=(*plant.machines, replace(original, name=name)), behaviours=behaviours
+        _with_options(plant, widen_operation, widen_routes),
+        machines=(*plant.machines, replace(machine, name=name)),
+        behaviours={**plant.behaviours, name: plant.behaviours.get(machine.name, Behaviour())},
     )
 
 
@@ -160,32 +186,31 @@ def remove_machine(plant: Plant, name: str) -> Plant:
     """Operations that were fixed to the machine become free."""
     gone = _one_machine(plant, name)
     name = plant.machines[gone].name
+    kept = [number for number in range(len(plant.machines)) if number != gone]
+    renumbered = {old: new for new, old in enumerate(kept)}
 
-    def others(options: Iterable[Option]) -> tuple[Option, ...]:
-        return tuple(
-            each._replace(machine=each.machine - (each.machine > gone))
-            for each in options
-            if each.machine != gone
-        )
+    def without_it(options: Iterable[Option]) -> tuple[Option, ...]:
+        left = (option for option in options if option.machine != gone)
+        return tuple(option._replace(machine=renumbered[option.machine]) for option in left)
 
-    def narrow(operation: Operation) -> Operation:
-        options, unpinned = others(operation.options), others(operation.unpinned)
-        if not options and not unpinned:
+    def narrow_operation(operation: Operation) -> Operation:
+        options = without_it(operation.options)
+        unpinned = without_it(operation.unpinned)
+        if options:
+            return operation._replace(options=options, unpinned=unpinned)
+        if not unpinned:
             raise ValueError(f"only {name} can run {operation.label}.")
-        if not options:
-            return operation._replace(options=unpinned, unpinned=(), fixed_start=None)
-        return operation._replace(options=options, unpinned=unpinned)
+        return operation._replace(options=unpinned, unpinned=(), fixed_start=None)
 
-    plant = _with_options(
-        plant,
-        narrow,
-        lambda routes: {m - (m > gone): route for m, route in routes.items() if m != gone},
-    )
+    def narrow_routes(routes: Routes) -> Routes:
+        return {renumbered[number]: route for number, route in routes.items() if number != gone}
+
+    behaviours = dict(plant.behaviours)
+    behaviours.pop(name, None)
+    events = (event for event in plant.events if event.event != "breakdown" or event.target != name)
     return replace(
-        plant,
-        machines=plant.machines[:gone] + plant.machines[gone + 1 :],
-        behaviours={key: value for key, value in plant.behaviours.items() if key != name},
-        events=tuple(
-            event for event in plant.events if (event.event, event.target) != ("breakdown", name)
-        ),
+        _with_options(plant, narrow_operation, narrow_routes),
+        machines=tuple(plant.machines[number] for number in kept),
+        behaviours=behaviours,
+        events=tuple(events),
     )

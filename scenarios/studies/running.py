@@ -1,14 +1,14 @@
 """`study`: from a definition to a ranked comparison."""
 
 from collections.abc import Mapping
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from scenarios.files.writing import require_writable
 from scenarios.plant_files import Source
-from scenarios.studies.archive import open_archive
+from scenarios.studies.archive import SqliteArchive, open_archive
 from scenarios.studies.definition import read_definition
 from twin.comparison import PLAN_SEEDS, Comparison
 from twin.running.campaign import Campaign
@@ -30,35 +30,69 @@ def study(
     iterations: int | None = None,
     progress: Report | None = None,
 ) -> Comparison:
-    """Run a study from a TOML file, or from a mapping with the same keys.
+    """Plan and simulate what-if variants of a plant, and compare each with the plant as it is.
 
-    Arguments override the file's settings. With a folder `out`, finished work is kept there,
-    and a later call with the same inputs goes on from it.
+    An argument that is not None overrides the study's setting of the same name.
+
+    Args:
+        source: A TOML file, or a mapping with the same keys. `docs/studies.md` lists them.
+        out: A folder in which finished plans and replications are kept. A later call with the
+            same inputs goes on from them.
+        replications: Runs of the twin for each variant. By default 200, or 30 under a policy
+            that replans, or one for each plan if nothing is random.
+        plan_seeds: How many plans each variant gets, each from another seed. By default 5.
+        workers: How many processes run the replications. By default, one for each core.
+        cluster: The address of a Dask scheduler, to run there instead.
+        seed: The seed of the search and of all random draws. By default 0.
+        time_limit: Seconds of search for each plan.
+        iterations: Iterations of search for each plan, which makes the results repeatable.
+            Giving this or `time_limit` overrides both of the study's own.
+        progress: Is called with what is being done, and the share of it that is done, 0 to 1.
+
+    Returns:
+        The comparison, with the base first.
+
+    Raises:
+        InputError: The study, its plant or one of its variants is not valid, an argument is out
+            of range, or `out` cannot be used.
+        InfeasibleError: No plan was found for a variant.
     """
     definition = read_definition(source if isinstance(source, Mapping) else Path(source))
     settings = definition.settings
+    variants = definition.variants
     if time_limit is None and iterations is None:
-        time_limit, iterations = settings.get("time_limit"), settings.get("iterations")
+        time_limit = settings.get("time_limit")
+        iterations = settings.get("iterations")
+    if replications is None:
+        replications = settings.get("replications")
+    if seed is None:
+        seed = settings.get("seed", 0)
+    if plan_seeds is None:
+        plan_seeds = settings.get("plan_seeds", PLAN_SEEDS)
     planning = Planning(time_limit, iterations, settings.get("replan_iterations"))
-    sampling = Sampling(
-        settings.get("replications") if replications is None else replications, None, workers
-    )
-    seed = settings.get("seed", 0) if seed is None else seed
-    plan_seeds = settings.get("plan_seeds", PLAN_SEEDS) if plan_seeds is None else plan_seeds
-    if out is not None:
-        require_writable(Path(out), folder=True)
-    inputs = f"shoptwin {version('shoptwin')}, seed {seed}, {planning}"
-    with (
-        nullcontext() if out is None else open_archive(Path(out) / ARCHIVE_NAME, inputs) as archive
-    ):
-        campaign = Campaign(
-            definition.variants, planning, sampling, seed, plan_seeds, cluster, archive
-        )
+    sampling = Sampling(replications=replications, workers=workers)
+
+    with _archive_in(out, seed, planning) as archive:
+        campaign = Campaign(variants, planning, sampling, seed, plan_seeds, cluster, archive)
         if archive:
-            archive.note_run(seed, [each.key for each in definition.variants])
+            archive.note_run(seed, [variant.key for variant in variants])
         simulations = campaign.run(progress)
-    comparison = Comparison(
-        definition.variants, simulations, campaign.plan_seeds, settings.get("measure", "objective")
-    )
+    measure = settings.get("measure", "objective")
+    comparison = Comparison(variants, simulations, campaign.plan_seeds, measure)
     comparison.resumed = archive.reused if archive else 0
     return comparison
+
+
+def _archive_in(
+    folder: Source | None, seed: int, planning: Planning
+) -> AbstractContextManager[SqliteArchive | None]:
+    if folder is None:
+        return nullcontext()
+    require_writable(Path(folder), folder=True)
+    # Stored work is found by this text, so it is spelt out and does not follow any class's name.
+    budgets = (
+        f"Planning(time_limit={planning.time_limit!r}, iterations={planning.iterations!r}, "
+        f"replan_iterations={planning.replan_iterations!r})"
+    )
+    inputs = f"shoptwin {version('shoptwin')}, seed {seed}, {budgets}"
+    return open_archive(Path(folder) / ARCHIVE_NAME, inputs)

@@ -1,11 +1,15 @@
-"""Changes to a plant's tables."""
+"""Changes to a copy of a plant's tables, before the plant is built from them.
+
+Each edit takes the tables, the plant that they gave before, the value from the study's file, and
+the place to blame for faults in new rows. It changes the tables in place, or raises ValueError.
+"""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
 from optimizer.errors import Place
-from optimizer.model.names import fold, suggest
+from optimizer.model.names import ANY, fold, suggest
 from optimizer.model.objective import Objective
 from scenarios.files.reading import PlantTables, rows_as_table
 from scenarios.files.settings import conventions_of
@@ -17,6 +21,7 @@ _MOST_DEMAND = 100
 
 
 def as_rows(value: Any) -> list[Row]:
+    """Return one row or a list of them as a list, or raise ValueError."""
     rows = value if isinstance(value, list) else [value]
     if not all(isinstance(row, dict) for row in rows):
         raise ValueError('write a row such as { name = "value" }, or a list of them.')
@@ -24,107 +29,125 @@ def as_rows(value: Any) -> list[Row]:
 
 
 def as_numbers(value: Any) -> dict[str, float]:
-    named = value if isinstance(value, dict) else {"*": value}
-    if not all(type(each) in (int, float) and math.isfinite(each) for each in named.values()):
+    """Return numbers by name, where a bare number is for `*`, or raise ValueError."""
+    named = value if isinstance(value, dict) else {ANY: value}
+    if not all(type(number) in (int, float) and math.isfinite(number) for number in named.values()):
         raise ValueError('write a number for each name, such as { "Kiln" = 1.1 }.')
     return named
 
 
-def put_row(tables: PlantTables, name: str, key: str, row: Row, place: Place) -> None:
-    """Update the row with this key, or add it."""
+def set_setting(tables: PlantTables, key: str, value: Any, place: Place) -> None:
+    _put_row(tables, "settings", "key", {"key": key, "value": value}, place)
+
+
+def _put_row(tables: PlantTables, name: str, key_column: str, row: Row, place: Place) -> None:
+    """Update the rows that have the same name in the key column, or else add this one."""
     table = tables.tables.setdefault(name, Table())
-    matching = [index for index, each in enumerate(table.rows) if fold(each[key]) == fold(row[key])]
+    key = fold(row[key_column])
+    matching = [index for index, old in enumerate(table.rows) if fold(old[key_column]) == key]
     for index in matching:
         table.rows[index].update(row)
         table.places[index] = place
     if not matching:
-        table.extend(Table([row], [place]))
+        table.append(place, row)
 
 
-def _adder(name: str) -> Callable[[PlantTables, Plant, Any, Place], None]:
-    def add(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
-        more = rows_as_table(name, as_rows(value), place.table, conventions_of(tables.settings))
-        if name == "shifts":
-            used = {
-                fold(row["calendar"])
-                for table in ("shifts", "machines", "crews")
-                for row in tables.rows(table)
-                if "calendar" in row
-            }
-            new = {
-                fold(row["calendar"]): row["calendar"]
-                for row in more.rows
-                if fold(row["calendar"]) not in used
-            }
-            tables.notes = [
-                *tables.notes,
-                *(
-                    f"{place.table}: '{each}' is a new calendar. {suggest(each, used)}"
-                    for each in new.values()
-                ),
-            ]
-        tables.tables.setdefault(name, Table()).extend(more)
+def _read_rows(tables: PlantTables, name: str, value: Any, place: Place) -> Table:
+    return rows_as_table(name, as_rows(value), place.table, conventions_of(tables.settings))
 
-    return add
+
+def _add_orders(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
+    orders = _read_rows(tables, "orders", value, place)
+    tables.tables.setdefault("orders", Table()).extend(orders)
+
+
+def _add_shifts(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
+    """A shift for a calendar that nothing names gets a note, since the name may be a slip."""
+    shifts = _read_rows(tables, "shifts", value, place)
+    used = {
+        fold(row["calendar"])
+        for table in ("shifts", "machines", "crews")
+        for row in tables.rows(table)
+        if "calendar" in row
+    }
+    named = {fold(row["calendar"]): row["calendar"] for row in shifts.rows}
+    notes = [
+        f"{place.table}: '{calendar}' is a new calendar. {suggest(calendar, used)}"
+        for folded, calendar in named.items()
+        if folded not in used
+    ]
+    tables.notes = tables.notes + notes  # A new list, since the old one is also the base's.
+    tables.tables.setdefault("shifts", Table()).extend(shifts)
 
 
 def _set_calendars(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
-    if not isinstance(value, dict) or not all(isinstance(each, str) for each in value.values()):
+    if not isinstance(value, dict) or not all(isinstance(name, str) for name in value.values()):
         raise ValueError(
             'write it as { "Press 1" = "Three shifts" }. A blank name means always open.'
         )
-    for index, calendar in machine_edits.select(base, value).items():
-        row = {"machine": base.machines[index].name, "calendar": calendar}
-        put_row(tables, "machines", "machine", row, place)
+    for number, calendar in machine_edits.by_machine(base, value).items():
+        row = {"machine": base.machines[number].name, "calendar": calendar}
+        _put_row(tables, "machines", "machine", row, place)
 
 
 def _set_crews(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
-    for crew, size in as_numbers(value).items():
-        if fold(crew) not in base.crews:
-            raise ValueError(
-                f"there is no crew '{crew}'. "
-                f"{suggest(crew, (each.name for each in base.crews.values()))}"
-            )
-        put_row(tables, "crews", "crew", {"crew": crew, "size": size}, place)
+    for name, size in as_numbers(value).items():
+        if fold(name) not in base.crews:
+            hint = suggest(name, (crew.name for crew in base.crews.values()))
+            raise ValueError(f"there is no crew '{name}'. {hint}")
+        _put_row(tables, "crews", "crew", {"crew": name, "size": size}, place)
 
 
 def _set_buffers(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
     for stage, capacity in as_numbers(value).items():
-        put_row(tables, "buffers", "stage", {"stage": stage, "capacity": capacity}, place)
+        _put_row(tables, "buffers", "stage", {"stage": stage, "capacity": capacity}, place)
 
 
 def _set_objective(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
-    Objective.parse(str(value))
-    put_row(tables, "settings", "key", {"key": "objective", "value": str(value)}, place)
+    Objective.parse(str(value))  # So that a fault is blamed on the variant, not on the settings.
+    set_setting(tables, "objective", str(value), place)
 
 
 def _scale_demand(tables: PlantTables, base: Plant, factor: Any, place: Place) -> None:
-    """Scale quantities. Where no time depends on quantity, repeat or leave out orders evenly."""
+    """Scale quantities, or the number of orders where no time depends on quantity."""
     if type(factor) not in (int, float) or not 0 < factor <= _MOST_DEMAND:
         raise ValueError(f"it must be a factor above 0 and up to {_MOST_DEMAND}, such as 1.2.")
     orders = tables.tables.get("orders", Table())
     if any(row.get("time_per_unit") for row in tables.rows("routings")):
         for row in orders.rows:
             row["quantity"] = row.get("quantity", 1) * factor
-        return
-    needed = base.with_awaited(name for order in base.orders for name in order.after)
-    needed |= {event.target for event in base.events}
-    needed |= {operation.order for operation in base.operations if operation.unpinned}
-    scaled = Table()
-    for index, (source, row) in enumerate(orders):
+    else:
+        tables.tables["orders"] = _resampled(orders, factor, _orders_referred_to(base))
+
+
+def _orders_referred_to(plant: Plant) -> set[str]:
+    """Return the orders that other rows name, and that therefore cannot be left out."""
+    names = plant.with_awaited(name for order in plant.orders for name in order.after)
+    names.update(event.target for event in plant.events)
+    names.update(operation.order for operation in plant.operations if operation.unpinned)
+    return names
+
+
+def _resampled(orders: Table, factor: float, kept: set[str]) -> Table:
+    """Repeat or leave out orders evenly, so that the first n give about n * `factor`."""
+    resampled = Table()
+    for index, (place, row) in enumerate(orders):
         copies = math.floor((index + 1) * factor + 0.5) - math.floor(index * factor + 0.5)
-        for copy in range(max(copies, row["order"] in needed)):
+        if row["order"] in kept:
+            copies = max(copies, 1)
+        for copy in range(copies):
             name = f"{row['order']} (copy {copy})" if copy else row["order"]
-            scaled.extend(Table([{**row, "order": name}], [source]))
-    tables.tables["orders"] = scaled
+            resampled.append(place, {**row, "order": name})
+    return resampled
 
 
 EDITS: dict[str, Callable[[PlantTables, Plant, Any, Place], None]] = {
-    "add_shift": _adder("shifts"),
-    "add_orders": _adder("orders"),
+    "add_shift": _add_shifts,
+    "add_orders": _add_orders,
     "calendar": _set_calendars,
     "crews": _set_crews,
     "buffers": _set_buffers,
     "objective": _set_objective,
     "demand": _scale_demand,
 }
+"""The edit for each key of a variant."""
