@@ -86,7 +86,7 @@ COLUMNS = {"machine": "Station", "start": "from", "end": "Until"}
 
 def test_an_untidy_log(tmp_path):
     (tmp_path / "log.csv").write_text(UNTIDY, "utf-16")
-    with pytest.raises(InputError, match="--column machine=HEADING"):
+    with pytest.raises(InputError, match="as in machine=HEADING"):
         calibrate(tmp_path / "log.csv")
     calibration = calibrate(tmp_path / "log.csv", columns=COLUMNS)
     reasons = dict(calibration.left_out)
@@ -114,11 +114,11 @@ def test_an_untidy_log(tmp_path):
     assert essence(read_plant(tmp_path / "plant.xlsx")) == essence(calibration.plant)
 
 
-def test_dates_in_doubt_name_the_flag_that_decides(tmp_path):
+def test_dates_in_doubt_name_the_option_that_decides(tmp_path):
     (tmp_path / "log.csv").write_text(
         UNTIDY.replace("25.01.", "03/01/").replace("26.01.", "04/01/")
     )
-    with pytest.raises(InputError, match="--date-order"):
+    with pytest.raises(InputError, match="date_order to dmy or mdy"):
         calibrate(tmp_path / "log.csv", columns=COLUMNS)
     assert (
         calibrate(
