@@ -1,20 +1,20 @@
 """Simulated annealing on operations: the search that can reach every plan."""
 
-from optimizer.compiled.flat_problem import NONE, FlatProblem
-from optimizer.compiled.jit import Record, Records, inline, kernel, records, routine
+from typing import Final
+
+from optimizer.compiled.flat_problem import FlatProblem
+from optimizer.compiled.jit import inline, kernel, routine
 from optimizer.compiled.random_numbers import below, exponential, uniform
-from optimizer.compiled.records import Ints
+from optimizer.compiled.records import Records
 from optimizer.compiled.solution import Solution
-from optimizer.compiled.timing import earliest, setup_start
 from optimizer.search.operations import moves
 from optimizer.search.operations.costs import evaluate_state, update_outcomes
 from optimizer.search.operations.propagation import (
-    arrival_and_earliest_end,
     keep_times,
     mark_all_stale,
+    propagate_early,
+    propagate_late,
     restore_times,
-    retime_early,
-    retime_late,
 )
 from optimizer.search.operations.state import SearchState, link_solution, store_solution, undo_edits
 from optimizer.search.operations.topological_order import (
@@ -23,145 +23,147 @@ from optimizer.search.operations.topological_order import (
     restore_sequence,
     sort_by_start,
 )
+from optimizer.search.params import SearchParams
 
-MOVES = ("swap", "shift_run", "shift_order", "swap_orders", "swap_tails", "retarget")
-"""A run holds the running total of these moves' shares. The rest are shifts of one operation."""
+MOVES = ("swap", "shift_block", "shift_order", "swap_orders", "swap_tails", "retarget")
+"""The moves that have a share in `SearchParams`, in the order in which `propose` draws them."""
 
-
-def blank_run() -> Records:
-    """Return the record of one annealer's settings, random state and best value."""
-    settings = ("temperature", "softness", "work_price", "work_allowance", "typical_time")
-    shares = (*MOVES, "stay_share", "near_share")
-    return records(
-        1,
-        **dict.fromkeys((*settings, *shares, "violation_price", "allowance", "best"), "f8"),
-        **dict.fromkeys(
-            ("reach", "overreach", "best_violation", "accepted", "most_accepted"), "i8"
-        ),
-        random="u8",
-        tracks_orders="?",
-    )
+SMALLEST_GAIN: Final = 1e-11
+"""As a share of the objective. Rounding in the running sums must not pass for a gain."""
 
 
 @kernel
 def anneal_operations(
     flat: FlatProblem,
     state: SearchState,
-    runs: Records,
+    params_array: Records[SearchParams],
     current: Solution,
     best: Solution,
-    moves_left: int,
+    move_count: int,
 ) -> None:
-    """Go on from `current` for a number of moves, and update it, `best` and the run."""
-    run, status, count = runs[0], state.status[0], len(flat.operations)
-    link_solution(flat, state, current)
-    mark_all_stale(flat, state)
-    for machine in range(len(flat.machines)):
-        state.machine_terms[machine].distance = NONE
-    objective, energy = _evaluate(flat, state, run)
-    keep_times(state)
-    _keep_if_best(state, run, objective, best)
-    if moves_left:
+    """Go on from `current` for a number of moves, and update it and the params.
+
+    `best` gets any plan that beats the params' best. With no moves, this only scores `current`.
+    """
+    params = params_array[0]
+    count = len(flat.operations)
+    objective, energy = load(flat, state, params, current)
+    _keep_if_best(state, params, objective, best)
+    if move_count:
         # The first sort of a large plan takes far longer than scoring it.
         sort_by_start(state)
-    unsorted = stored_at = 0
-    for move in range(moves_left):
-        work = status.work + status.setup
-        luck = exponential(run)
-        run.allowance = run.work_allowance * luck
-        _propose(flat, state, run)
-        if not status.edits and not status.outcome_entries:
+    accepted_since_sort = 0
+    stored_at = 0
+    for move in range(move_count):
+        # Drawing the threshold first lets a move be dropped on its work, before it is timed.
+        threshold = exponential(params)
+        params.added_work_cap = params.work_allowance * threshold
+        if not propose(flat, state, params):
             continue
-        if status.work + status.setup - work > run.allowance and not status.violation:
-            undo_edits(flat, state)
+        if not repair_topological_order(flat, state):
+            reject(flat, state)
             continue
-        if repair_topological_order(flat, state):
-            new_objective, new_energy = _evaluate(flat, state, run)
-            if new_energy <= energy + run.temperature * luck:
-                objective, energy = new_objective, new_energy
-                keep_sequence(state)
-                keep_times(state)
-                run.accepted += 1
-                if run.accepted == run.most_accepted:
-                    break
-                # Copying a large plan at every small gain would cost more than the moves do.
-                is_due = move >= stored_at + count // 256
-                if is_due and _keep_if_best(state, run, objective, best):
-                    stored_at = move
-                unsorted += 1
-                if unsorted > 4 + count // 16:
-                    sort_by_start(state)
-                    unsorted = 0
-                continue
-        restore_times(state)
-        restore_sequence(state)
-        undo_edits(flat, state)
-    _keep_if_best(state, run, objective, best)
+        new_objective, new_energy = evaluate(flat, state, params)
+        if not new_energy <= energy + params.temperature * threshold:
+            reject(flat, state)
+            continue
+        accept(state)
+        objective = new_objective
+        energy = new_energy
+        params.accepted += 1
+        if params.accepted == params.most_accepted:
+            break
+        # Copying a large plan at every small gain would cost more than the moves do.
+        if move >= stored_at + count // 256 and _keep_if_best(state, params, objective, best):
+            stored_at = move
+        accepted_since_sort += 1
+        if accepted_since_sort > 4 + count // 16:
+            sort_by_start(state)
+            accepted_since_sort = 0
+    _keep_if_best(state, params, objective, best)
     store_solution(state, current)
 
 
 @inline
-def _propose(flat: FlatProblem, state: SearchState, run: Record) -> None:
-    operation, choice = below(run, len(flat.operations)), uniform(run)
-    if choice < run.swap:
-        moves.swap(flat, state, run, operation)
-    elif choice < run.shift_run:
-        moves.shift_run(flat, state, run, operation)
-    elif choice < run.shift_order:
-        moves.shift_order(flat, state, run, operation)
-    elif choice < run.swap_orders:
-        moves.swap_orders(flat, state, run, operation)
-    elif choice < run.swap_tails:
-        moves.swap_tails(flat, state, run, operation)
-    elif choice < run.retarget:
-        moves.retarget(flat, state, run, operation)
-    else:
-        moves.shift(flat, state, run, operation)
-
-
-@routine
-def _evaluate(flat: FlatProblem, state: SearchState, run: Record) -> tuple[float, float]:
-    status = state.status[0]
-    retime_early(flat, state, run.tracks_orders)
-    if status.waits:
-        retime_late(flat, state)
-    update_outcomes(flat, state, run.typical_time)
-    objective, energy = evaluate_state(flat, state, run.softness)
-    energy += run.work_price * (status.work + status.setup) + run.violation_price * status.violation
+def load(
+    flat: FlatProblem, state: SearchState, params: SearchParams, solution: Solution
+) -> tuple[float, float]:
+    """Put a solution into the state and time all of it. Return its objective and its energy."""
+    link_solution(flat, state, solution)
+    mark_all_stale(flat, state)
+    objective, energy = evaluate(flat, state, params)
+    keep_times(state)
     return objective, energy
 
 
+@inline
+def propose(flat: FlatProblem, state: SearchState, params: SearchParams) -> bool:
+    """Make a random move. Return False, with the state as it was, if it is not worth timing."""
+    status = state.status[0]
+    work_before = status.work + status.setup
+    number = below(params, len(flat.operations))
+    choice = uniform(params)
+    if choice < params.swap:
+        moves.swap(flat, state, params, number)
+    elif choice < params.shift_block:
+        moves.shift_block(flat, state, params, number)
+    elif choice < params.shift_order:
+        moves.shift_order(flat, state, params, number)
+    elif choice < params.swap_orders:
+        moves.swap_orders(flat, state, params, number)
+    elif choice < params.swap_tails:
+        moves.swap_tails(flat, state, params, number)
+    elif choice < params.retarget:
+        moves.retarget(flat, state, params, number)
+    else:
+        moves.shift(flat, state, params, number)
+    if not status.edits and not status.outcome_entries:
+        return False
+    # While a fixed start is missed, any amount of work may be worth mending that.
+    if status.work + status.setup - work_before > params.added_work_cap and not status.violation:
+        undo_edits(flat, state)
+        return False
+    return True
+
+
 @routine
-def _keep_if_best(state: SearchState, run: Record, objective: float, best: Solution) -> bool:
+def evaluate(flat: FlatProblem, state: SearchState, params: SearchParams) -> tuple[float, float]:
+    """Bring the times and costs up to date. Return the objective and the energy."""
+    status = state.status[0]
+    propagate_early(flat, state, params.tracks_orders)
+    if status.inserts_idle:
+        propagate_late(flat, state)
+    update_outcomes(flat, state, params.typical_time)
+    objective, energy = evaluate_state(flat, state, params.softness)
+    work_cost = params.work_price * (status.work + status.setup)
+    energy += work_cost + params.violation_price * status.violation
+    return objective, energy
+
+
+@inline
+def accept(state: SearchState) -> None:
+    """Keep the move that was proposed and evaluated."""
+    keep_sequence(state)
+    keep_times(state)
+
+
+@inline
+def reject(flat: FlatProblem, state: SearchState) -> None:
+    """Undo the move that was proposed, after `repair_topological_order`."""
+    restore_times(state)
+    restore_sequence(state)
+    undo_edits(flat, state)
+
+
+@routine
+def _keep_if_best(
+    state: SearchState, params: SearchParams, objective: float, best: Solution
+) -> bool:
     violation = state.status[0].violation
-    # The margin keeps rounding in the running sums from passing for a gain.
-    if violation < run.best_violation or (
-        violation == run.best_violation and objective < run.best * (1 - 1e-11)
-    ):
-        run.best, run.best_violation = objective, violation
+    is_lower = objective < params.best * (1 - SMALLEST_GAIN)
+    if violation < params.best_violation or (violation == params.best_violation and is_lower):
+        params.best = objective
+        params.best_violation = violation
         store_solution(state, best)
         return True
     return False
-
-
-@kernel
-def time_schedule(flat: FlatProblem, state: SearchState, holds: Ints, setup_starts: Ints) -> None:
-    """Give a linked schedule its early times, with no operation starting before its hold."""
-    for number in state.sequence:
-        slot, times = state.slots[number], state.early[number]
-        before, window = state.early[slot.previous], state.early[slot.previous].window
-        arrival, earliest_end = arrival_and_earliest_end(flat, state, number)
-        hold = max(holds[number], flat.operations[number].fixed_start)
-        times.start, times.end, times.ready, times.window = earliest(
-            flat,
-            window,
-            flat.options[slot.option],
-            slot.setup,
-            before.end,
-            arrival,
-            hold,
-            earliest_end,
-        )
-        setup_starts[number] = setup_start(
-            flat, window, slot.setup, before.end, arrival, times.start
-        )

@@ -1,130 +1,139 @@
-"""What a schedule costs: the objective, and the smoother energy that guides the search."""
+"""What the search's state costs: the objective, and the smoother energy that guides the search."""
 
 import math
+from typing import Final
 
-from optimizer.compiled.flat_problem import NONE, FlatProblem
-from optimizer.compiled.jit import Record, inline, routine
-from optimizer.search.operations.state import SearchState
+from optimizer.compiled.flat_problem import NONE, FlatOperation, FlatProblem
+from optimizer.compiled.jit import inline, routine
+from optimizer.compiled.lookups import operations_of
+from optimizer.search.operations.state import SearchState, is_operation, machine_slot
+from optimizer.search.order_costs import order_cost, order_smoothing
 
-
-@inline
-def order_cost(settings: Record, order: Record, first_start: int, completion: int) -> float:
-    cost = settings.total_flow_time * (completion - order.release)
-    cost += settings.total_time_in_shop * (completion - first_start)
-    if order.has_due:
-        lateness = completion - order.due
-        if lateness > 0:
-            cost += settings.total_tardiness * lateness + settings.tardy_orders
-        else:
-            cost -= settings.total_earliness * lateness
-        if order.margin > 0 and lateness > -order.margin:
-            # What a delay that is uniform over the margin is expected to add.
-            risk = min(1.0, 1 + lateness / order.margin)
-            cost += settings.total_tardiness * risk * risk * order.margin / 2
-            cost += settings.tardy_orders * (risk if lateness <= 0 else 0.0)
-    return float(order.weight * cost)
+_NEGLIGIBLE: Final = 8
+"""This many times the softness below a maximum, a term of the soft maximum is about 0.0003."""
 
 
 @inline
-def order_strain(settings: Record, order: Record, completion: int, typical_time: float) -> float:
-    """Return a slope under the count of late orders, which alone gives no sense of direction."""
-    if settings.tardy_orders == 0 or not order.has_due or completion <= order.due:
-        return 0.0
-    nearness = typical_time / (typical_time + completion - order.due)
-    return float(-0.5 * order.weight * settings.tardy_orders * nearness)
-
-
-@inline
-def count_changes(flat: FlatProblem, operation: Record, machine: int, start: int) -> int:
+def count_changes(flat: FlatProblem, operation: FlatOperation, machine: int, start: int) -> int:
     """Return how many of the promised machine and the promised start are not kept."""
     if operation.promised_machine == NONE:
         return 0
-    shifted = abs(start - operation.promised_start) > flat.settings[0].shift_tolerance
-    return (1 if shifted else 0) + (1 if machine != operation.promised_machine else 0)
+    changes = 0
+    if abs(start - operation.promised_start) > flat.settings[0].shift_tolerance:
+        changes += 1
+    if machine != operation.promised_machine:
+        changes += 1
+    return changes
 
 
 @inline
 def mark_order_dirty(state: SearchState, order: int) -> None:
-    """Journal an order's outcome, which also lists it for `update_outcomes`."""
-    outcome, status = state.outcomes[order], state.status[0]
-    if not outcome.noted:
+    """Put an order's outcome in the journal, which also lists it for `update_outcomes`."""
+    outcome = state.outcomes[order]
+    if not outcome.dirty:
+        status = state.status[0]
         outcome.owner = order
         state.outcome_journal[status.outcome_entries] = outcome
         status.outcome_entries += 1
-        outcome.noted = 1
+        outcome.dirty = True
 
 
 @inline
 def early_completion(flat: FlatProblem, state: SearchState, order: int) -> int:
+    """Return when an order is complete by the early times."""
     completion = flat.orders[order].earliest_completion
-    for operation in range(flat.orders[order].first_operation, flat.orders[order].end_operation):
-        completion = max(completion, state.early[operation].end)
-    return int(completion)
+    for number in operations_of(flat, order):
+        completion = max(completion, state.early[number].end)
+    return completion
 
 
 @routine
 def update_outcomes(flat: FlatProblem, state: SearchState, typical_time: float) -> None:
-    """Cost the orders that were noted."""
-    status, settings = state.status[0], flat.settings[0]
+    """Cost the dirty orders again, and bring the totals up to date."""
+    status = state.status[0]
+    settings = flat.settings[0]
     for entry in range(status.outcome_entries):
-        number = state.outcome_journal[entry].owner
-        order, outcome = flat.orders[number], state.outcomes[number]
-        first_start, completion = order.started, order.earliest_completion
-        if status.waits:
-            for operation in range(order.first_operation, order.end_operation):
-                first_start = min(first_start, state.late[operation].start)
-                completion = max(completion, state.late[operation].end)
+        index = state.outcome_journal[entry].owner
+        order = flat.orders[index]
+        first_start = order.started
+        completion = order.earliest_completion
+        if status.inserts_idle:
+            for number in operations_of(flat, index):
+                first_start = min(first_start, state.late[number].start)
+                completion = max(completion, state.late[number].end)
         else:
-            completion = early_completion(flat, state, number)
+            # The first start has a price only where waiting pays.
+            completion = early_completion(flat, state, index)
         cost = order_cost(settings, order, first_start, completion)
-        strain = order_strain(settings, order, completion, typical_time)
+        smoothing = order_smoothing(settings, order, completion, typical_time)
+        outcome = state.outcomes[index]
         status.cost += cost - outcome.cost
-        status.strain += strain - outcome.strain
-        outcome.completion, outcome.cost, outcome.strain = completion, cost, strain
-
-
-@inline
-def _machine_end(flat: FlatProblem, state: SearchState, machine: int) -> int:
-    last = state.slots[len(flat.operations) + machine].previous
-    if last >= len(flat.operations):
-        return 0
-    return int(state.late[last].end if state.status[0].waits else state.early[last].end)
+        status.smoothing += smoothing - outcome.smoothing
+        outcome.completion = completion
+        outcome.cost = cost
+        outcome.smoothing = smoothing
 
 
 @routine
 def evaluate_state(flat: FlatProblem, state: SearchState, softness: float) -> tuple[float, float]:
     """Return the objective and the energy.
 
-    The energy has soft maxima in place of maxima, so that a gain on any nearly critical machine
-    or order counts. `softness` is in ticks.
+    Most moves leave a maximum as it was. So the energy has a soft maximum, log-sum-exp, in place
+    of each, and a gain on any nearly critical machine or order counts. `softness` is in ticks.
     """
-    status, settings = state.status[0], flat.settings[0]
+    status = state.status[0]
+    settings = flat.settings[0]
     objective = status.cost + settings.total_setup * status.setup
     objective += settings.change_price * status.changes
-    energy = objective + status.strain
+    energy = objective + status.smoothing
     if settings.makespan:
-        makespan = settings.earliest_makespan
-        for machine in range(len(flat.machines)):
-            makespan = max(makespan, _machine_end(flat, state, machine))
-        total = 1.0 if makespan == settings.earliest_makespan else 0.0
-        for machine in range(len(flat.machines)):
-            known = state.machine_terms[machine]
-            distance = makespan - _machine_end(flat, state, machine)
-            if distance != known.distance:
-                known.distance, known.term = distance, math.exp(-distance / softness)
-            total += known.term
+        makespan, soft_makespan = _makespan(flat, state, softness)
         objective += settings.makespan * makespan
-        energy += settings.makespan * (makespan + softness * math.log(total))
+        energy += settings.makespan * soft_makespan
     if settings.max_tardiness:
-        worst, total = 0.0, 0.0
-        for number in range(len(flat.orders)):
-            if flat.orders[number].has_due:
-                worst = max(worst, state.outcomes[number].completion - flat.orders[number].due)
-        for number in range(len(flat.orders)):
-            distance = worst - state.outcomes[number].completion + flat.orders[number].due
-            if flat.orders[number].has_due and distance < 8 * softness:
-                total += math.exp(-distance / softness)
+        worst, soft_worst = _max_tardiness(flat, state, softness)
         objective += settings.max_tardiness * worst
-        total += math.exp(-worst / softness)
-        energy += settings.max_tardiness * (worst + softness * math.log(total))
+        energy += settings.max_tardiness * soft_worst
     return objective, energy
+
+
+@inline
+def _machine_end(state: SearchState, machine: int) -> int:
+    last = state.slots[machine_slot(state, machine)].previous
+    if not is_operation(state, last):
+        return 0
+    return state.late[last].end if state.status[0].inserts_idle else state.early[last].end
+
+
+@inline
+def _makespan(flat: FlatProblem, state: SearchState, softness: float) -> tuple[int, float]:
+    """Return the maximum and the soft maximum of the machines' ends."""
+    under_way = flat.settings[0].earliest_makespan
+    makespan = under_way
+    for machine in range(len(flat.machines)):
+        makespan = max(makespan, _machine_end(state, machine))
+    total = 1.0 if makespan == under_way else 0.0
+    for machine in range(len(flat.machines)):
+        known = state.machine_terms[machine]
+        distance = makespan - _machine_end(state, machine)
+        if distance != known.distance:
+            known.distance = distance
+            known.term = math.exp(-distance / softness)
+        total += known.term
+    return makespan, makespan + softness * math.log(total)
+
+
+@inline
+def _max_tardiness(flat: FlatProblem, state: SearchState, softness: float) -> tuple[float, float]:
+    """Return the maximum and the soft maximum of 0 and the orders' lateness."""
+    worst = 0.0
+    for index in range(len(flat.orders)):
+        if flat.orders[index].has_due:
+            worst = max(worst, state.outcomes[index].completion - flat.orders[index].due)
+    total = 0.0
+    for index in range(len(flat.orders)):
+        distance = worst - state.outcomes[index].completion + flat.orders[index].due
+        if flat.orders[index].has_due and distance < _NEGLIGIBLE * softness:
+            total += math.exp(-distance / softness)
+    total += math.exp(-worst / softness)
+    return worst, worst + softness * math.log(total)

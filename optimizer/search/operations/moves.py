@@ -1,60 +1,22 @@
-"""The annealer's moves. Each edits the machine rings, and leaves timing and undoing to others."""
+"""The annealer's moves. Each edits the machine rings, and leaves timing and undoing to others.
+
+Each starts from the operation `number`, and may do nothing.
+"""
 
 import math
+from typing import Final
 
 from optimizer.compiled.flat_problem import NONE, FlatProblem
-from optimizer.compiled.jit import Record, inline, routine
-from optimizer.compiled.lookups import option_on
+from optimizer.compiled.jit import inline, routine
+from optimizer.compiled.lookups import fastest_time, option_on
 from optimizer.compiled.random_numbers import below, exponential, uniform
 from optimizer.compiled.timing import setup_before, setup_time
 from optimizer.search.operations.costs import mark_order_dirty
-from optimizer.search.operations.state import MOST_EDITS, SearchState, relocate
+from optimizer.search.operations.destinations import last_on, pick_option, pick_position
+from optimizer.search.operations.state import MOST_EDITS, SearchState, is_operation, relocate
+from optimizer.search.params import SearchParams
 
-
-@inline
-def _pick_option(flat: FlatProblem, state: SearchState, run: Record, number: int) -> int:
-    """Draw an option that is not much slower than the present one, or the present one."""
-    operation, present = flat.operations[number], state.slots[number].option
-    if uniform(run) < run.stay_share:
-        return int(present)
-    slot = state.slots[number]
-    limit = flat.options[present].time + setup_time(slot.setup) + run.allowance
-    count = 1
-    while (
-        operation.first_option + count < operation.end_option
-        and flat.options[operation.first_option + count].time <= limit
-    ):
-        count += 1
-    return int(operation.first_option + below(run, count))
-
-
-@inline
-def _pick_position(flat: FlatProblem, state: SearchState, run: Record, number: int) -> int:
-    """Draw a position between the operation's predecessors and its successors."""
-    operation, slots = flat.operations[number], state.slots
-    low, high = 0, len(state.sequence) - 1
-    for link in range(operation.first_predecessor, operation.end_predecessor):
-        low = max(low, slots[flat.links[link]].position)
-    for link in range(operation.first_successor, operation.end_successor):
-        high = min(high, slots[flat.links[link]].position)
-    # A little beyond them too: a neighbour in the sequence may have slack to give way.
-    low, high = max(0, low - run.overreach), min(len(state.sequence) - 1, high + run.overreach)
-    if uniform(run) < run.near_share:
-        position = slots[number].position
-        low, high = max(low, position - run.reach), min(high, position + run.reach)
-    return low - 1 + below(run, high - low + 2)
-
-
-@inline
-def _last_on(state: SearchState, machine: int, position: int) -> int:
-    """Return the machine's last operation at or before a position, or the machine's own slot."""
-    own = len(state.sequence) + machine
-    first = state.slots[own].next
-    if first == own or state.slots[first].position > position:
-        return own
-    while position >= 0 and state.slots[state.sequence[position]].machine != machine:
-        position -= 1
-    return int(state.sequence[position]) if position >= 0 else own
+_LONGEST_BLOCK: Final = 32
 
 
 @inline
@@ -64,65 +26,71 @@ def _work_between(
     """Return the option's time with the setups before and after it, between two slots."""
     chosen = flat.options[option]
     work = chosen.time + setup_time(setup_before(flat, state.slots[previous].setup_class, chosen))
-    if following < len(state.sequence):
+    if is_operation(state, following):
         after = flat.options[state.slots[following].option]
         work += setup_time(setup_before(flat, chosen.setup_class, after))
-    return int(work)
+    return work
 
 
 @inline
 def _present_work(flat: FlatProblem, state: SearchState, number: int) -> int:
+    """Return the operation's time with the setups before and after it, where it is now."""
     slot = state.slots[number]
-    return int(
-        flat.options[slot.option].time
-        + setup_time(slot.setup)
-        + setup_time(state.slots[slot.next].setup)
-    )
+    setups = setup_time(slot.setup) + setup_time(state.slots[slot.next].setup)
+    return flat.options[slot.option].time + setups
+
+
+@inline
+def _log_uniform_distance(params: SearchParams, longest: float) -> int:
+    """Draw a distance from 1 to `longest`, with each order of magnitude equally likely."""
+    return int(math.exp(uniform(params) * math.log(longest + 1.0)))
 
 
 @routine
-def shift(flat: FlatProblem, state: SearchState, run: Record, number: int) -> None:
+def shift(flat: FlatProblem, state: SearchState, params: SearchParams, number: int) -> None:
     """Move one operation to another place, on its machine or on another."""
     slots = state.slots
-    option = _pick_option(flat, state, run, number)
-    position = _pick_position(flat, state, run, number)
-    previous = _last_on(state, flat.options[option].machine, position)
-    slot, following = slots[number], slots[previous].next
+    slot = slots[number]
+    option = pick_option(flat, state, params, number)
+    position = pick_position(flat, state, params, number)
+    previous = last_on(state, flat.options[option].machine, position)
+    following = slots[previous].next
     if previous == number or following == number:
         return
     # Most moves fail on their work alone, and this is cheaper than editing and undoing.
     added = _work_between(flat, state, previous, option, following)
     added -= setup_time(slots[following].setup) + _present_work(flat, state, number)
-    if slot.next < len(state.sequence):
-        closed = flat.options[slots[slot.next].option]
-        added += setup_time(setup_before(flat, slots[slot.previous].setup_class, closed))
-    if added <= run.allowance:
+    if is_operation(state, slot.next):
+        closes_gap = flat.options[slots[slot.next].option]
+        added += setup_time(setup_before(flat, slots[slot.previous].setup_class, closes_gap))
+    if added <= params.added_work_cap:
         relocate(flat, state, number, option, previous)
 
 
 @routine
-def swap(flat: FlatProblem, state: SearchState, run: Record, number: int) -> None:
+def swap(flat: FlatProblem, state: SearchState, params: SearchParams, number: int) -> None:
     """Let two operations trade places."""
     slots = state.slots
-    option = _pick_option(flat, state, run, number)
-    position = _pick_position(flat, state, run, number)
-    other = _last_on(state, flat.options[option].machine, position)
-    if uniform(run) < 0.5 or other >= len(state.sequence):
+    option = pick_option(flat, state, params, number)
+    position = pick_position(flat, state, params, number)
+    other = last_on(state, flat.options[option].machine, position)
+    if uniform(params) < 0.5 or not is_operation(state, other):
         other = slots[other].next
-    if other == number or other >= len(state.sequence):
+    if other == number or not is_operation(state, other):
         return
-    mine, theirs = slots[number], slots[other]
+    mine = slots[number]
+    theirs = slots[other]
     added = _work_between(flat, state, theirs.previous, option, theirs.next)
     added -= _present_work(flat, state, number) + _present_work(flat, state, other)
+    # For neighbours these sums count a setup twice, so they are left to the annealer's own test.
     adjacent = mine.next == other or theirs.next == number
-    fastest = flat.options[flat.operations[other].first_option].time
-    if not adjacent and added + fastest > run.allowance:
+    if not adjacent and added + fastest_time(flat, other) > params.added_work_cap:
         return
     other_option = option_on(flat, other, mine.machine)
     if other_option == NONE:
         return
     added += _work_between(flat, state, mine.previous, other_option, mine.next)
-    if adjacent or added <= run.allowance:
+    if adjacent or added <= params.added_work_cap:
         _trade(flat, state, number, option, other, other_option)
 
 
@@ -137,73 +105,94 @@ def _trade(
 
 
 @routine
-def shift_run(flat: FlatProblem, state: SearchState, run: Record, number: int) -> None:
-    """Move neighbours on a machine together: a run that needs no setups, or else a few."""
-    slots, count = state.slots, len(state.sequence)
+def shift_block(flat: FlatProblem, state: SearchState, params: SearchParams, number: int) -> None:
+    """Move neighbours on a machine together: those with no setups between them, or else a few."""
+    slots = state.slots
     size = 1
-    if flat.settings[0].attributes and uniform(run) < 0.5:
-        while slots[number].setup == 0 and slots[number].previous < count and size < MOST_EDITS:
-            number = slots[number].previous
-            size += 1
-        last, size = number, 1
-        while slots[last].next < count and slots[slots[last].next].setup == 0 and size < 32:
-            last = slots[last].next
-            size += 1
+    if flat.settings[0].attributes and uniform(params) < 0.5:
+        number, size = _block_without_setups(state, number)
     if size == 1:
-        size = 2 + int(exponential(run))
-    machine = int(flat.options[_pick_option(flat, state, run, number)].machine)
-    previous = _last_on(state, machine, _pick_position(flat, state, run, number))
+        size = 2 + int(exponential(params))
+    machine = flat.options[pick_option(flat, state, params, number)].machine
+    previous = last_on(state, machine, pick_position(flat, state, params, number))
     for _ in range(size):
-        if number >= count or number == previous or slots[previous].next == number:
+        if not is_operation(state, number) or number == previous or slots[previous].next == number:
             return
-        option, following = option_on(flat, number, machine), slots[number].next
+        option = option_on(flat, number, machine)
         if option == NONE:
             return
+        following = slots[number].next
         relocate(flat, state, number, option, previous)
-        previous, number = number, following
+        previous = number
+        number = following
+
+
+@inline
+def _block_without_setups(state: SearchState, number: int) -> tuple[int, int]:
+    """Return the first operation and the size of the block between two setups that this is in."""
+    slots = state.slots
+    first = number
+    for _ in range(MOST_EDITS - 1):
+        if slots[first].setup or not is_operation(state, slots[first].previous):
+            break
+        first = slots[first].previous
+    size = 1
+    following = slots[first].next
+    while is_operation(state, following) and not slots[following].setup and size < _LONGEST_BLOCK:
+        following = slots[following].next
+        size += 1
+    return first, size
 
 
 @routine
-def shift_order(flat: FlatProblem, state: SearchState, run: Record, number: int) -> None:
+def shift_order(flat: FlatProblem, state: SearchState, params: SearchParams, number: int) -> None:
     """Move all of an order's operations earlier or later by about the same distance."""
-    count, slots = len(state.sequence), state.slots
+    slots = state.slots
+    count = len(state.sequence)
     order = flat.orders[flat.operations[number].order]
-    distance = int(math.exp(uniform(run) * math.log(count + 1.0)))
-    distance = max(distance, below(run, len(flat.machines) + 1))
-    if uniform(run) < 0.5:
+    distance = _log_uniform_distance(params, count)
+    # A shorter distance would pass only work on other machines, and change nothing.
+    distance = max(distance, below(params, len(flat.machines) + 1))
+    if uniform(params) < 0.5:
         distance = -distance
-    keeps_machines = uniform(run) < 0.5
+    keeps_machines = uniform(params) < 0.5
     end = min(order.end_operation, order.first_operation + MOST_EDITS)
-    for operation in range(order.first_operation, end):
-        option = slots[operation].option
+    for moved in range(order.first_operation, end):
+        option = slots[moved].option
         if not keeps_machines:
-            option = _pick_option(flat, state, run, operation)
-        position = min(count - 1, slots[operation].position + distance)
-        previous = _last_on(state, flat.options[option].machine, position)
+            option = pick_option(flat, state, params, moved)
+        position = min(count - 1, slots[moved].position + distance)
+        previous = last_on(state, flat.options[option].machine, position)
         # The order's own operations have moved, but still stand at their old positions.
-        while order.first_operation <= slots[previous].next < operation:
+        while order.first_operation <= slots[previous].next < moved:
             previous = slots[previous].next
-        if previous != slots[operation].previous:
-            relocate(flat, state, operation, option, previous)
+        if previous != slots[moved].previous:
+            relocate(flat, state, moved, option, previous)
 
 
 @routine
-def swap_orders(flat: FlatProblem, state: SearchState, run: Record, number: int) -> None:
-    """Let two orders trade places, step by step from this operation on or throughout."""
-    slots, count = state.slots, len(state.sequence)
-    machine = int(flat.options[_pick_option(flat, state, run, number)].machine)
-    position = slots[number].position + below(run, 2 * run.reach + 1) - run.reach
-    other = _last_on(state, machine, min(position, count - 1))
-    if other >= count or flat.operations[other].order == flat.operations[number].order:
+def swap_orders(flat: FlatProblem, state: SearchState, params: SearchParams, number: int) -> None:
+    """Let two orders trade places step by step: from this step on, up to it, or throughout."""
+    slots = state.slots
+    machine = flat.options[pick_option(flat, state, params, number)].machine
+    position = slots[number].position + below(params, 2 * params.reach + 1) - params.reach
+    other = last_on(state, machine, min(position, len(state.sequence) - 1))
+    if not is_operation(state, other):
+        return
+    if flat.operations[other].order == flat.operations[number].order:
         return
     mine = flat.orders[flat.operations[number].order]
     theirs = flat.orders[flat.operations[other].order]
-    back = min(number - mine.first_operation, other - theirs.first_operation)
-    ahead = min(mine.end_operation - number, theirs.end_operation - other)
-    part = uniform(run)
-    first, end = 0 if part < 0.3 else -back, 1 if part > 0.7 else ahead
+    first = -min(number - mine.first_operation, other - theirs.first_operation)
+    end = min(mine.end_operation - number, theirs.end_operation - other)
+    extent = uniform(params)
+    if extent < 0.3:
+        first = 0
+    elif extent > 0.7:
+        end = 1
     for offset in range(first, min(end, first + MOST_EDITS // 2)):
-        one, partner = number + offset, other + offset
+        one = number + offset
+        partner = other + offset
         option = option_on(flat, one, slots[partner].machine)
         partner_option = option_on(flat, partner, slots[one].machine)
         if option != NONE and partner_option != NONE:
@@ -211,38 +200,47 @@ def swap_orders(flat: FlatProblem, state: SearchState, run: Record, number: int)
 
 
 @routine
-def swap_tails(flat: FlatProblem, state: SearchState, run: Record, number: int) -> None:
+def swap_tails(flat: FlatProblem, state: SearchState, params: SearchParams, number: int) -> None:
     """Let two machines trade all their work from about the same time on."""
-    slots, count = state.slots, len(state.sequence)
+    slots = state.slots
     here = slots[number].machine
-    there = int(flat.options[_pick_option(flat, state, run, number)].machine)
+    there = flat.options[pick_option(flat, state, params, number)].machine
     if here == there:
         return
     behind_here = slots[number].previous
-    behind_there = _last_on(state, there, slots[number].position)
-    if behind_there < count and uniform(run) < 0.5:
+    behind_there = last_on(state, there, slots[number].position)
+    if is_operation(state, behind_there) and uniform(params) < 0.5:
         behind_there = slots[behind_there].previous
     other = slots[behind_there].next
     for current, machine, previous in ((number, there, behind_there), (other, here, behind_here)):
-        while current < count:
-            option, following = option_on(flat, current, machine), slots[current].next
+        while is_operation(state, current):
+            option = option_on(flat, current, machine)
             if option == NONE or state.status[0].edits == MOST_EDITS:
                 return
+            following = slots[current].next
             relocate(flat, state, current, option, previous)
-            previous, current = current, following
+            previous = current
+            current = following
 
 
 @routine
-def retarget(flat: FlatProblem, state: SearchState, run: Record, number: int) -> None:
-    """Change when an order is to be complete, alone or with the orders behind it on its machine."""
-    choice = uniform(run)
-    distance = int(math.exp(uniform(run) * math.log(4 * run.typical_time + 1)))
-    if uniform(run) < 0.5:
+def retarget(flat: FlatProblem, state: SearchState, params: SearchParams, number: int) -> None:
+    """Change when an order is to be complete, alone or with the orders behind it on its machine.
+
+    The new target is as soon as possible, the due date, or a little from the present completion.
+    """
+    choice = uniform(params)
+    distance = _log_uniform_distance(params, 4 * params.typical_time)
+    if uniform(params) < 0.5:
         distance = -distance
-    for _ in range(1 if choice < 0.8 else 2 + int(2 * exponential(run))):
+    operations = 1
+    if choice >= 0.8:
+        operations = 2 + int(2 * exponential(params))
+    for _ in range(operations):
         index = flat.operations[number].order
-        order, outcome = flat.orders[index], state.outcomes[index]
-        if not outcome.noted:
+        order = flat.orders[index]
+        outcome = state.outcomes[index]
+        if not outcome.dirty:
             mark_order_dirty(state, index)
             if choice < 0.15:
                 outcome.target = 0
@@ -251,5 +249,5 @@ def retarget(flat: FlatProblem, state: SearchState, run: Record, number: int) ->
             else:
                 outcome.target = outcome.completion + distance
         number = state.slots[number].next
-        if number >= len(state.sequence):
+        if not is_operation(state, number):
             return

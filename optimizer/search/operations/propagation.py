@@ -1,184 +1,225 @@
-"""Works out again only the times that a move changes, and can take them back."""
+"""Works out again only the times that a move changes, and can take them back.
+
+An operation whose times may be out of date is *stale*. Stale operations are visited in the order
+of the sequence, so each is timed once, and a change spreads only as far as it matters.
+"""
+
+from typing import Final
 
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE, FlatProblem
+from optimizer.compiled.flat_problem import NO_LIMIT, NONE, FlatProblem
 from optimizer.compiled.jit import inline, routine
-from optimizer.compiled.timing import earliest, latest
-from optimizer.model.clock import FOREVER
+from optimizer.compiled.lookups import operations_of, predecessor_links, successor_links
+from optimizer.compiled.timing import latest, needs_order
 from optimizer.search.operations.costs import count_changes, early_completion, mark_order_dirty
-from optimizer.search.operations.state import SearchState
+from optimizer.search.operations.state import SearchState, is_operation
+from optimizer.search.operations.times import before_successors, earliest_in_place
+
+# `stale` packs the places of the sequence into words of 2**6 bits.
+_WORD_SHIFT: Final = 6
+_LAST_BIT: Final = 63
 
 
 @inline
-def mark_stale(state: SearchState, operation: int) -> None:
-    if operation < len(state.sequence):
-        position = state.slots[operation].position
-        state.stale[position >> 6] |= np.uint64(1) << np.uint64(position & 63)
-
-
-@inline
-def arrival_and_earliest_end(flat: FlatProblem, state: SearchState, number: int) -> tuple[int, int]:
-    operation = flat.operations[number]
-    arrival, earliest_end = operation.release, operation.earliest_end
-    for link in range(operation.first_predecessor, operation.end_predecessor):
-        feeder = state.early[flat.links[link]]
-        arrival, earliest_end = max(arrival, feeder.ready), max(earliest_end, feeder.end)
-    return arrival, earliest_end
+def _mark_stale(state: SearchState, slot: int) -> None:
+    if is_operation(state, slot):
+        position = state.slots[slot].position
+        state.stale[position >> _WORD_SHIFT] |= np.uint64(1) << np.uint64(position & _LAST_BIT)
 
 
 @routine
-def retime_early(flat: FlatProblem, state: SearchState, tracks_orders: bool) -> None:
-    """Carry the edits, and any operations marked stale, forwards through the sequence."""
-    slots, stale, status = state.slots, state.stale, state.status[0]
+def propagate_early(flat: FlatProblem, state: SearchState, tracks_orders: bool) -> None:
+    """Carry the edits, and any operations marked stale, forwards through the sequence.
+
+    With `tracks_orders`, orders whose completion may have changed are marked dirty.
+    """
+    stale = state.stale
+    status = state.status[0]
     for index in range(status.edits):
         edit = state.edits[index]
-        mark_stale(state, edit.operation)
-        mark_stale(state, edit.next)
-        mark_stale(state, slots[edit.operation].next)
+        _mark_stale(state, edit.operation)
+        _mark_stale(state, edit.next)
+        _mark_stale(state, state.slots[edit.operation].next)
     entries = 0
     for word in range(len(stale)):
         while stale[word]:
-            number = state.sequence[(word << 6) + np.int64(trailing_zeros(stale[word]))]
+            lowest_bit = np.int64(trailing_zeros(stale[word]))
             stale[word] &= stale[word] - np.uint64(1)
-            operation, slot, times = flat.operations[number], slots[number], state.early[number]
-            before = state.early[slot.previous]
-            arrival, earliest_end = arrival_and_earliest_end(flat, state, number)
-            start, end, ready, window = earliest(
-                flat,
-                before.window,
-                flat.options[slot.option],
-                slot.setup,
-                before.end,
-                arrival,
-                operation.fixed_start,
-                earliest_end,
-            )
-            changes = 0 if status.waits else count_changes(flat, operation, slot.machine, start)
-            same_times = start == times.start and end == times.end and ready == times.ready
-            if same_times and window == times.window and changes == times.changes:
+            number = state.sequence[(word << _WORD_SHIFT) + lowest_bit]
+            if not _update_early(flat, state, number, entries):
                 continue
-            state.early_journal[entries] = times
             entries += 1
-            if operation.fixed_start != NONE:
-                status.violation += start - times.start
-            times.start, times.end, times.ready, times.window = start, end, ready, window
-            status.changes += changes - times.changes
-            times.changes = changes
-            mark_stale(state, slot.next)
-            for link in range(operation.first_successor, operation.end_successor):
-                mark_stale(state, flat.links[link])
-            if tracks_orders and operation.closes_order:
-                mark_order_dirty(state, operation.order)
+            _mark_stale(state, state.slots[number].next)
+            for link in successor_links(flat, number):
+                _mark_stale(state, flat.links[link])
+            if tracks_orders and flat.operations[number].closes_order:
+                mark_order_dirty(state, flat.operations[number].order)
     status.early_entries = entries
 
 
+@inline
+def _update_early(flat: FlatProblem, state: SearchState, number: int, entry: int) -> bool:
+    """Time an operation. If anything changed, journal its old times at `entry` and return True."""
+    operation = flat.operations[number]
+    status = state.status[0]
+    times = state.early[number]
+    _, start, end, ready, window = earliest_in_place(flat, state, number, operation.fixed_start)
+    changes = 0
+    if not status.inserts_idle:
+        changes = count_changes(flat, operation, state.slots[number].machine, start)
+    same_times = start == times.start and end == times.end and ready == times.ready
+    if same_times and window == times.window and changes == times.changes:
+        return False
+    state.early_journal[entry] = times
+    if operation.fixed_start != NONE:
+        status.violation += start - times.start
+    status.changes += changes - times.changes
+    times.start = start
+    times.end = end
+    times.ready = ready
+    times.window = window
+    times.changes = changes
+    return True
+
+
 @routine
-def retime_late(flat: FlatProblem, state: SearchState) -> None:
-    """Carry the edits and the noted orders backwards, so that each operation runs last minute.
+def propagate_late(flat: FlatProblem, state: SearchState) -> None:
+    """Carry the edits and the dirty orders backwards, so that each operation runs last minute.
 
     An order is due at its target, or at its earliest completion if that is later, so the late
     times always form a feasible plan.
     """
-    slots, stale, status = state.slots, state.stale, state.status[0]
-    for index in range(status.edits):
-        edit = state.edits[index]
-        for neighbour in (edit.operation, edit.previous, edit.next):
-            mark_stale(state, neighbour)
-        mark_stale(state, slots[edit.operation].previous)
-        mark_stale(state, slots[edit.operation].next)
-    for entry in range(status.outcome_entries):
-        order = flat.orders[state.outcome_journal[entry].owner]
-        for number in range(order.first_operation, order.end_operation):
-            if flat.operations[number].closes_order:
-                mark_stale(state, number)
-    if status.violation or status.accepted_violation:
-        # A fixed operation that has slipped is held at its early start, which may have moved.
-        for entry in range(status.early_entries):
-            mark_stale(state, state.early_journal[entry].owner)
+    stale = state.stale
+    _mark_late_times_stale(flat, state)
     entries = 0
     for word in range(len(stale) - 1, -1, -1):
         while stale[word]:
-            bit = 63 - np.int64(leading_zeros(stale[word]))
-            stale[word] ^= np.uint64(1) << np.uint64(bit)
-            number = state.sequence[(word << 6) + bit]
-            operation, slot, times = flat.operations[number], slots[number], state.late[number]
-            begin, start, end, window = _latest_times(flat, state, number)
-            needed = begin if slot.setup >= NEEDS_ORDER else start
-            changes = count_changes(flat, operation, slot.machine, start)
-            same_times = begin == times.begin and start == times.start and end == times.end
-            same_rest = (
-                window == times.window and needed == times.needed and changes == times.changes
-            )
-            if same_times and same_rest:
+            highest_bit = _LAST_BIT - np.int64(leading_zeros(stale[word]))
+            stale[word] ^= np.uint64(1) << np.uint64(highest_bit)
+            number = state.sequence[(word << _WORD_SHIFT) + highest_bit]
+            if not _update_late(flat, state, number, entries):
                 continue
-            state.late_journal[entries] = times
             entries += 1
-            times.begin, times.needed, times.start, times.end = begin, needed, start, end
-            status.changes += changes - times.changes
-            times.window, times.changes = window, changes
-            mark_stale(state, slot.previous)
-            for link in range(operation.first_predecessor, operation.end_predecessor):
-                mark_stale(state, flat.links[link])
+            _mark_stale(state, state.slots[number].previous)
+            for link in predecessor_links(flat, number):
+                _mark_stale(state, flat.links[link])
+            operation = flat.operations[number]
             if operation.opens_order or operation.closes_order:
                 mark_order_dirty(state, operation.order)
-    status.late_entries = entries
+    state.status[0].late_entries = entries
 
 
 @inline
-def _latest_times(flat: FlatProblem, state: SearchState, number: int) -> tuple[int, int, int, int]:
-    operation, slot = flat.operations[number], state.slots[number]
-    end_by = hand_over_by = start_by = 512 * FOREVER
+def _mark_late_times_stale(flat: FlatProblem, state: SearchState) -> None:
+    status = state.status[0]
+    for index in range(status.edits):
+        edit = state.edits[index]
+        slot = state.slots[edit.operation]
+        for neighbour in (edit.operation, edit.previous, edit.next, slot.previous, slot.next):
+            _mark_stale(state, neighbour)
+    for entry in range(status.outcome_entries):
+        for number in operations_of(flat, state.outcome_journal[entry].owner):
+            if flat.operations[number].closes_order:
+                _mark_stale(state, number)
+    if status.violation or status.accepted_violation:
+        # An operation that misses its fixed start is held at its early start, which may have moved.
+        for entry in range(status.early_entries):
+            _mark_stale(state, state.early_journal[entry].owner)
+
+
+@inline
+def _update_late(flat: FlatProblem, state: SearchState, number: int, entry: int) -> bool:
+    """The mirror image of `_update_early`."""
+    slot = state.slots[number]
+    times = state.late[number]
+    begin, start, end, window = _latest_in_place(flat, state, number)
+    needed = begin if needs_order(slot.setup) else start
+    changes = count_changes(flat, flat.operations[number], slot.machine, start)
+    same_times = begin == times.begin and start == times.start and end == times.end
+    same_rest = window == times.window and needed == times.needed and changes == times.changes
+    if same_times and same_rest:
+        return False
+    state.late_journal[entry] = times
+    state.status[0].changes += changes - times.changes
+    times.begin = begin
+    times.needed = needed
+    times.start = start
+    times.end = end
+    times.window = window
+    times.changes = changes
+    return True
+
+
+@inline
+def _latest_in_place(
+    flat: FlatProblem, state: SearchState, number: int
+) -> tuple[int, int, int, int]:
+    operation = flat.operations[number]
+    slot = state.slots[number]
+    end_by = NO_LIMIT
     window = state.early[number].window
-    if slot.next < len(flat.operations):
-        end_by, window = state.late[slot.next].begin, state.late[slot.next].window
-    for link in range(operation.first_successor, operation.end_successor):
-        fed = state.late[flat.links[link]]
-        hand_over_by, end_by = min(hand_over_by, fed.needed), min(end_by, fed.end)
+    if is_operation(state, slot.next):
+        end_by = state.late[slot.next].begin
+        window = state.late[slot.next].window
+    ready_by, end_by = before_successors(flat, state, number, NO_LIMIT, end_by)
     if operation.closes_order:
         completion = early_completion(flat, state, operation.order)
         end_by = min(end_by, max(completion, state.outcomes[operation.order].target))
-    if operation.fixed_start != NONE:
-        start_by = state.early[number].start
-    option = flat.options[slot.option]
-    return latest(flat, window, option, slot.setup, start_by, hand_over_by, end_by)
+    start_by = NO_LIMIT if operation.fixed_start == NONE else state.early[number].start
+    return latest(flat, window, flat.options[slot.option], slot.setup, start_by, ready_by, end_by)
 
 
 @routine
 def mark_all_stale(flat: FlatProblem, state: SearchState) -> None:
-    """Forget all times and costs, so that the next retiming works out every one."""
+    """Forget all times and costs, so that the next propagation works out every one."""
     status = state.status[0]
-    status.cost = status.strain = 0.0
-    status.violation = status.changes = status.outcome_entries = 0
+    status.cost = 0.0
+    status.smoothing = 0.0
+    status.violation = 0
+    status.changes = 0
+    status.outcome_entries = 0
     for number in range(len(flat.operations)):
-        early, late = state.early[number], state.late[number]
-        early.owner = late.owner = number
-        early.window = late.window = NONE
-        early.changes = late.changes = 0
-        early.start = flat.operations[number].fixed_start
-        mark_stale(state, number)
+        early = state.early[number]
+        early.owner = number
+        early.window = NONE  # No real times have this window, so the new ones count as a change.
+        early.changes = 0
+        early.start = flat.operations[number].fixed_start  # The violation counts from here.
+        late = state.late[number]
+        late.owner = number
+        late.window = NONE
+        late.changes = 0
+        _mark_stale(state, number)
     for order in range(len(flat.orders)):
         outcome = state.outcomes[order]
-        outcome.cost = outcome.strain = 0.0
-        outcome.noted = 0
+        outcome.cost = 0.0
+        outcome.smoothing = 0.0
+        outcome.dirty = False
         mark_order_dirty(state, order)
-    # Slip also makes `retime_late` visit every operation that `retime_early` changed.
+    for machine in range(len(flat.machines)):
+        state.machine_terms[machine].distance = NONE
+    # A violation makes `propagate_late` visit every operation that `propagate_early` changed.
     status.accepted_violation = 1
 
 
 @routine
 def keep_times(state: SearchState) -> None:
+    """Accept the present move's edits, times and costs."""
     status = state.status[0]
     for entry in range(status.outcome_entries):
-        state.outcomes[state.outcome_journal[entry].owner].noted = 0
-    status.accepted_violation, status.accepted_cost = status.violation, status.cost
-    status.accepted_strain, status.accepted_changes = status.strain, status.changes
-    status.edits = status.early_entries = status.late_entries = status.outcome_entries = 0
+        state.outcomes[state.outcome_journal[entry].owner].dirty = False
+    status.accepted_violation = status.violation
+    status.accepted_cost = status.cost
+    status.accepted_smoothing = status.smoothing
+    status.accepted_changes = status.changes
+    status.edits = 0
+    _empty_journals(state)
 
 
 @routine
 def restore_times(state: SearchState) -> None:
+    """Put the times and the costs back as they were before the present move."""
     status = state.status[0]
     for entry in range(status.early_entries):
         state.early[state.early_journal[entry].owner] = state.early_journal[entry]
@@ -186,6 +227,16 @@ def restore_times(state: SearchState) -> None:
         state.late[state.late_journal[entry].owner] = state.late_journal[entry]
     for entry in range(status.outcome_entries):
         state.outcomes[state.outcome_journal[entry].owner] = state.outcome_journal[entry]
-    status.violation, status.cost = status.accepted_violation, status.accepted_cost
-    status.strain, status.changes = status.accepted_strain, status.accepted_changes
-    status.early_entries = status.late_entries = status.outcome_entries = 0
+    status.violation = status.accepted_violation
+    status.cost = status.accepted_cost
+    status.smoothing = status.accepted_smoothing
+    status.changes = status.accepted_changes
+    _empty_journals(state)
+
+
+@inline
+def _empty_journals(state: SearchState) -> None:
+    status = state.status[0]
+    status.early_entries = 0
+    status.late_entries = 0
+    status.outcome_entries = 0
