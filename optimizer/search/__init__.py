@@ -1,1 +1,1 @@
-"""The compiled search: flat arrays, one timing rule, and the annealers built on them."""
+"""The default method, `auto`, and the compiled searches that it chooses among."""

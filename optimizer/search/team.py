@@ -27,15 +27,21 @@ class Team:
         """Wait for the others, and return the best of the solutions that all bring."""
         self._entries[self.searchers.index(searcher)] = score, solution.copy()
         self._barrier.wait()
-        winner = min(self._entries, key=lambda entry: entry[0])
+        best_score, best = min(self._entries, key=lambda entry: entry[0])
+        # No thread may bring its next entry before all have read these.
         self._barrier.wait()
-        return winner[1] if winner[0] < score else solution
+        return best if best_score < score else solution
 
     def run(self, strategy: Callable[[Searcher], None], watch: Callable[[], None]) -> bool:
-        """Run the strategy on every searcher. Return whether Ctrl-C cut it short."""
+        """Run the strategy on every searcher. Return whether Ctrl-C cut it short.
+
+        The calling thread calls `watch` ten times a second meanwhile.
+        """
         repeatable = self.searchers[0].pace.budget.repeatable
         with ThreadPoolExecutor(len(self.searchers)) as pool:
-            futures = [pool.submit(self._guarded, strategy, each) for each in self.searchers]
+            futures = [
+                pool.submit(self._guarded, strategy, searcher) for searcher in self.searchers
+            ]
             try:
                 watch()
                 while wait(futures, _WATCH_SECONDS, FIRST_EXCEPTION).not_done:
