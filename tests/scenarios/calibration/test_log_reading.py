@@ -1,0 +1,66 @@
+"""Logs as a shop floor exports them."""
+
+import pytest
+
+from shoptwin import InputError, calibrate, read_plant
+from tests.plants import essence
+
+UNTIDY = """Shop floor export
+Job;Station;From;Until;Part;Qty;Type
+A;Mill;25.01.2027 08:00;25.01.2027 08:30;Gear;10;S
+A;Mill;25.01.2027 08:30;25.01.2027 09:30;Gear;10;D
+A;Mill;25.01.2027 10:00;25.01.2027 10:40;Gear;10;D
+A;Mill;25.01.2027 10:00;25.01.2027 10:40;Gear;10;D
+B;Mill;25.01.2027 11:00;25.01.2027 11:00;Gear;10;D
+B;Mill;25.01.2027 12:00;25.01.2027 11:00;Gear;10;D
+B;Mill;soon;25.01.2027 11:00;Gear;10;D
+B;;25.01.2027 11:00;25.01.2027 12:00;Gear;10;D
+B;Mill;25.01.2027 11:00;25.01.2027 14:20;Gear;20;D
+A;Check;26.01.2027 08:00;26.01.2027 09:00;Gear;10;D
+B;Check;26.01.2027 08:10;26.01.2027 10:10;Gear;20;D
+"""
+COLUMNS = {"machine": "Station", "start": "from", "end": "Until"}
+
+
+def test_an_untidy_log(tmp_path):
+    (tmp_path / "log.csv").write_text(UNTIDY, "utf-16")
+    with pytest.raises(InputError, match="as in machine=HEADING"):
+        calibrate(tmp_path / "log.csv")
+    calibration = calibrate(tmp_path / "log.csv", columns=COLUMNS)
+    reasons = dict(calibration.left_out)
+    assert [
+        word in reasons.pop(row)
+        for row, word in (
+            (6, "repeats row 5"),
+            (7, "no duration"),
+            (8, "ends before"),
+            (9, "soon"),
+            (10, "machine is blank"),
+        )
+    ] == [True] * 5
+    assert reasons == {}
+    assert [(row["machine"], row["time_per_unit"]) for row in calibration.tables["routings"]] == [
+        ("Mill", 10),
+        ("Check", 6),
+    ]
+    assert [machine.name for machine in calibration.plant.machines] == [
+        "Check #1",
+        "Check #2",
+        "Mill",
+    ]
+    calibration.write(tmp_path / "plant.xlsx")
+    assert essence(read_plant(tmp_path / "plant.xlsx")) == essence(calibration.plant)
+
+
+def test_dates_in_doubt_name_the_option_that_decides(tmp_path):
+    (tmp_path / "log.csv").write_text(
+        UNTIDY.replace("25.01.", "03/01/").replace("26.01.", "04/01/")
+    )
+    with pytest.raises(InputError, match="date_order to dmy or mdy"):
+        calibrate(tmp_path / "log.csv", columns=COLUMNS)
+    assert (
+        calibrate(
+            tmp_path / "log.csv", columns=COLUMNS, settings={"date_order": "mdy"}
+        ).plant.clock.start.month
+        == 3
+    )

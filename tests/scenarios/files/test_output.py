@@ -1,0 +1,56 @@
+"""Users' names stay text through every format."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
+
+from shoptwin import read_plan, solve, write_plan
+from tests.scenarios.round_trips import as_file, named, through_every_format
+
+AWKWARD = [
+    "=1+1",
+    "<script>",
+    "[red]",
+    "007",
+    "NA",
+    "-5",
+    "'@x",
+    "a,b",
+    'say "hi"',
+    "1e5",
+    "TRUE",
+    "# 1",
+    "2027-03-01",
+    "Über; x",
+]
+
+
+def assert_name_survives(name, folder):
+    for plant in through_every_format(as_file(named(name), folder), folder):
+        plan = solve(plant, iterations=0).plan
+        assert plan.rows[0][:3] == (name,) * 3
+    for target in ("plan.csv", "plan.xlsx", "plan.json"):
+        write_plan(plan, plant, folder / target)
+        assert read_plan(folder / target, plant) == plan
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_names_stay_as_typed(name, tmp_path):
+    assert_name_survives(name, tmp_path)
+    assert not (tmp_path / "plan.csv").read_text().splitlines()[1].startswith(("=", "-", "@"))
+    assert (
+        CalamineWorkbook.from_path(tmp_path / "plan.xlsx").get_sheet_by_index(0).to_python()[1][0]
+        == name
+    )
+
+
+@given(
+    st.text(
+        st.characters(categories=("L", "N", "P", "S"), max_codepoint=0x2FFF),
+        min_size=1,
+        max_size=12,
+    )
+)
+def test_any_printable_name_stays_as_typed(tmp_path_factory, name):
+    assert_name_survives(name, tmp_path_factory.mktemp("names"))

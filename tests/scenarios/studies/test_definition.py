@@ -1,0 +1,25 @@
+"""Reading a study."""
+
+import pytest
+
+from shoptwin import InputError
+from tests.scenarios.studies.samples import run
+
+
+@pytest.mark.parametrize(
+    ("variant", "complaint"),
+    [
+        ({"sped": 2}, "Did you mean 'speed'"),
+        ({"speed": {"Lin": 2}}, "variant 'V', speed: there is no machine or stage 'Lin'"),
+        ({"speed": 0}, "a factor must be"),
+        ({"remove_machine": ["A", "B"]}, "only B can run order O0"),
+        ({"add_machine": {"name": "A", "like": "B"}}, "in use"),
+        ({"add_orders": {"order": "X", "product": "Q"}}, "add_orders, row 1, column product"),
+        ({"failures": 0.5}, "failures table"),
+        ({"demand": [1, 2], "cost": [1]}, "cost"),
+        ({"policy": "best"}, "variant 'V', policy"),
+    ],
+)
+def test_bad_variants_are_named(variant, complaint):
+    with pytest.raises(InputError, match=complaint):
+        run({"name": "V", **variant})
