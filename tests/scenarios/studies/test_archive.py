@@ -1,12 +1,17 @@
 """Stored work is reused for the same inputs, and for no others."""
 
+import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
-from shoptwin import InputError, study
+from scenarios.studies.archive import open_archive
+from shoptwin import InputError, Plan, PlanRow, study
 from tests.scenarios.studies.samples import PLANT, means
+
+RELEASE = Path(__file__).parents[2] / "releases" / "32dca9c"
 
 
 def test_the_archive_is_reused_for_the_same_inputs_only(tmp_path):
@@ -42,3 +47,37 @@ def test_a_study_with_more_plan_seeds_does_not_reuse_a_plan_made_without_a_margi
     study(definition, plan_seeds=1, out=tmp_path)
     resumed, fresh = (study(definition, plan_seeds=2, out=out) for out in (tmp_path, None))
     assert resumed.rows == fresh.rows
+
+
+def stored_plans(folder):
+    with closing(sqlite3.connect(folder / "study.sqlite")) as connection:
+        return dict(connection.execute("SELECT fingerprint, rows FROM plans"))
+
+
+def test_the_releases_study_goes_on_to_more_replications_with_its_stored_plans(tmp_path):
+    folder = shutil.copytree(RELEASE, tmp_path / "release")
+    plans = stored_plans(folder)
+    earlier = study(folder / "study.toml", out=folder, workers=1)
+    activities = set()
+    longer = study(
+        folder / "study.toml",
+        out=folder,
+        workers=1,
+        replications=8,
+        progress=lambda activity, share: activities.add(activity),
+    )
+    assert activities == {"Simulating"}
+    assert stored_plans(folder) == plans
+    for old, new in zip(earlier.variants, longer.variants, strict=True):
+        objectives = new.simulation.samples["objective"]
+        assert len(objectives) == 8
+        assert objectives[:4] == pytest.approx(old.simulation.samples["objective"])
+
+
+def test_a_plan_is_stored_as_lists_of_six_values_and_comes_back(tmp_path):
+    plan = Plan([PlanRow(order="O", step="1", machine="M", setup_start=None, start=2, end=3.5)])
+    with open_archive(tmp_path / "study.sqlite", "inputs") as archive:
+        archive.save_plan("key", plan)
+        assert archive.load_plan("key") == plan
+        assert archive.load_plan("another key") is None
+    assert list(stored_plans(tmp_path).values()) == ['[["O", "1", "M", null, 2, 3.5]]']
