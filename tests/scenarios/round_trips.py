@@ -31,33 +31,34 @@ def named(name):
     }
 
 
+_DEBRIS = (
+    b"", b'"', b",", b"\n", b"\0", b"-", b"9" * 30, b"e999", b"\xff", b"(", b"{", b"null", b"[]",
+    b"*",
+)  # fmt: skip
+
+
 def damage(data, draw):
+    """Put debris into a few places, over nothing, over a few bytes or over all the rest."""
     for _ in range(draw.randint(1, 4)):
-        at = draw.randrange(len(data) + 1)
-        junk = draw.choice(
-            [
-                b"",
-                b'"',
-                b",",
-                b"\n",
-                b"\0",
-                b"-",
-                b"9" * 30,
-                b"e999",
-                b"\xff",
-                b"(",
-                b"{",
-                b"null",
-                b"[]",
-                b"*",
-            ]
-        )
-        data = data[:at] + junk + data[at + draw.choice((0, 1, 5, 10**6 * (draw.random() < 0.2))) :]
+        position = draw.randrange(len(data) + 1)
+        debris = draw.choice(_DEBRIS)
+        most = len(data) if draw.random() < 0.2 else 0
+        overwritten = draw.choice((0, 1, 5, most))
+        data = data[:position] + debris + data[position + overwritten :]
     return data
 
 
-def reads_or_is_refused(read):
+def is_refused(*arguments):
+    """Return whether `read_plant` refuses this. Fail unless it says where and why, or reads it."""
     try:
-        return read() is not None
+        read_plant(*arguments)
     except InputError as error:
-        return all(error.problems)
+        problems = error.problems
+    else:
+        return False
+    assert problems
+    for problem in problems:
+        place, _, cause = problem.partition(": ")
+        assert place, problem
+        assert cause, problem
+    return True

@@ -17,8 +17,8 @@ from tests.scenarios.round_trips import (
     TARGETS,
     as_file,
     damage,
+    is_refused,
     named,
-    reads_or_is_refused,
     through_every_format,
 )
 
@@ -45,12 +45,16 @@ def test_damaged_files_get_only_input_errors(target, tmp_path):
     for source in (bundled_path("tiles"), as_file(disrupted_tables(5, resources=True), tmp_path)):
         path = tmp_path / source.stem / target
         convert(source, path)
+        refusals = 0
         for _ in range(150):
             victim = draw.choice(sorted(path.iterdir())) if path.is_dir() else path
             intact = victim.read_bytes()
             victim.write_bytes(damage(intact, draw))
-            assert reads_or_is_refused(lambda path=path: read_plant(path))
+            refusals += is_refused(path)
             victim.write_bytes(intact)
+        # Some damage is harmless, such as a changed name, but most must be noticed.
+        assert refusals > 75
+        assert not is_refused(path)
 
 
 JUNK = st.one_of(
@@ -90,10 +94,11 @@ def test_any_value_in_any_cell_gets_only_input_errors(seed, draw, junk):
         "timezone": None,
         "encoding": None,
     }
-    row = draw.choice(
-        draw.choice(
-            [rows if isinstance(rows, list) else [rows] for rows in tables.values() if rows]
-        )
-    )
-    row[draw.choice(list(row))] = junk
-    assert reads_or_is_refused(lambda: read_plant(tables))
+    row_lists = [rows if isinstance(rows, list) else [rows] for rows in tables.values() if rows]
+    row = draw.choice(draw.choice(row_lists))
+    column = draw.choice(list(row))
+    intact = row[column]
+    row[column] = junk
+    if is_refused(tables):
+        row[column] = intact
+        assert not is_refused(tables), "the plant was refused for some other cell"

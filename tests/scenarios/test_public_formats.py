@@ -11,7 +11,7 @@ import pytest
 from shoptwin import convert, read_plant, solve, write_plan
 from tests.scenarios.round_trips import (
     damage,
-    reads_or_is_refused,
+    is_refused,
 )
 
 PUBLIC = {
@@ -38,14 +38,18 @@ PUBLIC = {
 
 @pytest.mark.parametrize("format", PUBLIC)
 def test_public_formats_by_hand_converted_and_damaged(format, tmp_path):
-    (content, optimum), path, draw = PUBLIC[format], tmp_path / "instance", random.Random(2)
+    content, optimum = PUBLIC[format]
+    path = tmp_path / "instance"
+    draw = random.Random(2)
     path.write_text(content)
     convert(path, tmp_path / "plant.json", format)
     for plant in (read_plant(path, format), read_plant(tmp_path / "plant.json")):
         assert solve(plant, iterations=500).objective == optimum
+    refusals = 0
     for _ in range(200):
         path.write_bytes(damage(content.encode(), draw))
-        assert reads_or_is_refused(lambda: read_plant(path, format))
+        refusals += is_refused(path, format)
+    assert refusals > 100
 
 
 @pytest.mark.parametrize(

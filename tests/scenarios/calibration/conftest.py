@@ -12,7 +12,8 @@ from shoptwin import Builder, simulate
 @pytest.fixture(scope="module")
 def twin_log(tmp_path_factory):
     """Half a year of a line whose parameters are known."""
-    builder, draw = Builder(start=datetime(2027, 1, 4)), random.Random(0)
+    builder = Builder(start=datetime(2027, 1, 4))
+    draw = random.Random(0)
     builder.add_shift("Days", "Mon-Fri", "06:00", "22:00")
     builder.add_machine("Lathe", calendar="Days")
     builder.add_machine("Oven")

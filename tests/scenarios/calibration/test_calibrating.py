@@ -7,7 +7,8 @@ from shoptwin import calibrate
 
 def test_a_log_from_the_twin_gives_back_its_parameters(twin_log):
     calibration = calibrate(twin_log)
-    tables, plant = calibration.tables, calibration.plant
+    tables = calibration.tables
+    plant = calibration.plant
     lines = {
         (row["product"], row["step"]): (row["time"], row["time_per_unit"] or 0)
         for row in tables["routings"]
@@ -25,7 +26,8 @@ def test_a_log_from_the_twin_gives_back_its_parameters(twin_log):
     assert [row for row in tables["shifts"] if row["calendar"] == "Lathe"] == [
         {"calendar": "Lathe", "days": "Mon, Tue, Wed, Thu, Fri", "from": "06:00", "to": "22:00"}
     ]
-    lathe, oven = plant.behaviours["Lathe"], plant.behaviours["Oven"]
+    lathe = plant.behaviours["Lathe"]
+    oven = plant.behaviours["Oven"]
     assert (lathe.processing.kind, oven.processing.kind) == ("lognormal", "constant")
     assert lathe.processing.arguments == pytest.approx((1, 0.2), rel=0.1)
     assert (lathe.failures.time_between.mean, *lathe.failures.repair.arguments) == pytest.approx(
@@ -47,4 +49,5 @@ def test_the_real_log_shows_its_known_traits(data):
     days = " ".join(
         row["days"] for row in calibration.tables["shifts"] if row["calendar"] == "Quality Check 1"
     )
-    assert ("Sun" in days, "Sat" in days) == (True, False)
+    assert "Sun" in days
+    assert "Sat" not in days

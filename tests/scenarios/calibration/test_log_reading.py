@@ -28,17 +28,16 @@ def test_an_untidy_log(tmp_path):
         calibrate(tmp_path / "log.csv")
     calibration = calibrate(tmp_path / "log.csv", columns=COLUMNS)
     reasons = dict(calibration.left_out)
-    assert [
-        word in reasons.pop(row)
-        for row, word in (
-            (6, "repeats row 5"),
-            (7, "no duration"),
-            (8, "ends before"),
-            (9, "soon"),
-            (10, "machine is blank"),
-        )
-    ] == [True] * 5
-    assert reasons == {}
+    expected = {
+        6: "repeats row 5",
+        7: "no duration",
+        8: "ends before",
+        9: "soon",
+        10: "machine is blank",
+    }
+    assert list(reasons) == list(expected)
+    for row, words in expected.items():
+        assert words in reasons[row]
     assert [(row["machine"], row["time_per_unit"]) for row in calibration.tables["routings"]] == [
         ("Mill", 10),
         ("Check", 6),

@@ -29,7 +29,8 @@ AWKWARD = [
 def assert_name_survives(name, folder):
     for plant in through_every_format(as_file(named(name), folder), folder):
         plan = solve(plant, iterations=0).plan
-        assert plan.rows[0][:3] == (name,) * 3
+        [row] = plan
+        assert (row.order, row.step, row.machine) == (name, name, name)
     for target in ("plan.csv", "plan.xlsx", "plan.json"):
         write_plan(plan, plant, folder / target)
         assert read_plan(folder / target, plant) == plan

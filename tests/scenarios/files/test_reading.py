@@ -9,9 +9,13 @@ from tests.scenarios.files.samples import TABLES, errors, respelt, save
 
 def test_the_clean_plant_reads_as_worked_out_by_hand(tmp_path):
     plant = read_plant(save(tmp_path / "plant"))
-    order, time_of = plant.orders[0], plant.clock.time
+    order = plant.orders[0]
+    time_of = plant.clock.time
     assert (order.name, order.product, plant.machines[1].name) == ("0042", "NA", "007")
-    assert [time_of(each.options[0].time) for each in order.operations] == [90 + 625, 12.25]
+    assert [time_of(operation.options[0].time) for operation in order.operations] == [
+        90 + 625,
+        12.25,
+    ]
     # The clocks go forward on 28 March, so the eight days to the end of the 29th lack an hour.
     assert (time_of(order.release), time_of(order.due)) == (3 * 1440 + 30, 8 * 1440 - 360 - 60)
 
@@ -26,7 +30,9 @@ def test_references_match_in_any_case_and_extras_are_noted(clean, tmp_path):
     ]
     plant = read_plant(save(tmp_path / "saved", tables))
     assert essence(plant) == clean
-    assert ["budget" in plant.notes[0], "Customer" in plant.notes[1]] == [True, True]
+    sheet_note, column_note = plant.notes
+    assert "budget" in sheet_note
+    assert "Customer" in column_note
 
 
 @pytest.mark.parametrize(
@@ -58,10 +64,10 @@ def test_errors_name_table_row_column_and_fix(changes, expected, tmp_path):
 def test_faults_in_cells_and_in_references_come_in_one_list(tmp_path):
     tables = respelt({"7": "soon", "2027-03-29": "later"})
     tables["orders"][2][1] = "Dsk"
-    assert [
-        each in errors(save(tmp_path / "plant", tables))
-        for each in ("'soon'", "'later'", "Did you mean 'Desk'?")
-    ] == [True] * 3
+    message = errors(save(tmp_path / "plant", tables))
+    assert "'soon'" in message
+    assert "'later'" in message
+    assert "Did you mean 'Desk'?" in message
 
 
 @pytest.mark.parametrize(

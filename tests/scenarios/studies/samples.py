@@ -21,4 +21,4 @@ def run(*variants, plant=PLANT, **settings):
 
 
 def means(comparison):
-    return [each.measures["objective"].mean for each in comparison.variants]
+    return [variant.measures["objective"].mean for variant in comparison.variants]

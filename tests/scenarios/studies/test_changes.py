@@ -48,7 +48,7 @@ def test_failures_and_repairs_follow_the_closed_form():
     ]
     comparison = run(*variants, plant=plant, replications=20_000)
     assert means(comparison) == pytest.approx([14, 12, 11, 14], rel=0.015)
-    assert [(each.name, each.verdict) for each in comparison.ranking] == [
+    assert [(variant.name, variant.verdict) for variant in comparison.ranking] == [
         ("Quicker", "better"),
         ("Fewer", "better"),
         ("Same", "no clear difference"),

@@ -102,7 +102,8 @@ def stored(folder):
 
 
 def test_a_killed_worker_changes_nothing(long_study, cluster, launch, tmp_path):
-    (path, expected), (address, workers) = long_study, cluster
+    path, expected = long_study
+    address, workers = cluster
     process = launch(
         "shoptwin", "study", path, "--cluster", address, "--out", tmp_path / "out", "--json"
     )

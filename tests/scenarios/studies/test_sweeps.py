@@ -8,7 +8,7 @@ def test_grids_expand_to_every_combination():
     comparison = run(
         {"name": "Grid", "speed": {"A": [1, 2]}, "setups": [0, 1], "cost": [1, 2, 3, 4]}
     )
-    assert [(each.name, each.variant.cost) for each in comparison.variants[1:3]] == [
+    assert [(variant.name, variant.variant.cost) for variant in comparison.variants[1:3]] == [
         ("Grid: speed of A 1, setups 0", 1),
         ("Grid: speed of A 1, setups 1", 2),
     ]
@@ -26,4 +26,7 @@ def test_sensitivity_ranks_the_bottlenecks_speed_first():
         "failures": [{"machine": "*", "time_between": "exponential(100)", "repair": 5}],
     }
     ranking = study({"plant": plant, "sensitivity": True, "iterations": 50}).ranking
-    assert [each.name for each in ranking[:2]] == ["Slow: 20% faster", "Slow: 20% fewer failures"]
+    assert [variant.name for variant in ranking[:2]] == [
+        "Slow: 20% faster",
+        "Slow: 20% fewer failures",
+    ]
