@@ -8,7 +8,7 @@ import pytest
 
 from optimizer.baselines.common import permutations
 from optimizer.baselines.common import workspace as bench
-from optimizer.baselines.common.assignment_rules import NAMES
+from optimizer.baselines.common.decoders.assignment_rules import NAMES
 from optimizer.baselines.common.running import Run
 from optimizer.baselines.jungwattanakit.methods import johnson
 from optimizer.baselines.witsen.methods import repaired_lower_bound

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from optimizer.baselines.common.decoding import evaluate, evaluate_part
+from optimizer.baselines.common.evaluation import evaluate, evaluate_part
 from optimizer.baselines.common.permutations import shift, swap
 from optimizer.baselines.common.workspace import CHILD, Bench, Population, copy_individual, running
 from optimizer.compiled.jit import inline, kernel, routine

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.baselines.common.decoding import evaluate_part
+from optimizer.baselines.common.evaluation import evaluate_part
 from optimizer.baselines.common.insertion import build_by_insertion
 from optimizer.baselines.common.workspace import TASK_LISTS, Population, new_bench, new_population
 from optimizer.checker import check

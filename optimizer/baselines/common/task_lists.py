@@ -1,6 +1,6 @@
 """Operators on the machines' task lists, and the second phase of Urlings' (2010) SRS."""
 
-from optimizer.baselines.common.decoding import evaluate_list
+from optimizer.baselines.common.evaluation import evaluate_list
 from optimizer.baselines.common.insertion import accepts
 from optimizer.baselines.common.workspace import (
     CHILD,

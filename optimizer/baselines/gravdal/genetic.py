@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.baselines.common.decoding import evaluate
+from optimizer.baselines.common.evaluation import evaluate
 from optimizer.baselines.common.mutations import MUTATIONS, mutate
 from optimizer.baselines.common.permutations import distance, pmx, shift, similar_order_crossover
 from optimizer.baselines.common.selection import (

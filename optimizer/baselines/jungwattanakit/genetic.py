@@ -1,6 +1,6 @@
 """The genetic algorithm of Jungwattanakit et al. (2008), section 6."""
 
-from optimizer.baselines.common.decoding import evaluate
+from optimizer.baselines.common.evaluation import evaluate
 from optimizer.baselines.common.mutations import mutate
 from optimizer.baselines.common.permutations import opx, pmx
 from optimizer.baselines.common.selection import cuts, extreme

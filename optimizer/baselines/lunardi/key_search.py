@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from optimizer.baselines.common.decoding import evaluate, evaluate_list
+from optimizer.baselines.common.decoders.operation_list import list_to_keys
+from optimizer.baselines.common.evaluation import evaluate, evaluate_list
 from optimizer.baselines.common.heaps import sort_by
-from optimizer.baselines.common.list_decoders import list_to_keys
 from optimizer.baselines.common.selection import TOURNAMENT, extreme, select
 from optimizer.baselines.common.task_lists import binding_predecessor, last_task, load, move
 from optimizer.baselines.common.workspace import (

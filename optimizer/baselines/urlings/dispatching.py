@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.baselines.common.assignment_rules import assign, visit
+from optimizer.baselines.common.decoders.assignment_rules import assign, visit
 from optimizer.baselines.common.placing import append, clear, measure
 from optimizer.baselines.common.workspace import Bench
 from optimizer.compiled.flat_problem import NONE

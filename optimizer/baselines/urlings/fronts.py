@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from optimizer.baselines.common.decoding import evaluate_part
+from optimizer.baselines.common.evaluation import evaluate_part
 from optimizer.baselines.common.permutations import order_crossover, shift
 from optimizer.baselines.common.running import Run, mean_times
 from optimizer.baselines.common.workspace import (

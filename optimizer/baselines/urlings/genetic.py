@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from optimizer.baselines.common.assignment_rules import ECNS, ECT, EPNS, NJSM
-from optimizer.baselines.common.decoding import evaluate
+from optimizer.baselines.common.decoders.assignment_rules import ECNS, ECT, EPNS, NJSM
+from optimizer.baselines.common.evaluation import evaluate
 from optimizer.baselines.common.insertion import descend, window
 from optimizer.baselines.common.permutations import order_crossover, shift
 from optimizer.baselines.common.selection import cuts, extreme, replace_worst, select, shuffle

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from optimizer.baselines.common import assignment_rules
-from optimizer.baselines.common.assignment_rules import EPNS
+from optimizer.baselines.common.decoders import assignment_rules
+from optimizer.baselines.common.decoders.assignment_rules import EPNS
 from optimizer.baselines.common.insertion import iterate
 from optimizer.baselines.common.running import Run, mean_times, settings_record
 from optimizer.baselines.common.selection import SELECTIONS

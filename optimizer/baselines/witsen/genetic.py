@@ -1,6 +1,6 @@
 """The genetic algorithm of Witsen (2019), section 4.1."""
 
-from optimizer.baselines.common.decoding import evaluate
+from optimizer.baselines.common.evaluation import evaluate
 from optimizer.baselines.common.permutations import pmx, shift
 from optimizer.baselines.common.selection import cuts, extreme
 from optimizer.baselines.common.workspace import (

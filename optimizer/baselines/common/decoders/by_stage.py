@@ -1,6 +1,6 @@
 """Decoders for lines: order by order, or stage by stage."""
 
-from optimizer.baselines.common.assignment_rules import assign, visit
+from optimizer.baselines.common.decoders.assignment_rules import assign, visit
 from optimizer.baselines.common.heaps import sort_by
 from optimizer.baselines.common.placing import append, needs, trial
 from optimizer.baselines.common.workspace import (

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from optimizer.baselines.common.list_decoders import in_list_order, keys_to_list
-from optimizer.baselines.common.placing import clear, measure
-from optimizer.baselines.common.stage_decoders import (
+from optimizer.baselines.common.decoders.by_stage import (
     first_tasks_then_stages,
     order_by_order,
     stage_by_stage,
 )
+from optimizer.baselines.common.decoders.operation_list import in_list_order, keys_to_list
+from optimizer.baselines.common.placing import clear, measure
 from optimizer.baselines.common.workspace import (
     BY_ORDER,
     FIFO_OR_PERMUTATION,

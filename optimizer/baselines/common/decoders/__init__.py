@@ -1,0 +1,1 @@
+"""The decoders, which turn an individual into a plan. `evaluation` chooses among them."""
