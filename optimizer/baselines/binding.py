@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from optimizer.baselines.common.running import Run
+from optimizer.baselines.common.running import MethodRun
 from optimizer.errors import InputError
 from optimizer.methods import METHODS, Outcome, Request
 from optimizer.model.names import suggest
@@ -18,7 +18,7 @@ _FLAGS = {"yes": True, "no": False, "true": True, "false": False}
 _INTERNAL = ("run", "until", "measures", "return")
 
 
-def prepare(request: Request, **bound: Any) -> tuple[Run, Callable[[Run], object]]:
+def prepare(request: Request, **bound: Any) -> tuple[MethodRun, Callable[[MethodRun], object]]:
     """Return a run, and the recipe with its parameters. Raise InputError if it refuses."""
     method = METHODS[request.method]
     module = importlib.import_module(method.recipe_module)
@@ -32,7 +32,7 @@ def prepare(request: Request, **bound: Any) -> tuple[Run, Callable[[Run], object
         name: _value(request.method, name, value, kinds)
         for name, value in request.parameters.items()
     }
-    return Run(request), partial(recipe, **method.preset, **values, **bound)
+    return MethodRun(request), partial(recipe, **method.preset, **values, **bound)
 
 
 def run(request: Request) -> Outcome:

@@ -6,10 +6,9 @@ import moocore
 import numpy as np
 import pytest
 
-from optimizer.baselines.common import permutations
-from optimizer.baselines.common import workspace as bench
+from optimizer.baselines.common import permutations, workspace
 from optimizer.baselines.common.decoders.assignment_rules import NAMES
-from optimizer.baselines.common.running import Run
+from optimizer.baselines.common.running import MethodRun
 from optimizer.baselines.jungwattanakit.methods import johnson
 from optimizer.baselines.witsen.methods import repaired_lower_bound
 from optimizer.budget import Budget
@@ -21,15 +20,15 @@ from tests.plants import brute_force_flow_shop, line, mixed_plant, times_of
 
 
 def run_on(plant):
-    return Run(Request(plant, Budget(), 1, 0, None, lambda *_: None), ())
+    return MethodRun(Request(plant, Budget(), 1, 0, None, lambda *_: None), ())
 
 
 def decoded(run):
-    return times_of(run.plan_of(run.bench.decoded.copy()))
+    return times_of(run.plan_of(run.workspace.decoded.copy()))
 
 
 def by_rules(run, orders, rules):
-    population, items = run.population(bench.BY_ORDER), np.array(orders) - 1
+    population, items = run.population(workspace.BY_ORDER), np.array(orders) - 1
     population.rules[0, items] = rules
     return run.evaluate(population, 0, items)
 
@@ -79,11 +78,11 @@ def test_gravdal_neh(tmp_path):
 
 def test_witsen_decoders():
     run = run_on(papers.witsen("makespan"))
-    run.evaluate(run.population(bench.TASK_PERMUTATION), 0, np.array([3, 1, 0, 5, 2, 4]))
+    run.evaluate(run.population(workspace.TASK_PERMUTATION), 0, np.array([3, 1, 0, 5, 2, 4]))
     assert decoded(run) == times_of(papers.witsen_plan("permutation"))
-    population = run.population(bench.TASK_KEYS)
+    population = run.population(workspace.TASK_KEYS)
     for index, key in enumerate([1.56, 2.63, 2.42, 2.53, 1.12, 1.06]):
-        first = run.flat.operations["first_option"][run.bench.first_tasks[index]]
+        first = run.flat.operations["first_option"][run.workspace.first_tasks[index]]
         population.keys[0, index] = (
             run.flat.options["machine"][first : first + 2].tolist().index(int(key) - 1) + key % 1
         )
@@ -114,12 +113,12 @@ def test_lunardi_key_decoding():
     builder.add_fixed("O", 1, 3, 0)
     builder.add_fixed("O", 11, 2, 0)
     run = run_on(builder.build())
-    population = run.population(bench.OPERATION_KEYS)
+    population = run.population(workspace.OPERATION_KEYS)
     population.keys[0] = np.concatenate((machine_keys, order_keys))
     run.evaluate(population)
     listed = (population.sequences[0] + 1).tolist()
     assert listed == [1, 11, 2, 10, 12, 14, 13, 5, 7, 3, 6, 8, 15, 16, 4, 9]
-    plan = run.plan_of(run.bench.decoded.copy())
+    plan = run.plan_of(run.workspace.decoded.copy())
     assert [[int(row.step) for row in plan if row.machine == each] for each in "1234"] == [
         [2, 14, 6, 9],
         [11, 5, 15, 4],

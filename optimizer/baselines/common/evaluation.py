@@ -1,4 +1,4 @@
-"""Evaluates an individual with the bench's decoder, and counts that against the budget."""
+"""Evaluates an individual with the workspace's decoder, and counts that against the budget."""
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from optimizer.baselines.common.workspace import (
     MDDR,
     OPERATION_KEYS,
     TASK_KEYS,
-    Bench,
     Population,
+    Workspace,
     running,
 )
 from optimizer.compiled.jit import inline, kernel, routine
@@ -24,50 +24,52 @@ from optimizer.compiled.records import Ints
 
 
 @inline
-def _begin(bench: Bench) -> bool:
-    state = bench.state[0]
-    if not running(bench):
+def _begin(workspace: Workspace) -> bool:
+    state = workspace.control[0]
+    if not running(workspace):
         return False
     state.evaluations += 1
     if state.most_evaluations:
         state.spent = max(state.spent, state.evaluations / state.most_evaluations)
-    clear(bench)
+    clear(workspace)
     return True
 
 
 @kernel
-def evaluate_part(bench: Bench, population: Population, row: int, size: int) -> float:
+def evaluate_part(workspace: Workspace, population: Population, row: int, size: int) -> float:
     """Return the cost of an individual's first `size` items, or infinity once time is up."""
-    if not _begin(bench):
+    if not _begin(workspace):
         return np.inf
-    decoder = bench.state[0].decoder
+    decoder = workspace.control[0].decoder
     if decoder == BY_ORDER:
-        order_by_order(bench, population, row, size)
+        order_by_order(workspace, population, row, size)
     elif decoder <= MDDR:
-        stage_by_stage(bench, population.items[row, :size], 0, True)
+        stage_by_stage(workspace, population.items[row, :size], 0, True)
     elif decoder <= TASK_KEYS:
-        first_tasks_then_stages(bench, population, row)
+        first_tasks_then_stages(workspace, population, row)
     else:
         if decoder == OPERATION_KEYS:
-            keys_to_list(bench, population, row)
-        in_list_order(bench, population.sequences[row], population.options[row])
-    cost = measure(bench)
+            keys_to_list(workspace, population, row)
+        in_list_order(workspace, population.sequences[row], population.options[row])
+    cost = measure(workspace)
     if decoder == FIFO_OR_PERMUTATION:
-        clear(bench)
-        stage_by_stage(bench, population.items[row, :size], 0, False)
-        cost = min(cost, measure(bench))
+        clear(workspace)
+        stage_by_stage(workspace, population.items[row, :size], 0, False)
+        cost = min(cost, measure(workspace))
     return cost
 
 
 @inline
-def evaluate(bench: Bench, population: Population, row: int) -> float:
-    population.costs[row] = evaluate_part(bench, population, int(row), population.items.shape[1])
+def evaluate(workspace: Workspace, population: Population, row: int) -> float:
+    population.costs[row] = evaluate_part(
+        workspace, population, int(row), population.items.shape[1]
+    )
     return float(population.costs[row])
 
 
 @routine
-def evaluate_list(bench: Bench, sequence: Ints, options: Ints) -> float:
-    if not _begin(bench):
+def evaluate_list(workspace: Workspace, sequence: Ints, options: Ints) -> float:
+    if not _begin(workspace):
         return np.inf
-    in_list_order(bench, sequence, options)
-    return measure(bench)
+    in_list_order(workspace, sequence, options)
+    return measure(workspace)

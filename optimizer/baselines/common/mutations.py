@@ -4,7 +4,7 @@ import numpy as np
 
 from optimizer.baselines.common.insertion import insert_best
 from optimizer.baselines.common.permutations import reverse, shift, swap
-from optimizer.baselines.common.workspace import Bench, Population
+from optimizer.baselines.common.workspace import Population, Workspace
 from optimizer.compiled.jit import routine
 from optimizer.compiled.random_numbers import below
 
@@ -13,8 +13,8 @@ SHIFT, SWAP, REVERSAL, GREEDY = range(MUTATIONS)
 
 
 @routine
-def mutate(bench: Bench, population: Population, row: int, kind: int) -> None:
-    state, items = bench.state[0], population.items[row]
+def mutate(workspace: Workspace, population: Population, row: int, kind: int) -> None:
+    state, items = workspace.control[0], population.items[row]
     count = len(items)
     if kind == SHIFT:
         shift(items, below(state, count), below(state, count))
@@ -25,4 +25,4 @@ def mutate(bench: Bench, population: Population, row: int, kind: int) -> None:
         first = below(state, count - size + 1)
         reverse(items, first, first + size)
     elif kind == GREEDY:
-        insert_best(bench, population, row, below(state, count), count, count, count, np.inf)
+        insert_best(workspace, population, row, below(state, count), count, count, count, np.inf)

@@ -10,7 +10,12 @@ import numpy as np
 
 from optimizer.baselines.common.evaluation import evaluate_part
 from optimizer.baselines.common.insertion import build_by_insertion
-from optimizer.baselines.common.workspace import TASK_LISTS, Population, new_bench, new_population
+from optimizer.baselines.common.workspace import (
+    TASK_LISTS,
+    Population,
+    new_population,
+    new_workspace,
+)
 from optimizer.checker import check
 from optimizer.compiled.flat_problem import option_counts
 from optimizer.compiled.jit import Records, records
@@ -26,7 +31,7 @@ from optimizer.search.translation import to_plan
 _TICK_SECONDS, _REPORT_TICKS = 0.005, 20
 
 
-class Run:
+class MethodRun:
     """What a recipe works with. Until `go_until` is called there is no limit on its work."""
 
     def __init__(self, request: Request) -> None:
@@ -37,8 +42,10 @@ class Run:
         self.searcher = searcher_holding(self.problem, Plan(), request.budget, request.seed, margin)
         self.flat, self.random = self.searcher.flat, np.random.default_rng(request.seed)
         groups = decoding_groups(self.problem, by_stage=True, as_named=True)
-        self.bench = new_bench(self.problem, self.flat, groups, int(self.random.integers(1 << 62)))
-        self.state = self.bench.state[0]
+        self.workspace = new_workspace(
+            self.problem, self.flat, groups, int(self.random.integers(1 << 62))
+        )
+        self.state = self.workspace.control[0]
         if request.budget.iterations is not None:
             self.state["most_evaluations"] = max(1, request.budget.iterations)
         self.bound = 0.0
@@ -53,19 +60,19 @@ class Run:
 
     def population(self, decoder: int, size: int = 1, machines: bool = False) -> Population:
         self.state["decoder"] = decoder
-        return new_population(self.bench, size, machines)
+        return new_population(self.workspace, size, machines)
 
     def evaluate(self, population: Population, row: int = 0, items: Ints | None = None) -> float:
         if items is not None:
             population.items[row] = items
         size = population.items.shape[1]
-        population.costs[row] = evaluate_part(self.bench, population, row, size)
+        population.costs[row] = evaluate_part(self.workspace, population, row, size)
         return float(population.costs[row])
 
     def insert_in_turn(self, population: Population, row: int, turns: Ints) -> float:
         """NEH's insertion phase, for orders in this turn."""
         population.items[row] = turns
-        build_by_insertion(self.bench, population, row, 0)
+        build_by_insertion(self.workspace, population, row, 0)
         return float(population.costs[row])
 
     def as_task_lists(self, solutions: list[Solution], size: int = 0) -> Population:
@@ -82,7 +89,7 @@ class Run:
         ordered = solution._replace(sequence=np.array(sequence))
         return to_plan(self.problem, self.searcher, ordered, idle_time=False)
 
-    def complete(self, recipe: Callable[["Run"], object]) -> bool:
+    def complete(self, recipe: Callable[["MethodRun"], object]) -> bool:
         """Run the recipe to its end. Return whether Ctrl-C cut it short."""
         budget, ticks = self.request.budget, 0
         with ThreadPoolExecutor(1) as pool:
@@ -100,9 +107,9 @@ class Run:
         future.result()
         return False
 
-    def outcome(self, recipe: Callable[["Run"], object]) -> Outcome:
+    def outcome(self, recipe: Callable[["MethodRun"], object]) -> Outcome:
         interrupted = self.complete(recipe)
-        found = self.bench.best if self.state["best"] < math.inf else self.searcher.best.copy()
+        found = self.workspace.best if self.state["best"] < math.inf else self.searcher.best.copy()
         plans = [self.plan_of(found), *self.polished, *filter(None, [self.request.warm_start])]
         best = min(plans, key=self._rank) if len(plans) > 1 else plans[0]
         bound = max(self.bound, lower_bound(self.flat, self.searcher.best.sequence))
@@ -135,9 +142,9 @@ def settings_record(**values: Any) -> Records:
     return record
 
 
-def mean_times(run: Run) -> np.ndarray:
+def mean_times(run: MethodRun) -> np.ndarray:
     """Return each order's mean processing time in each stage, or 0 where it skips the stage."""
-    operations, groups = run.flat.operations, run.bench.groups
+    operations, groups = run.flat.operations, run.workspace.groups
     totals = np.add.reduceat(run.flat.options["time"], operations["first_option"])
     means = totals / option_counts(run.flat)
     times = np.zeros((len(groups.bounds), len(run.flat.orders)))

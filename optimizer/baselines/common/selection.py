@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizer.baselines.common.workspace import Bench, Population, copy_individual, size_of
+from optimizer.baselines.common.workspace import Population, Workspace, copy_individual, size_of
 from optimizer.compiled.jit import inline, routine
 from optimizer.compiled.random_numbers import below, uniform
 
@@ -11,9 +11,11 @@ TOURNAMENT, ROULETTE = SELECTIONS.index("tournament"), SELECTIONS.index("roulett
 
 
 @routine
-def select(bench: Bench, population: Population, size: int, selection: int, entrants: int) -> int:
+def select(
+    workspace: Workspace, population: Population, size: int, selection: int, entrants: int
+) -> int:
     """Return one of the first `size` rows. Roulette weighs each by 1 + its lead on the worst."""
-    state, costs = bench.state[0], population.costs
+    state, costs = workspace.control[0], population.costs
     chosen = below(state, size)
     for _ in range(entrants - 1 if selection == TOURNAMENT else 0):
         rival = below(state, size)
@@ -64,20 +66,20 @@ def replace_worst(population: Population, child: int, most_alike: int) -> None:
 
 
 @inline
-def cuts(bench: Bench, count: int) -> tuple[int, int]:
+def cuts(workspace: Workspace, count: int) -> tuple[int, int]:
     """Return the first place and the end of a random stretch."""
-    one, other = below(bench.state[0], count), below(bench.state[0], count)
+    one, other = below(workspace.control[0], count), below(workspace.control[0], count)
     return min(one, other), max(one, other) + 1
 
 
 @routine
-def shuffle(bench: Bench, population: Population, row: int) -> None:
+def shuffle(workspace: Workspace, population: Population, row: int) -> None:
     """Make the row a random permutation in which each order follows those that it waits for."""
-    state, items = bench.state[0], population.items[row]
+    state, items = workspace.control[0], population.items[row]
     for place in range(len(items)):
         chosen, free = place, False
         while not free:
             chosen, free = place + below(state, len(items) - place), True
             for other in items[place:] if state.linked else items[:0]:
-                free = free and not bench.precedes[other, items[chosen]]
+                free = free and not workspace.precedes[other, items[chosen]]
         items[place], items[chosen] = items[chosen], items[place]

@@ -49,7 +49,7 @@ class Population(NamedTuple):
     levels: Ints
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """`decoded` and `times` hold the latest decoding, and `best` the best complete one so far.
 
     `precedes[a, b]` says that order b waits for a, directly or not. `fixed` lists the operations
@@ -59,7 +59,7 @@ class Bench(NamedTuple):
 
     flat: FlatProblem
     groups: DecodingGroups
-    state: Records
+    control: Records
     machines: Records
     times: Records
     measures: NDArray[np.float64]
@@ -72,10 +72,12 @@ class Bench(NamedTuple):
     queue: Ints
     marks: Ints
     numbers: NDArray[np.float64]
-    schedule: SearchState
+    task_lists: SearchState
 
 
-def new_bench(problem: Problem, flat: FlatProblem, groups: DecodingGroups, seed: int) -> Bench:
+def new_workspace(
+    problem: Problem, flat: FlatProblem, groups: DecodingGroups, seed: int
+) -> Workspace:
     operations, count = flat.operations, len(flat.operations)
     counters = ("decoder", "evaluations", "most_evaluations", "placed", "setup", "violation")
     state = records(
@@ -98,10 +100,10 @@ def new_bench(problem: Problem, flat: FlatProblem, groups: DecodingGroups, seed:
     machines = flat.options["machine"][operations["first_option"][fixed]]
     machine_fields = ("free", "setup_class", "window", "next_fixed", "head_seen")
     time_fields = ("arrival", "start", "end", "ready", "setup", "tail")
-    return Bench(
+    return Workspace(
         flat=flat,
         groups=groups,
-        state=state,
+        control=state,
         machines=records(len(flat.machines), **dict.fromkeys(machine_fields, "i8")),
         times=records(count, **dict.fromkeys(time_fields, "i8")),
         measures=np.zeros(len(MEASURES)),
@@ -114,16 +116,16 @@ def new_bench(problem: Problem, flat: FlatProblem, groups: DecodingGroups, seed:
         queue=np.zeros(count, np.int64),
         marks=np.zeros(count, np.int64),
         numbers=np.zeros(count),
-        schedule=blank_state(flat),
+        task_lists=blank_state(flat),
     )
 
 
-def new_population(bench: Bench, size: int, machines: bool = False) -> Population:
-    """Return `size` individuals and the spare rows, as the bench's decoder represents them."""
-    decoder, rows = bench.state["decoder"][0], size - SPARE
-    orders = len(bench.flat.orders)
-    operations = len(bench.flat.operations)
-    tasks = len(bench.first_tasks)
+def new_population(workspace: Workspace, size: int, machines: bool = False) -> Population:
+    """Return `size` individuals and the spare rows, as the workspace's decoder represents them."""
+    decoder, rows = workspace.control["decoder"][0], size - SPARE
+    orders = len(workspace.flat.orders)
+    operations = len(workspace.flat.operations)
+    tasks = len(workspace.first_tasks)
     items = orders if decoder < TASK_PERMUTATION else tasks if decoder == TASK_PERMUTATION else 0
     keys = {TASK_KEYS: tasks, OPERATION_KEYS: 2 * operations}.get(decoder, 0)
     listed = operations * (decoder >= TASK_LISTS)
@@ -144,9 +146,9 @@ def size_of(population: Population) -> int:
 
 
 @inline
-def running(bench: Bench) -> bool:
+def running(workspace: Workspace) -> bool:
     """Return whether the present phase has budget left. Another thread may end it at any time."""
-    return bool(bench.state[0].spent < bench.state[0].until)
+    return bool(workspace.control[0].spent < workspace.control[0].until)
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from optimizer.baselines.common.insertion import iterate
-from optimizer.baselines.common.running import Run, mean_times, settings_record
+from optimizer.baselines.common.running import MethodRun, mean_times, settings_record
 from optimizer.baselines.common.workspace import FIFO, FIRST_COMPLETION, MDDR, Population
 from optimizer.baselines.gravdal.genetic import adaptive_ga
 from optimizer.model.features import BASIC_RULES, INSTANT_WORK, Feature
@@ -16,34 +16,36 @@ Decoder = Literal["fifo", "first-completion"]
 _DECODERS = {"fifo": FIFO, "first-completion": FIRST_COMPLETION}
 
 
-def decode(run: Run, decoder: Decoder) -> None:
+def decode(run: MethodRun, decoder: Decoder) -> None:
     """Decode the orders as they are listed."""
     run.evaluate(run.population(_DECODERS[decoder]))
 
 
-def mddr(run: Run) -> None:
+def mddr(run: MethodRun) -> None:
     run.evaluate(run.population(MDDR))
 
 
-def neh(run: Run, decoder: Decoder = "fifo") -> Population:
+def neh(run: MethodRun, decoder: Decoder = "fifo") -> Population:
     population = run.population(_DECODERS[decoder])
     # Of equal totals the later order goes first, as in the authors' program.
     run.insert_in_turn(population, 0, np.argsort(mean_times(run).sum(axis=0), kind="stable")[::-1])
     return population
 
 
-def gch(run: Run, decoder: Decoder = "fifo") -> None:
+def gch(run: MethodRun, decoder: Decoder = "fifo") -> None:
     """Their greedy construction: NEH's insertion, with the orders in a random turn."""
     turns = run.random.permutation(len(run.flat.orders))
     run.insert_in_turn(run.population(_DECODERS[decoder]), 0, turns)
 
 
-def ig(run: Run, removed: int = 2, temperature: float = 0.5, decoder: Decoder = "fifo") -> None:
+def ig(
+    run: MethodRun, removed: int = 2, temperature: float = 0.5, decoder: Decoder = "fifo"
+) -> None:
     population = neh(run, decoder)
     run.go_until(1)
-    scaled = temperature * mean_times(run).mean() * run.bench.weights[0] / 10
+    scaled = temperature * mean_times(run).mean() * run.workspace.weights[0] / 10
     iterate(
-        run.bench,
+        run.workspace,
         population,
         removed,
         swaps=0,
@@ -55,7 +57,7 @@ def ig(run: Run, removed: int = 2, temperature: float = 0.5, decoder: Decoder = 
 
 
 def ga(
-    run: Run,
+    run: MethodRun,
     population: int = 150,
     tournament: int = 2,
     alpha: float = 0.2,
@@ -85,4 +87,4 @@ def ga(
         crowding_scale=crowding_scale,
         by_deviation=distance == "deviation",
     )
-    adaptive_ga(run.bench, members, settings, np.zeros(4))
+    adaptive_ga(run.workspace, members, settings, np.zeros(4))

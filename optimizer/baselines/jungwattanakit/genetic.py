@@ -5,8 +5,8 @@ from optimizer.baselines.common.mutations import mutate
 from optimizer.baselines.common.permutations import opx, pmx
 from optimizer.baselines.common.selection import cuts, extreme
 from optimizer.baselines.common.workspace import (
-    Bench,
     Population,
+    Workspace,
     copy_individual,
     running,
     size_of,
@@ -16,32 +16,32 @@ from optimizer.compiled.random_numbers import below, uniform
 
 
 @kernel
-def pooled_ga(bench: Bench, population: Population, all_settings: Records) -> None:
+def pooled_ga(workspace: Workspace, population: Population, all_settings: Records) -> None:
     """The rows hold the parents, twice as many offspring, and the survivors."""
-    state = bench.state[0]
+    state = workspace.control[0]
     settings = all_settings[0]
     size = size_of(population) // 4
     items = population.items
-    while running(bench):
+    while running(workspace):
         pool = size
         # Survivors are drawn at random, so neighbours make random pairs.
         for one in range(0, size - 1, 2):
             if uniform(state) < settings.crossover:
-                first, end = cuts(bench, items.shape[1])
+                first, end = cuts(workspace, items.shape[1])
                 if settings.uses_pmx:
-                    pmx(items[one], items[one + 1], items[pool], first, end, bench.marks)
-                    pmx(items[one + 1], items[one], items[pool + 1], first, end, bench.marks)
+                    pmx(items[one], items[one + 1], items[pool], first, end, workspace.marks)
+                    pmx(items[one + 1], items[one], items[pool + 1], first, end, workspace.marks)
                 else:
                     child, sibling = items[pool], items[pool + 1]
-                    opx(items[one], items[one + 1], child, sibling, first, end, bench.marks)
+                    opx(items[one], items[one + 1], child, sibling, first, end, workspace.marks)
                 pool += 2
         for row in range(size):
             if uniform(state) < settings.mutation:
                 copy_individual(population, row, pool)
-                mutate(bench, population, pool, settings.mutation_kind)
+                mutate(workspace, population, pool, settings.mutation_kind)
                 pool += 1
         for row in range(size, pool):
-            evaluate(bench, population, row)
+            evaluate(workspace, population, row)
         best = extreme(population, pool, False)
         for row in range(size):
             chosen = below(state, pool) if row else best

@@ -8,7 +8,7 @@ import numpy as np
 
 from optimizer.baselines.common.insertion import improve_late_orders
 from optimizer.baselines.common.mutations import SHIFT, SWAP
-from optimizer.baselines.common.running import Run, settings_record
+from optimizer.baselines.common.running import MethodRun, settings_record
 from optimizer.baselines.common.workspace import CHILD, FIFO_OR_PERMUTATION, Population
 from optimizer.baselines.jungwattanakit.genetic import pooled_ga
 from optimizer.compiled.records import Ints
@@ -24,9 +24,9 @@ Seeding = Literal["random", "mix1", "mix2", "mix3", "mix4", Heuristic]
 _RULES, _FLOW_SHOP_HEURISTICS = get_args(Heuristic)[:7], get_args(Heuristic)[7:]
 
 
-def representative_times(run: Run) -> list[Floats]:
+def representative_times(run: MethodRun) -> list[Floats]:
     """Return the nine tables by stage and order: least, most or mean speed, and the same setup."""
-    problem, groups = run.problem, run.bench.groups
+    problem, groups = run.problem, run.workspace.groups
     numbers = groups.members.reshape(len(groups.bounds), -1)
     times, setups = np.zeros((3, *numbers.shape)), np.zeros((3, *numbers.shape))
     for stage, members in enumerate(numbers.tolist()):
@@ -50,7 +50,7 @@ def johnson(first: Floats, second: Floats) -> Ints:
     return np.lexsort((np.where(leads, first, -second), ~leads))
 
 
-def _sequences(run: Run, heuristic: Heuristic, times: Floats) -> Iterator[Ints]:
+def _sequences(run: MethodRun, heuristic: Heuristic, times: Floats) -> Iterator[Ints]:
     orders, stages, total = run.flat.orders, len(times), times.sum(axis=0)
     due = np.where(orders["has_due"], orders["due"], orders["due"].max() + total.sum())
     steps, objective = np.arange(1, stages + 1)[:, None], run.problem.objective
@@ -80,7 +80,7 @@ def _sequences(run: Run, heuristic: Heuristic, times: Floats) -> Iterator[Ints]:
 
 
 def _construct(
-    run: Run,
+    run: MethodRun,
     population: Population,
     row: int,
     heuristic: Heuristic,
@@ -95,19 +95,19 @@ def _construct(
         place = run.insert_in_turn if heuristic == "neh" else run.evaluate
         cost = place(population, CHILD, turns)
         if improve:
-            improve_late_orders(run.bench, population, CHILD, population.items[CHILD].copy())
+            improve_late_orders(run.workspace, population, CHILD, population.items[CHILD].copy())
             cost = population.costs[CHILD]
         if cost < population.costs[row]:
             population.items[row], population.costs[row] = population.items[CHILD], cost
 
 
-def construct(run: Run, heuristic: Heuristic, improve: bool = False) -> None:
+def construct(run: MethodRun, heuristic: Heuristic, improve: bool = False) -> None:
     population = run.population(FIFO_OR_PERMUTATION)
     _construct(run, population, 0, heuristic, improve, representative_times(run))
 
 
 def ga(
-    run: Run,
+    run: MethodRun,
     seeding: Seeding = "neh",
     improve: bool = False,
     population: int = 30,
@@ -146,4 +146,4 @@ def ga(
         uses_pmx=crossover_kind == "pmx",
         mutation_kind=SWAP if swaps else SHIFT,
     )
-    pooled_ga(run.bench, members, settings)
+    pooled_ga(run.workspace, members, settings)

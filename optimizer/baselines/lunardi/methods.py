@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from optimizer.baselines.common.running import Run
+from optimizer.baselines.common.running import MethodRun
 from optimizer.baselines.common.workspace import OPERATION_KEYS, Population
 from optimizer.baselines.lunardi import key_search
 from optimizer.compiled.flat_problem import option_counts
@@ -22,17 +22,17 @@ SUPPORTS = (
 _LARGEST_MEDIUM = 110
 
 
-def _memory(run: Run) -> tuple[Records, Ints]:
+def _memory(run: MethodRun) -> tuple[Records, Ints]:
     """Return room for the two best moves, and an empty tabu list."""
     moves = records(2, estimate="f8", operation="i8", option="i8", previous="i8")
     return moves, np.zeros(len(run.flat.options), np.int64)
 
 
-def _is_large(run: Run) -> bool:
+def _is_large(run: MethodRun) -> bool:
     return len(run.flat.operations) > _LARGEST_MEDIUM
 
 
-def _initial(run: Run, rows: int, filled: int, searched: bool = True) -> Population:
+def _initial(run: MethodRun, rows: int, filled: int, searched: bool = True) -> Population:
     """Put operations on their fastest machines, in breadth-first waves, shuffled within each."""
     population, count = run.population(OPERATION_KEYS, rows), len(run.flat.operations)
     groups = np.zeros(count)
@@ -45,47 +45,49 @@ def _initial(run: Run, rows: int, filled: int, searched: bool = True) -> Populat
         run.evaluate(population, row)
         run.go_until(1)
         if searched and run.running:
-            key_search.local_search(run.bench, population, row, *_memory(run))
+            key_search.local_search(run.workspace, population, row, *_memory(run))
     return population
 
 
-def ls(run: Run) -> None:
+def ls(run: MethodRun) -> None:
     _initial(run, 1, 1)
 
 
-def ga(run: Run, population: int = 8, mutation: float | None = None) -> None:
+def ga(run: MethodRun, population: int = 8, mutation: float | None = None) -> None:
     rate = (0.11 if _is_large(run) else 0.36) if mutation is None else mutation
     members = _initial(run, 2 * population, population)
-    key_search.generational_ga(run.bench, members, *_memory(run), rate)
+    key_search.generational_ga(run.workspace, members, *_memory(run), rate)
 
 
-def _evolve(run: Run, members: Population, zeta: float | None, crossover: float) -> None:
+def _evolve(run: MethodRun, members: Population, zeta: float | None, crossover: float) -> None:
     weight = (0.1 if _is_large(run) else 0.7) if zeta is None else zeta
-    key_search.differential_evolution(run.bench, members, *_memory(run), weight, crossover)
+    key_search.differential_evolution(run.workspace, members, *_memory(run), weight, crossover)
 
 
-def de(run: Run, population: int = 8, zeta: float | None = None, crossover: float = 0.0) -> None:
+def de(
+    run: MethodRun, population: int = 8, zeta: float | None = None, crossover: float = 0.0
+) -> None:
     _evolve(run, _initial(run, population, population), zeta, crossover)
 
 
-def ils(run: Run, keys: int = 2) -> None:
-    key_search.iterated_local_search(run.bench, _initial(run, 1, 1), *_memory(run), keys)
+def ils(run: MethodRun, keys: int = 2) -> None:
+    key_search.iterated_local_search(run.workspace, _initial(run, 1, 1), *_memory(run), keys)
 
 
-def _tabu(run: Run, rows: int, tenure_factor: float, patience: float) -> Population:
+def _tabu(run: MethodRun, rows: int, tenure_factor: float, patience: float) -> Population:
     members = _initial(run, rows, 1, searched=False)
-    free = len(run.flat.operations) - len(run.bench.fixed)
+    free = len(run.flat.operations) - len(run.workspace.fixed)
     tenure = math.ceil(tenure_factor * math.log(max(2, free)) ** 2)
-    key_search.tabu_search(run.bench, members, *_memory(run), tenure, patience)
+    key_search.tabu_search(run.workspace, members, *_memory(run), tenure, patience)
     return members
 
 
-def ts(run: Run, tenure_factor: float = 1.2) -> None:
+def ts(run: MethodRun, tenure_factor: float = 1.2) -> None:
     _tabu(run, 1, tenure_factor, math.inf)
 
 
 def ts_de(
-    run: Run,
+    run: MethodRun,
     tenure_factor: float = 1.2,
     patience: float = 0.1,
     population: int = 8,
@@ -104,6 +106,6 @@ def ts_de(
     members = _tabu(run, population, tenure_factor, patience)
     for row in range(1, population):
         members.keys[row] = members.keys[0]
-        key_search.perturb(run.bench, members, row, keys)
-        key_search.local_search(run.bench, members, row, *_memory(run))
+        key_search.perturb(run.workspace, members, row, keys)
+        key_search.local_search(run.workspace, members, row, *_memory(run))
     _evolve(run, members, zeta, 0.0)

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from optimizer.baselines.common.evaluation import evaluate_part
 from optimizer.baselines.common.permutations import order_crossover, shift
-from optimizer.baselines.common.running import Run, mean_times
+from optimizer.baselines.common.running import MethodRun, mean_times
 from optimizer.baselines.common.workspace import (
     CHILD,
     FIFO,
-    Bench,
     Population,
+    Workspace,
     copy_individual,
     running,
     size_of,
@@ -32,27 +32,27 @@ Points = NDArray[np.float64]
 
 @inline
 def _locate(
-    bench: Bench, population: Population, row: int, size: int, axes: Ints, point: Points
+    workspace: Workspace, population: Population, row: int, size: int, axes: Ints, point: Points
 ) -> None:
-    decoded = evaluate_part(bench, population, row, size) < np.inf
+    decoded = evaluate_part(workspace, population, row, size) < np.inf
     for index in range(2):
-        point[index] = bench.measures[axes[index]] if decoded else np.inf
+        point[index] = workspace.measures[axes[index]] if decoded else np.inf
 
 
 @kernel
 def _insert_everywhere(
-    bench: Bench, population: Population, size: int, axes: Ints, points: Points
+    workspace: Workspace, population: Population, size: int, axes: Ints, points: Points
 ) -> None:
     """Give the point for each place of the last of the first row's `size` orders."""
     for place in range(size - 1, -1, -1):
-        _locate(bench, population, 0, size, axes, points[place])
+        _locate(workspace, population, 0, size, axes, points[place])
         if place:
             shift(population.items[0], place, place - 1)
 
 
 @kernel
 def _nsga2(
-    bench: Bench,
+    workspace: Workspace,
     population: Population,
     axes: Ints,
     points: Points,
@@ -61,20 +61,20 @@ def _nsga2(
     mutation: float,
 ) -> None:
     """The first half of the rows are the parents, and the second half their children."""
-    state, size, items = bench.state[0], size_of(population) // 2, population.items
+    state, size, items = workspace.control[0], size_of(population) // 2, population.items
     count = items.shape[1]
     for row in range(size):
-        _locate(bench, population, row, count, axes, points[row])
-    while running(bench):
+        _locate(workspace, population, row, count, axes, points[row])
+    while running(workspace):
         for row in range(size, 2 * size):
             keeper = below(state, size)
             cut = below(state, count) if uniform(state) < crossover else count
             order_crossover(
-                items[keeper], items[below(state, size)], items[row], cut, count, bench.marks
+                items[keeper], items[below(state, size)], items[row], cut, count, workspace.marks
             )
             if uniform(state) < mutation:
                 shift(items[row], below(state, count), below(state, count))
-            _locate(bench, population, row, count, axes, points[row])
+            _locate(workspace, population, row, count, axes, points[row])
         _rank(points, ranks)
         for row in range(size):
             best = row + int(ranks[row:].argmin())
@@ -124,18 +124,18 @@ def _axes(measures: tuple[str, str]) -> Ints:
     return np.array([MEASURES.index(name) for name in measures])
 
 
-def _plans(run: Run, population: Population, permutations: list[Ints]) -> list[Plan]:
+def _plans(run: MethodRun, population: Population, permutations: list[Ints]) -> list[Plan]:
     run.state["spent"], run.state["until"], run.state["most_evaluations"] = 0, np.inf, 0
     plans = []
     for items in permutations:
         while run.evaluate(population, 0, items) == np.inf:
             run.state["spent"] = 0  # Ctrl-C came just now, and the front is still to be handed in.
-        plans.append(run.plan_of(run.bench.decoded.copy()))
+        plans.append(run.plan_of(run.workspace.decoded.copy()))
     return plans
 
 
 def nsga2(
-    run: Run,
+    run: MethodRun,
     measures: tuple[str, str],
     population: int = 10,
     crossover: float = 0.5,
@@ -145,7 +145,7 @@ def nsga2(
     members.items[:] = run.random.permuted(members.items, axis=1)
     run.go_until(1)
     points, ranks = np.zeros((2 * population, 2)), np.zeros(2 * population)
-    _nsga2(run.bench, members, _axes(measures), points, ranks, crossover, mutation)
+    _nsga2(run.workspace, members, _axes(measures), points, ranks, crossover, mutation)
     run.polished = _plans(run, members, list(members.items[:population].copy()))
 
 
@@ -162,7 +162,9 @@ def _most_promising(points: list[Point], chosen: Counter[Point]) -> Point:
     return max(points, key=lambda point: isolation[point] / (1 + chosen[point]))
 
 
-def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: int = 100) -> None:
+def ripg(
+    run: MethodRun, measures: tuple[str, str], removed: int = 5, restart_size: int = 100
+) -> None:
     """Restarted iterated Pareto greedy. It prefers members that are isolated and seldom chosen."""
     members, axes, count = run.population(FIFO), _axes(measures), len(run.flat.orders)
     points = np.zeros((count, 2))
@@ -173,7 +175,7 @@ def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: in
             found: _Set = {}
             for partial in partials.values():
                 members.items[0, : size - 1], members.items[0, size - 1] = partial, order
-                _insert_everywhere(run.bench, members, size, axes, points)
+                _insert_everywhere(run.workspace, members, size, axes, points)
                 places = non_dominated(
                     {(x, y): n for n, (x, y) in enumerate(points[:size].tolist())}
                 )
@@ -186,7 +188,7 @@ def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: in
 
     def located(permutations: list[Ints]) -> _Set:
         pairs = (
-            (run.evaluate(members, 0, each), tuple(run.bench.measures[axes]), each)
+            (run.evaluate(members, 0, each), tuple(run.workspace.measures[axes]), each)
             for each in permutations
         )
         return non_dominated({point: each for cost, point, each in pairs if cost < np.inf})
@@ -195,7 +197,7 @@ def ripg(run: Run, measures: tuple[str, str], removed: int = 5, restart_size: in
     # NEH for the first measure, and the same insertion by due date for the second.
     priorities = -mean_times(run).sum(axis=0), run.flat.orders["due"]
     for axis, keys in zip(axes, priorities, strict=True):
-        run.bench.weights[:] = np.eye(len(MEASURES))[axis]
+        run.workspace.weights[:] = np.eye(len(MEASURES))[axis]
         run.insert_in_turn(members, 0, np.argsort(keys, kind="stable"))
         seeds.append(members.items[0].copy())
     working, archive, chosen, stalled = located(seeds), _Set(), Counter[Point](), 0

@@ -7,7 +7,7 @@ import numpy as np
 from optimizer.baselines.common.decoders import assignment_rules
 from optimizer.baselines.common.decoders.assignment_rules import EPNS
 from optimizer.baselines.common.insertion import iterate
-from optimizer.baselines.common.running import Run, mean_times, settings_record
+from optimizer.baselines.common.running import MethodRun, mean_times, settings_record
 from optimizer.baselines.common.selection import SELECTIONS
 from optimizer.baselines.common.task_lists import iterate_task_lists
 from optimizer.baselines.common.workspace import BY_ORDER, Population
@@ -35,35 +35,35 @@ def _rules(rule: Rule) -> list[int]:
 
 
 def dispatching(
-    run: Run, priority: Literal["spt", "lpt", "lwr", "mwr", "mwr-ast"], rule: Rule = "all"
+    run: MethodRun, priority: Literal["spt", "lpt", "lwr", "mwr", "mwr-ast"], rule: Rule = "all"
 ) -> None:
     times = mean_times(run)
     work = times if priority in ("spt", "lpt") else times[::-1].cumsum(axis=0)[::-1]
     priorities = np.ascontiguousarray(work if priority in ("spt", "lwr") else -work)
     for each in _rules(rule):
-        dispatch(run.bench, priorities, priority == "mwr-ast", each)
+        dispatch(run.workspace, priorities, priority == "mwr-ast", each)
 
 
-def _neh_turns(run: Run) -> Ints:
+def _neh_turns(run: MethodRun) -> Ints:
     """Heavily linked orders go first, and then long ones."""
-    totals, precedes = mean_times(run).sum(axis=0), run.bench.precedes
+    totals, precedes = mean_times(run).sum(axis=0), run.workspace.precedes
     links = precedes.sum(axis=0) + precedes.sum(axis=1) if precedes.size else 0
     return np.argsort(-(links + totals / max(totals.max(), 1)), kind="stable")
 
 
-def _seed(run: Run, population: Population, row: int, rule: int) -> None:
+def _seed(run: MethodRun, population: Population, row: int, rule: int) -> None:
     population.rules[row] = rule
     run.insert_in_turn(population, row, _neh_turns(run))
 
 
-def neh(run: Run, rule: Rule = "all") -> None:
+def neh(run: MethodRun, rule: Rule = "all") -> None:
     population = run.population(BY_ORDER)
     for each in _rules(rule):
         _seed(run, population, 0, each)
 
 
 def ig(
-    run: Run,
+    run: MethodRun,
     removed: int = 4,
     back: int = 4,
     ahead: int = 9,
@@ -73,18 +73,18 @@ def ig(
     population = run.population(BY_ORDER)
     _seed(run, population, 0, EPNS)
     run.go_until(until)
-    iterate(run.bench, population, removed, 0, back, ahead, temperature, is_relative=True)
+    iterate(run.workspace, population, removed, 0, back, ahead, temperature, is_relative=True)
 
 
-def ils(run: Run, swaps: int = 6, temperature: float = 0.01) -> None:
+def ils(run: MethodRun, swaps: int = 6, temperature: float = 0.01) -> None:
     population, reach = run.population(BY_ORDER), len(run.flat.orders)
     _seed(run, population, 0, EPNS)
     run.go_until(1)
-    iterate(run.bench, population, 0, swaps, reach, reach, temperature, is_relative=True)
+    iterate(run.workspace, population, 0, swaps, reach, reach, temperature, is_relative=True)
 
 
 def srs(
-    run: Run,
+    run: MethodRun,
     removed: int = 4,
     first_temperature: float = 0.01,
     moves: int = 2,
@@ -93,7 +93,9 @@ def srs(
     """Iterated greedy on permutations, and then iterated local search on the task lists."""
     ig(run, removed, temperature=first_temperature, until=0.5)
     run.go_until(1)
-    iterate_task_lists(run.bench, run.as_task_lists([run.bench.best]), moves, second_temperature)
+    iterate_task_lists(
+        run.workspace, run.as_task_lists([run.workspace.best]), moves, second_temperature
+    )
 
 
 def _settings(
@@ -119,7 +121,7 @@ def _settings(
 
 
 def _evolve(
-    run: Run, size: int, settings: Records, machines: bool = False, until: float = 1
+    run: MethodRun, size: int, settings: Records, machines: bool = False, until: float = 1
 ) -> Population:
     """Seed with NEH under each of the four rules that the GAs use, and evolve."""
     rows = 2 * size if settings["generational"][0] else size
@@ -128,15 +130,15 @@ def _evolve(
         _seed(run, population, row, rule)
         run.go_until(until)
         if machines and run.evaluate(population, row) < np.inf:
-            population.options[row], population.rules[row] = run.bench.decoded.options, 0
+            population.options[row], population.rules[row] = run.workspace.decoded.options, 0
     if run.running:
-        urlings_genetic.populate(run.bench, population, settings, len(RULES), size)
-        urlings_genetic.evolve(run.bench, population, settings)
+        urlings_genetic.populate(run.workspace, population, settings, len(RULES), size)
+        urlings_genetic.evolve(run.workspace, population, settings)
     return population
 
 
 def bga(
-    run: Run,
+    run: MethodRun,
     population: int = 200,
     selection: Selection = "tournament",
     crossover: float = 0.6,
@@ -149,7 +151,7 @@ def bga(
 
 
 def sga(
-    run: Run,
+    run: MethodRun,
     population: int = 200,
     selection: Selection = "random",
     crossover: float = 0.6,
@@ -161,7 +163,7 @@ def sga(
 
 
 def sgar(
-    run: Run,
+    run: MethodRun,
     population: int = 200,
     selection: Selection = "random",
     crossover: float = 0.6,
@@ -174,7 +176,7 @@ def sgar(
 
 
 def sgam(
-    run: Run,
+    run: MethodRun,
     population: int = 80,
     selection: Selection = "roulette",
     crossover: float = 0.6,
@@ -187,21 +189,21 @@ def sgam(
 
 
 def _evolve_task_lists(
-    run: Run, seeds: Population, count: int, size: int, settings: Records
+    run: MethodRun, seeds: Population, count: int, size: int, settings: Records
 ) -> None:
     solutions = [
-        run.bench.decoded.copy()
+        run.workspace.decoded.copy()
         for row in range(count)
         if seeds.costs[row] < np.inf and run.evaluate(seeds, row) < np.inf
     ]
     if run.running and solutions:
         population = run.as_task_lists(solutions, size)
-        urlings_genetic.populate(run.bench, population, settings, len(solutions), size)
-        urlings_genetic.evolve(run.bench, population, settings)
+        urlings_genetic.populate(run.workspace, population, settings, len(solutions), size)
+        urlings_genetic.evolve(run.workspace, population, settings)
 
 
 def ega(
-    run: Run,
+    run: MethodRun,
     population: int = 80,
     selection: Selection = "roulette",
     crossover: float = 0.4,
@@ -217,18 +219,22 @@ def ega(
     )
 
 
-def ma(run: Run, population: int = 200, most_alike: int = 15, local_search: float = 0.1) -> None:
+def ma(
+    run: MethodRun, population: int = 200, most_alike: int = 15, local_search: float = 0.1
+) -> None:
     """SGA that limits look-alikes, with local search in the second half of the run."""
     settings = _settings("random", 0.6, 0.02, 0.05, most_alike=most_alike)
     members = _evolve(run, population, settings, until=0.5)
     run.go_until(1)
     if members.costs[:population].max() == np.inf and members.costs[0] < np.inf:
-        urlings_genetic.populate(run.bench, members, settings, 1, population)
+        urlings_genetic.populate(run.workspace, members, settings, 1, population)
     settings["local_search"] = local_search
-    urlings_genetic.evolve(run.bench, members, settings)
+    urlings_genetic.evolve(run.workspace, members, settings)
 
 
-def mga(run: Run, population: int = 120, crossover: float = 0.6, mutation: float = 0.02) -> None:
+def mga(
+    run: MethodRun, population: int = 120, crossover: float = 0.6, mutation: float = 0.02
+) -> None:
     """SGA for half of the time, and then EGA on the same population."""
     settings = _settings("random", crossover, mutation, 0.05)
     members = _evolve(run, population, settings, until=0.5)

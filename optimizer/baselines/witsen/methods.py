@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from optimizer.baselines.common.running import Run, settings_record
+from optimizer.baselines.common.running import MethodRun, settings_record
 from optimizer.baselines.common.workspace import CHILD, TASK_KEYS, TASK_PERMUTATION
 from optimizer.baselines.witsen.genetic import one_child_ga
 from optimizer.budget import Budget
@@ -23,9 +23,13 @@ SUPPORTS = BASIC_RULES | INSTANT_WORK | TIME_MEASURES | {Feature.BRANCHING_ORDER
 Encoding = Literal["keys", "permutation"]
 
 
-def bounds(run: Run) -> None:
+def bounds(run: MethodRun) -> None:
     """His upper bound, each task on its fastest machine by due date, and his lower bound."""
-    groups, operations, solution = run.bench.groups, run.flat.operations, blank_solution(run.flat)
+    groups, operations, solution = (
+        run.workspace.groups,
+        run.flat.operations,
+        blank_solution(run.flat),
+    )
     stages = np.repeat(np.arange(len(groups.bounds)), groups.bounds[:, -1] - groups.bounds[:, 0])
     orders = run.flat.orders[operations["order"][groups.members]]
     due = np.where(orders["has_due"], orders["due"], np.inf)
@@ -35,9 +39,9 @@ def bounds(run: Run) -> None:
     run.bound = repaired_lower_bound(run)
 
 
-def _stages_join(run: Run) -> bool:
+def _stages_join(run: MethodRun) -> bool:
     """Return whether each task waits for the whole of all its order's tasks in the stage before."""
-    operations, options, groups = run.flat.operations, run.flat.options, run.bench.groups
+    operations, options, groups = run.flat.operations, run.flat.options, run.workspace.groups
     counts = np.diff(groups.bounds, axis=1)
     in_stage_before = np.repeat(np.vstack((0 * counts[:1], counts[:-1])), counts.ravel())
     feeders = operations["end_predecessor"] - operations["first_predecessor"]
@@ -45,12 +49,12 @@ def _stages_join(run: Run) -> bool:
     return bool(whole and (feeders[groups.members] == in_stage_before).all())
 
 
-def repaired_lower_bound(run: Run) -> float:
+def repaired_lower_bound(run: MethodRun) -> float:
     """Return the bound of his section 3.4.2, with heads and tails that make it valid.
 
     It rests on his rule that a stage waits for all of the one before, and is 0 for other plants.
     """
-    flat, groups, settings = run.flat, run.bench.groups, run.flat.settings[0]
+    flat, groups, settings = run.flat, run.workspace.groups, run.flat.settings[0]
     counts, operations, orders = np.diff(groups.bounds, axis=1), flat.operations, flat.orders
     if run.problem.pins_may_slip or not _stages_join(run):
         return 0.0
@@ -77,7 +81,7 @@ def repaired_lower_bound(run: Run) -> float:
     )
 
 
-def _timed(run: Run, solution: Solution) -> Plan:
+def _timed(run: MethodRun, solution: Solution) -> Plan:
     """His LP step: keep the sequences, and add the best idle time."""
     solution = solution.copy()
     run.searcher.insert_idle_time(solution)
@@ -85,7 +89,7 @@ def _timed(run: Run, solution: Solution) -> Plan:
 
 
 def _evolve(
-    run: Run,
+    run: MethodRun,
     encoding: Encoding,
     size: int,
     mutation: float | None,
@@ -94,7 +98,7 @@ def _evolve(
     polish: Callable[[Solution], float],
     until: float = 1,
 ) -> None:
-    keyed, choices = encoding == "keys", option_counts(run.flat)[run.bench.first_tasks]
+    keyed, choices = encoding == "keys", option_counts(run.flat)[run.workspace.first_tasks]
     members = run.population(TASK_KEYS if keyed else TASK_PERMUTATION, size)
     for row in range(size):
         if keyed:
@@ -110,13 +114,13 @@ def _evolve(
         stalled=0,
         pending=False,
     )
-    while one_child_ga(run.bench, members, settings):
-        members.costs[CHILD] = min(members.costs[CHILD], polish(run.bench.decoded.copy()))
+    while one_child_ga(run.workspace, members, settings):
+        members.costs[CHILD] = min(members.costs[CHILD], polish(run.workspace.decoded.copy()))
     run.bound = repaired_lower_bound(run)
 
 
 def ga(
-    run: Run,
+    run: MethodRun,
     encoding: Encoding,
     final_lp: bool = True,
     population: int = 400,
@@ -127,11 +131,11 @@ def ga(
     until = 1 - min(0.5, timing / max(run.searcher.pace.seconds, 1e-9))
     _evolve(run, encoding, population, mutation, patience, 0.0, lambda _: np.inf, until)
     if final_lp:
-        run.polished.append(_timed(run, run.bench.best))
+        run.polished.append(_timed(run, run.workspace.best))
 
 
 def malp(
-    run: Run,
+    run: MethodRun,
     encoding: Encoding = "keys",
     local_search: float = 0.02,
     population: int = 400,
@@ -145,11 +149,11 @@ def malp(
 
     _evolve(run, encoding, population, mutation, patience, local_search, polish)
     run.polished.append(to_plan(run.problem, run.searcher, run.searcher.best))
-    run.polished.append(_timed(run, run.bench.best))
+    run.polished.append(_timed(run, run.workspace.best))
 
 
 def macp(
-    run: Run,
+    run: MethodRun,
     encoding: Encoding = "keys",
     local_search: float = 0.005,
     slice_seconds: float = 0.5,
@@ -171,7 +175,7 @@ def macp(
             seconds = min(slice_seconds, budget.seconds_left)
             brief = Budget(seconds, round(slice_seconds * 1e5) if budget.repeatable else None)
             request = replace(run.request, budget=brief, threads=1, report=lambda *_: None)
-            plan, before = improve(request, plan, run.bench.first_tasks.tolist()), cost
+            plan, before = improve(request, plan, run.workspace.first_tasks.tolist()), cost
             cost = check(run.problem, plan).objective
             if cost < lowest:
                 lowest, run.polished = cost, [plan]

@@ -7,8 +7,8 @@ from optimizer.baselines.common.workspace import (
     FIRST_COMPLETION,
     MDDR,
     TASK_KEYS,
-    Bench,
     Population,
+    Workspace,
 )
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.jit import inline, routine
@@ -17,51 +17,59 @@ from optimizer.compiled.records import Ints
 
 
 @routine
-def order_by_order(bench: Bench, population: Population, row: int, size: int) -> None:
+def order_by_order(workspace: Workspace, population: Population, row: int, size: int) -> None:
     """Place all stages of one order before the next, as Urlings (2010) does."""
     items = population.items[row]
     for index in range(size):
         order, rule = items[index], population.rules[row, items[index]]
-        for stage in range(len(bench.groups.bounds)):
-            number = visit(bench, stage, order)
+        for stage in range(len(workspace.groups.bounds)):
+            number = visit(workspace, stage, order)
             if number != NONE and rule:
-                append(bench, number, assign(bench, number, rule, stage, items[index + 1 : size]))
+                append(
+                    workspace,
+                    number,
+                    assign(workspace, number, rule, stage, items[index + 1 : size]),
+                )
             elif number != NONE:
-                append(bench, number, population.options[row, number])
+                append(workspace, number, population.options[row, number])
 
 
 @routine
-def stage_by_stage(bench: Bench, items: Ints, first_stage: int, by_arrival: bool) -> None:
+def stage_by_stage(workspace: Workspace, items: Ints, first_stage: int, by_arrival: bool) -> None:
     """Take the orders as they arrive, or in the same order throughout, or by first completion."""
-    groups, decoder, queue = bench.groups, bench.state[0].decoder, bench.queue[: len(items)]
+    groups, decoder, queue = (
+        workspace.groups,
+        workspace.control[0].decoder,
+        workspace.queue[: len(items)],
+    )
     for index in range(len(items)):
         queue[index] = items[index]
     for stage in range(first_stage, len(groups.bounds)):
         if stage and by_arrival:
-            _sort_by_arrival(bench, queue, stage)
+            _sort_by_arrival(workspace, queue, stage)
         if decoder == MDDR or (decoder == FIRST_COMPLETION and stage):
-            while _place_soonest(bench, stage, queue, False):
+            while _place_soonest(workspace, stage, queue, False):
                 pass
             continue
         for index in range(len(queue)):
-            for _ in _tasks(bench, stage, queue[index]):
-                _place_soonest(bench, stage, queue[index : index + 1], decoder > MDDR)
+            for _ in _tasks(workspace, stage, queue[index]):
+                _place_soonest(workspace, stage, queue[index : index + 1], decoder > MDDR)
 
 
 @inline
-def _tasks(bench: Bench, stage: int, order: int) -> range:
-    """Return the places of an order's operations in a stage, in `bench.waves.members`."""
-    return range(bench.groups.bounds[stage, order], bench.groups.bounds[stage, order + 1])
+def _tasks(workspace: Workspace, stage: int, order: int) -> range:
+    """Return the places of an order's operations in a stage, in `workspace.waves.members`."""
+    return range(workspace.groups.bounds[stage, order], workspace.groups.bounds[stage, order + 1])
 
 
 @inline
-def _sort_by_arrival(bench: Bench, queue: Ints, stage: int) -> None:
+def _sort_by_arrival(workspace: Workspace, queue: Ints, stage: int) -> None:
     """The sort is stable. Witsen's decoders start each stage from the orders' own sequence."""
-    arrivals, is_witsens = bench.numbers, bench.state[0].decoder > MDDR
+    arrivals, is_witsens = workspace.numbers, workspace.control[0].decoder > MDDR
     for index in range(len(queue)):
         order, arrival = queue[index], 0
-        for number in operations_of(bench.flat, order):
-            times = bench.times[number]
+        for number in operations_of(workspace.flat, order):
+            times = workspace.times[number]
             if times.end != NONE:
                 arrival = max(arrival, times.ready) if is_witsens else times.ready
         key = arrival + (order / len(queue) if is_witsens else 0.0)
@@ -72,51 +80,51 @@ def _sort_by_arrival(bench: Bench, queue: Ints, stage: int) -> None:
 
 
 @inline
-def _place_soonest(bench: Bench, stage: int, orders: Ints, by_work: bool) -> bool:
+def _place_soonest(workspace: Workspace, stage: int, orders: Ints, by_work: bool) -> bool:
     """Of these orders' open operations in the stage, place the one that can end first."""
     lowest, chosen, chosen_option = (1 << 62, 0, 0, 0), NONE, NONE
     for place in range(len(orders)):
-        for member in _tasks(bench, stage, orders[place]):
-            number = bench.groups.members[member]
-            if bench.times[number].end == NONE:
-                end, work, machine, option = _soonest_option(bench, number, by_work)
+        for member in _tasks(workspace, stage, orders[place]):
+            number = workspace.groups.members[member]
+            if workspace.times[number].end == NONE:
+                end, work, machine, option = _soonest_option(workspace, number, by_work)
                 key = (end, work, place if not by_work else number, machine)
                 if key < lowest:
                     lowest, chosen, chosen_option = key, number, option
     if chosen != NONE:
-        append(bench, chosen, chosen_option)
+        append(workspace, chosen, chosen_option)
     return chosen != NONE
 
 
 @inline
-def _soonest_option(bench: Bench, number: int, by_work: bool) -> tuple[int, int, int, int]:
+def _soonest_option(workspace: Workspace, number: int, by_work: bool) -> tuple[int, int, int, int]:
     """Return (end, work, machine, option). Ties go to less work if `by_work`, then by machine."""
     lowest = (1 << 62, 0, 0, 0)
-    arrival, earliest_end = needs(bench, number)
-    for option in options_of(bench.flat, number):
-        _, end, _, setup = trial(bench, option, arrival, earliest_end)
-        chosen = bench.flat.options[option]
+    arrival, earliest_end = needs(workspace, number)
+    for option in options_of(workspace.flat, number):
+        _, end, _, setup = trial(workspace, option, arrival, earliest_end)
+        chosen = workspace.flat.options[option]
         key = (end, setup + chosen.time if by_work else 0, chosen.machine, option)
         lowest = key if key < lowest else lowest
     return lowest
 
 
 @routine
-def first_tasks_then_stages(bench: Bench, population: Population, row: int) -> None:
+def first_tasks_then_stages(workspace: Workspace, population: Population, row: int) -> None:
     """Witsen's (2019) decoders. A key's whole part picks the option, and its fraction the turn."""
-    tasks = bench.first_tasks
-    if bench.state[0].decoder == TASK_KEYS:
-        keys, turns = population.keys[row], bench.marks[: len(tasks)]
+    tasks = workspace.first_tasks
+    if workspace.control[0].decoder == TASK_KEYS:
+        keys, turns = population.keys[row], workspace.marks[: len(tasks)]
         for index in range(len(tasks)):
-            turns[index], bench.numbers[index] = index, keys[index] % 1
-        sort_by(turns, bench.numbers)
+            turns[index], workspace.numbers[index] = index, keys[index] % 1
+        sort_by(turns, workspace.numbers)
         for index in turns:
-            first_option = bench.flat.operations[tasks[index]].first_option
-            append(bench, tasks[index], first_option + int(keys[index]))
+            first_option = workspace.flat.operations[tasks[index]].first_option
+            append(workspace, tasks[index], first_option + int(keys[index]))
     else:
         for index in population.items[row]:
-            append(bench, tasks[index], _soonest_option(bench, tasks[index], True)[3])
-    orders = bench.marks[: len(bench.flat.orders)]
+            append(workspace, tasks[index], _soonest_option(workspace, tasks[index], True)[3])
+    orders = workspace.marks[: len(workspace.flat.orders)]
     for order in range(len(orders)):
         orders[order] = order
-    stage_by_stage(bench, orders, 1, True)
+    stage_by_stage(workspace, orders, 1, True)
