@@ -20,7 +20,7 @@ from optimizer.plan import Plan
 SUPPORTS = CLASSIC_SHOP
 
 _MOST_LITERALS = 400_000
-_ITERATIONS_PER_WORK_UNIT = 100_000
+ITERATIONS_PER_SECOND = 100_000
 """CP-SAT's deterministic time stands in for iterations. One unit is about a second."""
 
 
@@ -126,7 +126,7 @@ def _solve(
     if budget.iterations is None:
         settings.max_time_in_seconds = budget.seconds_left
     else:
-        settings.max_deterministic_time = budget.iterations / _ITERATIONS_PER_WORK_UNIT
+        settings.max_deterministic_time = budget.iterations / ITERATIONS_PER_SECOND
         settings.interleave_search = request.threads > 1
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(solver.solve, model)

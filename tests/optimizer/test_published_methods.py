@@ -6,11 +6,12 @@ import moocore
 import numpy as np
 import pytest
 
-from optimizer.baselines.common import permutations, workspace
-from optimizer.baselines.common.decoders.assignment_rules import NAMES
+from optimizer.baselines.common import permutations
+from optimizer.baselines.common import population as decoders
+from optimizer.baselines.common.decoders.assignment_rules import RULES_BY_NAME
 from optimizer.baselines.common.running import MethodRun
-from optimizer.baselines.jungwattanakit.methods import johnson
-from optimizer.baselines.witsen.methods import repaired_lower_bound
+from optimizer.baselines.jungwattanakit.heuristics import johnson
+from optimizer.baselines.witsen.bound import repaired_lower_bound
 from optimizer.budget import Budget
 from optimizer.methods import METHODS, Request
 from optimizer.pareto import hypervolume
@@ -20,7 +21,7 @@ from tests.plants import brute_force_flow_shop, line, mixed_plant, times_of
 
 
 def run_on(plant):
-    return MethodRun(Request(plant, Budget(), 1, 0, None, lambda *_: None), ())
+    return MethodRun(Request(plant, Budget(), 1, 0, None, lambda *_: None))
 
 
 def decoded(run):
@@ -28,16 +29,16 @@ def decoded(run):
 
 
 def by_rules(run, orders, rules):
-    population, items = run.population(workspace.BY_ORDER), np.array(orders) - 1
+    population, items = run.new_population(decoders.BY_ORDER), np.array(orders) - 1
     population.rules[0, items] = rules
     return run.evaluate(population, 0, items)
 
 
-@pytest.mark.parametrize("rule", NAMES)
+@pytest.mark.parametrize("rule", RULES_BY_NAME)
 def test_assignment_rules_on_urlings_example_2(rule):
     """For ecns, njsm and sct the thesis misreports what its own formulas give."""
     run = run_on(papers.urlings(2))
-    by_rules(run, [1, 3, 2, 4, 5], NAMES.index(rule) + 1)
+    by_rules(run, [1, 3, 2, 4, 5], RULES_BY_NAME[rule])
     assert decoded(run) == times_of(papers.urlings_plan(2, rule.upper()))
 
 
@@ -49,7 +50,7 @@ def test_representations_on_urlings_example_3():
     ]
     assert best == [260, 261, 187, 191, 191, 257, 231, 187, 189]
     assert by_rules(run, [2, 4, 1, 3, 5], [3, 5, 3, 5, 4]) == 185
-    assert by_rules(run_on(papers.urlings(1)), [2, 4, 3, 5, 1], NAMES.index("est") + 1) == 366
+    assert by_rules(run_on(papers.urlings(1)), [2, 4, 3, 5, 1], RULES_BY_NAME["est"]) == 366
 
 
 def test_srs_finds_plans_that_need_task_lists():
@@ -78,11 +79,13 @@ def test_gravdal_neh(tmp_path):
 
 def test_witsen_decoders():
     run = run_on(papers.witsen("makespan"))
-    run.evaluate(run.population(workspace.TASK_PERMUTATION), 0, np.array([3, 1, 0, 5, 2, 4]))
+    run.evaluate(
+        run.new_population(decoders.FIRST_STAGE_PERMUTATION), 0, np.array([3, 1, 0, 5, 2, 4])
+    )
     assert decoded(run) == times_of(papers.witsen_plan("permutation"))
-    population = run.population(workspace.TASK_KEYS)
+    population = run.new_population(decoders.FIRST_STAGE_KEYS)
     for index, key in enumerate([1.56, 2.63, 2.42, 2.53, 1.12, 1.06]):
-        first = run.flat.operations["first_option"][run.workspace.first_tasks[index]]
+        first = run.flat.operations["first_option"][run.workspace.first_stage[index]]
         population.keys[0, index] = (
             run.flat.options["machine"][first : first + 2].tolist().index(int(key) - 1) + key % 1
         )
@@ -113,7 +116,7 @@ def test_lunardi_key_decoding():
     builder.add_fixed("O", 1, 3, 0)
     builder.add_fixed("O", 11, 2, 0)
     run = run_on(builder.build())
-    population = run.population(workspace.OPERATION_KEYS)
+    population = run.new_population(decoders.OPERATION_KEYS)
     population.keys[0] = np.concatenate((machine_keys, order_keys))
     run.evaluate(population)
     listed = (population.sequences[0] + 1).tolist()

@@ -1,5 +1,6 @@
 """Operators on permutations. Cuts and places are arguments, so the papers' examples can test them.
 
+A stretch runs from `first` up to, but without, `end`. A crossover overwrites its `child`, and
 `marks` is scratch space with an entry for each item.
 """
 
@@ -8,9 +9,20 @@ from optimizer.compiled.jit import inline, kernel
 from optimizer.compiled.records import Ints
 
 
+@inline
+def place_of(items: Ints, item: int) -> int:
+    """Return the place of an item that is among the items."""
+    place = 0
+    while items[place] != item:
+        place += 1
+    return place
+
+
 @kernel
 def shift(items: Ints, origin: int, target: int) -> None:
-    moved, step = items[origin], 1 if target > origin else -1
+    """Move the item at one place to another. Those between close up."""
+    moved = items[origin]
+    step = 1 if target > origin else -1
     for index in range(origin, target, step):
         items[index] = items[index + step]
     items[target] = moved
@@ -18,11 +30,13 @@ def shift(items: Ints, origin: int, target: int) -> None:
 
 @kernel
 def swap(items: Ints, one: int, other: int) -> None:
+    """Exchange the items at two places."""
     items[one], items[other] = items[other], items[one]
 
 
 @kernel
 def reverse(items: Ints, first: int, end: int) -> None:
+    """Reverse a stretch."""
     for offset in range((end - first) // 2):
         swap(items, first + offset, end - 1 - offset)
 
@@ -57,7 +71,10 @@ def order_crossover(
 def opx(
     one: Ints, other: Ints, child: Ints, sibling: Ints, first: int, end: int, marks: Ints
 ) -> None:
-    """The child keeps a stretch of `one` in place. The sibling has those items as `other` does."""
+    """Combined order and position-based crossover.
+
+    The child keeps a stretch of `one` in place. The sibling has those items where `other` does.
+    """
     for index in range(len(child)):
         marks[one[index]] = first <= index < end
     for index in range(len(child)):
@@ -69,26 +86,37 @@ def opx(
 
 @kernel
 def pmx(outer: Ints, inner: Ints, child: Ints, first: int, end: int, marks: Ints) -> None:
-    """Take the stretch from `inner` and the rest from `outer`, mapping away duplicates."""
+    """Partially mapped crossover: the stretch comes from `inner`, and the rest from `outer`.
+
+    An item that the stretch already has gives way to the one that `outer` has in its place there.
+    """
     for index in range(len(child)):
         marks[inner[index]] = index if first <= index < end else NONE
     for index in range(len(child)):
+        if first <= index < end:
+            child[index] = inner[index]
+            continue
         item = outer[index]
-        while not first <= index < end and marks[item] != NONE:
+        while marks[item] != NONE:
             item = outer[marks[item]]
-        child[index] = inner[index] if first <= index < end else item
+        child[index] = item
 
 
 @kernel
 def similar_order_crossover(
     keeper: Ints, donor: Ints, child: Ints, cut: int, in_blocks: bool, marks: Ints
 ) -> None:
-    """SJOX, or with `in_blocks` SBOX: keep what the parents share, and all before the cut."""
+    """Keep what the parents have in the same place, and all of the keeper before the cut.
+
+    This is SJOX. With `in_blocks` it is SBOX, where only two or more such items in a row count.
+    """
     count = len(child)
     for index in range(count):
-        before = index > 0 and keeper[index - 1] == donor[index - 1]
-        after = index + 1 < count and keeper[index + 1] == donor[index + 1]
-        shared = keeper[index] == donor[index] and (before or after or not in_blocks)
+        shared = keeper[index] == donor[index]
+        if shared and in_blocks:
+            before = index > 0 and keeper[index - 1] == donor[index - 1]
+            after = index + 1 < count and keeper[index + 1] == donor[index + 1]
+            shared = before or after
         child[index] = keeper[index] if shared or index < cut else NONE
     _fill_gaps(child, donor, marks)
 

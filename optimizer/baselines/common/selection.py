@@ -1,44 +1,64 @@
 """Choosing parents and survivors, for all of the genetic algorithms."""
 
-import numpy as np
+from typing import Final
 
-from optimizer.baselines.common.workspace import Population, Workspace, copy_individual, size_of
+from optimizer.baselines.common.population import Population, copy_individual, size_of
+from optimizer.baselines.common.workspace import Workspace, draw_below, draw_uniform
 from optimizer.compiled.jit import inline, routine
-from optimizer.compiled.random_numbers import below, uniform
+from optimizer.compiled.records import Ints
 
-SELECTIONS = ("random", "tournament", "roulette")
-TOURNAMENT, ROULETTE = SELECTIONS.index("tournament"), SELECTIONS.index("roulette")
+SELECTIONS: Final = ("random", "tournament", "roulette")
+TOURNAMENT: Final = SELECTIONS.index("tournament")
+ROULETTE: Final = SELECTIONS.index("roulette")
 
 
 @routine
 def select(
     workspace: Workspace, population: Population, size: int, selection: int, entrants: int
 ) -> int:
-    """Return one of the first `size` rows. Roulette weighs each by 1 + its lead on the worst."""
-    state, costs = workspace.control[0], population.costs
-    chosen = below(state, size)
-    for _ in range(entrants - 1 if selection == TOURNAMENT else 0):
-        rival = below(state, size)
-        chosen = rival if costs[rival] < costs[chosen] else chosen
-    if selection == ROULETTE:
-        top = costs[extreme(population, size, True)] + 1
-        heaviest = top - costs[extreme(population, size, False)]
-        while uniform(state) * heaviest > top - costs[chosen]:
-            chosen = below(state, size)
+    """Return one of the first `size` rows. `selection` is a place in SELECTIONS.
+
+    A tournament takes the best of so many `entrants`. Roulette weighs each row by 1 plus its lead
+    on the worst.
+    """
+    costs = population.costs
+    chosen = draw_below(workspace, size)
+    if selection == TOURNAMENT:
+        for _ in range(entrants - 1):
+            rival = draw_below(workspace, size)
+            if costs[rival] < costs[chosen]:
+                chosen = rival
+    elif selection == ROULETTE:
+        # Rejection sampling needs no table of cumulative weights.
+        ceiling = costs[worst_row(population, size)] + 1
+        heaviest = ceiling - costs[best_row(population, size)]
+        while draw_uniform(workspace) * heaviest > ceiling - costs[chosen]:
+            chosen = draw_below(workspace, size)
     return chosen
 
 
 @inline
-def extreme(population: Population, size: int, worst: bool) -> int:
-    costs, chosen = population.costs, 0
+def best_row(population: Population, size: int) -> int:
+    """Return the first row with the lowest cost, of the first `size`."""
+    chosen = 0
     for row in range(1, size):
-        beyond = costs[row] > costs[chosen] if worst else costs[row] < costs[chosen]
-        chosen = row if beyond else chosen
+        if population.costs[row] < population.costs[chosen]:
+            chosen = row
     return chosen
 
 
 @inline
-def _equal(genes: np.ndarray, one: int, other: int) -> bool:
+def worst_row(population: Population, size: int) -> int:
+    """Return the first row with the highest cost, of the first `size`."""
+    chosen = 0
+    for row in range(1, size):
+        if population.costs[row] > population.costs[chosen]:
+            chosen = row
+    return chosen
+
+
+@inline
+def _rows_equal(genes: Ints, one: int, other: int) -> bool:
     index = 0
     while index < genes.shape[1] and genes[one, index] == genes[other, index]:
         index += 1
@@ -48,17 +68,18 @@ def _equal(genes: np.ndarray, one: int, other: int) -> bool:
 @routine
 def replace_worst(population: Population, child: int, most_alike: int) -> None:
     """Admit a child that beats the worst, unless it is a copy or `most_alike` share its cost."""
-    size, alike = size_of(population), 0
-    worst = extreme(population, size, True)
+    size = size_of(population)
+    worst = worst_row(population, size)
     if population.costs[child] >= population.costs[worst]:
         return
+    alike = 0
     for row in range(size):
         if population.costs[row] == population.costs[child]:
             alike += 1
             if (
-                _equal(population.items, row, child)
-                and _equal(population.rules, row, child)
-                and _equal(population.options, row, child)
+                _rows_equal(population.items, row, child)
+                and _rows_equal(population.rules, row, child)
+                and _rows_equal(population.options, row, child)
             ):
                 return
     if alike < most_alike:
@@ -66,20 +87,28 @@ def replace_worst(population: Population, child: int, most_alike: int) -> None:
 
 
 @inline
-def cuts(workspace: Workspace, count: int) -> tuple[int, int]:
-    """Return the first place and the end of a random stretch."""
-    one, other = below(workspace.control[0], count), below(workspace.control[0], count)
+def random_stretch(workspace: Workspace, count: int) -> tuple[int, int]:
+    """Return the first place and the end of a stretch of at least one of `count` items."""
+    one = draw_below(workspace, count)
+    other = draw_below(workspace, count)
     return min(one, other), max(one, other) + 1
 
 
 @routine
 def shuffle(workspace: Workspace, population: Population, row: int) -> None:
     """Make the row a random permutation in which each order follows those that it waits for."""
-    state, items = workspace.control[0], population.items[row]
+    items = population.items[row]
     for place in range(len(items)):
-        chosen, free = place, False
-        while not free:
-            chosen, free = place + below(state, len(items) - place), True
-            for other in items[place:] if state.linked else items[:0]:
-                free = free and not workspace.precedes[other, items[chosen]]
+        chosen = place + draw_below(workspace, len(items) - place)
+        while _waits_for_any(workspace, items[chosen], items[place:]):
+            chosen = place + draw_below(workspace, len(items) - place)
         items[place], items[chosen] = items[chosen], items[place]
+
+
+@inline
+def _waits_for_any(workspace: Workspace, order: int, others: Ints) -> bool:
+    if workspace.control[0].orders_wait:
+        for other in others:
+            if workspace.precedes[other, order]:
+                return True
+    return False

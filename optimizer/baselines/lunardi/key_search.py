@@ -1,152 +1,48 @@
-"""The local search and the metaheuristics of Lunardi (2020), chapter 5."""
+"""The local search and the metaheuristics of Lunardi (2020), chapter 5, on random keys."""
+
+from typing import Final
 
 import numpy as np
 
-from optimizer.baselines.common.decoders.operation_list import list_to_keys
+from optimizer.baselines.common.decoders.operation_keys import list_to_keys
 from optimizer.baselines.common.evaluation import evaluate, evaluate_list
-from optimizer.baselines.common.heaps import sort_by
-from optimizer.baselines.common.selection import TOURNAMENT, extreme, select
-from optimizer.baselines.common.task_lists import binding_predecessor, last_task, load, move
-from optimizer.baselines.common.workspace import (
+from optimizer.baselines.common.population import (
     CHILD,
     SIBLING,
     Population,
-    Workspace,
     copy_individual,
-    copy_row,
-    running,
     size_of,
 )
-from optimizer.compiled.flat_problem import NONE
-from optimizer.compiled.jit import Record, Records, inline, kernel, routine
-from optimizer.compiled.lookups import options_of, successor_links
-from optimizer.compiled.random_numbers import below, uniform
-from optimizer.compiled.records import Ints
+from optimizer.baselines.common.selection import TOURNAMENT, best_row, select, worst_row
+from optimizer.baselines.common.workspace import (
+    Workspace,
+    draw_below,
+    draw_uniform,
+    happens,
+    has_budget,
+)
+from optimizer.baselines.lunardi.neighbourhood import (
+    TABU_PENALTY,
+    MoveMemory,
+    apply_move,
+    rank_moves,
+)
+from optimizer.compiled.jit import inline, kernel
 
-_TABU = 1e15
-_BELOW_ONE = 1 - 1e-12
-
-
-@routine
-def _analyse(workspace: Workspace, population: Population, row: int) -> None:
-    """Load the latest decoding, which is this row's, and work out each operation's tail."""
-    times, sequence = workspace.times, population.sequences[row]
-    copy_row(workspace.decoded.sequence, sequence)
-    if len(workspace.fixed):
-        # The decoder may append a fixed operation after its own successors.
-        _sort_by_start(workspace, sequence)
-    load(workspace, population, row)
-    for number in sequence[::-1]:
-        own, following = times[number], workspace.task_lists.slots[number].next
-        own.tail = 0
-        if following < len(times):
-            own.tail = (
-                times[following].setup + _weight(workspace, following) + times[following].tail
-            )
-        for link in successor_links(workspace.flat, number):
-            successor = workspace.flat.links[link]
-            through = own.ready - own.end + _weight(workspace, successor) + times[successor].tail
-            own.tail = max(own.tail, through)
-
-
-@inline
-def _sort_by_start(workspace: Workspace, sequence: Ints) -> None:
-    """Ties keep their order, except that a fixed operation with any length goes first."""
-    times, keys = workspace.times, workspace.numbers
-    for position in range(len(sequence)):
-        keys[sequence[position]] = times[sequence[position]].start + position / (2 * len(sequence))
-    for number in workspace.fixed:
-        if times[number].end > times[number].start:
-            keys[number] = times[number].start - 0.25
-    sort_by(sequence, keys)
-
-
-@inline
-def _weight(workspace: Workspace, number: int) -> int:
-    """Return the time from when an operation could start, stops aside, to its end."""
-    own, previous = workspace.times[number], workspace.task_lists.slots[number].previous
-    free = workspace.times[previous].end if previous < len(workspace.times) else 0
-    return int(own.end - max(own.arrival, free + own.setup))
-
-
-@routine
-def _rank_moves(workspace: Workspace, best: Records, tabu: Ints, step: int) -> None:
-    """Find the two moves of critical operations with the lowest estimates. Tabu ones rank last."""
-    flat, times = workspace.flat, workspace.times
-    best[0].estimate = best[1].estimate = np.inf
-    number = last_task(workspace, False)
-    makespan = times[number].end
-    while number != NONE:
-        remaining = 0
-        for link in successor_links(flat, number):
-            successor = flat.links[link]
-            remaining = max(remaining, makespan - times[successor].start)
-        expiry = tabu[workspace.task_lists.slots[number].option]
-        penalty = _TABU * (1 + expiry - step) if expiry > step else 0.0
-        if flat.operations[number].fixed_start == NONE:
-            for option in options_of(flat, number):
-                _rank_places(workspace, best, number, option, remaining, penalty)
-        number = binding_predecessor(workspace, number, False)
-
-
-@inline
-def _rank_places(
-    workspace: Workspace, best: Records, number: int, option: int, remaining: int, penalty: float
-) -> None:
-    """Estimate the operation at each place on the option's machine that makes no cycle.
-
-    The sets L and R of Mastrolilli and Gambardella (2000) bound those places.
-    """
-    times, slots, count = workspace.times, workspace.task_lists.slots, len(workspace.times)
-    arrival, chosen = times[number].arrival, workspace.flat.options[option]
-    previous = count + chosen.machine
-    while True:
-        following = slots[number].next if slots[previous].next == number else slots[previous].next
-        head = times[previous].end if previous < count else 0
-        tail, too_early, is_last = 0, False, True
-        if following < count:
-            after = times[following]
-            tail = after.end - after.start + after.tail
-            too_early = tail > remaining and after.ready <= arrival
-            is_last = tail <= remaining and after.ready > arrival
-        if not too_early and previous != slots[number].previous:
-            estimate = max(arrival, head) + chosen.time + max(remaining, tail)
-            _keep_two(best, penalty + estimate, number, option, previous)
-        if is_last:
-            return
-        previous = following
-
-
-@inline
-def _keep_two(best: Records, estimate: float, number: int, option: int, previous: int) -> None:
-    if estimate < best[1].estimate:
-        rank = 0 if estimate < best[0].estimate else 1
-        best[1] = best[0]
-        best[rank].estimate = estimate
-        best[rank].operation = number
-        best[rank].option = option
-        best[rank].previous = previous
-
-
-@inline
-def _apply(workspace: Workspace, population: Population, row: int, chosen: Record) -> float:
-    if chosen.estimate == np.inf:
-        return np.inf
-    if not move(workspace, population, row, chosen.operation, chosen.option, chosen.previous):
-        return np.inf
-    return evaluate_list(workspace, population.sequences[row], population.options[row])
+_LARGEST_KEY: Final = 1 - 1e-12
+_STEP_AFTER_ALL_BANS: Final = 1 << 60
+_TOURNAMENT_ENTRANTS: Final = 2
 
 
 @kernel
 def local_search(
-    workspace: Workspace, population: Population, row: int, moves: Records, tabu: Ints
+    workspace: Workspace, population: Population, row: int, memory: MoveMemory
 ) -> None:
-    """Decode the keys, then make the move with the best estimate for as long as that gains."""
+    """Decode a row's keys, then make the move with the best estimate for as long as that gains."""
     evaluate(workspace, population, row)
-    while running(workspace):
-        _analyse(workspace, population, row)
-        _rank_moves(workspace, moves, tabu, 1 << 60)
-        cost = _apply(workspace, population, row, moves[0])
+    while has_budget(workspace):
+        rank_moves(workspace, population, row, memory, _STEP_AFTER_ALL_BANS)
+        cost = apply_move(workspace, population, row, memory.best[0])
         if cost >= population.costs[row]:
             return
         population.costs[row] = cost
@@ -155,102 +51,128 @@ def local_search(
 
 @kernel
 def tabu_search(
-    workspace: Workspace,
-    population: Population,
-    moves: Records,
-    tabu: Ints,
-    tenure: int,
-    patience: float,
+    workspace: Workspace, population: Population, memory: MoveMemory, tenure: int, patience: float
 ) -> None:
-    """Search from row 0, which gets the best, until `patience` of the budget brings no gain."""
-    state = workspace.control[0]
+    """Search from row 0, which gets the best, until the share `patience` brings no gain.
+
+    Each step makes one of the two best moves. The operation may then not leave its old machine
+    again for `tenure` steps, unless all moves are tabu.
+    """
+    control = workspace.control[0]
     evaluate(workspace, population, 0)
     copy_individual(population, 0, CHILD)
-    step, gained_at = 0, state.spent
-    while running(workspace) and state.spent - gained_at < patience:
+    step = 0
+    gained_at = control.spent
+    while has_budget(workspace) and control.spent - gained_at < patience:
         step += 1
-        _analyse(workspace, population, CHILD)
-        _rank_moves(workspace, moves, tabu, step)
-        chosen = moves[below(state, 2) if moves[1].estimate < _TABU else 0]
-        if chosen.estimate == np.inf:
+        rank_moves(workspace, population, CHILD, memory, step)
+        has_two_free_moves = memory.best[1].estimate < TABU_PENALTY
+        move = memory.best[draw_below(workspace, 2) if has_two_free_moves else 0]
+        if move.estimate == np.inf:
             return
-        tabu[population.options[CHILD, chosen.operation]] = step + tenure
-        cost = _apply(workspace, population, CHILD, chosen)
+        memory.banned_until[population.options[CHILD, move.operation]] = step + tenure
+        cost = apply_move(workspace, population, CHILD, move)
         if cost == np.inf:
+            # A step must count against the budget even if its move made a cycle.
             evaluate_list(workspace, population.sequences[CHILD], population.options[CHILD])
         elif cost < population.costs[0]:
-            population.costs[CHILD], gained_at = cost, state.spent
+            gained_at = control.spent
+            population.costs[CHILD] = cost
             list_to_keys(workspace, population, CHILD)
             copy_individual(population, CHILD, 0)
 
 
 @kernel
 def perturb(workspace: Workspace, population: Population, row: int, keys: int) -> None:
+    """Draw so many of a row's keys anew."""
     for _ in range(keys):
-        key = uniform(workspace.control[0])
-        population.keys[row, below(workspace.control[0], population.keys.shape[1])] = key
+        key = draw_uniform(workspace)
+        index = draw_below(workspace, population.keys.shape[1])
+        population.keys[row, index] = key
 
 
 @kernel
 def iterated_local_search(
-    workspace: Workspace, population: Population, moves: Records, tabu: Ints, keys: int
+    workspace: Workspace, population: Population, memory: MoveMemory, keys: int
 ) -> None:
-    while running(workspace):
+    """Perturb so many keys of row 0, search from there, and keep the result if it is no worse."""
+    while has_budget(workspace):
         copy_individual(population, 0, CHILD)
         perturb(workspace, population, CHILD, keys)
-        local_search(workspace, population, CHILD, moves, tabu)
+        local_search(workspace, population, CHILD, memory)
         if population.costs[CHILD] <= population.costs[0]:
             copy_individual(population, CHILD, 0)
 
 
 @kernel
 def differential_evolution(
-    workspace: Workspace,
-    population: Population,
-    moves: Records,
-    tabu: Ints,
-    zeta: float,
-    crossover: float,
+    workspace: Workspace, population: Population, memory: MoveMemory, zeta: float, crossover: float
 ) -> None:
-    state, size, keys = workspace.control[0], size_of(population), population.keys
+    """Give each row in turn a challenger, which has some keys mixed from three other rows.
+
+    A mixed key is one row's, plus `zeta` times the difference of the other two. One key is always
+    mixed, and each other with the chance `crossover`.
+    """
+    size = size_of(population)
+    keys = population.keys
     row = 0
-    while running(workspace):
-        base = plus = minus = row
-        while row in (base, plus, minus) or base in (plus, minus) or plus == minus:
-            base, plus, minus = below(state, size), below(state, size), below(state, size)
+    while has_budget(workspace):
+        base, plus, minus = _three_other_rows(workspace, size, row)
         copy_individual(population, row, CHILD)
-        certain = below(state, keys.shape[1])
-        first, end = (0, keys.shape[1]) if crossover else (certain, certain + 1)
-        for index in range(first, end):
-            if index == certain or uniform(state) < crossover:
+        always_mixed = draw_below(workspace, keys.shape[1])
+        indices = range(keys.shape[1]) if crossover else range(always_mixed, always_mixed + 1)
+        for index in indices:
+            if index == always_mixed or happens(workspace, crossover):
                 key = keys[base, index] + zeta * (keys[plus, index] - keys[minus, index])
-                keys[CHILD, index] = min(_BELOW_ONE, max(0.0, key))
-        local_search(workspace, population, CHILD, moves, tabu)
+                keys[CHILD, index] = min(_LARGEST_KEY, max(0.0, key))
+        local_search(workspace, population, CHILD, memory)
         if population.costs[CHILD] < population.costs[row]:
             copy_individual(population, CHILD, row)
         row = (row + 1) % size
 
 
+@inline
+def _three_other_rows(workspace: Workspace, size: int, row: int) -> tuple[int, int, int]:
+    while True:
+        first = draw_below(workspace, size)
+        second = draw_below(workspace, size)
+        third = draw_below(workspace, size)
+        if row not in (first, second, third) and first not in (second, third) and second != third:
+            return first, second, third
+
+
 @kernel
 def generational_ga(
-    workspace: Workspace, population: Population, moves: Records, tabu: Ints, mutation: float
+    workspace: Workspace, population: Population, memory: MoveMemory, mutation: float
 ) -> None:
-    """The second half of the rows is for the next generation."""
-    state, size, keys = workspace.control[0], size_of(population) // 2, population.keys
-    while running(workspace):
+    """Evolve, with a local search from each child. `mutation` is the chance of one new key.
+
+    The second half of the rows is for the next generation.
+    """
+    size = size_of(population) // 2
+    while has_budget(workspace):
         for row in range(size):
-            if not row % 2:
-                one = select(workspace, population, size, TOURNAMENT, 2)
-                other = select(workspace, population, size, TOURNAMENT, 2)
-                for index in range(keys.shape[1]):
-                    first, second = (one, other) if below(state, 2) else (other, one)
-                    keys[CHILD, index] = keys[first, index]
-                    keys[SIBLING, index] = keys[second, index]
+            if row % 2 == 0:
+                _uniform_crossover(workspace, population, size)
             copy_individual(population, SIBLING if row % 2 else CHILD, size + row)
-            perturb(workspace, population, size + row, 1 if uniform(state) < mutation else 0)
-            local_search(workspace, population, size + row, moves, tabu)
-        copy_individual(population, extreme(population, size, False), CHILD)
+            new_keys = 1 if happens(workspace, mutation) else 0
+            perturb(workspace, population, size + row, new_keys)
+            local_search(workspace, population, size + row, memory)
+        # The best parent takes the worst child's place, if it beats all of the children.
+        copy_individual(population, best_row(population, size), CHILD)
         for row in range(size):
             copy_individual(population, size + row, row)
-        if population.costs[CHILD] < population.costs[extreme(population, size, False)]:
-            copy_individual(population, CHILD, extreme(population, size, True))
+        if population.costs[CHILD] < population.costs[best_row(population, size)]:
+            copy_individual(population, CHILD, worst_row(population, size))
+
+
+@inline
+def _uniform_crossover(workspace: Workspace, population: Population, size: int) -> None:
+    """Deal each key of two parents out to CHILD and SIBLING, at random."""
+    keys = population.keys
+    one = select(workspace, population, size, TOURNAMENT, _TOURNAMENT_ENTRANTS)
+    other = select(workspace, population, size, TOURNAMENT, _TOURNAMENT_ENTRANTS)
+    for index in range(keys.shape[1]):
+        is_straight = draw_below(workspace, 2) == 1
+        keys[CHILD, index] = keys[one if is_straight else other, index]
+        keys[SIBLING, index] = keys[other if is_straight else one, index]

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
+from optimizer.baselines.common.population import OPERATION_KEYS, Population
 from optimizer.baselines.common.running import MethodRun
-from optimizer.baselines.common.workspace import OPERATION_KEYS, Population
 from optimizer.baselines.lunardi import key_search
+from optimizer.baselines.lunardi.neighbourhood import blank_memory
 from optimizer.compiled.flat_problem import option_counts
-from optimizer.compiled.jit import Records, records
-from optimizer.compiled.records import Ints
 from optimizer.model.features import ANY_ROUTING, BASIC_RULES, INSTANT_WORK, Feature
 
 SUPPORTS = (
@@ -19,71 +18,39 @@ SUPPORTS = (
     | {Feature.FIXED_STARTS, Feature.SOFT_FIXED_STARTS, Feature.MAKESPAN}
 )
 
-_LARGEST_MEDIUM = 110
-
-
-def _memory(run: MethodRun) -> tuple[Records, Ints]:
-    """Return room for the two best moves, and an empty tabu list."""
-    moves = records(2, estimate="f8", operation="i8", option="i8", previous="i8")
-    return moves, np.zeros(len(run.flat.options), np.int64)
-
-
-def _is_large(run: MethodRun) -> bool:
-    return len(run.flat.operations) > _LARGEST_MEDIUM
-
-
-def _initial(run: MethodRun, rows: int, filled: int, searched: bool = True) -> Population:
-    """Put operations on their fastest machines, in breadth-first waves, shuffled within each."""
-    population, count = run.population(OPERATION_KEYS, rows), len(run.flat.operations)
-    groups = np.zeros(count)
-    for number in run.problem.in_sequence(()):
-        for each in run.problem.predecessors[number]:
-            groups[number] = max(groups[number], groups[each] + 1)
-    for row in range(filled):
-        population.keys[row, :count] = 0.5 / option_counts(run.flat)
-        population.keys[row, count:] = (groups + run.random.random(count)) / (groups.max() + 1)
-        run.evaluate(population, row)
-        run.go_until(1)
-        if searched and run.running:
-            key_search.local_search(run.workspace, population, row, *_memory(run))
-    return population
+_MOST_OPERATIONS_OF_A_MEDIUM_PLANT = 110
 
 
 def ls(run: MethodRun) -> None:
-    _initial(run, 1, 1)
+    """One local search."""
+    _first_population(run, rows=1, filled=1)
 
 
 def ga(run: MethodRun, population: int = 8, mutation: float | None = None) -> None:
-    rate = (0.11 if _is_large(run) else 0.36) if mutation is None else mutation
-    members = _initial(run, 2 * population, population)
-    key_search.generational_ga(run.workspace, members, *_memory(run), rate)
-
-
-def _evolve(run: MethodRun, members: Population, zeta: float | None, crossover: float) -> None:
-    weight = (0.1 if _is_large(run) else 0.7) if zeta is None else zeta
-    key_search.differential_evolution(run.workspace, members, *_memory(run), weight, crossover)
+    """The genetic algorithm. `mutation` is the chance that a child gets one new key."""
+    if mutation is None:
+        mutation = _tuned(run, medium=0.36, large=0.11)
+    members = _first_population(run, rows=2 * population, filled=population)
+    key_search.generational_ga(run.workspace, members, blank_memory(run.flat), mutation)
 
 
 def de(
     run: MethodRun, population: int = 8, zeta: float | None = None, crossover: float = 0.0
 ) -> None:
-    _evolve(run, _initial(run, population, population), zeta, crossover)
+    """Differential evolution, whose parameters `key_search.differential_evolution` explains."""
+    members = _first_population(run, rows=population, filled=population)
+    _differential_evolution(run, members, zeta, crossover)
 
 
 def ils(run: MethodRun, keys: int = 2) -> None:
-    key_search.iterated_local_search(run.workspace, _initial(run, 1, 1), *_memory(run), keys)
-
-
-def _tabu(run: MethodRun, rows: int, tenure_factor: float, patience: float) -> Population:
-    members = _initial(run, rows, 1, searched=False)
-    free = len(run.flat.operations) - len(run.workspace.fixed)
-    tenure = math.ceil(tenure_factor * math.log(max(2, free)) ** 2)
-    key_search.tabu_search(run.workspace, members, *_memory(run), tenure, patience)
-    return members
+    """Iterated local search, which draws so many `keys` anew before each search."""
+    members = _first_population(run, rows=1, filled=1)
+    key_search.iterated_local_search(run.workspace, members, blank_memory(run.flat), keys)
 
 
 def ts(run: MethodRun, tenure_factor: float = 1.2) -> None:
-    _tabu(run, 1, tenure_factor, math.inf)
+    """Tabu search. A ban lasts for `tenure_factor` times ln(operations) squared steps."""
+    _tabu_search(run, 1, tenure_factor, patience=math.inf)
 
 
 def ts_de(
@@ -94,18 +61,62 @@ def ts_de(
     keys: int = 2,
     zeta: float | None = None,
 ) -> None:
-    """Tabu search until it stalls, and then differential evolution around its best.
+    """Tabu search until it stalls, then differential evolution on perturbed copies of its best.
 
     He waits log10(operations) seconds for a gain, in runs of minutes to hours. `patience` caps
     that wait as a share of the budget, so that a short run reaches the second phase too.
     """
     budget = run.request.budget
-    if not budget.repeatable:
-        wait = math.log10(len(run.flat.operations) + 1)
-        patience = min(patience, wait / max(budget.seconds, 1e-9))
-    members = _tabu(run, population, tenure_factor, patience)
+    if not budget.repeatable and budget.seconds:
+        printed_seconds = math.log10(len(run.flat.operations) + 1)
+        patience = min(patience, printed_seconds / budget.seconds)
+    members = _tabu_search(run, population, tenure_factor, patience)
     for row in range(1, population):
         members.keys[row] = members.keys[0]
         key_search.perturb(run.workspace, members, row, keys)
-        key_search.local_search(run.workspace, members, row, *_memory(run))
-    _evolve(run, members, zeta, 0.0)
+        key_search.local_search(run.workspace, members, row, blank_memory(run.flat))
+    _differential_evolution(run, members, zeta, crossover=0.0)
+
+
+def _tuned(run: MethodRun, medium: float, large: float) -> float:
+    return large if len(run.flat.operations) > _MOST_OPERATIONS_OF_A_MEDIUM_PLANT else medium
+
+
+def _first_population(run: MethodRun, rows: int, filled: int, searched: bool = True) -> Population:
+    """Return so many rows, the first of them `filled`, and if `searched` at a local optimum.
+
+    Operations get their fastest machines, and are listed breadth first, at random within a depth.
+    """
+    population = run.new_population(OPERATION_KEYS, rows)
+    count = len(run.flat.operations)
+    depths = np.zeros(count)
+    for number in run.problem.in_sequence(()):
+        for feeder in run.problem.predecessors[number]:
+            depths[number] = max(depths[number], depths[feeder] + 1)
+    for row in range(filled):
+        # Options are listed fastest first, and this key lies in the middle of the first's range.
+        population.keys[row, :count] = 0.5 / option_counts(run.flat)
+        population.keys[row, count:] = (depths + run.random.random(count)) / (depths.max() + 1)
+        run.evaluate(population, row)
+        run.go_until(1)
+        if searched and run.has_budget:
+            key_search.local_search(run.workspace, population, row, blank_memory(run.flat))
+    return population
+
+
+def _differential_evolution(
+    run: MethodRun, members: Population, zeta: float | None, crossover: float
+) -> None:
+    if zeta is None:
+        zeta = _tuned(run, medium=0.7, large=0.1)
+    memory = blank_memory(run.flat)
+    key_search.differential_evolution(run.workspace, members, memory, zeta, crossover)
+
+
+def _tabu_search(run: MethodRun, rows: int, tenure_factor: float, patience: float) -> Population:
+    """Return so many rows, with the best that the search found in row 0."""
+    members = _first_population(run, rows, filled=1, searched=False)
+    movable = len(run.flat.operations) - len(run.workspace.fixed)
+    tenure = math.ceil(tenure_factor * math.log(max(2, movable)) ** 2)
+    key_search.tabu_search(run.workspace, members, blank_memory(run.flat), tenure, patience)
+    return members

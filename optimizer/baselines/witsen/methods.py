@@ -1,4 +1,8 @@
-"""The methods of Witsen (2019)."""
+"""The methods of Witsen (2019).
+
+In the genetic algorithms, `encoding` says how the first stage is written down, `population` is the
+number of individuals, and `OneChildGaSettings` explains the other parameters.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,12 +10,19 @@ from typing import Literal
 
 import numpy as np
 
-from optimizer.baselines.common.running import MethodRun, settings_record
-from optimizer.baselines.common.workspace import CHILD, TASK_KEYS, TASK_PERMUTATION
-from optimizer.baselines.witsen.genetic import one_child_ga
+from optimizer.baselines.common.population import (
+    CHILD,
+    FIRST_STAGE_KEYS,
+    FIRST_STAGE_PERMUTATION,
+    Population,
+)
+from optimizer.baselines.common.running import MethodRun
+from optimizer.baselines.witsen.bound import repaired_lower_bound
+from optimizer.baselines.witsen.genetic import OneChildGaProgress, OneChildGaSettings, one_child_ga
 from optimizer.budget import Budget
 from optimizer.checker import check
 from optimizer.compiled.flat_problem import option_counts
+from optimizer.compiled.records import zeros
 from optimizer.compiled.solution import Solution, blank_solution
 from optimizer.model.features import BASIC_RULES, INSTANT_WORK, TIME_MEASURES, Feature
 from optimizer.plan import Plan
@@ -21,102 +32,27 @@ from optimizer.search.translation import to_plan
 SUPPORTS = BASIC_RULES | INSTANT_WORK | TIME_MEASURES | {Feature.BRANCHING_ORDERS}
 
 Encoding = Literal["keys", "permutation"]
+LocalSearch = Callable[[Solution], float]
+"""Returns the cost that a solution can be brought down to."""
+
+_MUTATION_BY_ENCODING = {"keys": 0.8, "permutation": 0.7}
+_MUTATED_SHARE = 0.15
+_LARGEST_LP_SHARE = 0.5
 
 
 def bounds(run: MethodRun) -> None:
-    """His upper bound, each task on its fastest machine by due date, and his lower bound."""
-    groups, operations, solution = (
-        run.workspace.groups,
-        run.flat.operations,
-        blank_solution(run.flat),
-    )
-    stages = np.repeat(np.arange(len(groups.bounds)), groups.bounds[:, -1] - groups.bounds[:, 0])
+    """His upper bound, each operation on its fastest machine by due date, and his lower bound."""
+    groups = run.workspace.groups
+    operations = run.flat.operations
+    stage_sizes = groups.bounds[:, -1] - groups.bounds[:, 0]
+    stages = np.repeat(np.arange(len(groups.bounds)), stage_sizes)
     orders = run.flat.orders[operations["order"][groups.members]]
     due = np.where(orders["has_due"], orders["due"], np.inf)
+    solution = blank_solution(run.flat)
     solution.sequence[:] = groups.members[np.lexsort((due, stages))]
     solution.options[:] = operations["first_option"]
     run.as_task_lists([solution])
-    run.bound = repaired_lower_bound(run)
-
-
-def _stages_join(run: MethodRun) -> bool:
-    """Return whether each task waits for the whole of all its order's tasks in the stage before."""
-    operations, options, groups = run.flat.operations, run.flat.options, run.workspace.groups
-    counts = np.diff(groups.bounds, axis=1)
-    in_stage_before = np.repeat(np.vstack((0 * counts[:1], counts[:-1])), counts.ravel())
-    feeders = operations["end_predecessor"] - operations["first_predecessor"]
-    whole = (options["handover"] == options["time"]).all()
-    return bool(whole and (feeders[groups.members] == in_stage_before).all())
-
-
-def repaired_lower_bound(run: MethodRun) -> float:
-    """Return the bound of his section 3.4.2, with heads and tails that make it valid.
-
-    It rests on his rule that a stage waits for all of the one before, and is 0 for other plants.
-    """
-    flat, groups, settings = run.flat, run.workspace.groups, run.flat.settings[0]
-    counts, operations, orders = np.diff(groups.bounds, axis=1), flat.operations, flat.orders
-    if run.problem.pins_may_slip or not _stages_join(run):
-        return 0.0
-    fastest = flat.options["time"][operations["first_option"]][groups.members]
-    longest, load = (
-        each.reduceat(fastest, groups.bounds[:, :-1].ravel()).reshape(counts.shape)
-        for each in (np.maximum, np.add)
-    )
-    flow, weight, dated = longest.sum(axis=0), orders["weight"], orders["has_due"]
-    tardiness = weight @ np.where(dated, np.maximum(0, flow - orders["due"]), 0)
-    makespan = flow.max()
-    for stage, bounds_of_stage in enumerate(groups.bounds):
-        members = groups.members[bounds_of_stage[0] : bounds_of_stage[-1]].tolist()
-        options = (each for number in members for each in run.problem.operations[number].options)
-        shares = load[stage] / len({option.machine for option in options})
-        head, tails = longest[:stage].sum(axis=0).min(), longest[stage + 1 :].sum(axis=0)
-        makespan = max(makespan, head + np.ceil(shares.sum() - 1e-9) + tails.min())
-        completions = (head + np.sort(shares[dated]).cumsum()).sum() + tails[dated].sum()
-        tardiness = max(tardiness, weight.min() * (completions - orders["due"][dated].sum()))
-    return float(
-        settings["total_time_in_shop"] * weight @ flow
-        + settings["total_tardiness"] * tardiness
-        + settings["makespan"] * makespan
-    )
-
-
-def _timed(run: MethodRun, solution: Solution) -> Plan:
-    """His LP step: keep the sequences, and add the best idle time."""
-    solution = solution.copy()
-    run.searcher.insert_idle_time(solution)
-    return to_plan(run.problem, run.searcher, solution)
-
-
-def _evolve(
-    run: MethodRun,
-    encoding: Encoding,
-    size: int,
-    mutation: float | None,
-    patience: int,
-    chance: float,
-    polish: Callable[[Solution], float],
-    until: float = 1,
-) -> None:
-    keyed, choices = encoding == "keys", option_counts(run.flat)[run.workspace.first_tasks]
-    members = run.population(TASK_KEYS if keyed else TASK_PERMUTATION, size)
-    for row in range(size):
-        if keyed:
-            members.keys[row] = run.random.random(len(choices)) * choices
-        run.evaluate(members, row, None if keyed else run.random.permutation(len(choices)))
-        run.go_until(until)
-    rate = (0.8 if keyed else 0.7) if mutation is None else mutation
-    settings = settings_record(
-        mutation=rate,
-        mutated_share=0.15,
-        patience=patience,
-        local_search=chance,
-        stalled=0,
-        pending=False,
-    )
-    while one_child_ga(run.workspace, members, settings):
-        members.costs[CHILD] = min(members.costs[CHILD], polish(run.workspace.decoded.copy()))
-    run.bound = repaired_lower_bound(run)
+    run.lower_bound = repaired_lower_bound(run)
 
 
 def ga(
@@ -127,11 +63,16 @@ def ga(
     mutation: float | None = None,
     patience: int = 10_000,
 ) -> None:
-    timing = idle_time.expected_seconds(len(run.flat.operations)) if final_lp else 0
-    until = 1 - min(0.5, timing / max(run.searcher.pace.seconds, 1e-9))
-    _evolve(run, encoding, population, mutation, patience, 0.0, lambda _: np.inf, until)
+    """The genetic algorithm. With `final_lp`, its best plan then gets the best idle time."""
+    lp_share = 0.0
     if final_lp:
-        run.polished.append(_timed(run, run.workspace.best))
+        lp_seconds = idle_time.expected_seconds(len(run.flat.operations))
+        all_seconds = run.searcher.pace.seconds
+        lp_share = lp_seconds / max(all_seconds, lp_seconds / _LARGEST_LP_SHARE)
+    members = _random_population(run, encoding, population, until=1 - lp_share)
+    _evolve(run, members, _settings(encoding, mutation, patience, local_search=0.0), None)
+    if final_lp:
+        run.polished.append(_with_idle_time(run, run.workspace.best))
 
 
 def malp(
@@ -142,14 +83,19 @@ def malp(
     mutation: float | None = None,
     patience: int = 10_000,
 ) -> None:
-    """Genes cannot hold idle time, so a polished child keeps them and takes the lower cost."""
+    """The memetic algorithm whose local search is the LP for the best idle time.
 
-    def polish(solution: Solution) -> float:
+    Genes cannot hold idle time, so a searched child keeps them and takes the lower cost.
+    """
+
+    def add_idle_time(solution: Solution) -> float:
         return run.searcher.insert_idle_time(solution).objective
 
-    _evolve(run, encoding, population, mutation, patience, local_search, polish)
+    members = _random_population(run, encoding, population, until=1)
+    _evolve(run, members, _settings(encoding, mutation, patience, local_search), add_idle_time)
+    # The searcher has kept the best of the searched children.
     run.polished.append(to_plan(run.problem, run.searcher, run.searcher.best))
-    run.polished.append(_timed(run, run.workspace.best))
+    run.polished.append(_with_idle_time(run, run.workspace.best))
 
 
 def macp(
@@ -161,26 +107,78 @@ def macp(
     mutation: float | None = None,
     patience: int = 10_000,
 ) -> None:
-    """CP-SAT decides all but the first stage, and earns another slice of time with each gain."""
-    from optimizer.exact.cp_sat import improve, require_modest
+    """The memetic algorithm whose local search is constraint programming.
 
-    require_modest(run.problem)
-    budget, lowest = run.request.budget, np.inf
+    CP-SAT decides all but the first stage, and earns another `slice_seconds` with each gain.
+    """
+    # OR-Tools takes a while to load, and no other published method needs CP-SAT.
+    from optimizer.exact import cp_sat
 
-    def polish(solution: Solution) -> float:
+    cp_sat.require_modest(run.problem)
+    budget = run.request.budget
+    iterations = round(slice_seconds * cp_sat.ITERATIONS_PER_SECOND) if budget.repeatable else None
+    lowest = np.inf
+
+    def solve_later_stages(solution: Solution) -> float:
         nonlocal lowest
         plan = run.plan_of(solution)
         cost = check(run.problem, plan).objective
-        while run.running:
-            seconds = min(slice_seconds, budget.seconds_left)
-            brief = Budget(seconds, round(slice_seconds * 1e5) if budget.repeatable else None)
-            request = replace(run.request, budget=brief, threads=1, report=lambda *_: None)
-            plan, before = improve(request, plan, run.workspace.first_tasks.tolist()), cost
+        while run.has_budget:
+            one_slice = Budget(min(slice_seconds, budget.seconds_left), iterations)
+            request = replace(run.request, budget=one_slice, threads=1, report=lambda *_: None)
+            plan = cp_sat.improve(request, plan, kept=run.workspace.first_stage.tolist())
+            cost_before = cost
             cost = check(run.problem, plan).objective
             if cost < lowest:
-                lowest, run.polished = cost, [plan]
-            if cost >= before:
+                lowest = cost
+                run.polished = [plan]
+            if cost >= cost_before:
                 break
         return cost
 
-    _evolve(run, encoding, population, mutation, patience, local_search, polish)
+    members = _random_population(run, encoding, population, until=1)
+    _evolve(run, members, _settings(encoding, mutation, patience, local_search), solve_later_stages)
+
+
+def _settings(
+    encoding: Encoding, mutation: float | None, patience: int, local_search: float
+) -> OneChildGaSettings:
+    settings = zeros(OneChildGaSettings)[0]
+    settings.mutation = _MUTATION_BY_ENCODING[encoding] if mutation is None else mutation
+    settings.mutated_share = _MUTATED_SHARE
+    settings.local_search = local_search
+    settings.patience = patience
+    return settings
+
+
+def _random_population(run: MethodRun, encoding: Encoding, size: int, until: float) -> Population:
+    """Return evaluated individuals. After the first, the run lasts `until` that share."""
+    choices = option_counts(run.flat)[run.workspace.first_stage]
+    decoder = FIRST_STAGE_KEYS if encoding == "keys" else FIRST_STAGE_PERMUTATION
+    members = run.new_population(decoder, size)
+    for row in range(size):
+        if encoding == "keys":
+            members.keys[row] = run.random.random(len(choices)) * choices
+        else:
+            members.items[row] = run.random.permutation(len(choices))
+        run.evaluate(members, row)
+        run.go_until(until)
+    return members
+
+
+def _evolve(
+    run: MethodRun, members: Population, settings: OneChildGaSettings, search: LocalSearch | None
+) -> None:
+    progress = zeros(OneChildGaProgress)
+    while one_child_ga(run.workspace, members, settings, progress):
+        if search is not None:
+            searched_cost = search(run.workspace.decoded.copy())
+            members.costs[CHILD] = min(members.costs[CHILD], searched_cost)
+    run.lower_bound = repaired_lower_bound(run)
+
+
+def _with_idle_time(run: MethodRun, solution: Solution) -> Plan:
+    """His LP step: keep the sequences, and add the best idle time."""
+    solution = solution.copy()
+    run.searcher.insert_idle_time(solution)
+    return to_plan(run.problem, run.searcher, solution)

@@ -1,105 +1,88 @@
-"""Decoders for a list of all operations, and for Lunardi's (2020) random keys that give one."""
+"""The decoder for a list of all operations with their options. It alone handles fixed starts."""
 
-from optimizer.baselines.common.heaps import pop, push
-from optimizer.baselines.common.placing import append, needs, trial
-from optimizer.baselines.common.workspace import Population, Workspace
+from optimizer.baselines.common.placing import append, trial
+from optimizer.baselines.common.workspace import Workspace
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.jit import inline, routine
-from optimizer.compiled.lookups import options_of, predecessor_links, successor_links
 from optimizer.compiled.records import Ints
-from optimizer.compiled.timing import earliest, setup_before
+from optimizer.compiled.timing import arrival_and_earliest_end, earliest, setup_before
 
 
 @routine
-def keys_to_list(workspace: Workspace, population: Population, row: int) -> None:
-    """The first half of the keys picks options, and the second ranks the free operations."""
-    flat, count, waiting, heap = (
-        workspace.flat,
-        len(workspace.times),
-        workspace.marks,
-        workspace.queue,
-    )
-    ranks, size = population.keys[row, count:], 0
-    for number in range(count):
-        operation = flat.operations[number]
-        choices = len(options_of(flat, number))
-        choice = min(choices - 1, int(population.keys[row, number] * choices))
-        population.options[row, number] = operation.first_option + choice
-        waiting[number] = len(predecessor_links(flat, number))
-        if operation.fixed_start != NONE:
-            ranks[number] = -1.0  # Fixed operations are not encoded, and hold no one back.
-        if not waiting[number]:
-            push(heap, size, ranks, number)
-            size += 1
-    for position in range(count):
-        number = population.sequences[row, position] = pop(heap, size, ranks)
-        size -= 1
-        for link in successor_links(flat, number):
-            successor = flat.links[link]
-            waiting[successor] -= 1
-            if not waiting[successor]:
-                push(heap, size, ranks, successor)
-                size += 1
-
-
-@routine
-def list_to_keys(workspace: Workspace, population: Population, row: int) -> None:
-    count = len(workspace.times)
-    for position in range(count):
-        number = population.sequences[row, position]
-        operation = workspace.flat.operations[number]
-        choice = population.options[row, number] - operation.first_option
-        population.keys[row, number] = (choice + 0.5) / len(options_of(workspace.flat, number))
-        population.keys[row, count + number] = (position + 0.5) / count
-
-
-@routine
-def in_list_order(workspace: Workspace, sequence: Ints, options: Ints) -> None:
+def decode_list(workspace: Workspace, sequence: Ints, options: Ints) -> None:
     """Append in turn. An operation that would not leave room for a fixed one goes behind it."""
-    flat, fixed = workspace.flat, workspace.fixed
-    for machine in workspace.machines:
-        machine.next_fixed = len(fixed)
-    for index in range(len(fixed) - 1, NONE, -1):
-        operation, times = flat.operations[fixed[index]], workspace.times[fixed[index]]
-        option = flat.options[operation.first_option]
-        workspace.machines[option.machine].next_fixed = index
-        window, start = flat.machines[option.machine].first_window, operation.fixed_start
-        times.start, times.end, times.ready, _ = earliest(
-            flat, window, option, 0, start, 0, NONE, 0
-        )
+    flat = workspace.flat
+    _reserve_fixed_starts(workspace)
     for number in sequence:
         if flat.operations[number].fixed_start == NONE:
-            while _crowds_a_fixed_one(workspace, number, options[number]):
-                _append_fixed(workspace, flat.options[options[number]].machine)
-            append(workspace, number, options[number])
-    for index in range(len(workspace.machines)):
-        while workspace.machines[index].next_fixed < len(fixed):
-            _append_fixed(workspace, index)
+            option = options[number]
+            while _delays_next_fixed(workspace, number, option):
+                _append_next_fixed(workspace, flat.options[option].machine)
+            append(workspace, number, option)
+    for machine in range(len(workspace.machines)):
+        while workspace.machines[machine].next_fixed != NONE:
+            _append_next_fixed(workspace, machine)
 
 
 @inline
-def _crowds_a_fixed_one(workspace: Workspace, number: int, option: int) -> bool:
-    flat, chosen = workspace.flat, workspace.flat.options[option]
+def _reserve_fixed_starts(workspace: Workspace) -> None:
+    """Point each machine to its first fixed operation, and time all of those in advance.
+
+    Their successors need those times, because they may be appended first.
+    """
+    flat = workspace.flat
+    for machine in workspace.machines:
+        machine.next_fixed = NONE
+    for index in range(len(workspace.fixed) - 1, -1, -1):
+        number = workspace.fixed[index]
+        operation = flat.operations[number]
+        option = flat.options[operation.first_option]
+        workspace.machines[option.machine].next_fixed = index
+        times = workspace.times[number]
+        times.start, times.end, times.ready, _ = earliest(
+            flat,
+            flat.machines[option.machine].first_window,
+            option,
+            setup=0,
+            free=operation.fixed_start,
+            arrival=0,
+            not_before=NONE,
+            earliest_end=0,
+        )
+
+
+@inline
+def _delays_next_fixed(workspace: Workspace, number: int, option: int) -> bool:
+    """Return whether appending an operation would make the machine's next fixed one late."""
+    flat = workspace.flat
+    chosen = flat.options[option]
     machine = workspace.machines[chosen.machine]
-    if machine.next_fixed == len(workspace.fixed):
+    if machine.next_fixed == NONE:
         return False
-    pinned = flat.operations[workspace.fixed[machine.next_fixed]]
-    arrival, earliest_end = needs(workspace, number)
-    end = trial(workspace, option, arrival, earliest_end)[1]
-    following = flat.options[pinned.first_option]
-    setup = setup_before(flat, chosen.setup_class, following)
-    start = pinned.fixed_start
-    soonest = earliest(flat, machine.window, following, setup, end, pinned.release, start, 0)[0]
-    return bool(soonest > start)
+    arrival, earliest_end = arrival_and_earliest_end(flat, workspace.times, number)
+    fixed = flat.operations[workspace.fixed[machine.next_fixed]]
+    fixed_option = flat.options[fixed.first_option]
+    start, _, _, _ = earliest(
+        flat,
+        machine.window,
+        fixed_option,
+        setup=setup_before(flat, chosen.setup_class, fixed_option),
+        free=trial(workspace, option, arrival, earliest_end).end,
+        arrival=fixed.release,
+        not_before=fixed.fixed_start,
+        earliest_end=0,
+    )
+    return bool(start > fixed.fixed_start)
 
 
 @inline
-def _append_fixed(workspace: Workspace, index: int) -> None:
-    flat, machine = workspace.flat, workspace.machines[index]
-    number = workspace.fixed[machine.next_fixed]
+def _append_next_fixed(workspace: Workspace, machine: int) -> None:
+    flat = workspace.flat
+    index = workspace.machines[machine].next_fixed
+    number = workspace.fixed[index]
     append(workspace, number, flat.operations[number].first_option)
-    machine.next_fixed += 1
-    if machine.next_fixed < len(workspace.fixed):
-        following = flat.operations[workspace.fixed[machine.next_fixed]]
-        if flat.options[following.first_option].machine != index:
-            machine.next_fixed = len(workspace.fixed)
+    workspace.machines[machine].next_fixed = NONE
+    if index + 1 < len(workspace.fixed):
+        following = flat.operations[workspace.fixed[index + 1]]
+        if flat.options[following.first_option].machine == machine:
+            workspace.machines[machine].next_fixed = index + 1
