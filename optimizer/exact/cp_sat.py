@@ -8,10 +8,11 @@ from ortools.sat.python import cp_model
 
 from optimizer.checker import check
 from optimizer.errors import InputError
-from optimizer.exact.cp_constraints import Operations, add_machines, add_precedence, objective_terms
-from optimizer.exact.cp_variables import OperationVariables
-from optimizer.exact.horizon import safe_horizon, windows_by_calendar
-from optimizer.exact.incumbent import Incumbent, find_incumbent, plan_row
+from optimizer.exact.cp_objective import Term, add_objective
+from optimizer.exact.cp_rules import add_fixed_starts, formulate
+from optimizer.exact.cp_variables import CpFormulation
+from optimizer.exact.horizon import open_spans, safe_horizon
+from optimizer.exact.incumbent import Incumbent, find_incumbent, last_tick, plan_row
 from optimizer.methods import Outcome, Request
 from optimizer.model.features import CLASSIC_SHOP
 from optimizer.model.problem import Problem
@@ -19,131 +20,165 @@ from optimizer.plan import Plan
 
 SUPPORTS = CLASSIC_SHOP
 
-_MOST_LITERALS = 400_000
 ITERATIONS_PER_SECOND = 100_000
-"""CP-SAT's deterministic time stands in for iterations. One unit is about a second."""
+"""Iterations are counted in CP-SAT's deterministic time, whose unit is about a second."""
+
+_MOST_LITERALS = 400_000
+_REPORT_SECONDS = 0.1
+_SEEDS = 2**31
 
 
 def run(request: Request) -> Outcome:
+    """Search briefly with `auto`, and let the solver improve on that plan or prove it optimal."""
     require_modest(request.problem)
     incumbent = find_incumbent(request)
-    return incumbent.outcome if incumbent.outcome.interrupted else _search(request, incumbent, ())
+    if incumbent.outcome.interrupted:
+        return incumbent.outcome
+    return _search(request, incumbent, kept=())
 
 
 def improve(request: Request, plan: Plan, kept: Collection[int]) -> Plan:
-    """Return a plan no worse than this feasible one. The `kept` operations keep their places."""
-    problem, objective = request.problem, check(request.problem, plan).objective
-    horizon = safe_horizon(problem, objective, max(problem.clock.ticks_up(row.end) for row in plan))
+    """Return a plan that is no worse than a given one.
+
+    Args:
+        request: The problem and the budget.
+        plan: A feasible plan, with its times on whole ticks.
+        kept: The numbers of the operations that keep their machines, and their order on them.
+
+    Raises:
+        InputError: If the problem has a feature that the model lacks, or is too large.
+    """
+    problem = request.problem
+    objective = check(problem, plan).objective
+    horizon = safe_horizon(problem, objective, last_tick(problem, plan))
     return _search(request, Incumbent(Outcome(plan, 0), objective, horizon), kept).plan
 
 
-def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Outcome:
-    problem, model, horizon = request.problem, cp_model.CpModel(), incumbent.horizon
-    windows = windows_by_calendar(problem, horizon)
-    require_modest(problem, [len(windows[each.calendar]) for each in problem.machines])
-    variables = [
-        OperationVariables(model, problem, each, windows, horizon) for each in problem.operations
-    ]
-    ranked = any(
-        not option.handover for operation in problem.operations for option in operation.options
-    )
-    add_precedence(model, problem, variables, ranked)
-    add_machines(model, problem, variables, horizon, ranked)
-    terms = objective_terms(model, problem, variables, horizon)
-    model.minimize(sum(coefficient * term for coefficient, term in terms))
-    slipped = _pin_and_hint(model, problem, variables, incumbent.outcome.plan, kept)
-
-    solver = cp_model.CpSolver()
-    status, interrupted = _solve(solver, model, request, incumbent.objective)
-    if status == cp_model.INFEASIBLE:
-        incumbent.require_feasible()
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return incumbent.outcome._replace(interrupted=interrupted)
-    bound = solver.best_objective_bound
-    if status == cp_model.OPTIMAL:
-        bound = sum(
-            factor * (term if isinstance(term, int | float) else solver.value(term))
-            for factor, term in terms
-        )
-    return incumbent.better_of(
-        request, _plan(problem, solver, variables), 0 if slipped else bound, interrupted
-    )
-
-
-def require_modest(problem: Problem, windows: Sequence[int] = ()) -> None:
-    """Refuse a model that would not fit. `windows` counts each machine's, once they are known."""
+def require_modest(problem: Problem, horizon: int | None = None) -> None:
+    """Raise InputError if the model would not fit. Windows count only once there is a horizon."""
+    spans = {} if horizon is None else open_spans(problem, horizon)
     users = Counter(
         option.machine for operation in problem.operations for option in operation.options
     )
-    size = sum(
-        count
-        * (count * bool(problem.machines[machine].setups) + (windows[machine] if windows else 0))
-        for machine, count in users.items()
-    )
-    if size > _MOST_LITERALS:
+    literals = 0
+    for number, operations in users.items():
+        machine = problem.machines[number]
+        literals += operations * len(spans.get(machine.calendar, ()))
+        if machine.setups:
+            literals += operations**2
+    if literals > _MOST_LITERALS:
         raise InputError(
-            f"method: this plant is too large for CP-SAT ({size:,} choices; "
+            f"method: this plant is too large for CP-SAT ({literals:,} choices; "
             f"the limit is {_MOST_LITERALS:,}). Use auto."
         )
 
 
-def _pin_and_hint(
-    model: cp_model.CpModel,
-    problem: Problem,
-    variables: Operations,
-    plan: Plan,
-    kept: Collection[int],
-) -> bool:
-    """Return whether a fixed start had to give way, as it may in a replan."""
-    slipped, last_kept = False, dict[str, OperationVariables]()
+def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Outcome:
+    problem = request.problem
+    known_plan = incumbent.outcome.plan
+    require_modest(problem, incumbent.horizon)
+    formulation = formulate(problem, incumbent.horizon)
+    terms = add_objective(formulation)
+    known_starts = {
+        problem.operation_number(row.order, row.step): problem.clock.ticks_up(row.start)
+        for row in known_plan
+    }
+    fixed_starts_give_way = add_fixed_starts(formulation, known_starts)
+    _keep_places(formulation, known_plan, kept)
+    _add_hints(formulation, known_plan)
+
+    solver = _new_solver(request)
+    status, interrupted = _solve(solver, formulation.model, request, incumbent.objective)
+    if status == cp_model.INFEASIBLE:
+        incumbent.require_feasible()
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return incumbent.outcome._replace(interrupted=interrupted)
+    # Where fixed starts give way, the model holds only some of the plans, and proves nothing.
+    bound = 0.0 if fixed_starts_give_way else _bound(solver, status, terms)
+    return incumbent.better_of(request, _plan(formulation, solver), bound, interrupted)
+
+
+def _keep_places(formulation: CpFormulation, plan: Plan, kept: Collection[int]) -> None:
+    """Hold the `kept` operations to their machines in the plan, and to their order on them."""
+    problem = formulation.problem
+    last_kept: dict[int, int] = {}
     for row in plan:
         number = problem.operation_number(row.order, row.step)
-        operation = problem.operations[number]
-        own = variables[number]
-        start = problem.clock.ticks_up(row.start)
-        if operation.fixed_start is not None:
-            latest = start if problem.pins_may_slip else operation.fixed_start
-            model.add_linear_constraint(own.start, operation.fixed_start, latest)
-            slipped = slipped or latest > operation.fixed_start
-        model.add_hint(own.start, start)
-        for option, chosen in zip(operation.options, own.chosen, strict=True):
-            model.add_hint(chosen, option.machine == problem.find_machine(row.machine))
-            if number in kept:
-                model.add(chosen == (option.machine == problem.find_machine(row.machine)))
-        if number in kept:
-            if row.machine in last_kept:
-                model.add(own.begin >= last_kept[row.machine].end)
-            last_kept[row.machine] = own
-    return slipped
+        if number not in kept:
+            continue
+        own = formulation.operations[number]
+        machine = problem.machine_number(row.machine)
+        for option, chosen in zip(problem.operations[number].options, own.chosen, strict=True):
+            formulation.model.add(chosen == (option.machine == machine))
+        if machine in last_kept:
+            formulation.model.add(own.setup_start >= formulation.operations[last_kept[machine]].end)
+        last_kept[machine] = number
+
+
+def _add_hints(formulation: CpFormulation, plan: Plan) -> None:
+    """Let the solver begin its search at a plan's starts and machines."""
+    problem = formulation.problem
+    for row in plan:
+        number = problem.operation_number(row.order, row.step)
+        own = formulation.operations[number]
+        machine = problem.machine_number(row.machine)
+        formulation.model.add_hint(own.start, problem.clock.ticks_up(row.start))
+        for option, chosen in zip(problem.operations[number].options, own.chosen, strict=True):
+            formulation.model.add_hint(chosen, option.machine == machine)
+
+
+def _new_solver(request: Request) -> cp_model.CpSolver:
+    budget = request.budget
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers = request.threads
+    parameters.random_seed = request.seed % _SEEDS
+    parameters.absolute_gap_limit = 0
+    parameters.catch_sigint_signal = False
+    if budget.iterations is None:
+        parameters.max_time_in_seconds = budget.seconds_left
+    else:
+        parameters.max_deterministic_time = budget.iterations / ITERATIONS_PER_SECOND
+        # Several workers repeat their result only if they take turns.
+        parameters.interleave_search = request.threads > 1
+    return solver
 
 
 def _solve(
-    solver: cp_model.CpSolver, model: cp_model.CpModel, request: Request, objective: float
+    solver: cp_model.CpSolver, model: cp_model.CpModel, request: Request, known_objective: float
 ) -> tuple[int, bool]:
-    budget, settings = request.budget, solver.parameters
-    settings.num_workers, settings.random_seed = request.threads, request.seed % 2**31
-    settings.absolute_gap_limit, settings.catch_sigint_signal = 0, False
-    if budget.iterations is None:
-        settings.max_time_in_seconds = budget.seconds_left
-    else:
-        settings.max_deterministic_time = budget.iterations / ITERATIONS_PER_SECOND
-        settings.interleave_search = request.threads > 1
+    """Solve on another thread. Return the status, and whether Ctrl-C cut the search short."""
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(solver.solve, model)
         try:
-            while wait([future], 0.1).not_done:
-                request.report(budget.share_elapsed, objective)
+            while wait([future], _REPORT_SECONDS).not_done:
+                request.report(request.budget.share_elapsed, known_objective)
         except KeyboardInterrupt:
             solver.stop_search()
             return future.result(), True
     return future.result(), False
 
 
-def _plan(problem: Problem, solver: cp_model.CpSolver, variables: Operations) -> Plan:
+def _bound(solver: cp_model.CpSolver, status: int, terms: Sequence[Term]) -> float:
+    if status != cp_model.OPTIMAL:
+        return float(solver.best_objective_bound)
+    # The solver's own figure allows for its rounding of the prices, so it can fall just short.
+    return float(
+        sum(
+            price * (amount if isinstance(amount, int | float) else solver.value(amount))
+            for price, amount in terms
+        )
+    )
+
+
+def _plan(formulation: CpFormulation, solver: cp_model.CpSolver) -> Plan:
+    """Return the solver's plan. Rows that start at one instant are in the order of their ranks."""
+    operations = formulation.operations
+    ranks = [solver.value(own.rank) for own in operations]
     rows = []
-    for number in sorted(range(len(variables)), key=lambda n: solver.value(variables[n].rank)):
-        own = variables[number]
-        choice = [solver.value(each) for each in own.chosen].index(1)
-        ticks = map(solver.value, (own.begin, own.start, own.end))
-        rows.append(plan_row(problem, number, choice, ticks))
+    for number in sorted(range(len(operations)), key=ranks.__getitem__):
+        own = operations[number]
+        choice = [solver.value(chosen) for chosen in own.chosen].index(1)
+        ticks = map(solver.value, (own.setup_start, own.start, own.end))
+        rows.append(plan_row(formulation.problem, number, choice, *ticks))
     return Plan(rows)

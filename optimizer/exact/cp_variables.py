@@ -1,115 +1,97 @@
-"""The CP-SAT variables of each operation, tied together through its machine's calendar."""
+"""The variables of the CP-SAT model. Times are ticks. `cp_rules` ties them together."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from optimizer.exact.horizon import Windows, longest_setup
-from optimizer.model.calendar import Calendar
-from optimizer.model.entities import Operation
+from optimizer.exact.horizon import longest_setup, open_spans
+from optimizer.model.entities import Operation, Option
 from optimizer.model.problem import Problem
 
 Variable = Any
+"""One of OR-Tools' variables or linear expressions, or a plain number."""
 
 
-class OperationVariables:
-    """`chosen` has a literal for each option. The machine is taken from `begin` to `end`.
+class OperationVariables(NamedTuple):
+    """One operation. It holds its machine from `setup_start` to `end`."""
 
-    `begin` is the latest start of a `setup`, which `waits` for the order if that literal holds.
-    Successors may start at `ready`. `rank` orders operations of zero length at one instant.
+    chosen: list[Variable]  # A literal for each of its options. Just one holds.
+    setup_start: Variable  # The latest start of its setup.
+    start: Variable  # When its processing starts.
+    end: Variable  # When its processing ends.
+    ready: Variable  # When its successors may start.
+    setup: Variable  # The length of its setup.
+    setup_needs_order: Variable  # A literal that holds if its setup is not anticipatory.
+    rank: Variable  # Its turn among operations that start at the same instant.
+
+
+class Assignment(NamedTuple):
+    """An operation on one of the machines that it may use."""
+
+    number: int  # The operation's number.
+    option: Option
+    chosen: Variable  # A literal that holds if it runs there.
+
+
+class CpFormulation:
+    """A problem's CP-SAT model, while it is being built.
+
+    Attributes:
+        problem: The problem.
+        horizon: The tick by which all work has ended.
+        model: OR-Tools' model.
+        spans: Each calendar's windows up to the horizon.
+        operations: The variables of the operations that are declared, by number.
+        assignments: For each machine, those operations that may use it.
+        needs_ranks: Whether an operation can start at the same instant as its feeder. Times alone
+            would then let operations wait for each other in a circle.
     """
 
-    def __init__(
-        self,
-        model: cp_model.CpModel,
-        problem: Problem,
-        operation: Operation,
-        windows: dict[Calendar, Windows],
-        horizon: int,
-    ) -> None:
-        self._model, self._horizon = model, horizon
-        options = operation.options
-        self.chosen = [model.new_bool_var("") for _ in options]
-        model.add_exactly_one(self.chosen)
-        self.begin, self.start, self.end = self._time(), self._time(), self._time()
-        self.ready = model.new_int_var(0, horizon + max(option.lag for option in options), "")
-        self.setup = model.new_int_var(
-            0, max(longest_setup(problem.machines[o.machine]) for o in options), ""
+    def __init__(self, problem: Problem, horizon: int) -> None:
+        self.problem = problem
+        self.horizon = horizon
+        self.model = cp_model.CpModel()
+        self.spans = open_spans(problem, horizon)
+        self.operations: list[OperationVariables] = []
+        self.assignments: list[list[Assignment]] = [[] for _ in problem.machines]
+        self.needs_ranks = any(
+            not option.handover for operation in problem.operations for option in operation.options
         )
-        self.waits = model.new_bool_var("")
-        self.rank = model.new_int_var(0, len(problem.operations), "")
-        model.add(self.end >= self.start + self._by_option([option.time for option in options]))
-        model.add(self.begin <= self.start - self.setup)
 
-        calendars = [problem.machines[option.machine].calendar for option in options]
-        for calendar in dict.fromkeys(calendars):
-            literals = [
-                each for each, own in zip(self.chosen, calendars, strict=True) if own == calendar
-            ]
-            active = model.new_bool_var("")
-            model.add(active == sum(literals))
-            hours = None if calendar.always_open else windows[calendar]
-            self._tie(operation, hours, active, problem.setups_pause)
+    def declare(self, operation: Operation) -> None:
+        """Add the variables of the problem's next operation."""
+        options = operation.options
+        chosen = [self.new_literal() for _ in options]
+        self.model.add_exactly_one(chosen)
+        for option, literal in zip(options, chosen, strict=True):
+            assignment = Assignment(len(self.operations), option, literal)
+            self.assignments[option.machine].append(assignment)
+        machines = (self.problem.machines[option.machine] for option in options)
+        variables = OperationVariables(
+            chosen=chosen,
+            setup_start=self.new_number(self.horizon),
+            start=self.new_number(self.horizon),
+            end=self.new_number(self.horizon),
+            ready=self.new_number(self.horizon + max(option.lag for option in options)),
+            setup=self.new_number(max(map(longest_setup, machines))),
+            setup_needs_order=self.new_literal(),
+            rank=self.new_number(len(self.problem.operations)),
+        )
+        self.operations.append(variables)
 
-    def _time(self) -> Variable:
-        return self._model.new_int_var(0, self._horizon, "")
+    def new_literal(self) -> Variable:
+        return self.model.new_bool_var("")
 
-    def _by_option(self, values: list[int]) -> Variable:
+    def new_number(self, largest: int) -> Variable:
+        """Return a new variable for a whole number from 0 to `largest`."""
+        return self.model.new_int_var(0, largest, "")
+
+    def of_chosen_option(self, number: int, values: Sequence[int]) -> Variable:
+        """Return the value for an operation's chosen option, given one for each option."""
         if len(set(values)) == 1:
             return values[0]
-        variable = self._model.new_int_var_from_domain(cp_model.Domain.from_values(values), "")
-        self._model.add(variable == cp_model.LinearExpr.weighted_sum(self.chosen, values))
+        variable = self.model.new_int_var_from_domain(cp_model.Domain.from_values(values), "")
+        chosen = self.operations[number].chosen
+        self.model.add(variable == cp_model.LinearExpr.weighted_sum(chosen, values))
         return variable
-
-    def _tie(
-        self, operation: Operation, windows: Windows | None, active: Variable, setups_pause: bool
-    ) -> None:
-        model, options = self._model, operation.options
-        times, handovers = [each.time for each in options], [each.handover for each in options]
-        time, handover = self._by_option(times), self._by_option(handovers)
-        lag = self._by_option([each.lag for each in options])
-        if windows is None:
-            model.add(self.begin == self.start - self.setup).only_enforce_if(active)
-            model.add(self.end == self.start + time).only_enforce_if(active)
-            model.add(self.ready == self.start + handover + lag).only_enforce_if(active)
-            return
-        worked = self._time()
-        self._locate(self.start, worked, windows, active)
-        self._locate(self.begin, worked - self.setup, windows, active)
-        if not setups_pause:
-            model.add(self.begin == self.start - self.setup).only_enforce_if(active)
-        self._locate_end(self.end, worked, time, times, windows, active)
-        if handovers == times:
-            model.add(self.ready == self.end + lag).only_enforce_if(active)
-        else:
-            self._locate_end(self.ready - lag, worked, handover, handovers, windows, active)
-
-    def _locate_end(
-        self,
-        end: Variable,
-        worked: Variable,
-        work: Variable,
-        amounts: list[int],
-        windows: Windows,
-        active: Variable,
-    ) -> None:
-        """Work ends just after its last open tick, or at its start if it has none."""
-        model, some = self._model, active
-        if 0 in amounts:
-            some, none = model.new_bool_var(""), model.new_bool_var("")
-            model.add(some + none == active)
-            model.add(work >= 1).only_enforce_if(some)
-            model.add(work == 0).only_enforce_if(none)
-            model.add(end == self.start).only_enforce_if(none)
-        self._locate(end - 1, worked + work - 1, windows, some)
-
-    def _locate(
-        self, instant: Variable, worked: Variable, windows: Windows, active: Variable
-    ) -> None:
-        """If `active`, the instant is open and has `worked` open time before it."""
-        model = self._model
-        inside = [model.new_bool_var("") for _ in windows]
-        model.add(cp_model.LinearExpr.sum(inside) == active)
-        for literal, (opens, closes, before) in zip(inside, windows, strict=True):
-            model.add_linear_constraint(instant, opens, closes - 1).only_enforce_if(literal)
-            model.add(instant - opens == worked - before).only_enforce_if(literal)

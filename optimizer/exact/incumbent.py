@@ -1,7 +1,6 @@
 """The known plan that an exact method starts from, and falls back on."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,12 +14,21 @@ from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
 from optimizer.search import auto
 
-_SEARCH_SHARE, _MOST_SEARCH_SECONDS = 0.1, 5.0
+_SEARCH_SHARE = 0.1
+_MOST_SEARCH_SECONDS = 5.0
+_MOST_SEARCH_ITERATIONS = 2000
 _TOLERANCE = 1e-7
+"""The share of a solver's bound that may be rounding."""
 
 
 class Incumbent(NamedTuple):
-    """`objective` is infinite if the plan misses a fixed start. `horizon` is in ticks."""
+    """The best that is known before the solver starts.
+
+    Attributes:
+        outcome: The plan, and a lower bound.
+        objective: The plan's objective. It is infinite if the plan is not feasible.
+        horizon: The tick by which this plan and some optimal plan have ended.
+    """
 
     outcome: Outcome
     objective: float
@@ -49,25 +57,42 @@ class Incumbent(NamedTuple):
         return Outcome(best, max(bound, self.outcome.lower_bound), interrupted)
 
 
-def plan_row(problem: Problem, number: int, choice: int, ticks: Iterable[int]) -> PlanRow:
-    """Return an operation's row from a solver's choice of option, and its three times."""
-    operation = problem.operations[number]
-    machine = problem.machines[operation.options[choice].machine]
-    return PlanRow(operation.order, operation.step, machine.name, *map(problem.clock.time, ticks))
-
-
 def find_incumbent(request: Request) -> Incumbent:
-    """Search briefly, from the warm start if there is one."""
-    problem, budget = request.problem, request.budget
-    brief = Budget(
-        min(budget.seconds * _SEARCH_SHARE, _MOST_SEARCH_SECONDS),
-        budget.iterations and min(budget.iterations, 2000),
+    """Search briefly with `auto`, from the warm start if there is one."""
+    problem = request.problem
+    budget = request.budget
+    seconds = min(budget.seconds * _SEARCH_SHARE, _MOST_SEARCH_SECONDS)
+    iterations = budget.iterations and min(budget.iterations, _MOST_SEARCH_ITERATIONS)
+
+    def report(_: float, best: float) -> None:
+        request.report(0, best)
+
+    outcome = auto.run(replace(request, budget=Budget(seconds, iterations), report=report))
+    end = last_tick(problem, outcome.plan)
+    # Work that fits into no shift comes to lie at FOREVER.
+    if end < FOREVER:
+        verdict = check(problem, outcome.plan)
+        if verdict.feasible:
+            horizon = safe_horizon(problem, verdict.objective, end)
+            return Incumbent(outcome, verdict.objective, horizon)
+    return Incumbent(outcome, math.inf, safe_horizon(problem))
+
+
+def last_tick(problem: Problem, plan: Plan) -> int:
+    """Return the tick at which a plan ends."""
+    return max(problem.clock.ticks_up(row.end) for row in plan)
+
+
+def plan_row(
+    problem: Problem, number: int, choice: int, setup_start: int, start: int, end: int
+) -> PlanRow:
+    """Return an operation's row, from the place of its chosen option and its times in ticks."""
+    operation = problem.operations[number]
+    return PlanRow(
+        order=operation.order,
+        step=operation.step,
+        machine=problem.machines[operation.options[choice].machine].name,
+        setup_start=problem.clock.time(setup_start),
+        start=problem.clock.time(start),
+        end=problem.clock.time(end),
     )
-    outcome = auto.run(
-        replace(request, budget=brief, report=lambda _, best: request.report(0, best))
-    )
-    end = max(problem.clock.ticks_up(row.end) for row in outcome.plan)
-    verdict = check(problem, outcome.plan) if end < FOREVER else None
-    if verdict is None or not verdict.feasible:
-        return Incumbent(outcome, math.inf, safe_horizon(problem, None, 0))
-    return Incumbent(outcome, verdict.objective, safe_horizon(problem, verdict.objective, end))

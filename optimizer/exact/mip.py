@@ -7,16 +7,53 @@ from typing import Any
 from optimizer.errors import InputError
 from optimizer.exact.horizon import safe_horizon
 from optimizer.exact.incumbent import find_incumbent, plan_row
-from optimizer.exact.mip_model import Formulation
+from optimizer.exact.mip_rules import formulate
+from optimizer.exact.mip_variables import MipFormulation
 from optimizer.methods import Outcome, Request
 from optimizer.model.features import CLASSIC_SHOP, INSTANT_WORK, Feature, require_support
+from optimizer.model.measures import Floats
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 
 SUPPORTS = CLASSIC_SHOP - INSTANT_WORK - {Feature.SOFT_FIXED_STARTS}
 
 _MOST_ARCS = 100_000
+_MOST_NODES = 2**31 - 1
+_REPORT_SECONDS = 0.1
 _INFEASIBLE = 2
+"""A status of SciPy's `milp`."""
+
+
+def run(request: Request) -> Outcome:
+    """Search briefly with `auto`, and then solve. An iteration is one node of the search tree."""
+    problem = request.problem
+    _require_modest(problem)
+    incumbent = find_incumbent(request)
+    if incumbent.outcome.interrupted:
+        return incumbent.outcome
+    formulation = formulate(problem, incumbent.horizon)
+    try:
+        result = _solve(formulation, request, incumbent.objective)
+    except KeyboardInterrupt:
+        return incumbent.outcome._replace(interrupted=True)
+    if result.status == _INFEASIBLE:
+        incumbent.require_feasible()
+    if result.x is None:
+        return incumbent.outcome
+    return incumbent.better_of(request, _plan(formulation, result.x), result.mip_dual_bound, False)
+
+
+def lp_file(problem: Problem) -> str:
+    """Return the model in the CPLEX LP format, for any other solver.
+
+    Raises:
+        InputError: If the problem is empty or too large, or has a feature that the model lacks.
+    """
+    if not problem.orders:
+        raise InputError("there are no orders, so there is no model to write.")
+    require_support("method: mip", problem.plan_features, SUPPORTS)
+    _require_modest(problem)
+    return formulate(problem, safe_horizon(problem)).model.as_lp()
 
 
 def _require_modest(problem: Problem) -> None:
@@ -32,45 +69,32 @@ def _require_modest(problem: Problem) -> None:
         )
 
 
-def lp_file(problem: Problem) -> str:
-    """Return the model in the LP format, for any other solver."""
-    if not problem.orders:
-        raise InputError("there are no orders, so there is no model to write.")
-    require_support("method: mip", problem.plan_features, SUPPORTS)
-    _require_modest(problem)
-    return Formulation(problem, safe_horizon(problem, None, 0)).model.as_lp()
+def _solve(formulation: MipFormulation, request: Request, known_objective: float) -> Any:
+    """Solve on another thread, and return SciPy's result."""
+    budget = request.budget
+    if budget.iterations is None:
+        limit = {"time_limit": budget.seconds_left}
+    else:
+        limit = {"node_limit": min(budget.iterations, _MOST_NODES)}
+    results = []
+
+    def solve() -> None:
+        results.append(formulation.model.solve(mip_rel_gap=0, **limit))
+
+    # HiGHS cannot be stopped from here, so on Ctrl-C its thread is left behind.
+    solver = threading.Thread(target=solve, daemon=True)
+    solver.start()
+    while solver.is_alive():
+        solver.join(_REPORT_SECONDS)
+        request.report(budget.share_elapsed, known_objective)
+    return results[0]
 
 
-def run(request: Request) -> Outcome:
-    """With iterations, each is one node of the search tree."""
-    problem, budget = request.problem, request.budget
-    _require_modest(problem)
-    incumbent = find_incumbent(request)
-    formulation = Formulation(problem, incumbent.horizon)
-    limit = {"time_limit": budget.seconds_left}
-    if budget.iterations is not None:
-        limit = {"node_limit": min(budget.iterations, 2**31 - 1)}
-    results: list[Any] = []
-    # HiGHS cannot be stopped from here, so on Ctrl-C it is left behind.
-    solver = threading.Thread(
-        target=lambda: results.append(formulation.model.solve(mip_rel_gap=0, **limit)), daemon=True
-    )
-    try:
-        if incumbent.outcome.interrupted:
-            return incumbent.outcome
-        solver.start()
-        while solver.is_alive():
-            solver.join(0.1)
-            request.report(budget.share_elapsed, incumbent.objective)
-    except KeyboardInterrupt:
-        return incumbent.outcome._replace(interrupted=True)
-    result = results[0]
-    if result.status == _INFEASIBLE:
-        incumbent.require_feasible()
-    if result.x is None:
-        return incumbent.outcome
+def _plan(formulation: MipFormulation, values: Floats) -> Plan:
+    """Return the solver's plan, with its times rounded to ticks."""
     rows = []
-    for number, own in enumerate(formulation.times):
-        ticks = (round(result.x[each]) for each in (own.begin, own.start, own.end))
-        rows.append(plan_row(problem, number, int(result.x[own.chosen].argmax()), ticks))
-    return incumbent.better_of(request, Plan(rows), result.mip_dual_bound, False)
+    for number, own in enumerate(formulation.operations):
+        choice = int(values[own.chosen].argmax())
+        ticks = (round(values[column]) for column in (own.setup_start, own.start, own.end))
+        rows.append(plan_row(formulation.problem, number, choice, *ticks))
+    return Plan(rows)

@@ -1,0 +1,111 @@
+"""The objective of the CP-SAT model.
+
+Variables are whole ticks, while due dates and the times of begun work need not be. Each such time
+is rounded so that the model never overstates a plan's cost, which keeps its bound valid.
+"""
+
+import math
+from typing import NamedTuple
+
+from optimizer.exact.cp_variables import CpFormulation, Variable
+from optimizer.model.entities import Order
+
+_STEPS_PER_TICK = 1000
+"""How finely the largest tardiness is counted, where due dates lie between ticks."""
+
+
+class Term(NamedTuple):
+    """A part of the objective, in the objective's own unit."""
+
+    price: float
+    amount: Variable
+
+
+def add_objective(formulation: CpFormulation) -> list[Term]:
+    """Set the model's objective, and return the terms that it is the sum of."""
+    problem = formulation.problem
+    model = formulation.model
+    weights = problem.objective
+    tick = problem.clock.time(1)
+    last_completion = _last_completion(formulation)
+    terms = [Term(weights.total_setup * tick, own.setup) for own in formulation.operations]
+
+    makespan = formulation.new_number(max(last_completion, math.ceil(problem.earliest_makespan)))
+    model.add(makespan >= math.floor(problem.earliest_makespan))
+    terms.append(Term(weights.makespan * tick, makespan))
+
+    dues = [order.due or 0 for order in problem.orders]
+    steps = _STEPS_PER_TICK if any(due % 1 for due in dues) else 1
+    overdue_at_time_0 = max(0, -math.floor(min(dues)))
+    max_tardiness = formulation.new_number(steps * (last_completion + overdue_at_time_0))
+    terms.append(Term(weights.max_tardiness * tick / steps, max_tardiness))
+
+    for order in problem.orders:
+        completion = _completion(formulation, order, last_completion)
+        model.add(makespan >= completion)
+        terms += _flow_terms(formulation, order, completion)
+        if order.due is not None:
+            model.add(max_tardiness >= steps * completion - math.ceil(steps * order.due))
+            terms += _due_date_terms(formulation, order, order.due, completion, last_completion)
+
+    terms = [term for term in terms if term.price]
+    model.minimize(sum(term.price * term.amount for term in terms))
+    return terms
+
+
+def _last_completion(formulation: CpFormulation) -> int:
+    """Return the latest tick at which an order can be complete. Begun work may pass the horizon."""
+    begun_ends = (math.ceil(order.earliest_completion) for order in formulation.problem.orders)
+    return max(formulation.horizon, *begun_ends)
+
+
+def _completion(formulation: CpFormulation, order: Order, last_completion: int) -> Variable:
+    numbers = formulation.problem.operations_of[order.name]
+    ends = [formulation.operations[numbers[position]].end for position in order.final_steps]
+    completion = formulation.new_number(last_completion)
+    formulation.model.add_max_equality(completion, [*ends, math.floor(order.earliest_completion)])
+    return completion
+
+
+def _flow_terms(formulation: CpFormulation, order: Order, completion: Variable) -> list[Term]:
+    """Return an order's flow time and its time in the shop."""
+    problem = formulation.problem
+    weights = problem.objective
+    first_start: Variable = order.started
+    if first_start is None:
+        first_start = formulation.new_number(formulation.horizon)
+        numbers = problem.operations_of[order.name]
+        starts = [formulation.operations[number].start for number in numbers]
+        formulation.model.add_min_equality(first_start, starts)
+    price = order.weight * problem.clock.time(1)
+    return [
+        Term(price * (weights.total_flow_time + weights.total_time_in_shop), completion),
+        Term(-price * weights.total_flow_time, order.release),
+        Term(-price * weights.total_time_in_shop, first_start),
+    ]
+
+
+def _due_date_terms(
+    formulation: CpFormulation, order: Order, due: float, completion: Variable, last_completion: int
+) -> list[Term]:
+    """Return an order's tardiness and earliness, and its part in the count of late orders."""
+    model = formulation.model
+    weights = formulation.problem.objective
+    last_on_time = math.floor(due)
+    is_late = formulation.new_literal()
+    ticks_late = formulation.new_number(max(0, last_completion - last_on_time))
+    model.add(completion > last_on_time).only_enforce_if(is_late)
+    model.add(completion <= last_on_time).only_enforce_if(~is_late)
+    model.add_max_equality(ticks_late, [0, completion - last_on_time])
+    # Earliness needs no variable: it is the tardiness, less the completion, plus the due date.
+    price = order.weight * formulation.problem.clock.time(1)
+    tardiness_price = price * (weights.total_tardiness + weights.total_earliness)
+    earliness_price = price * weights.total_earliness
+    # `ticks_late` counts from a whole tick, so a late order gets the due date's fraction back.
+    late_price = order.weight * weights.tardy_orders - tardiness_price * (due - last_on_time)
+    return [
+        Term(tardiness_price, ticks_late),
+        Term(late_price, is_late),
+        Term(-earliness_price, completion),
+        Term(earliness_price, due),
+    ]
