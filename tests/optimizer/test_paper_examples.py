@@ -29,7 +29,8 @@ def assert_reproduced(plant, plan):
 
 @pytest.mark.parametrize(("number", "case"), URLINGS)
 def test_urlings_schedules_follow_from_their_sequences(number, case):
-    plant, plan = papers.urlings(number), papers.urlings_plan(number, case)
+    plant = papers.urlings(number)
+    plan = papers.urlings_plan(number, case)
     assert_reproduced(plant, plan)
     assert check(plant, plan).objective == EXAMPLES[f"urlings {number}"]["cases"][case]["makespan"]
 
@@ -40,22 +41,16 @@ def test_search_finds_the_optima_of_urlings(number, optimum):
 
 
 def test_tardiness_of_urlings_example_4():
-    assert (
-        check(papers.urlings(4), papers.urlings_plan(4, "makespan optimum")).measures[
-            "total_tardiness"
-        ]
-        == 27
-    )
+    printed = check(papers.urlings(4), papers.urlings_plan(4, "makespan optimum"))
+    assert printed.measures["total_tardiness"] == 27
     best = solve(papers.urlings(4), objective="100*makespan + total_tardiness", iterations=50_000)
     assert (best.measures["makespan"], best.measures["total_tardiness"]) == (112, 25)
 
 
-@pytest.mark.parametrize(
-    ("name", "decoder"),
-    [("skip", "fifo"), ("small", "fifo"), ("small", "first_completion"), ("small", "mddr")],
-)
+@pytest.mark.parametrize(("name", "decoder"), papers.GRAVDAL_CASES)
 def test_gravdal_schedules_with_skipped_stages_and_first_setups(name, decoder, tmp_path):
-    plant, plan = papers.gravdal(name, tmp_path), papers.gravdal_plan(name, decoder)
+    plant = papers.gravdal(name, tmp_path)
+    plan = papers.gravdal_plan(name, decoder)
     assert_reproduced(plant, plan)
     assert set(replay_sequences(plant, sequences_only(plan))) == set(plan)
 

@@ -1,0 +1,43 @@
+"""The mixed-integer model against CP-SAT and a published optimum."""
+
+from itertools import islice
+
+import pytest
+
+from optimizer.exact import mip
+from shoptwin import InputError, check, solve
+from tests import papers
+from tests.optimizer.exact.oracle import proved_optimum, request_for
+from tests.plants import mixed_plant, one_machine
+
+
+def test_the_example_of_urlings_is_proved():
+    result = solve(papers.urlings(1), method="mip", time_limit=60)
+    assert (result.objective, result.status) == (366, "optimal")
+
+
+def test_the_optimum_of_cp_sat_lies_between_the_bound_and_the_plan():
+    plants = (mixed_plant(seed, orders=2) for seed in range(18, 1000))
+    supported = list(islice((plant for plant in plants if plant.plan_features <= mip.SUPPORTS), 20))
+    proofs = 0
+    for plant in supported:
+        outcome = mip.run(request_for(plant, iterations=300))
+        objective = check(plant, outcome.plan).objective
+        assert outcome.lower_bound - 1e-6 <= proved_optimum(plant) <= objective + 1e-6
+        proofs += outcome.lower_bound == objective
+    assert proofs >= 15
+
+
+def test_no_lp_file_is_written_for_a_plant_that_the_model_cannot_hold():
+    with pytest.raises(InputError, match="mip cannot handle operations of zero length"):
+        mip.lp_file(one_machine(3, 0).build())
+
+
+def test_the_lp_file_gives_the_optimum_in_another_reader(tmp_path):
+    # SciPy ships HiGHS's own reader, but gives it no public name.
+    highs_core = pytest.importorskip("scipy.optimize._highspy._core")
+    (tmp_path / "model.lp").write_text(mip.lp_file(papers.urlings(1)))
+    highs = highs_core._Highs()
+    highs.readModel(str(tmp_path / "model.lp"))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(366)
