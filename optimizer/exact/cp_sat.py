@@ -8,11 +8,12 @@ from ortools.sat.python import cp_model
 
 from optimizer.checker import check
 from optimizer.errors import InputError
+from optimizer.exact.answers import checked_answer, plan_row
 from optimizer.exact.cp_objective import Term, add_objective
 from optimizer.exact.cp_rules import add_fixed_starts, formulate
 from optimizer.exact.cp_variables import CpFormulation
 from optimizer.exact.horizon import open_spans, safe_horizon
-from optimizer.exact.incumbent import Incumbent, find_incumbent, last_tick, plan_row
+from optimizer.exact.incumbent import Incumbent, find_incumbent, last_tick
 from optimizer.methods import Outcome, Request
 from optimizer.model.features import CLASSIC_SHOP
 from optimizer.model.problem import Problem
@@ -95,7 +96,8 @@ def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Ou
         return incumbent.outcome._replace(interrupted=interrupted)
     # Where fixed starts give way, the model holds only some of the plans, and proves nothing.
     bound = 0.0 if fixed_starts_give_way else _bound(solver, status, terms)
-    return incumbent.better_of(request, _plan(formulation, solver), bound, interrupted)
+    answer = checked_answer(problem, _plan(formulation, solver), "CP-SAT", is_exact=True)
+    return incumbent.better_of(answer, bound, interrupted)
 
 
 def _keep_places(formulation: CpFormulation, plan: Plan, kept: Collection[int]) -> None:

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from optimizer.budget import Budget
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError
+from optimizer.exact.answers import Answer
 from optimizer.exact.horizon import safe_horizon
 from optimizer.methods import Outcome, Request
 from optimizer.model.clock import FOREVER
 from optimizer.model.problem import Problem
-from optimizer.plan import Plan, PlanRow
+from optimizer.plan import Plan
 from optimizer.search import auto
 
 _SEARCH_SHARE = 0.1
@@ -41,20 +42,17 @@ class Incumbent(NamedTuple):
                 "no plan keeps every fixed start within the working hours. This is proved."
             )
 
-    def better_of(
-        self, request: Request, plan: Plan | None, bound: float, interrupted: bool
-    ) -> Outcome:
-        """Return the solver's plan, closed up by the timing rule, unless the known one beats it."""
-        best = self.outcome.plan
-        if plan is not None:
-            plan = auto.replay_sequences(request.problem, plan)
-            verdict = check(request.problem, plan)
-            best = plan if verdict.feasible and verdict.objective <= self.objective else best
-            # Solvers work to a tolerance, which must neither hide a proof nor inflate a bound.
-            reached = min(self.objective, verdict.objective if verdict.feasible else math.inf)
-            slack = _TOLERANCE * max(1.0, abs(bound))
-            bound = reached if abs(reached - bound) <= slack else bound - slack
-        return Outcome(best, max(bound, self.outcome.lower_bound), interrupted)
+    def better_of(self, answer: Answer | None, bound: float, interrupted: bool) -> Outcome:
+        """Return the solver's answer, unless the known plan beats it, with the better bound."""
+        plan = self.outcome.plan
+        objective = self.objective
+        if answer is not None and answer.objective <= objective:
+            plan, objective = answer
+        # Solvers work to a tolerance, which must neither hide a proof nor inflate a bound. A bound
+        # that passes the objective by more is a bug, and is handed on so that `solve` reports it.
+        slack = _TOLERANCE * max(1.0, abs(bound))
+        bound = objective if abs(objective - bound) <= slack else bound - slack
+        return Outcome(plan, max(bound, self.outcome.lower_bound), interrupted)
 
 
 def find_incumbent(request: Request) -> Incumbent:
@@ -81,18 +79,3 @@ def find_incumbent(request: Request) -> Incumbent:
 def last_tick(problem: Problem, plan: Plan) -> int:
     """Return the tick at which a plan ends."""
     return max(problem.clock.ticks_up(row.end) for row in plan)
-
-
-def plan_row(
-    problem: Problem, number: int, choice: int, setup_start: int, start: int, end: int
-) -> PlanRow:
-    """Return an operation's row, from the place of its chosen option and its times in ticks."""
-    operation = problem.operations[number]
-    return PlanRow(
-        order=operation.order,
-        step=operation.step,
-        machine=problem.machines[operation.options[choice].machine].name,
-        setup_start=problem.clock.time(setup_start),
-        start=problem.clock.time(start),
-        end=problem.clock.time(end),
-    )

@@ -56,6 +56,11 @@ class LinearModel:
         """Add a variable that is 0 or 1, and return its number."""
         return self.variable(name, 0, 1, whole=True)
 
+    @property
+    def whole_variables(self) -> list[int]:
+        """The numbers of the variables that must be whole."""
+        return [number for number, variable in enumerate(self._variables) if variable.is_whole]
+
     def require(self, terms: Iterable[Term], sense: Sense, bound: float = 0) -> None:
         """Add the constraint `terms sense bound`."""
         self._constraints.append(_Constraint(_collect(terms), sense, bound))

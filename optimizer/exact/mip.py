@@ -4,9 +4,12 @@ import threading
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from optimizer.errors import InputError
+from optimizer.exact.answers import checked_answer, plan_row
 from optimizer.exact.horizon import safe_horizon
-from optimizer.exact.incumbent import find_incumbent, plan_row
+from optimizer.exact.incumbent import find_incumbent
 from optimizer.exact.mip_rules import formulate
 from optimizer.exact.mip_variables import MipFormulation
 from optimizer.methods import Outcome, Request
@@ -20,6 +23,7 @@ SUPPORTS = CLASSIC_SHOP - INSTANT_WORK - {Feature.SOFT_FIXED_STARTS}
 _MOST_ARCS = 100_000
 _MOST_NODES = 2**31 - 1
 _REPORT_SECONDS = 0.1
+_HARMLESS_TICKS = 1e-3
 _INFEASIBLE = 2
 """A status of SciPy's `milp`."""
 
@@ -40,7 +44,9 @@ def run(request: Request) -> Outcome:
         incumbent.require_feasible()
     if result.x is None:
         return incumbent.outcome
-    return incumbent.better_of(request, _plan(formulation, result.x), result.mip_dual_bound, False)
+    plan = _plan(formulation, result.x)
+    answer = checked_answer(problem, plan, "HiGHS", _is_exact(formulation, result.x))
+    return incumbent.better_of(answer, result.mip_dual_bound, interrupted=False)
 
 
 def lp_file(problem: Problem) -> str:
@@ -98,3 +104,19 @@ def _plan(formulation: MipFormulation, values: Floats) -> Plan:
         ticks = (round(values[column]) for column in (own.setup_start, own.start, own.end))
         rows.append(plan_row(formulation.problem, number, choice, *ticks))
     return Plan(rows)
+
+
+def _is_exact(formulation: MipFormulation, values: Floats) -> bool:
+    """Return whether rounding the solver's values cannot have broken any constraint.
+
+    Times may lie between ticks. HiGHS also takes a value near 0 or 1 for a binary, and big-M
+    magnifies that error.
+    """
+    errors = np.abs(values - np.round(values))
+    times = [
+        column
+        for own in formulation.operations
+        for column in (own.setup_start, own.start, own.handover, own.end)
+    ]
+    magnified = errors[formulation.model.whole_variables].max() * formulation.big_m
+    return bool(max(errors[times].max(), magnified) < _HARMLESS_TICKS)
