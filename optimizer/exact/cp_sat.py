@@ -91,7 +91,7 @@ def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Ou
     solver = _new_solver(request)
     status, interrupted = _solve(solver, formulation.model, request, incumbent.objective)
     if status == cp_model.INFEASIBLE:
-        incumbent.require_feasible()
+        incumbent.report_no_plan("CP-SAT", is_exact=True)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return incumbent.outcome._replace(interrupted=interrupted)
     # Where fixed starts give way, the model holds only some of the plans, and proves nothing.

@@ -1,6 +1,7 @@
 """The known plan that an exact method starts from, and falls back on."""
 
 import math
+import warnings
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -35,12 +36,23 @@ class Incumbent(NamedTuple):
     objective: float
     horizon: int
 
-    def require_feasible(self) -> None:
-        """Call this when the solver finds no plan, which is a proof unless one is known."""
+    def report_no_plan(self, solver: str, is_exact: bool) -> None:
+        """Act on a solver's finding that there is no plan.
+
+        Raises:
+            InfeasibleError: If no plan is known. The finding is then a proof.
+            RuntimeError: If a plan is known, and the solver does not round. If it does, this is
+                only a RuntimeWarning.
+        """
         if self.objective == math.inf:
             raise InfeasibleError(
                 "no plan keeps every fixed start within the working hours. This is proved."
             )
+        finding = f"{solver} finds that there is no plan, although one is known"
+        if is_exact:
+            raise RuntimeError(f"{finding}, which is a bug.")
+        advice = "Its rounding may be the cause. Try cp-sat, which does not round."
+        warnings.warn(f"{finding}. {advice}", RuntimeWarning, stacklevel=2)
 
     def better_of(self, answer: Answer | None, bound: float, interrupted: bool) -> Outcome:
         """Return the solver's answer, unless the known plan beats it, with the better bound."""

@@ -41,7 +41,7 @@ def run(request: Request) -> Outcome:
     except KeyboardInterrupt:
         return incumbent.outcome._replace(interrupted=True)
     if result.status == _INFEASIBLE:
-        incumbent.require_feasible()
+        incumbent.report_no_plan("HiGHS", is_exact=False)
     if result.x is None:
         return incumbent.outcome
     plan = _plan(formulation, result.x)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from optimizer.exact import cp_rules, mip_rules
 from optimizer.exact.answers import Answer
 from optimizer.exact.incumbent import Incumbent
 from optimizer.methods import Outcome
@@ -35,3 +36,21 @@ def test_both_solvers_prove_that_a_fixed_start_cannot_be_kept(method):
     builder.add_fixed("O1", 1, "M", 4)
     with pytest.raises(InfeasibleError, match="proved"):
         solve(builder.build(), method=method, iterations=1000)
+
+
+def test_a_cp_sat_model_that_shuts_out_the_known_plan_is_a_bug(monkeypatch):
+    def forbid_all(formulation, number):
+        formulation.model.add(formulation.operations[number].start < 0)
+
+    monkeypatch.setattr(cp_rules, "add_release", forbid_all)
+    with pytest.raises(RuntimeError, match="although one is known"):
+        solve(one_machine(3).build(), method="cp-sat", iterations=1000)
+
+
+def test_the_known_plan_comes_with_a_warning_if_highs_finds_none(monkeypatch):
+    def forbid_all(formulation, number):
+        formulation.model.require([(1, formulation.operations[number].start)], "<=", -1)
+
+    monkeypatch.setattr(mip_rules, "add_fixed_start", forbid_all)
+    with pytest.warns(RuntimeWarning, match="although one is known"):
+        assert solve(one_machine(3).build(), method="mip", iterations=1000).objective == 3
