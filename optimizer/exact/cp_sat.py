@@ -15,7 +15,7 @@ from optimizer.exact.cp_variables import CpFormulation
 from optimizer.exact.horizon import open_spans, safe_horizon
 from optimizer.exact.incumbent import Incumbent, find_incumbent, last_tick
 from optimizer.methods import Outcome, Request
-from optimizer.model.features import CLASSIC_SHOP
+from optimizer.model.features import CLASSIC_SHOP, require_support
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 
@@ -50,6 +50,7 @@ def improve(request: Request, plan: Plan, kept: Collection[int]) -> Plan:
         InputError: If the problem has a feature that the model lacks, or is too large.
     """
     problem = request.problem
+    require_support("method: cp-sat", problem.plan_features, SUPPORTS)
     objective = check(problem, plan).objective
     horizon = safe_horizon(problem, objective, last_tick(problem, plan))
     return _search(request, Incumbent(Outcome(plan, 0), objective, horizon), kept).plan

@@ -1,10 +1,12 @@
 """CP-SAT states the rules in a way of its own, so it and the search are held against each other."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
 
 from optimizer.exact import cp_sat
+from optimizer.model.problem import Stability
 from shoptwin import InputError, check, generate, read_plant, solve
 from tests import papers
 from tests.optimizer.exact.oracle import proved_optimum, raw_bound, request_for
@@ -57,3 +59,10 @@ def test_improve_leaves_the_kept_operations_in_their_order(kept_orders, makespan
     kept = [plant.operation_number(order, "1") for order in kept_orders]
     improved = cp_sat.improve(request_for(plant, iterations=100_000), plan, kept)
     assert check(plant, improved).objective == makespan
+
+
+def test_improve_refuses_a_feature_that_the_model_lacks():
+    plant, plan = long_order_first()
+    priced = replace(plant, stability=Stability(price=1, tolerance=0, promised={}))
+    with pytest.raises(InputError, match="cp-sat cannot handle a price on change"):
+        cp_sat.improve(request_for(priced), plan, kept=())
