@@ -158,8 +158,11 @@ def _latest_end(case: _WorstCase, time: int, setups_pause: bool) -> int:
     end = hours.finish(begin, case.setup + case.time + 1) if begin < NEVER else NEVER
     if end < NEVER:
         return end + case.lag
-    # Where the worst case never fits, the work can still lie in any hour that there is.
-    return case.calendar.last_change + time + 2 * case.calendar.week
+    # The worst case never fits, but a real operation may. Dated shifts are over by the last change.
+    # Under weekly ones, a setup that fits at all begins within a week, and is shorter than one.
+    latest_start = time + case.calendar.last_change + 2 * case.calendar.week
+    end = hours.finish(latest_start, case.time)
+    return (end if end < NEVER else latest_start) + case.lag
 
 
 def _first_room_for_setup(hours: WorkingTime, begin: int, setup: int) -> int:

@@ -1,11 +1,13 @@
 """The horizon must leave room for an optimal plan."""
 
+from datetime import date, datetime
+
 import pytest
 
 from optimizer.exact import horizon, incumbent
 from optimizer.exact.horizon import safe_horizon
 from optimizer.model.features import Feature
-from shoptwin import InputError
+from shoptwin import Builder, InputError
 from tests.optimizer.exact.oracle import proved_optimum
 from tests.plants import line, mixed_plant, one_machine
 
@@ -28,6 +30,29 @@ def test_it_lets_an_order_wait_for_its_due_date_where_earliness_costs():
     builder = one_machine(2, objective="total_earliness")
     builder.add_order("O2", "P1", due=500)
     assert safe_horizon(builder.build()) >= 500
+
+
+MONDAY = datetime(2026, 1, 5)
+
+
+def test_it_counts_the_lag_after_work_that_fills_a_machines_only_shift():
+    builder = Builder(start=MONDAY, time_unit="hours", resolution=1)
+    builder.add_machine("oven", calendar="once")
+    builder.add_machine("packer")
+    builder.add_shift("once", date(2026, 1, 5), "00:00", "04:00")
+    builder.add_step("P", 1, "oven", 4, lag=2000)
+    builder.add_step("P", 2, "packer", 1)
+    builder.add_order("O", "P")
+    assert safe_horizon(builder.build()) >= 4 + 2000 + 1
+
+
+def test_it_counts_the_work_on_a_machine_whose_longest_setup_fits_no_shift():
+    settings = {"start": MONDAY, "time_unit": "hours", "resolution": 1, "setups_pause": False}
+    builder = one_machine(40, calendar="Mondays", **settings)
+    builder.add_shift("Mondays", "Mon", "00:00", "04:00")
+    builder.add_setup("M", "X", "Y", 9)
+    # The 40 hours end with the tenth Monday's shift.
+    assert safe_horizon(builder.build()) >= 9 * 7 * 24 + 4
 
 
 @pytest.mark.parametrize("seed", range(12))
