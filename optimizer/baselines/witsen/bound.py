@@ -62,9 +62,12 @@ def _stages_wait_for_each_other(run: MethodRun) -> bool:
     options = run.flat.options
     if (options["handover"] < options["time"]).any():
         return False
-    operations = run.flat.operations
     groups = run.workspace.groups
-    counts = np.diff(groups.bounds, axis=1)
-    in_stage_before = np.repeat(np.vstack((0 * counts[:1], counts[:-1])), counts.ravel())
-    feeders = operations["end_predecessor"] - operations["first_predecessor"]
-    return bool((feeders[groups.members] == in_stage_before).all())
+    for order in range(len(run.flat.orders)):
+        stage_before: set[int] = set()
+        for first, end in groups.bounds[:, order : order + 2]:
+            numbers = groups.members[first:end].tolist()
+            if any(set(run.problem.predecessors[number]) != stage_before for number in numbers):
+                return False
+            stage_before = set(numbers)
+    return True
