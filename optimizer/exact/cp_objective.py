@@ -47,6 +47,7 @@ def add_objective(formulation: CpFormulation) -> list[Term]:
         if order.due is not None:
             model.add(max_tardiness >= steps * completion - math.ceil(steps * order.due))
             terms += _due_date_terms(formulation, order, order.due, completion, last_completion)
+            terms += _earliness_refund(formulation, order, order.due, completion)
 
     terms = [term for term in terms if term.price]
     model.minimize(sum(term.price * term.amount for term in terms))
@@ -109,3 +110,18 @@ def _due_date_terms(
         Term(-earliness_price, completion),
         Term(earliness_price, due),
     ]
+
+
+def _earliness_refund(
+    formulation: CpFormulation, order: Order, due: float, completion: Variable
+) -> list[Term]:
+    """Take back the earliness that comes only from rounding the end of begun work down."""
+    problem = formulation.problem
+    rounded_end = math.floor(order.earliest_completion)
+    overstated_ticks = min(due, order.earliest_completion) - rounded_end
+    if overstated_ticks <= 0 or not problem.objective.total_earliness:
+        return []
+    ends_with_begun_work = formulation.new_literal()
+    formulation.model.add(completion == rounded_end).only_enforce_if(ends_with_begun_work)
+    price = order.weight * problem.clock.time(1) * problem.objective.total_earliness
+    return [Term(-price * overstated_ticks, ends_with_begun_work)]
