@@ -23,6 +23,10 @@ ORDERS = {"urlings": 50, "lunardi": 20, "gravdal": 60, "witsen": 30, "jungwattan
 GENERATORS = {"witsen": "witsen-small"}
 FRONT_METHODS = ("auto", "urlings-nsga2", "urlings-ripg")
 FRONT_MEASURES = ("makespan", "total_tardiness")
+FIRST_SEED = 1001
+REFERENCE_MARGIN = 0.2
+WARM_UP_SECONDS = 0.05
+"""A first, brief run loads a method's kernels, so that the timed one does not."""
 
 
 @cache
@@ -32,13 +36,13 @@ def instance(kind: str, seed: int) -> shoptwin.Plant:
 
 def objective(kind: str, method: str, seed: int, seconds: float) -> float:
     plant = instance(kind, seed)
-    shoptwin.solve(plant, method=method, time_limit=0.02, threads=1)  # Loads its kernels.
+    shoptwin.solve(plant, method=method, time_limit=WARM_UP_SECONDS, threads=1)
     return shoptwin.solve(plant, method=method, time_limit=seconds, threads=1, seed=seed).objective
 
 
 def front(method: str, seed: int, seconds: float) -> list[tuple[float, float]]:
     plant = instance("jungwattanakit", seed)
-    for limit in (0.05, seconds):
+    for limit in (WARM_UP_SECONDS, seconds):
         found = shoptwin.solve_pareto(
             plant, FRONT_MEASURES, method=method, time_limit=limit, threads=1, seed=seed
         )
@@ -46,57 +50,54 @@ def front(method: str, seed: int, seconds: float) -> list[tuple[float, float]]:
 
 
 def rank_methods(pool: Executor, kind: str, seeds: range, seconds: float) -> tuple[object, ...]:
-    published = (
-        name for name, each in METHODS.items() if each.paper == kind and not each.finds_fronts
-    )
-    runs = {
-        method: [pool.submit(objective, kind, method, seed, seconds) for seed in seeds]
-        for method in ("auto", *published)
-    }
-    values = np.array([[run.result() for run in each] for each in runs.values()])
-    log(kind, dict(zip(runs, values.tolist(), strict=True)))
-    excess = dict(zip(runs, (100 * (values / values.min(axis=0) - 1)).mean(axis=1), strict=True))
-    ranking = (
+    """Return the table's row for one paper's kind of instance."""
+    published = [
+        name for name, method in METHODS.items() if method.paper == kind and not method.finds_fronts
+    ]
+    names = ["auto", *published]
+    futures = [
+        [pool.submit(objective, kind, name, seed, seconds) for seed in seeds] for name in names
+    ]
+    # A row for each method, and a column for each instance.
+    objectives = np.array([[future.result() for future in row] for row in futures])
+    log(kind, dict(zip(names, objectives.tolist(), strict=True)))
+    percent_over_best = 100 * (objectives / objectives.min(axis=0) - 1)
+    excess = dict(zip(names, percent_over_best.mean(axis=1), strict=True))
+    ranking = ", ".join(
         f"{name.removeprefix(kind + '-')} {excess[name]:.1f}"
-        for name in sorted(runs, key=excess.__getitem__)
+        for name in sorted(names, key=excess.__getitem__)
     )
-    return (
-        kind,
-        ORDERS[kind],
-        f"{(values[0] <= values[1:].min(axis=0)).sum()} of {len(seeds)}",
-        ", ".join(ranking),
-    )
+    auto_leads = (objectives[0] <= objectives[1:].min(axis=0)).sum()
+    return kind, ORDERS[kind], f"{auto_leads} of {len(seeds)}", ranking
 
 
 def front_shares(pool: Executor, seed: int, seconds: float) -> list[float]:
-    """Return each front's hypervolume over their union's, to a point 20% past their worst."""
-    runs = [pool.submit(front, method, seed, seconds) for method in FRONT_METHODS]
-    fronts = [run.result() for run in runs]
-    union = [point for each in fronts for point in each]
-    first, second = np.max(union, axis=0) + 0.2 * np.ptp(union, axis=0) + 1
-    return [
-        hypervolume(each, (first, second)) / hypervolume(union, (first, second)) for each in fronts
-    ]
+    """Return each front's hypervolume over their union's, up to a point past their worst."""
+    futures = [pool.submit(front, method, seed, seconds) for method in FRONT_METHODS]
+    fronts = [future.result() for future in futures]
+    union = [point for points in fronts for point in points]
+    reference = (np.max(union, axis=0) + REFERENCE_MARGIN * np.ptp(union, axis=0) + 1).tolist()
+    return [hypervolume(points, reference) / hypervolume(union, reference) for points in fronts]
 
 
 def main() -> None:
+    kinds = [*ORDERS, "fronts"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "kinds", nargs="*", default=[*ORDERS, "fronts"], help=", ".join([*ORDERS, "fronts"])
-    )
+    parser.add_argument("kinds", nargs="*", default=kinds, help=", ".join(kinds))
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--at-once", type=int, default=2, help="runs side by side, each on a core")
     arguments = parser.parse_args()
-    seeds, seconds = range(1001, 1001 + arguments.seeds), arguments.seconds
+    seeds = range(FIRST_SEED, FIRST_SEED + arguments.seeds)
+    seconds = arguments.seconds
     with ProcessPoolExecutor(arguments.at_once, multiprocessing.get_context("spawn")) as pool:
         rows = (
             rank_methods(pool, kind, seeds, seconds) for kind in arguments.kinds if kind != "fronts"
         )
         print_table(("Kind", "Orders", "auto best or tied", "Excess over the best found, %"), rows)
         if "fronts" in arguments.kinds:
-            shares = zip(*(front_shares(pool, seed, seconds) for seed in seeds), strict=True)
-            print_table(FRONT_METHODS, [[f"{mean(each):.3f}" for each in shares]])
+            by_method = zip(*(front_shares(pool, seed, seconds) for seed in seeds), strict=True)
+            print_table(FRONT_METHODS, [[f"{mean(shares):.3f}" for shares in by_method]])
 
 
 if __name__ == "__main__":
