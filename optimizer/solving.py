@@ -17,10 +17,20 @@ from optimizer.plan import Plan
 
 DEFAULT_SECONDS = 10.0
 _MOST_THREADS = 256
+_PROOF_TOLERANCE = 1e-9
+"""A gap of at most this share of the objective is rounding, and counts as none."""
+_BOUND_TOLERANCE = 1e-6
+"""A bound may exceed the objective by this share, since exact solvers work to a tolerance."""
 
 
 class Progress(NamedTuple):
-    """How far a search is: the `share` of its budget spent, and its best objective so far."""
+    """How far a search is.
+
+    Attributes:
+        share: The share of its budget that is spent, from 0 to 1.
+        objective: Its best objective so far.
+        seconds: How long it has run.
+    """
 
     share: float
     objective: float
@@ -31,8 +41,14 @@ class Progress(NamedTuple):
 class Result:
     """A plan that has passed the checker.
 
-    `status` is `optimal` only when the objective meets `lower_bound`, and else `feasible`.
-    `left_out` names the orders that are not known at time 0.
+    Attributes:
+        plan: The plan.
+        measures: The `objective` and every measure by name, with times in the plant's unit.
+        lower_bound: An objective that no plan can beat.
+        status: `optimal` if the objective meets the lower bound, and else `feasible`.
+        seconds: How long the search took, without compiling.
+        interrupted: Whether Ctrl-C cut it short.
+        left_out: The names of the orders that are not known yet, and so are not in the plan.
     """
 
     plan: Plan
@@ -45,6 +61,7 @@ class Result:
 
     @property
     def objective(self) -> float:
+        """The weighted sum of measures that the search lowered."""
         return self.measures["objective"]
 
     @property
@@ -73,41 +90,70 @@ def solve(
     state: ShopState | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Plan the orders that are known at time 0, or all that is left to do in a `state`.
+    """Find the best plan on paper, where nothing is random and nothing breaks down.
 
-    The search ends after `time_limit` seconds (10 by default) or after `iterations`, which
-    gives the same result every time. It also ends at the lower bound, and on Ctrl-C. The result
-    is never worse than a feasible `warm_start`. `parameters` override a published
-    method's defaults. Raises InfeasibleError if no plan is found.
+    The search ends with its budget, at its lower bound, or on Ctrl-C.
+
+    Args:
+        problem: The plant. Only its orders that are known at time 0, or in `state`, are planned.
+        objective: A weighted sum of measures, such as `total_tardiness + 0.1*makespan`, in place
+            of the plant's own.
+        method: `auto`, `cp-sat`, `mip`, or a published method that `shoptwin methods` lists.
+        parameters: Values by name, in place of a published method's defaults.
+        time_limit: The seconds of search. With no limit of either kind, it is 10.
+        iterations: A budget in place of `time_limit`, which gives the same plan every time.
+        threads: How many threads search, from 1 to 256.
+        seed: The seed of the search's random numbers.
+        warm_start: A plan to start from. If it keeps the rules, the result is never worse.
+        state: The floor's state, from `read_state`. The work that has begun stays as it is, and
+            is part of the result's plan and measures.
+        progress: Called with a `Progress` about ten times a second.
+
+    Returns:
+        The plan, with its measures and a lower bound.
+
+    Raises:
+        InputError: If an argument is bad, or the method does not support a feature of the plant.
+        InfeasibleError: If no plan was found that keeps the fixed starts and the working hours.
     """
-    chosen, problem = find_method(method), problem.with_objective(objective)
+    chosen = find_method(method)
+    problem = problem.with_objective(objective)
     if chosen.finds_fronts:
-        raise InputError(f"method: {chosen.name} trades two measures off, so it needs --pareto.")
-    known = problem.known_at_start() if state is None else remaining_problem(problem, state)
-    budget = budget_for(known, time_limit, iterations, threads)
-
-    report = reporter(progress, budget)
+        raise InputError(
+            f"method: {chosen.name} trades two measures off, so it is for Pareto fronts only."
+        )
+    posed = problem.known_at_start() if state is None else remaining_problem(problem, state)
+    budget = budget_for(posed, time_limit, iterations, threads)
     request = Request(
-        known, budget, threads, seed % 2**64, warm_start, report, chosen.name, parameters or {}
+        problem=posed,
+        budget=budget,
+        threads=threads,
+        seed=seed % 2**64,
+        warm_start=warm_start,
+        report=reporter(progress, budget),
+        method=chosen.name,
+        parameters=parameters or {},
     )
-    outcome = chosen.run(request) if known.orders else Outcome(Plan(), float("inf"))
-    _require_working_hours(known, outcome.plan)
-    plan, verdict = _no_worse(known, outcome.plan, warm_start)
-    _require_feasible(verdict)
-    measures, gap = verdict.measures, max(0.0, verdict.objective - outcome.lower_bound)
+    outcome = chosen.run(request) if posed.orders else _empty_outcome(posed)
+    plan, verdict, gap = _vet(posed, outcome, warm_start)
+    measures = verdict.measures
+    planned = posed
     if state is not None:
         # What is done adds the same to every plan, or for a maximum narrows the gap.
-        plan, known = whole_plan(problem, state, plan), known_by(problem, state)
+        plan = whole_plan(problem, state, plan)
         measures = measure_whole(problem, state, plan)
-    proved = gap <= 1e-9 * max(1.0, verdict.objective)
+        planned = known_by(problem, state)
+    left_out = [order.name for order in problem.orders if order.name not in planned.operations_of]
+    bound = measures["objective"]
+    proved = gap <= _PROOF_TOLERANCE * max(1.0, verdict.objective)
     return Result(
-        plan,
-        measures,
-        measures["objective"] if proved else round(max(0.0, measures["objective"] - gap), 9),
-        "optimal" if proved else "feasible",
-        budget.elapsed,
-        outcome.interrupted,
-        tuple(order.name for order in problem.orders if order.name not in known.operations_of),
+        plan=plan,
+        measures=measures,
+        lower_bound=bound if proved else round(max(0.0, bound - gap), 9),
+        status="optimal" if proved else "feasible",
+        seconds=budget.elapsed,
+        interrupted=outcome.interrupted,
+        left_out=tuple(left_out),
     )
 
 
@@ -145,26 +191,59 @@ def _warm_up(rewards_waiting: bool) -> None:
     builder.add_step("product", 1, "machine", 1)
     builder.add_order("order", "product")
     budget = Budget(iterations=1)
-    find_method("auto").run(Request(builder.build(), budget, 1, 0, None, reporter(None, budget)))
+    report = reporter(None, budget)
+    request = Request(builder.build(), budget, threads=1, seed=0, warm_start=None, report=report)
+    find_method("auto").run(request)
 
 
-def _no_worse(problem: Problem, plan: Plan, warm_start: Plan | None) -> tuple[Plan, Verdict]:
-    """Fall back on the warm start, which can be better by using times between two ticks."""
-    verdict = check(problem, plan)
+def _empty_outcome(problem: Problem) -> Outcome:
+    """With no orders there is only the empty plan, so its objective is the bound."""
+    return Outcome(Plan(), check(problem, Plan()).objective)
+
+
+def _vet(
+    problem: Problem, outcome: Outcome, warm_start: Plan | None
+) -> tuple[Plan, Verdict, float]:
+    """Check a method's plan and bound. Return the plan to give, its verdict, and its gap."""
+    _require_working_hours(problem, outcome.plan)
+    verdict = check(problem, outcome.plan)
+    if verdict.feasible:
+        require_valid_bound(outcome.lower_bound, verdict.objective)
+    # Methods plan in whole ticks, so a warm start with times between two ticks can be better.
     if warm_start and any(problem.clock.ticks(row.start) % 1 for row in warm_start):
         given = check(problem, warm_start)
         if given.feasible and given.objective < verdict.objective:
-            return warm_start, given
-    return plan, verdict
+            # An exact method's bound holds for whole ticks only. Once beaten, it proves nothing.
+            holds = not _exceeds(outcome.lower_bound, given.objective)
+            bound = outcome.lower_bound if holds else 0.0
+            return warm_start, given, max(0.0, given.objective - bound)
+    _require_feasible(verdict)
+    return outcome.plan, verdict, max(0.0, verdict.objective - outcome.lower_bound)
+
+
+def _exceeds(bound: float, objective: float) -> bool:
+    return not bound <= objective + _BOUND_TOLERANCE * max(1.0, abs(objective))
+
+
+def require_valid_bound(bound: float, objective: float) -> None:
+    """Raise RuntimeError if a lower bound lies above the objective of a feasible plan."""
+    if _exceeds(bound, objective):
+        raise RuntimeError(
+            f"the lower bound {bound:.12g} lies above the objective {objective:.12g} of a plan "
+            "that keeps the rules, which is a bug."
+        )
 
 
 def _require_working_hours(problem: Problem, plan: Plan) -> None:
+    never = problem.clock.time(FOREVER)
     for row in plan:
-        if row.end >= problem.clock.time(FOREVER):
+        if row.end >= never:
+            advice = "Add shifts."
+            if not problem.setups_pause:
+                advice = "Add shifts, or make one long enough for its setup."
             raise InfeasibleError(
                 f"order {row.order} step {row.step} does not fit into the working hours of "
-                f"{row.machine}. Add shifts"
-                + ("." if problem.setups_pause else ", or make one long enough for its setup.")
+                f"{row.machine}. {advice}"
             )
 
 
