@@ -15,6 +15,7 @@ from optimizer.model.state import (
 )
 from optimizer.model.working_time import WorkingTime
 from optimizer.plan import Plan, PlanRow
+from optimizer.search.auto import replay_sequences
 from optimizer.solving import Result
 
 Planner = Callable[[Problem, Plan], Result]
@@ -23,14 +24,16 @@ Planner = Callable[[Problem, Plan], Result]
 
 @dataclass(frozen=True)
 class ReplanRules:
-    """Times are in the plant's unit.
+    """What a replan may change. Times are in the plant's unit.
 
-    Nothing moves that is expected to start within `frozen` of now. Orders with no work planned
-    within `horizon` keep their rows. `change_price` is added to the objective for each operation
-    that changes machine, and for each start that moves by more than `tolerance`.
-
-    A plan that is just in time is late after the next mishap. So the search reckons with a delay
-    to each order of up to `margin` times the time left until it is due.
+    Attributes:
+        frozen: Nothing moves that is expected to start within this time from now.
+        horizon: Orders with no work planned and no due date within this time keep their rows.
+        change_price: Added to the objective for each changed machine and each shifted start.
+        tolerance: A start that moves by no more than this has not shifted. By default it is a
+            quarter of the mean operation time.
+        margin: A plan that is just in time is late after the next mishap. So the search prices a
+            delay to each order of up to this share of the time left until it is due.
     """
 
     frozen: float = 0.0
@@ -71,18 +74,24 @@ class Revision:
     @property
     def changes(self) -> list[Change]:
         """The operations that change machine, or whose start moves by more than the tolerance."""
-        old = {(row.order, row.step): row for row in self.unchanged}
-        pairs = (Change(old[row.order, row.step], row) for row in self.plan)
-        return [each for each in pairs if each.changes_machine or abs(each.shift) > self.tolerance]
+        old = {row.key: row for row in self.unchanged}
+        changes = (Change(old[row.key], row) for row in self.plan)
+        return [
+            change
+            for change in changes
+            if change.changes_machine or abs(change.shift) > self.tolerance
+        ]
 
     @property
     def delayed_orders(self) -> list[str]:
         """The orders that the new plan completes later, by more than the tolerance."""
-        old, new = completions(self.unchanged), completions(self.plan)
+        old = completions(self.unchanged)
+        new = completions(self.plan)
         return [order for order in new if new[order] > old[order] + self.tolerance]
 
 
 def completions(rows: Iterable[PlanRow]) -> dict[str, float]:
+    """Return when each order's last row ends."""
     ends: dict[str, float] = {}
     for row in rows:
         ends[row.order] = max(row.end, ends.get(row.order, row.end))
@@ -99,9 +108,6 @@ def revise(
     problem: Problem, plan: Plan, state: ShopState, rules: ReplanRules, planner: Planner
 ) -> Revision:
     """Replan from the old plan. It stands unless the search finds one that is strictly better."""
-    # Imported here so that reading a plant does not have to load the compiler.
-    from optimizer.search.auto import replay_sequences
-
     rest = remaining_problem(problem, state, _within_horizon(problem, plan, state, rules))
     unchanged = replay_sequences(rest, plan)
     planned = {row.order for row in plan}
@@ -112,10 +118,7 @@ def revise(
     free = with_margins(free, free.clock.ticks(state.now), rules.margin)
     if rules.change_price:
         promised = {
-            (row.order, row.step): (
-                free.machine_number(row.machine),
-                free.clock.ticks_up(row.start),
-            )
+            row.key: (free.machine_number(row.machine), free.clock.ticks_up(row.start))
             for row in unchanged
             if row.order in planned
         }
@@ -138,16 +141,17 @@ def with_margins(problem: AnyProblem, now: float, share: float) -> AnyProblem:
 def _within_horizon(
     problem: Problem, plan: Plan, state: ShopState, rules: ReplanRules
 ) -> set[str] | None:
+    """Return the names of the orders to search, or None for all."""
     if rules.horizon is None:
         return None
-    near = {row.order for row in plan if row.start <= state.now + rules.horizon}
-    far = {row.order for row in plan} - near
+    limit = state.now + rules.horizon
+    near = {row.order for row in plan if row.start <= limit}
+    planned = {row.order for row in plan}
     for order in problem.orders:
+        due = None if order.due is None else problem.clock.time(order.due)
+        due = state.due.get(order.name, due)
         # A due date within the horizon makes an order urgent, wherever it was planned.
-        due = state.due.get(
-            order.name, None if order.due is None else problem.clock.time(order.due)
-        )
-        if order.name not in far or (due is not None and due <= state.now + rules.horizon):
+        if order.name not in planned or (due is not None and due <= limit):
             near.add(order.name)
     return problem.with_awaited(near)
 
@@ -155,24 +159,29 @@ def _within_horizon(
 def _frozen_rows(
     problem: Problem, plan: Plan, planned: set[str], until: float
 ) -> dict[int, PlanRow]:
+    """Return the rows of `planned` orders that start before `until`, behind frozen rows only."""
     frozen: dict[int, PlanRow] = {}
-    thawed: set[str] = set()
+    thawed_machines: set[str] = set()
     for row in plan:
         number = problem.operation_number(row.order, row.step)
-        settled = all(each in frozen for each in problem.predecessors[number])
-        if row.start < until and row.order in planned and settled and row.machine not in thawed:
+        feeders_frozen = all(feeder in frozen for feeder in problem.predecessors[number])
+        is_near = row.start < until and row.order in planned
+        if is_near and feeders_frozen and row.machine not in thawed_machines:
             frozen[number] = row
         else:
-            thawed.add(row.machine)
+            thawed_machines.add(row.machine)
     return frozen
 
 
 def _without_rows(problem: Problem, rows: Mapping[int, PlanRow]) -> Problem:
-    done, machines = {}, list(problem.machines)
+    """Return the problem that is left when these rows run as planned."""
+    done = {}
+    machines = list(problem.machines)
     for number, row in rows.items():
         option = option_used(problem, problem.operations[number], row.machine)
-        machine, start = machines[option.machine], problem.clock.ticks_up(row.start)
-        ready = WorkingTime.of(machine.calendar).finish(start, option.handover) + option.lag
+        machine = machines[option.machine]
+        start = problem.clock.ticks_up(row.start)
+        ready = WorkingTime.of(machine.calendar).ready_after(option, start)
         done[number] = Commitment(option, start, problem.clock.ticks(row.end), ready)
         machines[option.machine] = replace(
             machine, initial_attributes=option.setup_attributes, prepared_for=None

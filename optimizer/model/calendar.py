@@ -34,6 +34,7 @@ class Calendar:
 
     @property
     def repeats(self) -> bool:
+        """Whether it has weekly shifts, which go on for ever."""
         return any(isinstance(shift.day, int) for shift in self.shifts)
 
     @property
@@ -42,21 +43,24 @@ class Calendar:
 
     @property
     def week(self) -> int:
+        """The ticks in a week."""
         return self.clock.ticks_up(WEEK_SECONDS / self.clock.unit_seconds)
 
     @property
     def last_tick(self) -> int:
+        """The tick up to which weekly shifts are unrolled at most."""
         return self.clock.ticks_up(LONGEST_RUN_SECONDS / self.clock.unit_seconds)
 
     @property
     def last_change(self) -> int:
         """A tick after which only the weekly shifts matter."""
+        first_day = self.clock.origin.date()
+        # Three days on, even a dated night shift in another time zone is over.
         days = [
-            (each.day - self.clock.origin.date()).days + 3
-            for each in self.shifts
-            if isinstance(each.day, date)
+            (shift.day - first_day).days + 3 for shift in self.shifts if isinstance(shift.day, date)
         ]
-        return max([0, *(end for _, end in self.downtime), *(day * self.week // 7 for day in days)])
+        ends = [end for _, end in self.downtime] + [day * self.week // 7 for day in days]
+        return max([0, *ends])
 
     def windows(self, horizon: float) -> list[Window]:
         """Return the half-open spans of open time, in order.
@@ -73,10 +77,10 @@ class Calendar:
 
 
 def covers_whole_week(shifts: Iterable[Shift]) -> bool:
-    weekly = [shift for shift in shifts if isinstance(shift.day, int)]
+    """Return whether the weekly shifts leave no gap, so that the calendar is always open."""
     spans = merge(
         (offset + day * DAY_SECONDS + begins, offset + day * DAY_SECONDS + ends)
-        for day, begins, ends in weekly
+        for day, begins, ends in shifts
         if isinstance(day, int)
         for offset in (0, WEEK_SECONDS)
     )
@@ -96,33 +100,39 @@ def merge(spans: Iterable[Window]) -> list[Window]:
 
 @lru_cache(maxsize=64)
 def _unroll(clock: Clock, shifts: tuple[Shift, ...], weeks: int) -> tuple[Window, ...]:
+    """Return the shifts' windows in ticks, for this many weeks."""
+    spans = [
+        (max(_seconds_at(clock, day, shift.begins), 0), _seconds_at(clock, day, shift.ends))
+        for shift in shifts
+        for day in _dates(clock, shift, weeks)
+    ]
+    # Shifts are joined before rounding, or a coarse tick would open a gap between them.
+    windows = (
+        (clock.ticks_up(begin / clock.unit_seconds), clock.ticks_down(end / clock.unit_seconds))
+        for begin, end in merge(spans)
+    )
+    return tuple(merge(windows))
+
+
+def _dates(clock: Clock, shift: Shift, weeks: int) -> list[date]:
+    if isinstance(shift.day, date):
+        return [shift.day]
     # The day before time 0 may have a night shift that is still running.
     eve = clock.origin.date() - timedelta(days=1)
-    spans = []
-    for day, begins, ends in shifts:
-        if isinstance(day, int):
-            first = eve + timedelta(days=(day - eve.weekday()) % 7)
-            dates = [first + timedelta(weeks=week) for week in range(weeks + 1)]
-        else:
-            dates = [day]
-        for each in dates:
-            midnight = datetime.combine(each, time())
-            opens, closes = (
-                round(clock.time_of(midnight + timedelta(seconds=offset)) * clock.unit_seconds)
-                for offset in (begins, ends)
-            )
-            spans.append((max(opens, 0), closes))
-    # Shifts are joined before rounding, or a coarse tick would open a gap between them.
-    return tuple(
-        merge(
-            (clock.ticks_up(begin / clock.unit_seconds), clock.ticks_down(end / clock.unit_seconds))
-            for begin, end in merge(spans)
-        )
-    )
+    first = eve + timedelta(days=(shift.day - eve.weekday()) % 7)
+    return [first + timedelta(weeks=week) for week in range(weeks + 1)]
+
+
+def _seconds_at(clock: Clock, day: date, wall_clock_seconds: int) -> int:
+    """Return the seconds from time 0 to a reading of the wall clock, counted from a midnight."""
+    moment = datetime.combine(day, time()) + timedelta(seconds=wall_clock_seconds)
+    return round(clock.time_of(moment) * clock.unit_seconds)
 
 
 def _subtract(spans: Iterable[Window], stops: list[Window]) -> list[Window]:
-    remaining, next_stop = [], 0
+    """Return the spans without the stops. Both are in order, and free of overlaps."""
+    remaining = []
+    next_stop = 0
     for begin, end in spans:
         while next_stop < len(stops) and stops[next_stop][0] < end:
             stop_begin, stop_end = stops[next_stop]

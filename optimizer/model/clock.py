@@ -47,7 +47,8 @@ class Clock:
 
     def ticks(self, time: float) -> float:
         """Return `time` in ticks, as a whole number where only rounding noise hides one."""
-        exact = time * self._ratio[1] / self._ratio[0]
+        units, ticks = self._ratio
+        exact = time * ticks / units
         nearest = round(exact)
         return nearest if abs(exact - nearest) < 1e-6 + 1e-14 * abs(exact) else exact
 
@@ -58,7 +59,9 @@ class Clock:
         return math.floor(self.ticks(time))
 
     def time(self, ticks: float) -> float:
-        return ticks * self._ratio[0] / self._ratio[1]
+        """Return ticks as a time in the plant's unit."""
+        units, per_ticks = self._ratio
+        return ticks * units / per_ticks
 
     def time_of(self, moment: datetime) -> float:
         """Return the time of a date. One without a zone is read in the plant's."""
@@ -69,6 +72,7 @@ class Clock:
         return elapsed.total_seconds() / self.unit_seconds
 
     def moment(self, time: float) -> datetime:
+        """Return the date of a time, in the plant's zone."""
         elapsed = timedelta(seconds=time * self.unit_seconds)
         return (self.origin.astimezone(UTC) + elapsed).astimezone(self.origin.tzinfo)
 

@@ -20,7 +20,7 @@ def fold(name: str) -> str:
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """Return a sentence with the likeliest intended name, or with the choices."""
-    spellings = {fold(each): each for each in known}
+    spellings = {fold(spelling): spelling for spelling in known}
     close = difflib.get_close_matches(fold(name), spellings, n=1, cutoff=0.6)
     if close:
         return f"Did you mean '{spellings[close[0]]}'?"

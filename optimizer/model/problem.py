@@ -21,8 +21,12 @@ from optimizer.plan import OperationKey
 
 
 class Stability(NamedTuple):
-    """A `price` for each operation that leaves its `promised` machine, and for each start that
-    moves from the promised one by more than `tolerance`. Keys are (order, step).
+    """What a replan pays for departing from the plan before it.
+
+    Attributes:
+        price: Added to the objective for each changed machine, and for each shifted start.
+        tolerance: A start that moves by no more than this many ticks has not shifted.
+        promised: Each operation's machine number and start tick in the plan before.
     """
 
     price: float
@@ -32,10 +36,18 @@ class Stability(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """What is to be planned.
+    """What is to be planned. Operations are numbered through the orders in turn.
 
-    Operations are numbered through the orders in turn. In a replan, `earliest_makespan` is the
-    end of the work under way, and `pins_may_slip` accepts a late fixed start as a last resort.
+    Attributes:
+        machines: The machines. Options refer to them by number.
+        orders: The orders.
+        objective: What a plan is to lower.
+        clock: The time unit, the tick, and the date of time 0.
+        setups_pause: Whether a stop may break a setup, or part it from its operation.
+        name: The plant's name.
+        earliest_makespan: In a replan, the tick at which the work under way ends.
+        pins_may_slip: In a replan, a fixed start may be late as a last resort.
+        stability: In a replan, the price on change.
     """
 
     machines: tuple[Machine, ...]
@@ -73,12 +85,14 @@ class Problem:
 
     @cached_property
     def operations(self) -> tuple[Operation, ...]:
+        """All operations, by number."""
         return tuple(operation for order in self.orders for operation in order.operations)
 
     @cached_property
     def operations_of(self) -> dict[str, range]:
         """The numbers of each order's operations."""
-        ranges, first = {}, 0
+        ranges = {}
+        first = 0
         for order in self.orders:
             ranges[order.name] = range(first, first + len(order.operations))
             first += len(order.operations)
@@ -104,6 +118,7 @@ class Problem:
 
     @cached_property
     def successors(self) -> tuple[tuple[int, ...], ...]:
+        """For each operation, those that it feeds."""
         result: list[list[int]] = [[] for _ in self.operations]
         for operation, predecessors in enumerate(self.predecessors):
             for predecessor in predecessors:
@@ -119,7 +134,8 @@ class Problem:
         for operation in chain(preferred, range(len(self.operations))):
             stack = [operation]
             while stack:
-                missing = [each for each in self.predecessors[stack[-1]] if each not in listed]
+                feeders = self.predecessors[stack[-1]]
+                missing = [feeder for feeder in feeders if feeder not in listed]
                 if missing:
                     stack.extend(reversed(missing))
                 else:
@@ -128,7 +144,10 @@ class Problem:
 
     @cached_property
     def _operation_numbers(self) -> dict[OperationKey, int]:
-        return {(fold(op.order), fold(op.step)): index for index, op in enumerate(self.operations)}
+        return {
+            (fold(operation.order), fold(operation.step)): number
+            for number, operation in enumerate(self.operations)
+        }
 
     @cached_property
     def _machine_numbers(self) -> dict[str, int]:
@@ -154,12 +173,15 @@ class Problem:
         return number
 
     def find_order(self, name: str) -> Order | None:
+        """Return the order of this name in any letter case, or None."""
         return self._orders_by_name.get(fold(name))
 
     def find_operation(self, order: str, step: str) -> int | None:
+        """Return the number of an order's step, or None."""
         return self._operation_numbers.get((fold(order), fold(step)))
 
     def find_machine(self, name: str) -> int | None:
+        """Return a machine's number, or None."""
         return self._machine_numbers.get(fold(name))
 
     def known_at_start(self, also: Iterable[str] = ()) -> Self:
@@ -185,7 +207,8 @@ class Problem:
     def with_awaited(self, names: Iterable[str]) -> set[str]:
         """Return these orders' names, and those of all that they wait for."""
         after = {order.name: order.after for order in self.orders}
-        found, pending = set(), [name for name in names if name in after]
+        found = set()
+        pending = [name for name in names if name in after]
         while pending:
             name = pending.pop()
             if name not in found:

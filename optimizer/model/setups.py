@@ -25,16 +25,18 @@ NO_SETUP = Setup()
 
 @dataclass(frozen=True, eq=False)
 class SetupRules:
-    """A machine's setups for one trait, in layers from the most specific to the least.
+    """A machine's setups for one attribute, in layers from the most specific to the least.
 
     A layer maps (from, to) to a setup. Rules are kept as given and never expanded per
-    operation, so memory grows with families and not with orders.
+    operation, so memory grows with families and not with orders. `attribute` is the place
+    in `SetupAttributes` that these rules look at, where 0 is the family.
     """
 
     attribute: int
     layers: tuple[Mapping[tuple[str, str], Setup], ...]
 
     def between(self, old: str, new: str) -> Setup:
+        """Return the setup from one value to another. `*` stands for any *other* value."""
         if old == new:
             keys: Sequence[tuple[str, str]] = ((old, new),)
         elif old == START:
@@ -49,7 +51,7 @@ class SetupRules:
 
 
 def setup_between(rules: Sequence[SetupRules], old: SetupAttributes, new: SetupAttributes) -> Setup:
-    """Add up the traits' setups. The whole waits for the order if any part does."""
+    """Add up the attributes' setups. The whole waits for the order if any part does."""
     total = NO_SETUP
     for rule in rules:
         part = rule.between(old[rule.attribute], new[rule.attribute])

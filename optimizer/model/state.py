@@ -18,11 +18,17 @@ _FINE = 1000
 
 
 class Actual(NamedTuple):
-    """An operation that has begun, in the plant's time unit.
+    """An operation that has begun, with times in the plant's unit.
 
-    `start` is None during its setup, and `end` while it runs. `remaining` is the setup or
-    processing time expected still to come. `ready` is when its successors could start, or are
-    expected to, once its share is handed over.
+    Attributes:
+        order: The order's name.
+        step: The step's name.
+        machine: The name of the machine that it is on.
+        setup_start: When its setup began, if that is known.
+        start: When its processing began, or None during its setup.
+        end: When its processing ended, or None while it runs.
+        remaining: The setup or processing time that is expected still to come.
+        ready: When its successors could start, or are expected to, once its share is handed over.
     """
 
     order: str
@@ -41,10 +47,16 @@ class Actual(NamedTuple):
 
 @dataclass(frozen=True)
 class ShopState:
-    """Plain data with nothing from after `now`. Names are spelt as in the problem.
+    """The floor at one moment: plain data, with nothing from later on.
 
-    `work` is in order of start. `down_until` holds expected ends of repairs, and `due` the due
-    dates that have changed.
+    Names are spelt as in the problem, and times are in the plant's unit.
+
+    Attributes:
+        now: The moment.
+        work: The operations that have begun, in order of start.
+        down_until: For each machine that is down, when its repair is expected to end.
+        cancelled: The names of the cancelled orders.
+        due: The due dates that have changed, by order.
     """
 
     now: float
@@ -55,7 +67,8 @@ class ShopState:
 
     def __post_init__(self) -> None:
         def rank(row: Actual) -> tuple[float, float, str]:
-            start, end = (math.inf if time is None else time for time in (row.start, row.end))
+            start = math.inf if row.start is None else row.start
+            end = math.inf if row.end is None else row.end
             return start, end, row.machine
 
         object.__setattr__(self, "work", tuple(sorted(self.work, key=rank)))
@@ -72,7 +85,8 @@ class Commitment(NamedTuple):
 
 def known_by(problem: AnyProblem, state: ShopState, with_future: bool = False) -> AnyProblem:
     """Return the order book as the planner sees it: known orders, with today's due dates."""
-    now, begun = problem.clock.ticks(state.now), {row.order for row in state.work}
+    now = problem.clock.ticks(state.now)
+    begun = {row.order for row in state.work}
     orders = (
         replace(order, due=problem.clock.ticks(state.due[order.name]))
         if order.name in state.due
@@ -85,41 +99,65 @@ def known_by(problem: AnyProblem, state: ShopState, with_future: bool = False) -
 
 def commitments(problem: Problem, state: ShopState) -> dict[int, Commitment]:
     """Return the operations whose processing has started, by their number in the problem."""
-    ticks, found = problem.clock.ticks, dict[int, Commitment]()
-    numbered = ((problem.find_operation(row.order, row.step), row) for row in state.work)
+    started = {}
+    for row in state.work:
+        number = problem.find_operation(row.order, row.step)
+        if row.start is not None and number is not None:
+            started[number] = (row, problem.clock.ticks(row.start))
+    found: dict[int, Commitment] = {}
     # By number, a running feeder comes before the operation that it overlaps.
-    for number, row in sorted(numbered, key=lambda pair: pair[0] or 0):
-        if row.start is None or number is None:
-            continue
+    for number in sorted(started):
+        row, start = started[number]
         option = option_used(problem, problem.operations[number], row.machine)
-        machine = problem.machines[option.machine]
         if row.end is not None:
-            end = ticks(row.end)
-            share = option.handover / option.time if option.time else 1
-            handover = end if share == 1 else ticks(row.start) + share * (end - ticks(row.start))
+            end = problem.clock.ticks(row.end)
+            handover = _past_handover(option, start, end)
         else:
-            left = ticks(row.remaining or 0)
-            feeders = (found[each].end for each in problem.predecessors[number] if each in found)
-            end = max([_expected_end(problem, machine, state, left), *feeders])
-            to_go = left - (option.time - option.handover)
-            handover = _expected_end(problem, machine, state, to_go)
-            handover = end if option.handover == option.time else handover
-        ready = handover + option.lag if row.ready is None else ticks(row.ready)
-        found[number] = Commitment(option, ticks(row.start), end, ready)
+            feeders = [found[feeder] for feeder in problem.predecessors[number] if feeder in found]
+            end, handover = _expected_end_and_handover(problem, state, row, option, feeders)
+        ready = handover + option.lag if row.ready is None else problem.clock.ticks(row.ready)
+        found[number] = Commitment(option, start, end, ready)
     return found
+
+
+def _past_handover(option: Option, start: float, end: float) -> float:
+    """Return when finished work had done its share, taking its pace to have been even."""
+    if option.handover == option.time:
+        return end
+    return start + option.handover / option.time * (end - start)
+
+
+def _expected_end_and_handover(
+    problem: Problem, state: ShopState, row: Actual, option: Option, feeders: list[Commitment]
+) -> tuple[float, float]:
+    machine = problem.machines[option.machine]
+    left = problem.clock.ticks(row.remaining or 0)
+    own_end = _expected_end(problem, machine, state, left)
+    end = max([own_end, *(feeder.end for feeder in feeders)])
+    if option.handover == option.time:
+        return end, end
+    return end, _expected_end(problem, machine, state, left - (option.time - option.handover))
 
 
 def option_used(problem: Problem, operation: Operation, machine_name: str) -> Option:
     """Return the operation's option on a machine. One that the floor improvised is a fact too."""
     machine = problem.machine_number(machine_name)
-    known = (each for each in (*operation.options, *operation.unpinned) if each.machine == machine)
-    return next(known, operation.options[0]._replace(machine=machine))
+    for option in (*operation.options, *operation.unpinned):
+        if option.machine == machine:
+            return option
+    return operation.options[0]._replace(machine=machine)
+
+
+def _back_at(problem: Problem, machine: Machine, state: ShopState) -> float:
+    """Return the tick from which the machine is expected to be up."""
+    return problem.clock.ticks(max(state.now, state.down_until.get(machine.name, 0)))
 
 
 def _expected_end(problem: Problem, machine: Machine, state: ShopState, work: float) -> float:
+    """Return the tick at which the machine will have done this many ticks of work from now."""
     if work <= 0:
         return problem.clock.ticks(state.now)
-    resumes = problem.clock.ticks(max(state.now, state.down_until.get(machine.name, 0)))
+    resumes = _back_at(problem, machine, state)
     if machine.calendar.always_open:
         return resumes + work
     hours = WorkingTime.of(machine.calendar, _FINE)
@@ -129,7 +167,8 @@ def _expected_end(problem: Problem, machine: Machine, state: ShopState, work: fl
 def whole_plan(problem: Problem, state: ShopState, rest: Plan) -> Plan:
     """Return the started work, with expected ends for what still runs, and then the rest."""
     problem = known_by(problem, state)
-    done, rows = commitments(problem, state), []
+    done = commitments(problem, state)
+    rows = []
     for row in state.work:
         number = problem.find_operation(row.order, row.step)
         if row.start is not None and number is not None:
@@ -147,7 +186,9 @@ def whole_plan(problem: Problem, state: ShopState, rest: Plan) -> Plan:
 def measure_whole(problem: Problem, state: ShopState, plan: Plan) -> dict[str, float]:
     """Return the measures of a whole plan for the orders that are known and not cancelled."""
     problem = known_by(problem, state)
-    kept = problem.with_orders(each for each in problem.orders if each.name not in state.cancelled)
+    kept = problem.with_orders(
+        order for order in problem.orders if order.name not in state.cancelled
+    )
     measures = measure_plan(kept, plan)
     if kept is not problem:
         # What a cancelled order had started still took its setups, and left its family behind.
@@ -164,34 +205,41 @@ def as_planned(
 
     `earlier` is the state that the plan was made in. Its outages and news still hold.
     """
-    earlier, now, work = earlier or ShopState(0), state.now, []
+    earlier = earlier or ShopState(0)
+    now = state.now
+    work = []
     for row in plan:
-        machine = problem.find_machine(row.machine)
-        if row.start < now and row.end <= now:
-            work.append(_begun(row)._replace(end=row.end))
-        elif row.start < now and machine is not None:
-            hours = WorkingTime.of(problem.machines[machine].calendar, _FINE)
-            span = max(now, earlier.down_until.get(row.machine, 0)), row.end
-            resumes, ends = (
-                hours.worked(round(problem.clock.ticks(each) * _FINE)) for each in span
+        if row.start >= now:
+            continue
+        begun = Actual(row.order, row.step, row.machine, row.setup_start, row.start)
+        if row.end <= now:
+            work.append(begun._replace(end=row.end))
+        else:
+            resumes = max(now, earlier.down_until.get(row.machine, 0))
+            work.append(
+                begun._replace(remaining=_open_time(problem, row.machine, resumes, row.end))
             )
-            remaining = problem.clock.time(max(0, ends - resumes) / _FINE)
-            work.append(_begun(row)._replace(remaining=remaining))
-    outages = sorted(
-        (*earlier.down_until.items(), *state.down_until.items()), key=lambda outage: outage[1]
-    )
-    down_until = {machine: until for machine, until in outages if until > now}
+    down_until: dict[str, float] = {}
+    outages = (*earlier.down_until.items(), *state.down_until.items())
+    for machine, until in sorted(outages, key=lambda outage: outage[1]):
+        if until > now:
+            down_until[machine] = until
     return ShopState(
-        now,
-        tuple(work),
-        down_until,
-        earlier.cancelled | state.cancelled,
-        {**earlier.due, **state.due},
+        now=now,
+        work=tuple(work),
+        down_until=down_until,
+        cancelled=earlier.cancelled | state.cancelled,
+        due={**earlier.due, **state.due},
     )
 
 
-def _begun(row: PlanRow) -> Actual:
-    return Actual(row.order, row.step, row.machine, setup_start=row.setup_start, start=row.start)
+def _open_time(problem: Problem, machine: str, begin: float, end: float) -> float:
+    """Return how long a machine is open between two times, all in the plant's unit."""
+    clock = problem.clock
+    hours = WorkingTime.of(problem.machines[problem.machine_number(machine)].calendar, _FINE)
+    before = hours.worked(round(clock.ticks(begin) * _FINE))
+    after = hours.worked(round(clock.ticks(end) * _FINE))
+    return clock.time(max(0, after - before) / _FINE)
 
 
 def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
@@ -225,35 +273,34 @@ def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
 
 def machines_at(problem: Problem, state: ShopState) -> list[Machine]:
     """Return the machines with their present family, free once repairs and setups are over."""
-    clock, machines = problem.clock, []
     latest = {row.machine: row for row in state.work}
-    started = {(row.order, row.step) for row in state.work if row.start is not None}
+    started = {row.key for row in state.work if row.start is not None}
+    machines = []
     for machine in problem.machines:
-        free = clock.ticks(max(state.now, state.down_until.get(machine.name, 0)))
+        free = _back_at(problem, machine, state)
         row = latest.get(machine.name)
         number = problem.find_operation(row.order, row.step) if row else None
         if row and number is not None:
-            setup_attributes = option_used(
-                problem, problem.operations[number], row.machine
-            ).setup_attributes
-            key = (row.order, row.step)
+            option = option_used(problem, problem.operations[number], row.machine)
             machine = replace(
                 machine,
-                initial_attributes=setup_attributes,
-                prepared_for=None if key in started else key,
+                initial_attributes=option.setup_attributes,
+                prepared_for=None if row.key in started else row.key,
             )
             if row.start is None:
-                free = max(
-                    free, _expected_end(problem, machine, state, clock.ticks(row.remaining or 0))
-                )
-        machines.append(
-            replace(machine, available_from=max(machine.available_from, tick_after(free)))
-        )
+                setup_left = problem.clock.ticks(row.remaining or 0)
+                free = max(free, _expected_end(problem, machine, state, setup_left))
+        machines.append(_free_from(machine, free))
     return machines
 
 
+def _free_from(machine: Machine, ticks: float) -> Machine:
+    return replace(machine, available_from=max(machine.available_from, tick_after(ticks)))
+
+
 def tick_after(ticks: float) -> int:
-    return int(-((1e-6 - ticks) // 1))
+    """Round up to a whole tick, unless only rounding noise lies above one."""
+    return math.ceil(ticks - 1e-6)
 
 
 def remaining_problem(
@@ -264,7 +311,8 @@ def remaining_problem(
     left_out = set(state.cancelled)
     if only is not None:
         left_out.update(order.name for order in problem.orders if order.name not in only)
-    machines, done = machines_at(problem, state), commitments(problem, state)
+    machines = machines_at(problem, state)
+    done = commitments(problem, state)
     return without(problem, done, machines, left_out, problem.clock.ticks(state.now))
 
 
@@ -275,51 +323,64 @@ def without(
     left_out: Collection[str] = (),
     now: float = 0,
 ) -> AnyProblem:
-    """Return the problem without these operations and orders, but bound by their effects."""
-    free = {
-        each.option.machine: each.end for each in sorted(done.values(), key=lambda each: each.end)
-    }
-    machines = (
-        replace(machine, available_from=max(machine.available_from, tick_after(free.get(index, 0))))
-        for index, machine in enumerate(machines)
-    )
-    rests = (
+    """Return the problem without some operations and orders, but bound by their effects.
+
+    Args:
+        problem: The whole problem.
+        done: The operations to take out, by number.
+        machines: The machines, as they are set up after those operations.
+        left_out: The names of the orders to take out.
+        now: The tick before which nothing may start.
+    """
+    busy_until = [0.0] * len(problem.machines)
+    for commitment in done.values():
+        machine = commitment.option.machine
+        busy_until[machine] = max(busy_until[machine], commitment.end)
+    orders = [
         rest_of(problem, order, done, now) for order in problem.orders if order.name not in left_out
-    )
-    orders = list(rests)
+    ]
     makespan = max([problem.earliest_makespan, *(order.earliest_completion for order in orders)])
-    problem = problem.with_orders(order for order in orders if order.operations)
     return replace(
-        problem, machines=tuple(machines), earliest_makespan=makespan, pins_may_slip=True
+        problem.with_orders(order for order in orders if order.operations),
+        machines=tuple(map(_free_from, machines, busy_until)),
+        earliest_makespan=makespan,
+        pins_may_slip=True,
     )
 
 
 def rest_of(problem: Problem, order: Order, done: Mapping[int, Commitment], now: float) -> Order:
-    """Return an order without its committed operations."""
-    own = problem.operations_of[order.name]
-    kept = {number: index for index, number in enumerate(each for each in own if each not in done)}
+    """Return an order without its committed operations. Nothing starts before the tick `now`."""
+    numbers = problem.operations_of[order.name]
+    kept = [number for number in numbers if number not in done]
+    new_positions = {number - numbers.start: position for position, number in enumerate(kept)}
     operations = []
     for number in kept:
-        operation = problem.operations[number]
-        feeders = [done[each] for each in problem.predecessors[number] if each in done]
-        operations.append(
-            operation._replace(
-                after=tuple(kept[own[each]] for each in operation.after if own[each] in kept),
-                release=tick_after(max(now, operation.release, *(each.ready for each in feeders))),
-                earliest_end=tick_after(
-                    max([operation.earliest_end, *(each.end for each in feeders)])
-                ),
-            )
-        )
-    begun = [done[number] for number in own if number in done]
-    if not begun:
-        return replace(order, operations=tuple(operations), known_at=0)
-    starts = [each.start for each in begun] + ([] if order.started is None else [order.started])
-    completion = max(order.earliest_completion, *(each.end for each in begun))
+        operation = _after_commitments(problem, number, done, now)
+        after = tuple(new_positions[old] for old in operation.after if old in new_positions)
+        operations.append(operation._replace(after=after))
+    begun = [done[number] for number in numbers if number in done]
+    starts = [commitment.start for commitment in begun]
+    if order.started is not None:
+        starts.append(order.started)
+    ends = [commitment.end for commitment in begun]
     return replace(
         order,
         operations=tuple(operations),
         known_at=0,
-        started=min(starts),
-        earliest_completion=completion,
+        started=min(starts, default=None),
+        earliest_completion=max([order.earliest_completion, *ends]),
     )
+
+
+def _after_commitments(
+    problem: Problem, number: int, done: Mapping[int, Commitment], now: float
+) -> Operation:
+    """Return an operation whose release and earliest end stand for its committed feeders."""
+    operation = problem.operations[number]
+    release = max(now, operation.release)
+    earliest_end: float = operation.earliest_end
+    for feeder in problem.predecessors[number]:
+        if feeder in done:
+            release = max(release, done[feeder].ready)
+            earliest_end = max(earliest_end, done[feeder].end)
+    return operation._replace(release=tick_after(release), earliest_end=tick_after(earliest_end))

@@ -7,8 +7,10 @@ from typing import Final
 
 from optimizer.model.calendar import Calendar
 from optimizer.model.clock import FOREVER
+from optimizer.model.entities import Option
 
 NEVER: Final = 1 << 61
+"""No time at all. It lies beyond FOREVER, since `scale` counts time more finely than in ticks."""
 
 
 class WorkingTime:
@@ -54,6 +56,7 @@ class WorkingTime:
             self.extend()
 
     def next_open(self, time: int) -> int:
+        """Return the first open instant from `time` on."""
         return max(time, self.window(time)[0])
 
     def worked(self, time: int) -> int:
@@ -73,7 +76,12 @@ class WorkingTime:
             self.extend()
 
     def finish(self, start: int, work: int) -> int:
+        """Return when this much work is done, if it may begin at `start`."""
         return self.reach(self.worked(start) + work) if work > 0 else start
+
+    def ready_after(self, option: Option, start: int) -> int:
+        """Return when the successors of an option that starts then may start. The scale is 1."""
+        return self.finish(start, option.handover) + option.lag
 
     def start_to_end_at(self, end: int, work: int) -> int:
         """Return the earliest start from which `work` does not finish before `end`."""
