@@ -14,12 +14,13 @@ from optimizer.building import rows
 from optimizer.building.machines import (
     initial_attributes,
     resolve_calendars,
-    resolve_setups,
     shift_patterns,
     stage_names,
 )
-from optimizer.building.orders import apply_pins, resolve_orders
+from optimizer.building.orders import resolve_orders
+from optimizer.building.pins import apply_pins
 from optimizer.building.products import Product, resolve_products
+from optimizer.building.setup_rules import resolve_setups
 from optimizer.building.shifts import parse_days, parse_time_of_day
 from optimizer.errors import Faults, InputError, Place
 from optimizer.model.calendar import DAY_SECONDS, Shift
@@ -35,10 +36,27 @@ _LARGEST_TICKS = 1 << 42
 
 
 class ProblemBuilder:
-    """Each `add_` method is one row of a plant table, and takes that table's columns.
+    """Builds a problem. Each `add_` method is one row of a plant table, and takes its columns.
 
-    Rows may come in any order. `build` reports every fault at once, counting the calls of each
-    method as rows 1, 2, 3 and so on.
+    A *duration* is a number in the time unit, or a timedelta. An *instant* is a duration since
+    time 0, or a datetime if the plant has a `start`. Names ignore letter case and outer spaces.
+
+    Rows may come in any order. A bad row raises nothing at once: `build` reports every fault
+    together, counting the calls of each method as rows 1, 2, 3 and so on.
+
+    Args:
+        name: The plant's name, for reports.
+        time_unit: What plain numbers count: `seconds`, `minutes`, `hours` or `days`.
+        resolution: The optimizer's smallest step, in the time unit. By default it is fine enough
+            for all of the plant's figures.
+        start: The date and time of time 0. Without it, time 0 is a Monday at 00:00.
+        timezone: A name such as `Europe/Madrid`. Shifts follow its daylight saving.
+        setups_pause: With False, a setup is unbroken and ends just as its operation starts.
+        objective: A weighted sum of measures. By default it is `total_tardiness + 0.01*makespan`,
+            or `makespan` where nothing is due.
+
+    Raises:
+        InputError: If one of these settings is bad.
     """
 
     def __init__(
@@ -93,6 +111,17 @@ class ProblemBuilder:
         available_from: Instant = 0,
         initial_family: str | None = None,
     ) -> None:
+        """Add a machine.
+
+        Args:
+            machine: Its name.
+            stage: The name of its group of machines. By default it is a stage of its own.
+            calendar: The name of its shifts, from `add_shift`. Without one it is always open.
+            available_from: The instant from which it is free.
+            initial_family: The family that it is set up for at time 0.
+
+        `build` refuses an unknown calendar, and two different rows for one machine.
+        """
         place = self._place("machines")
         ready = self._instant(available_from, place, "available_from")
         name = str(machine).strip()
@@ -113,26 +142,47 @@ class ProblemBuilder:
         release: Duration | None = None,
         attributes: Mapping[str, object] | None = None,
     ) -> None:
-        """Add a row of `routings`: one step of a product on a machine, a stage or `*`."""
+        """Add one way to do a step of a product. Call it again for other machines.
+
+        Args:
+            product: The product's name.
+            step: The step's name. Steps go in the order added, or by number if all are numbers.
+            machine: A machine, a stage or `*`, or several with commas. The most specific row wins.
+            time: The duration that does not depend on the quantity.
+            time_per_unit: The duration added for each unit of the order's quantity.
+            family: What its setups depend on. By default it is the product.
+            lag: The clock time that must pass before the next step. A negative one counts back
+                from the end, in working time.
+            overlap: The share of the work, from 0 to 1, after which the next step may begin.
+            after: The steps that feed it, or `none`. By default it is the step before it.
+            release: The duration from the order's release before which it may not start.
+            attributes: Values by name, such as a colour, that setups can depend on.
+
+        `build` refuses a step with no time, an unknown machine or step, and steps that wait for
+        each other in a circle.
+        """
         place = self._place("routings")
         if time is None and time_per_unit is None:
             self._faults.add(place, "time", "give a time, a time_per_unit or both.")
-        self._steps.append(
-            rows.StepRow(
-                place,
-                str(product).strip(),
-                str(step).strip(),
-                str(machine),
-                self._duration(time, place, "time") if time else 0,
-                self._duration(time_per_unit, place, "time_per_unit") if time_per_unit else 0,
-                family,
-                self._duration(lag, place, "lag", least=-LARGEST_TIME) if lag else 0,
-                self._number(overlap, place, "overlap", most=1) if overlap != 1 else 1,
-                after,
-                None if release is None else self._duration(release, place, "release"),
-                {fold(k): fold(str(v)) for k, v in attributes.items()} if attributes else None,
-            )
+        values = {fold(name): fold(str(value)) for name, value in (attributes or {}).items()}
+        # Usual values skip their checks, which shows in a table of a million rows.
+        row = rows.StepRow(
+            place=place,
+            product=str(product).strip(),
+            step=str(step).strip(),
+            machine=str(machine),
+            time=self._duration(time, place, "time") if time else 0,
+            time_per_unit=(
+                self._duration(time_per_unit, place, "time_per_unit") if time_per_unit else 0
+            ),
+            family=family,
+            lag=self._duration(lag, place, "lag", least=-LARGEST_TIME) if lag else 0,
+            overlap=self._number(overlap, place, "overlap", most=1) if overlap != 1 else 1,
+            after=after,
+            release=None if release is None else self._duration(release, place, "release"),
+            attributes=values or None,
         )
+        self._steps.append(row)
 
     def add_order(
         self,
@@ -146,21 +196,34 @@ class ProblemBuilder:
         after: str | Sequence[str] = (),
         known_at: Instant = 0,
     ) -> None:
-        """Add an order. A `due` date with no time means the end of that day."""
+        """Add an order.
+
+        Args:
+            order: Its name.
+            product: A product that has steps, from `add_step`.
+            quantity: How many units.
+            release: The instant before which it may not start.
+            due: The instant at which it is due. A date with no time means the end of that day.
+            weight: How much it counts in a measure that is a sum over orders.
+            after: The orders that must be complete before it starts.
+            known_at: The instant at which the planner learns of it.
+
+        `build` refuses an unknown product, two different rows for one order, and orders that
+        wait for each other in a circle.
+        """
         place = self._place("orders")
-        self._orders.append(
-            rows.OrderRow(
-                place,
-                str(order).strip(),
-                str(product),
-                self._number(quantity, place, "quantity"),
-                self._instant(release, place, "release"),
-                None if due is None else self._due(due, place, "due"),
-                self._number(weight, place, "weight"),
-                after,
-                self._instant(known_at, place, "known_at"),
-            )
+        row = rows.OrderRow(
+            place=place,
+            name=str(order).strip(),
+            product=str(product),
+            quantity=self._number(quantity, place, "quantity"),
+            release=self._instant(release, place, "release"),
+            due=None if due is None else self._due(due, place, "due"),
+            weight=self._number(weight, place, "weight"),
+            after=after,
+            known_at=self._instant(known_at, place, "known_at"),
         )
+        self._orders.append(row)
 
     def add_setup(
         self,
@@ -173,6 +236,20 @@ class ProblemBuilder:
         attribute: str | None = None,
         crew: str | None = None,
     ) -> None:
+        """Add a changeover between two neighbours on a machine.
+
+        Args:
+            machine: A machine, a stage or `*`. The most specific row wins.
+            from_: The family before, `*` for any other, or `(start)` for an unused machine.
+            to: The family after, or `*` for any other.
+            time: The duration of the setup.
+            anticipatory: With False, the setup waits until the order is there.
+            attribute: The name of a step's attribute to match in place of the family. The
+                attributes' setups add up.
+            crew: The crew that does it, from `add_crew`.
+
+        `build` refuses an unknown machine, attribute or crew, and two rows that disagree.
+        """
         place = self._place("setups")
         length = self._duration(time, place, "time")
         column = fold(attribute) if attribute and fold(attribute) != "family" else None
@@ -183,8 +260,18 @@ class ProblemBuilder:
         )
 
     def add_shift(self, calendar: str, days: str | date, from_: str | time, to: str | time) -> None:
-        """Add working hours. A shift that does not end after it begins runs into the next day."""
-        place, column = self._place("shifts"), "days"
+        """Add working hours to a calendar.
+
+        Args:
+            calendar: The calendar's name, which machines and crews refer to.
+            days: Weekdays, such as `Mon-Fri` or `Sat, Sun`, or a date for overtime.
+            from_: The time of day at which the shift begins, such as `06:00`.
+            to: The time of day at which it ends. One that is not later lies on the next day.
+
+        `build` refuses days or times that cannot be read, and a date in a plant with no `start`.
+        """
+        place = self._place("shifts")
+        column = "days"
         try:
             parsed = parse_days(days)
             column = "from"
@@ -201,8 +288,18 @@ class ProblemBuilder:
             self._shifts.append(rows.ShiftRow(place, str(calendar), shift))
 
     def add_downtime(self, machine: str, start: Instant, end: Instant) -> None:
+        """Add a planned stop. Work pauses during it.
+
+        Args:
+            machine: A machine, a stage or `*`.
+            start: The instant at which the stop begins.
+            end: The instant at which it ends.
+
+        `build` refuses an unknown machine, and an end that is not after the start.
+        """
         place = self._place("downtime")
-        begins, ends = self._instant(start, place, "start"), self._instant(end, place, "end")
+        begins = self._instant(start, place, "start")
+        ends = self._instant(end, place, "end")
         if ends <= begins:
             self._faults.add(place, "end", "the end must come after the start.")
         self._downtime.append(rows.DowntimeRow(place, str(machine), begins, ends))
@@ -210,7 +307,16 @@ class ProblemBuilder:
     def add_fixed(
         self, order: str, step: str | int, machine: str, start: Instant | None = None
     ) -> None:
-        """Pin an operation to a machine, and to a start if one is given."""
+        """Pin an operation to a machine, and to a start if one is given.
+
+        Args:
+            order: The order's name.
+            step: The step's name.
+            machine: One machine that may run the step.
+            start: The instant at which its processing must start.
+
+        `build` refuses an unknown name, and a start that no plan could keep.
+        """
         place = self._place("fixed")
         begins = None if start is None else self._instant(start, place, "start")
         self._fixed.append(rows.FixedRow(place, str(order), str(step), str(machine), begins))
@@ -227,7 +333,7 @@ class ProblemBuilder:
         machine_rows = rows.distinct(self._machines, lambda row: row.name, faults)
         stages = stage_names(machine_rows)
         names = MachineNames(
-            [(r.name, s) for r, s in zip(machine_rows, stages, strict=True)], faults
+            [(row.name, stage) for row, stage in zip(machine_rows, stages, strict=True)], faults
         )
         attributes = self._attributes()
         self._products = resolve_products(self._steps, attributes, names, faults)
@@ -271,25 +377,28 @@ class ProblemBuilder:
         return any(row.due is not None for row in self._orders)
 
     def _attributes(self) -> list[str]:
+        """Return the names of the attributes that setups depend on."""
         wanted = {row.attribute: row.place for row in reversed(self._setups) if row.attribute}
         columns = {name for row in self._steps if row.attributes for name in row.attributes}
         given = Directory(
-            "filled routings column", ((each, each) for each in columns), self._faults
+            "filled routings column", ((name, name) for name in columns), self._faults
         )
         for name, place in wanted.items():
             given.find(name, place, "attribute")
         return sorted(wanted)
 
     def _choose_resolution(self, ordered: list[tuple[rows.OrderRow, Product]]) -> Fraction:
+        """Return the length of a tick, in the time unit."""
         figures = set(self._figures())
         sized = {(product.name, row.quantity): (row, product) for row, product in ordered}
-        longest, culprit = 0.0, Place("orders")
+        longest = 0.0
+        culprit = Place("orders")
         for row, product in sized.values():
             own = set(product.figures(row.quantity))
             figures |= own
-            longest, culprit = max(
-                (longest, culprit), (max(own, default=0), row.place), key=lambda p: p[0]
-            )
+            if max(own, default=0) > longest:
+                longest = max(own)
+                culprit = row.place
         if self._resolution is None:
             resolution = finest_resolution(figures)
         else:
@@ -304,6 +413,7 @@ class ProblemBuilder:
         return resolution
 
     def _figures(self) -> Iterator[float]:
+        """Yield the times, besides the steps', that should be whole numbers of ticks."""
         yield from (row.available_from for row in self._machines)
         yield from (row.time for row in self._setups)
         yield from (row.start or 0 for row in self._fixed)
@@ -315,8 +425,10 @@ class ProblemBuilder:
             origin = self._clock.origin
             midnight = origin.hour * 3600 + origin.minute * 60 + origin.second
             # Shifts recur by the day, and daylight saving moves them by the hour.
-            seconds = {3600, *(edge - midnight for row in self._shifts for edge in row.shift[1:])}
-            yield from (each / self._clock.unit_seconds for each in seconds)
+            seconds = {3600}
+            for row in self._shifts:
+                seconds.update((row.shift.begins - midnight, row.shift.ends - midnight))
+            yield from (offset / self._clock.unit_seconds for offset in seconds)
 
     def _place(self, table: str) -> Place:
         if self._source is not None:
@@ -331,7 +443,7 @@ class ProblemBuilder:
             self._faults.add(place, column, f"{value!r} is not a number.")
         elif least <= value <= most:
             return float(value)
-        elif value < 0 == least:
+        elif value < 0 and least == 0:
             self._faults.add(place, column, f"it cannot be negative, but is {value:g}.")
         else:
             self._faults.add(

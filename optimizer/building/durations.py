@@ -37,15 +37,22 @@ def parse_unit(text: str) -> str:
 def parse_duration(text: str, unit_seconds: int, number: ReadNumber = parse_number) -> float:
     """Return the duration in units of `unit_seconds`, or raise ValueError."""
     body = text.strip().lower().replace("\u2212", "-")
-    sign, rest = (-1, body[1:].lstrip()) if body.startswith("-") else (1, body.lstrip("+"))
+    sign = 1
+    rest = body.lstrip("+")
+    if body.startswith("-"):
+        sign = -1
+        rest = body[1:].lstrip()
     if stopwatch := _STOPWATCH.fullmatch(rest):
         hours, minutes, seconds = (float(part or 0) for part in stopwatch.groups())
         return sign * (hours * 3600 + minutes * 60 + seconds) / unit_seconds
     if re.fullmatch(r"[\d.,'\s]*\d[.,]?(e[+-]?\d+)?", rest):
         return sign * number(rest)
-    total, position = 0.0, 0
+    total = 0.0
+    position = 0
     while (part := _PART.match(rest, position)) and part[2] in _UNITS:
-        total, position = total + number(part[1]) * _UNITS[part[2]], part.end()
+        amount, unit = part.groups()
+        total += number(amount) * _UNITS[unit]
+        position = part.end()
     if not rest or position < len(rest):
         raise ValueError(
             f"'{text.strip()}' is not a duration. Write a number, or one with a unit such as "

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
@@ -26,9 +26,9 @@ class Route(NamedTuple):
 
 class Step(NamedTuple):
     name: str
-    routes: dict[int, Route]
-    after: tuple[int, ...]
-    release: float
+    routes: dict[int, Route]  # By machine number.
+    after: tuple[int, ...]  # The positions of the steps that feed it.
+    release: float  # From its order's release, in the plant's unit.
 
 
 class Product(NamedTuple):
@@ -49,6 +49,7 @@ class Product(NamedTuple):
     def operations(
         self, order: str, quantity: float, release: float, known_at: int, clock: Clock
     ) -> tuple[Operation, ...]:
+        """Return an order's operations. `release` is in the plant's unit, `known_at` in ticks."""
         feeders = {position for step in self.steps for position in step.after}
         return tuple(
             Operation(
@@ -78,48 +79,49 @@ def _option(machine: int, route: Route, quantity: float, feeds: bool, clock: Clo
 def resolve_products(
     rows: Iterable[StepRow], attributes: Sequence[str], machines: MachineNames, faults: Faults
 ) -> list[Product]:
+    """Return the products. `attributes` names the columns that setups depend on."""
     grouped: dict[str, dict[str, list[StepRow]]] = {}
     for row in rows:
         grouped.setdefault(fold(row.product), {}).setdefault(fold(row.step), []).append(row)
-    shared_attributes: dict[SetupAttributes, SetupAttributes] = {}
+    # A large plant has few different sets of attributes, so each is kept once.
+    shared: dict[SetupAttributes, SetupAttributes] = {}
 
-    def route(row: StepRow) -> tuple[str, Place, Route]:
-        setup_attributes: SetupAttributes = (fold(row.family or row.product),)
+    def route(row: StepRow) -> Route:
+        values: SetupAttributes = (fold(row.family or row.product),)
         if attributes:
-            setup_attributes += tuple((row.attributes or {}).get(name, "") for name in attributes)
-        setup_attributes = shared_attributes.setdefault(setup_attributes, setup_attributes)
-        return (
-            row.machine,
-            row.place,
-            Route(row.time, row.time_per_unit, row.lag, row.overlap, setup_attributes),
-        )
+            values += tuple((row.attributes or {}).get(name, "") for name in attributes)
+        values = shared.setdefault(values, values)
+        return Route(row.time, row.time_per_unit, row.lag, row.overlap, values)
 
-    products = []
-    for by_step in grouped.values():
-        steps = list(by_step.values())
-        if all(re.fullmatch(r"-?\d+(\.\d+)?", name) for name in by_step):
-            steps.sort(key=lambda rows: float(rows[0].step))
-        product = steps[0][0].product
-        after = _predecessors(product, steps, faults)
-        places = [next((row for row in rows if row.after), rows[0]).place for rows in steps]
-        sequence = sort_topologically(after, [rows[0].step for rows in steps], places, faults)
-        position_of = {old: new for new, old in enumerate(sequence)}
-        resolved = (
-            Step(
-                steps[old][0].step,
-                machines.most_specific(
-                    map(route, steps[old]), f"product {product} step {steps[old][0].step}"
-                ),
-                tuple(position_of[each] for each in after[old]),
-                _release(steps[old], faults),
-            )
-            for old in sequence
-        )
-        products.append(Product(product, tuple(resolved)))
-    return products
+    return [_product(by_step, route, machines, faults) for by_step in grouped.values()]
+
+
+def _product(
+    by_step: Mapping[str, list[StepRow]],
+    route: Callable[[StepRow], Route],
+    machines: MachineNames,
+    faults: Faults,
+) -> Product:
+    listed = list(by_step.values())
+    if all(re.fullmatch(r"-?\d+(\.\d+)?", name) for name in by_step):
+        listed.sort(key=lambda rows: float(rows[0].step))
+    product = listed[0][0].product
+    names = [rows[0].step for rows in listed]
+    after = _predecessors(product, listed, faults)
+    places = [next((row for row in rows if row.after), rows[0]).place for rows in listed]
+    sequence = sort_topologically(after, names, places, faults)
+    position_of = {index: position for position, index in enumerate(sequence)}
+    steps = []
+    for index in sequence:
+        ways = ((row.machine, row.place, route(row)) for row in listed[index])
+        routes = machines.most_specific(ways, f"product {product} step {names[index]}")
+        feeders = tuple(position_of[feeder] for feeder in after[index])
+        steps.append(Step(names[index], routes, feeders, _release(listed[index], faults)))
+    return Product(product, tuple(steps))
 
 
 def _predecessors(product: str, steps: list[list[StepRow]], faults: Faults) -> dict[int, list[int]]:
+    """Return what each step comes after: what its rows say, or else the step before it."""
     names = Directory(
         f"step of product {product} called",
         ((rows[0].step, position) for position, rows in enumerate(steps)),
@@ -136,7 +138,8 @@ def _predecessors(product: str, steps: list[list[StepRow]], faults: Faults) -> d
             stated = stated or (listed, row.place)
             if listed != stated[0]:
                 faults.conflict(row.place, stated[1], f"what step {row.step} comes after")
-        after[position] = stated[0] if stated else [position - 1] if position else []
+        usual = [position - 1] if position else []
+        after[position] = stated[0] if stated else usual
     return after
 
 

@@ -18,10 +18,11 @@ def parse_days(days: str | date) -> list[int | date]:
         if re.fullmatch(r"\s*\d{4}-\d\d-\d\d\s*", part):
             parsed.append(date.fromisoformat(part.strip()))
             continue
-        ends = [
-            _weekday(name.strip(), days) for name in re.split(r"[-\u2013]|\bto\b", part, maxsplit=1)
-        ]
-        parsed.extend((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
+        names = re.split(r"[-\u2013]|\bto\b", part, maxsplit=1)
+        first = _weekday(names[0].strip(), days)
+        last = _weekday(names[-1].strip(), days)
+        count = (last - first) % 7 + 1
+        parsed.extend((first + offset) % 7 for offset in range(count))
     return parsed
 
 
@@ -41,9 +42,10 @@ def parse_time_of_day(value: str | time) -> int:
     match = _TIME_OF_DAY.fullmatch(str(value).strip().lower())
     if match:
         hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-        valid = minute < 60 and second < 60 and (not match[4] or 1 <= hour <= 12)
-        if match[4]:
-            hour = hour % 12 + (12 if match[4] == "pm" else 0)
+        valid = minute < 60 and second < 60
+        if half_day := match[4]:
+            valid = valid and 1 <= hour <= 12
+            hour = hour % 12 + (12 if half_day == "pm" else 0)
         seconds = hour * 3600 + minute * 60 + second
         if valid and seconds <= DAY_SECONDS:
             return seconds

@@ -1,0 +1,155 @@
+"""Pinned operations: from the rows of `fixed` to operations with one machine and a fixed start."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from optimizer.building.rows import FixedRow, distinct
+from optimizer.errors import Faults, Place
+from optimizer.model.clock import Clock
+from optimizer.model.entities import Machine, Operation, Order
+from optimizer.model.names import Directory
+from optimizer.model.working_time import WorkingTime
+
+
+def apply_pins(
+    rows: Sequence[FixedRow],
+    orders: list[Order],
+    machines: Sequence[Machine],
+    clock: Clock,
+    faults: Faults,
+) -> None:
+    """Narrow each fixed operation in `orders` to its machine and start."""
+    if not rows:
+        return
+    order_numbers = _numbered("order", [order.name for order in orders], faults)
+    machine_numbers = _numbered("machine", [machine.name for machine in machines], faults)
+    timed: dict[tuple[int, int], Place] = {}
+    for row in distinct(rows, lambda row: f"order {row.order} step {row.step}", faults):
+        index = order_numbers.find(row.order, row.place, "order")
+        machine = machine_numbers.find(row.machine, row.place, "machine")
+        if index is None or machine is None:
+            continue
+        operations = list(orders[index].operations)
+        steps = [operation.step for operation in operations]
+        positions = _numbered(f"step of order {row.order} called", steps, faults)
+        position = positions.find(row.step, row.place, "step")
+        if position is None:
+            continue
+        start = None if row.start is None else clock.ticks_up(row.start)
+        operation = operations[position]
+        option = operation.option_on(machine)
+        if option is None:
+            faults.add(row.place, "machine", _not_eligible(operation, row.machine, machines))
+            continue
+        operations[position] = operation._replace(
+            options=(option,), fixed_start=start, unpinned=operation.options
+        )
+        orders[index] = replace(orders[index], operations=tuple(operations))
+        if start is not None:
+            timed[index, position] = row.place
+    if not faults:
+        _PinCheck(orders, machines, timed, clock, faults).run()
+
+
+def _numbered(kind: str, names: Sequence[str], faults: Faults) -> Directory[int]:
+    return Directory(kind, ((name, number) for number, name in enumerate(names)), faults)
+
+
+def _not_eligible(operation: Operation, name: str, machines: Sequence[Machine]) -> str:
+    eligible = ", ".join(machines[option.machine].name for option in operation.options)
+    return f"{operation.label} cannot run on {name}. Use one of: {eligible}."
+
+
+class _Span(NamedTuple):
+    """The ticks for which a pinned operation holds its machine."""
+
+    machine: int
+    start: int
+    end: int
+    place: Place
+    label: str
+
+
+class _PinCheck:
+    """Finds fixed starts that no plan can keep, whatever the other operations do.
+
+    `places` holds the row of each fixed start, by the order's number and the step's position.
+    """
+
+    def __init__(
+        self,
+        orders: Sequence[Order],
+        machines: Sequence[Machine],
+        places: dict[tuple[int, int], Place],
+        clock: Clock,
+        faults: Faults,
+    ) -> None:
+        self._orders = orders
+        self._machines = machines
+        self._places = places
+        self._clock = clock
+        self._faults = faults
+        self._hours = [WorkingTime.of(machine.calendar) for machine in machines]
+
+    def run(self) -> None:
+        spans = [self._span(order, position) for order, position in self._places]
+        for span in spans:
+            self._check_open(span)
+        for earlier, later in pairwise(sorted(spans)):
+            self._check_apart(earlier, later)
+        for order in {order for order, _ in self._places}:
+            self._check_chain(order)
+
+    def _at(self, ticks: int) -> str:
+        return self._clock.describe(self._clock.time(ticks))
+
+    def _span(self, order: int, position: int) -> _Span:
+        operation = self._orders[order].operations[position]
+        (option,) = operation.options
+        start = operation.fixed_start or 0
+        end = self._hours[option.machine].finish(start, option.time)
+        return _Span(option.machine, start, end, self._places[order, position], operation.label)
+
+    def _check_open(self, span: _Span) -> None:
+        machine = self._machines[span.machine]
+        if (
+            self._hours[span.machine].next_open(max(span.start, machine.available_from))
+            != span.start
+        ):
+            message = f"{machine.name} is not working at {self._at(span.start)}. Move the start."
+            self._faults.add(span.place, "start", message)
+
+    def _check_apart(self, earlier: _Span, later: _Span) -> None:
+        if earlier.machine == later.machine and later.start < earlier.end:
+            name = self._machines[earlier.machine].name
+            message = (
+                f"this clashes with row {earlier.place.row}, where {earlier.label} holds "
+                f"{name} until {self._at(earlier.end)}. Move one of them."
+            )
+            self._faults.add(later.place, "start", message)
+
+    def _check_chain(self, order: int) -> None:
+        """Run the order with every machine to itself, and see that each fixed start is reached."""
+        ready_and_cause: list[tuple[int, str]] = []
+        for position, operation in enumerate(self._orders[order].operations):
+            feeders = (ready_and_cause[feeder] for feeder in operation.after)
+            start, cause = max([(operation.release, "its release"), *feeders])
+            if operation.fixed_start is not None:
+                place = self._places[order, position]
+                if operation.fixed_start < start:
+                    message = (
+                        f"{operation.label} cannot start before {self._at(start)}, "
+                        f"because of {cause}. Move the start."
+                    )
+                    self._faults.add(place, "start", message)
+                start = operation.fixed_start
+                cause = f"the start fixed in row {place.row}"
+            elif cause == "its release":
+                cause = "the steps before it"
+            ready = min(
+                self._hours[option.machine].ready_after(option, start)
+                for option in operation.options
+            )
+            ready_and_cause.append((ready, cause))
