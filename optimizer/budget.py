@@ -10,6 +10,12 @@ from optimizer.errors import InputError
 
 MOVES_PER_ITERATION = 10
 _MOVES_PER_SECOND = 3e6
+"""The annealer's usual pace. It is fixed, so that a strategy does not depend on the machine."""
+_FEWEST_MOVES_IN_A_SLICE = 2000
+"""A slice has a fixed cost, which a handful of moves would not repay."""
+_SHORTEST_SLICE_SECONDS = 5e-4
+_FIRST_GUESS_PER_SECOND = 1e5
+_SLOWEST_PER_SECOND = 2e4
 
 
 @dataclass(frozen=True)
@@ -84,23 +90,25 @@ class Pace:
         least `pieces` slices, so that settings can change along the way, and none is
         meant to take more than `longest` seconds.
         """
-        first, until = self.spent, min(until, 1.0)
+        first = self.spent
+        until = min(until, 1.0)
         while (spent := self.spent) < until:
+            share = (until - first) / pieces
             if self.budget.repeatable:
-                step = min((until - first) / pieces, longest * _MOVES_PER_SECOND / self.moves)
-                # A slice has a fixed cost, which a handful of moves would not repay.
-                step = min(max(step, 2000 / self.moves), until - spent)
-                self._counted = until if spent + step > until - 1e-12 else spent + step
-                yield (
-                    (spent + step / 2 - first) / (until - first),
-                    math.ceil(step * self.moves / cost),
-                )
-                continue
-            share = min((until - first) / pieces, until - spent)
-            seconds = max(min(share * self.budget.seconds, longest), 5e-4)
-            moves = math.ceil(seconds * self._rates.get(cost, 1e5 / cost))
-            began = working_clock()
-            yield (spent - first) / (until - first), moves
-            # At least half a slice goes into moves, however long a large plan takes to load.
-            rate = moves / max(working_clock() - began, 1e-5)
-            self._rates[cost] = max(rate, min(self._rates.get(cost, rate), 2e4 / cost))
+                share = min(share, longest * _MOVES_PER_SECOND / self.moves)
+                share = min(max(share, _FEWEST_MOVES_IN_A_SLICE / self.moves), until - spent)
+                self._counted = until if spent + share > until - 1e-12 else spent + share
+                middle = (spent + share / 2 - first) / (until - first)
+                yield middle, math.ceil(share * self.moves / cost)
+            else:
+                seconds = min(min(share, until - spent) * self.budget.seconds, longest)
+                rate = self._rates.get(cost, _FIRST_GUESS_PER_SECOND / cost)
+                moves = math.ceil(max(seconds, _SHORTEST_SLICE_SECONDS) * rate)
+                began = working_clock()
+                yield (spent - first) / (until - first), moves
+                self._learn_rate(cost, moves / max(working_clock() - began, 1e-5))
+
+    def _learn_rate(self, cost: float, measured: float) -> None:
+        """Note the moves a second, but not so few that a large plan does nothing but load."""
+        slowest = min(self._rates.get(cost, measured), _SLOWEST_PER_SECOND / cost)
+        self._rates[cost] = max(measured, slowest)

@@ -12,6 +12,7 @@ class Place(NamedTuple):
     row: int | None = None
 
     def describe(self, column: str | None = None) -> str:
+        """Return the place as a message begins with it, such as `orders, row 3, column due`."""
         parts = [self.table]
         if self.row is not None:
             parts.append(f"row {self.row}")
@@ -21,7 +22,12 @@ class Place(NamedTuple):
 
 
 class InputError(ValueError):
-    """The input cannot be used. `problems` holds one message for each fault."""
+    """The input cannot be used.
+
+    Args:
+        *problems: One message for each fault, which names its place and its cause. They are kept
+            in the attribute `problems`.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -48,6 +54,7 @@ class Faults:
         self._messages[f"{place.describe(column)}: {message}"] = None
 
     def conflict(self, place: Place, earlier: Place, subject: str) -> None:
+        """Record that two rows disagree about the subject."""
         self.add(
             place,
             None,

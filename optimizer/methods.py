@@ -16,7 +16,18 @@ from optimizer.plan import Plan
 
 @dataclass(frozen=True)
 class Request:
-    """`report` takes the share of the budget spent and the best objective so far."""
+    """What a method is given.
+
+    Attributes:
+        problem: What to plan. It has orders, and only features that the method supports.
+        budget: When to stop.
+        threads: How many threads it may use.
+        seed: The seed of its random numbers.
+        warm_start: A plan to start from, which may be out of date.
+        report: To be called with the share of the budget spent and the best objective so far.
+        method: The method's name.
+        parameters: Values in place of a published method's defaults.
+    """
 
     problem: Problem
     budget: Budget
@@ -29,15 +40,24 @@ class Request:
 
 
 class Outcome(NamedTuple):
+    """What a method returns. `solve` checks both the plan and the bound."""
+
     plan: Plan
     lower_bound: float
     interrupted: bool = False
 
 
 class Method(NamedTuple):
-    """`module` has a function `run(request)`. It is imported, and so compiled, only when used.
+    """A way to find a plan. Its module is imported, and so compiled, only when it is used.
 
-    A published method is the function `recipe` in its `paper`'s module, called with `preset`.
+    Attributes:
+        name: What users call it.
+        source: Who it is from.
+        applies_to: The plants that it is for, in words.
+        module: The module with its function `run(request)`, and its set `SUPPORTS`.
+        paper: For a published method, the folder of `baselines`, whose module has `SUPPORTS`.
+        recipe: For a published method, the name of its function there.
+        preset: The arguments that this method's name fixes for that function.
     """
 
     name: str
@@ -71,6 +91,7 @@ class Method(NamedTuple):
         require_support(f"method: {self.name}", problem.plan_features, self.supports, advice)
 
     def run(self, request: Request) -> Outcome:
+        """Run the method, or raise InputError if it does not support the request."""
         if request.parameters and not self.paper:
             raise InputError(f"parameter: {self.name} takes none.")
         self.require_support(request.problem)
@@ -100,8 +121,9 @@ def _published(
     prefix = "urlings" if paper == "fronts" else paper
     method = partial(Method, source=source, applies_to=applies_to, paper=paper)
     for recipe, parameter, values in families:
-        named = {each: each for each in values.split()} if isinstance(values, str) else values
-        for name, value in named.items():
+        if isinstance(values, str):
+            values = {value: value for value in values.split()}
+        for name, value in values.items():
             yield method(f"{prefix}-{name}", recipe=recipe, preset={parameter: value})
     for recipe in plain.split():
         yield method(f"{prefix}-{recipe.replace('_', '-')}", recipe=recipe)
@@ -167,8 +189,9 @@ METHODS = {
 
 
 def find_method(name: str) -> Method:
+    """Return the method of this name in any letter case, or raise InputError."""
     if name.lower() not in METHODS:
-        ending = [each for each in METHODS if each.endswith(f"-{name.lower()}")]
+        ending = [known for known in METHODS if known.endswith(f"-{name.lower()}")]
         hint = f"Did you mean {' or '.join(ending)}?" if ending else suggest(name, METHODS)
         raise InputError(f"method: there is no method '{name}'. {hint}")
     return METHODS[name.lower()]

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
@@ -46,7 +46,8 @@ def kernel(function: Function) -> Function:
     packages = (__name__.partition(".")[0], function.__module__.partition(".")[0])
     folder = _cache_folder(tuple(Path(sys.modules[name].__path__[0]) for name in packages))
     # Numba picks the folder now, so the host program's own kernels are not affected.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
     try:
         return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
     finally:
@@ -83,25 +84,31 @@ def _cache_folder(packages: tuple[Path, ...]) -> Path | None:
     return None
 
 
+class _Account(NamedTuple):
+    spent: float  # The seconds that finished compilations took.
+    since: float | None  # When the present one began.
+
+
 class _Compiling(event.Listener):  # type: ignore[misc]
     """Follows Numba's compiler, which works on one kernel at a time with its helpers nested."""
 
     def __init__(self) -> None:
         self.watchers: list[Callable[[], None]] = []
-        self.totals: tuple[float, float | None] = 0.0, None
+        # One tuple, so that another thread never reads half of a change.
+        self.account = _Account(spent=0.0, since=None)
         self._depth = 0
 
     def on_start(self, _: object) -> None:
         self._depth += 1
         if self._depth == 1:
-            self.totals = self.totals[0], time.perf_counter()
+            self.account = _Account(self.account.spent, since=time.perf_counter())
             for notify in self.watchers:
                 notify()
 
     def on_end(self, _: object) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self.totals = time.perf_counter() - working_clock(), None
+            self.account = _Account(time.perf_counter() - working_clock(), since=None)
 
 
 _COMPILING = _Compiling()
@@ -110,7 +117,7 @@ event.register("numba:compile", _COMPILING)
 
 def working_clock() -> float:
     """Return seconds on a clock that stands still while compiling, which is no search time."""
-    spent, since = _COMPILING.totals
+    spent, since = _COMPILING.account
     return (time.perf_counter() if since is None else since) - spent
 
 
