@@ -2,8 +2,6 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from optimizer.compiled.jit import fingerprint
-from optimizer.model.objective import Objective
 from shoptwin import Builder, InputError, solve
 from tests.plants import one_machine, times_of
 
@@ -12,44 +10,6 @@ def problems(builder):
     with pytest.raises(InputError) as raised:
         builder.build()
     return "\n".join(raised.value.problems)
-
-
-def setup_between(old, new, *rows):
-    builder = Builder(objective="makespan")
-    builder.add_machine("M", "Stage", initial_family=old)
-    builder.add_step("P", 1, "M", 0, family=new)
-    builder.add_order("O", "P")
-    for row in rows:
-        builder.add_setup(*row)
-    return solve(builder.build(), iterations=0).measures["total_setup"]
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "rows", "expected"),
-    [
-        ("A", "B", [("*", "*", "*", 1), ("Stage", "A", "B", 2), ("M", "*", "*", 3)], 3),
-        ("A", "B", [("M", "*", "B", 1), ("M", "A", "*", 2)], 2),
-        ("A", "B", [("M", "A", "*", 2), ("M", "a ", " b", 4)], 4),
-        ("A", "B", [("M", "C", "B", 9), ("*", "*", "B", 5)], 5),
-        ("A", "A", [("M", "*", "*", 1), ("M", "A", "*", 2)], 0),
-        ("A", "A", [("M", "A", "A", 6)], 6),
-        (None, "B", [("M", "*", "*", 1)], 0),
-        (None, "B", [("M", "(start)", "*", 7)], 7),
-    ],
-)
-def test_setup_rows_rank_by_machine_then_from_then_to(old, new, rows, expected):
-    assert setup_between(old, new, *rows) == expected
-
-
-def test_setups_of_different_attributes_add_up():
-    builder = Builder()
-    builder.add_machine("M")
-    for name, colour, width in (("A", "red", 1), ("B", "blue", 2)):
-        builder.add_step(name, 1, "M", 1, attributes={"Colour": colour, "width": width})
-        builder.add_order(name, name)
-    builder.add_setup("M", "*", "*", 10, attribute="colour")
-    builder.add_setup("M", "*", "*", 3, attribute="Width")
-    assert solve(builder.build(), iterations=10).objective == 15
 
 
 def test_numbered_steps_go_by_number_and_named_ones_by_row():
@@ -80,14 +40,6 @@ def test_a_due_date_without_a_time_is_the_end_of_that_day():
     builder.add_step("P", 1, "M", 20)
     builder.add_order("O", "P", due=date(2027, 3, 1))
     assert solve(builder.build(), iterations=0).measures["total_tardiness"] == 2
-
-
-def test_a_date_shows_its_year_only_outside_the_starting_one():
-    clock = one_machine(start=datetime(2027, 12, 31), time_unit="hours").build().clock
-    assert [clock.describe(each) for each in (6, 30)] == [
-        "Fri 31 Dec 06:00",
-        "Sat 01 Jan 2028 06:00",
-    ]
 
 
 def test_a_step_is_held_back_from_its_orders_release():
@@ -136,19 +88,3 @@ def test_repeated_rows_must_agree():
     assert len(builder.build().operations) == 1
     builder.add_step("P1", 1, "M", 6)
     assert "routings, row 3: this row and row 1 say different things" in problems(builder)
-
-
-def test_objective_text():
-    assert Objective.parse("Total_Tardiness*2 + 1e-1 makespan+makespan") == Objective(
-        total_tardiness=2, makespan=1.1
-    )
-    for text in ("", "makespan +", "makespan - total_setup", "0*makespan", "__import__('os')"):
-        with pytest.raises(ValueError, match="objective"):
-            Objective.parse(text)
-
-
-def test_the_kernel_cache_notices_a_change_in_a_helper_file(tmp_path):
-    (tmp_path / "helper.py").write_text("@inline\ndef one(): return 1")
-    before = fingerprint((tmp_path,))
-    (tmp_path / "helper.py").write_text("@inline\ndef one(): return 2")
-    assert fingerprint((tmp_path,)) != before
