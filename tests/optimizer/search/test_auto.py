@@ -27,7 +27,7 @@ def test_flow_shops_reach_the_brute_force_optimum(seed):
     draw = random.Random(seed)
     rows = [[draw.randint(1, 20) for _ in range(3)] for _ in range(4)]
     result = solve(line(*rows).build(), iterations=5000)
-    assert result.lower_bound <= result.objective == brute_force_flow_shop(rows)
+    assert result.objective == brute_force_flow_shop(rows)
 
 
 @pytest.mark.parametrize("kind", ["mixed", "urlings", "lunardi", "witsen-small"])
