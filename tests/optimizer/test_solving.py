@@ -2,6 +2,7 @@ import _thread
 
 import pytest
 
+from optimizer.search import auto
 from shoptwin import (
     Builder,
     InfeasibleError,
@@ -10,7 +11,7 @@ from shoptwin import (
     check,
     solve,
 )
-from tests.plants import mixed_plant, one_machine, times_of
+from tests.plants import mixed_plant, one_machine, plan_of, times_of
 
 
 def test_work_that_fits_no_shift_is_infeasible():
@@ -103,3 +104,33 @@ def test_ctrl_c_returns_the_best_plan_so_far():
 def test_bad_arguments_are_input_errors(arguments):
     with pytest.raises(InputError):
         solve(one_machine(1).build(), **arguments)
+
+
+def claiming(bound, monkeypatch):
+    """Make `auto` report this lower bound, whatever it finds."""
+    real = auto.run
+    monkeypatch.setattr(auto, "run", lambda request: real(request)._replace(lower_bound=bound))
+
+
+@pytest.mark.parametrize("bound", [5.001, 9999, float("inf"), float("nan")])
+def test_a_bound_above_a_feasible_objective_is_a_bug_and_no_proof(monkeypatch, bound):
+    claiming(bound, monkeypatch)
+    with pytest.raises(RuntimeError, match="lies above the objective 5 "):
+        solve(one_machine(2, 3).build(), iterations=1)
+
+
+@pytest.mark.parametrize(("bound", "status"), [(4.9, "feasible"), (5 + 1e-9, "optimal")])
+def test_the_status_follows_from_the_methods_own_bound(monkeypatch, bound, status):
+    claiming(bound, monkeypatch)
+    result = solve(one_machine(2, 3).build(), iterations=1)
+    assert (result.status, result.lower_bound) == (status, min(bound, 5))
+
+
+def test_a_warm_start_between_ticks_that_beats_a_proof_is_not_called_optimal():
+    builder = one_machine(objective="total_earliness + total_tardiness", resolution=1)
+    builder.add_step("P", 1, "M", 2)
+    builder.add_order("O", "P", due=5.5)
+    nearly_on_time = plan_of(("O", 1, "M", 3.4, 5.4))
+    result = solve(builder.build(), method="cp-sat", iterations=10_000, warm_start=nearly_on_time)
+    assert (result.objective, result.status) == (pytest.approx(0.1), "feasible")
+    assert result.lower_bound == 0
