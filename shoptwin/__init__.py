@@ -7,6 +7,8 @@ command line quick to start.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from shoptwin._packages import require_own
+
 if TYPE_CHECKING:
     from dashboards.reports import write_report
     from optimizer.checker import Verdict, Violation, check
@@ -97,6 +99,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
+            require_own(module.partition(".")[0])
             return getattr(importlib.import_module(module), name)
     raise AttributeError(f"module 'shoptwin' has no attribute '{name}'")
 

@@ -1,3 +1,8 @@
-from shoptwin.cli import main
+"""`python -m shoptwin`, which puts the working folder first on the path."""
 
-main()
+from importlib import import_module
+
+from shoptwin._packages import require_own
+
+require_own()
+import_module("shoptwin.cli").main()
