@@ -15,7 +15,15 @@ old_pickles.register()
 
 
 class Failures(NamedTuple):
-    """`on_busy_time` is the clock that `time_between` runs on; the other is the calendar."""
+    """A machine's random failures. Times are in the plant's unit.
+
+    Attributes:
+        time_between: The time from the end of a repair to the next failure.
+        repair: The length of a repair.
+        on_busy_time: Whether `time_between` counts only setups and processing, or all time.
+        restarts: Whether an outage undoes the processing so far.
+        crew: The folded name of the crew that repairs it, or None if a repair begins at once.
+    """
 
     time_between: Distribution
     repair: Distribution
@@ -34,6 +42,7 @@ class Behaviour(NamedTuple):
 
     @property
     def factors(self) -> tuple[Distribution | None, ...]:
+        """The factors on processing, setups and lags. None means the planned time."""
         return self.processing, self.setup, self.lag
 
     def with_only(self, features: Collection[Feature]) -> "Behaviour":
@@ -43,7 +52,14 @@ class Behaviour(NamedTuple):
 
 
 class ScriptedEvent(NamedTuple):
-    """A `breakdown` of a machine for `value`, or `cancel` of an order, or its `due` date moved."""
+    """Something that happens in every replication. Times are in the plant's unit.
+
+    Attributes:
+        time: When it happens. Before that, no policy knows of it.
+        event: `breakdown`, `cancel` or `due`.
+        target: The name of the machine that breaks down, or of the order.
+        value: The length of the breakdown, or the new due date.
+    """
 
     time: float
     event: str
@@ -52,7 +68,15 @@ class ScriptedEvent(NamedTuple):
 
 
 class Arrivals(NamedTuple):
-    """A stream of random orders for one product, up to the time `until`."""
+    """A stream of random orders for one product. Times are in the plant's unit.
+
+    Attributes:
+        product: What is ordered.
+        time_between: The time from one order to the next.
+        quantity: The units in an order.
+        due_in: The time from an order's arrival to its due date, or None for no due date.
+        until: No order arrives after this.
+    """
 
     product: Product
     time_between: Distribution
@@ -62,6 +86,8 @@ class Arrivals(NamedTuple):
 
 
 class Crew(NamedTuple):
+    """`size` people who do setups or repairs, one each, within the hours of `calendar`."""
+
     name: str
     size: int
     calendar: Calendar
@@ -69,12 +95,34 @@ class Crew(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Plant(Problem):
-    """Times in the fields added here are in the plant's unit.
+    """A plant: its machines and orders, and how its floor departs from a plan.
 
-    `behaviours` is by machine name, `crews` by folded name and `buffers` by stage. `notes` are
-    warnings about the input, and `settings` is its settings table.
-    A plant that starts from work in progress `begins` later than 0,
-    and its `running` operations, as (order, step), go on before anything else.
+    Make one with `Builder`, `read_plant` or `bundled_plant`, which validate it. It never changes:
+    methods such as `with_objective` return another.
+
+    The fields up to `stability` are the planning problem. Times within them are *ticks*, which
+    `clock.time` turns into the plant's time unit. Times in the other fields are in that unit.
+
+    Attributes:
+        machines: The machines, each with its calendar and setups.
+        orders: The orders, each with its operations.
+        objective: The weighted sum of measures that a plan should lower.
+        clock: The time unit, the length of a tick, and the date of time 0.
+        setups_pause: Whether a planned stop may break a setup, or part it from its operation.
+        name: The plant's name, for reports.
+        earliest_makespan: In a replan, the end of the work that is under way.
+        pins_may_slip: In a replan, whether a fixed start may be late as a last resort.
+        stability: In a replan, the price of departing from the old plan.
+        behaviours: Each machine's random factors and failures, by the machine's name.
+        events: The scripted breakdowns, cancellations and new due dates, in order of time.
+        arrivals: The streams of random orders.
+        crews: The crews, by their names in lower case.
+        buffers: The places in front of each stage that has a limit, by the stage's name.
+        notes: Warnings about the input.
+        settings: The settings table, as it was read.
+        begins: When a run begins. It is later than 0 for a run from work in progress.
+        running: The order and step of each operation that is being processed at that time. These
+            go on before anything else.
     """
 
     behaviours: Mapping[str, Behaviour] = field(default_factory=dict)
@@ -118,32 +166,45 @@ class Plant(Problem):
             buffers=self.buffers if Feature.BUFFERS in keeping else {},
         )
 
+    def behaviour_of(self, machine: str) -> Behaviour:
+        """Return a machine's random factors and failures.
+
+        Args:
+            machine: The machine's name, spelt as in `machines`.
+        """
+        return self.behaviours.get(machine, Behaviour())
+
     @property
     def is_random(self) -> bool:
         """Whether two replications can differ."""
-        return any(each.kind != "constant" for each in self.distributions)
+        return any(distribution.kind != "constant" for distribution in self.distributions)
 
     @property
     def unplanned_features(self) -> list[str]:
         """A note, if the plant has limits that only the twin knows of."""
-        names = " and ".join(name for name in ("crews", "buffers") if getattr(self, name))
-        note = f"The optimizer does not plan {names}. The twin shows what they cost."
-        return [note] if names else []
+        limits = {Feature.CREWS: self.crews, Feature.BUFFERS: self.buffers}
+        names = " and ".join(feature for feature, present in limits.items() if present)
+        if not names:
+            return []
+        return [f"The optimizer does not plan {names}. The twin shows what they cost."]
 
     @property
     def size(self) -> float:
         """The expected number of operations in a run."""
-        rates = (len(each.product.steps) / each.time_between.mean for each in self.arrivals)
-        return len(self.operations) + sum(
-            rate * each.until for rate, each in zip(rates, self.arrivals, strict=True)
+        arriving = sum(
+            len(stream.product.steps) / stream.time_between.mean * stream.until
+            for stream in self.arrivals
         )
+        return len(self.operations) + arriving
 
     @property
     def distributions(self) -> list[Distribution]:
+        """All that a run draws from, with repeats."""
         found: list[Distribution | None] = []
         for behaviour in self.behaviours.values():
             found.extend(behaviour.factors)
-            found.extend(behaviour.failures[:2] if behaviour.failures else ())
+            if behaviour.failures:
+                found.extend((behaviour.failures.time_between, behaviour.failures.repair))
         for stream in self.arrivals:
             found.extend((stream.time_between, stream.quantity, stream.due_in))
-        return [each for each in found if each is not None]
+        return [distribution for distribution in found if distribution is not None]
