@@ -1,6 +1,7 @@
 """The builder for a whole plant: the problem's rows, and those of the twin's tables."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from datetime import date, timedelta
 from functools import cached_property, partial
@@ -18,13 +19,17 @@ from optimizer.model.problem import Problem
 from twin.model.distributions import Distribution, constant, parse_distribution
 from twin.plant import Arrivals, Behaviour, Crew, Failures, Plant, ScriptedEvent
 
-Random = str | float | timedelta | Distribution
+RandomValue = str | float | timedelta | Distribution
+"""A distribution as text, such as `exponential(8 h)`, or a constant."""
+
 EVENTS = ("breakdown", "cancel", "due")
 _VARIED = ("processing", "setup", "lag")
 _MOST_ARRIVALS = 1_000_000
 
 
 class _ArrivalRow(NamedTuple):
+    """A row of `arrivals`."""
+
     place: Place
     product: str
     time_between: Distribution
@@ -43,10 +48,14 @@ class _SizeRow(NamedTuple):
 
 
 class _TwinRows:
+    """The rows so far of the tables that only the twin reads.
+
+    Variability, by what varies, and failures are listed as (machine, place, value), which is how
+    `MachineNames.most_specific` takes them.
+    """
+
     def __init__(self) -> None:
-        self.variability: dict[str, list[tuple[str, Place, Distribution]]] = {
-            w: [] for w in _VARIED
-        }
+        self.variability: dict[str, list[tuple[str, Place, Distribution]]] = defaultdict(list)
         self.failures: list[tuple[str, Place, Failures]] = []
         self.events: list[tuple[Place, ScriptedEvent]] = []
         self.arrivals: list[_ArrivalRow] = []
@@ -57,98 +66,185 @@ class _TwinRows:
 class Builder(ProblemBuilder):
     """Builds a plant. Each `add_` method is one row of a plant table, and takes its columns.
 
-    Times are numbers in `time_unit`, or timedeltas and datetimes. Distributions are text such
-    as `"exponential(8 h)"`. Rows may come in any order, and `build` reports all faults at once.
+    Rows may come in any order. A bad value raises nothing at once: `build` reports all faults
+    together, and counts the calls of each method as rows 1, 2, 3 and so on.
+
+    A duration is a number in `time_unit`, or a timedelta. An instant is a duration since time 0,
+    or a datetime if `start` is given. A distribution is a constant, or text such as
+    `"exponential(8 h)"`, `"lognormal(1, cv=0.2)"`, `"gamma(mean, cv)"`, `"weibull(mean, shape)"`,
+    `"uniform(low, high)"`, `"triangular(low, mode, high)"` or `"empirical(a, b, ...)"`. In names,
+    letter case and outer spaces do not count.
+
+    Args:
+        name: The plant's name, for reports.
+        time_unit: The unit of plain numbers, such as `minutes` or `hours`.
+        resolution: The optimizer's smallest step, in `time_unit`. Times of operations are rounded
+            up to it. The default is fine enough for the plant's figures.
+        start: The date and time of time 0. Without it, time 0 is a Monday at 00:00.
+        timezone: A name such as `Europe/Madrid`. Shifts follow its daylight saving.
+        setups_pause: Whether a planned stop may break a setup, or part it from its operation.
+        objective: A weighted sum of measures. The default is `total_tardiness + 0.01*makespan`, or
+            `makespan` if there are no due dates.
+
+    Raises:
+        InputError: If the time unit, the resolution, the time zone or the objective is not valid.
     """
 
     @cached_property
     def _twin(self) -> _TwinRows:
         return _TwinRows()
 
-    def add_variability(self, machine: str, what: str, factor: Random) -> None:
+    def add_variability(self, machine: str, what: str, factor: RandomValue) -> None:
+        """Add a row of `variability`: a random factor by which the twin multiplies planned times.
+
+        Args:
+            machine: A machine, a stage or `*`. A machine's row beats its stage's, which beats `*`.
+            what: `processing`, `setup` or `lag`.
+            factor: Its distribution, which has no unit. A mean of 1 keeps the planned time on
+                average. It is drawn once for each operation.
+
+        `build` reports an unknown machine, and two rows that disagree on one.
+        """
         place = self._place("variability")
         what = self._choice(what, _VARIED, place, "what")
-        drawn = self._distribution(factor, place, "factor", is_time=False)
-        self._twin.variability[what].append((str(machine), place, drawn))
+        distribution = self._distribution(factor, place, "factor", is_time=False)
+        self._twin.variability[what].append((str(machine), place, distribution))
 
     def add_failure(
         self,
         machine: str,
-        time_between: Random,
-        repair: Random,
+        time_between: RandomValue,
+        repair: RandomValue,
         *,
         clock: str = "busy",
         on_failure: str = "resume",
         crew: str | None = None,
     ) -> None:
+        """Add a row of `failures`: a machine's random breakdowns in the twin.
+
+        Args:
+            machine: A machine, a stage or `*`. A machine's row beats its stage's, which beats `*`.
+            time_between: The distribution of the duration from a repair to the next failure.
+            repair: The distribution of a repair's duration.
+            clock: `busy` if `time_between` counts only setups and processing, or `calendar`.
+            on_failure: `resume` to carry on after any outage, or `restart` to do the operation's
+                processing again.
+            crew: The crew of which one member does the repair. Without one, it begins at once.
+
+        `build` reports an unknown machine or crew, and a `time_between` whose mean is 0.
+        """
         place = self._place("failures")
+        interval = self._interval(time_between, place)
+        repair_time = self._distribution(repair, place, "repair")
+        clock = self._choice(clock, ("busy", "calendar"), place, "clock")
+        on_failure = self._choice(on_failure, ("resume", "restart"), place, "on_failure")
         failures = Failures(
-            self._interval(time_between, place),
-            self._distribution(repair, place, "repair"),
-            self._choice(clock, ("busy", "calendar"), place, "clock") == "busy",
-            self._choice(on_failure, ("resume", "restart"), place, "on_failure") == "restart",
-            fold(crew) if crew else None,
+            time_between=interval,
+            repair=repair_time,
+            on_busy_time=clock == "busy",
+            restarts=on_failure == "restart",
+            crew=fold(crew) if crew else None,
         )
         self._twin.failures.append((str(machine), place, failures))
 
     def add_event(
         self, time: Instant, event: str, target: str, value: Duration | Instant | date | None = None
     ) -> None:
+        """Add a row of `events`: something that happens in every run, and that no plan foresees.
+
+        Args:
+            time: The instant at which it happens.
+            event: `breakdown`, `cancel`, or `due` for a new due date.
+            target: For a breakdown a machine, a stage or `*`, and else an order.
+            value: The duration of a breakdown, or the new due date as an instant. A date with no
+                time means the end of that day. A cancellation needs none.
+
+        `build` reports an unknown target, and a missing value.
+        """
         place = self._place("events")
-        event, amount = self._choice(event, EVENTS, place, "event"), 0.0
-        if event != "cancel" and value is None:
-            what = "the new due date" if event == "due" else "how long the machine is down"
-            self._faults.add(place, "value", f"give {what}.")
-        elif event == "due" and value is not None:
-            amount = self._due(value, place, "value")
-        elif event != "cancel":
-            amount = self._duration(value, place, "value")  # type: ignore[arg-type]
+        event = self._choice(event, EVENTS, place, "event")
+        amount = self._event_value(event, value, place)
         scripted = ScriptedEvent(self._instant(time, place, "time"), event, str(target), amount)
         self._twin.events.append((place, scripted))
 
     def add_arrivals(
         self,
         product: str,
-        time_between: Random,
+        time_between: RandomValue,
         *,
-        quantity: Random = 1,
-        due_in: Random | None = None,
+        quantity: RandomValue = 1,
+        due_in: RandomValue | None = None,
         until: Instant | None = None,
     ) -> None:
-        """Add a stream of random orders. Without `until`, it ends at the last due date."""
+        """Add a row of `arrivals`: a stream of random orders in the twin.
+
+        Args:
+            product: What is ordered. A product can have one stream.
+            time_between: The distribution of the duration from one order to the next.
+            quantity: The distribution of the units in an order.
+            due_in: The distribution of the duration from an order's arrival to its due date.
+                Without it, the orders have no due date.
+            until: The instant after which no order arrives. The default is the last due date of
+                the plant's listed orders.
+
+        `build` reports an unknown product, and a stream with no end or over a million orders.
+        """
         place = self._place("arrivals")
-        self._twin.arrivals.append(
-            _ArrivalRow(
-                place,
-                str(product),
-                self._interval(time_between, place),
-                self._distribution(quantity, place, "quantity", is_time=False),
-                None if due_in is None else self._distribution(due_in, place, "due_in"),
-                None if until is None else self._instant(until, place, "until"),
-            )
+        row = _ArrivalRow(
+            place=place,
+            product=str(product),
+            time_between=self._interval(time_between, place),
+            quantity=self._distribution(quantity, place, "quantity", is_time=False),
+            due_in=None if due_in is None else self._distribution(due_in, place, "due_in"),
+            until=None if until is None else self._instant(until, place, "until"),
         )
+        self._twin.arrivals.append(row)
 
     def add_crew(self, crew: str, size: int, *, calendar: str | None = None) -> None:
+        """Add a row of `crews`: people for the setups and repairs that name them.
+
+        The twin makes such work wait for a free member. The optimizer does not plan crews.
+
+        Args:
+            crew: The crew's name.
+            size: How many members it has, at least 1. A setup or a repair takes one.
+            calendar: The name of its shifts, from `add_shift`. Without one, it is always there.
+
+        `build` reports an unknown calendar, and a size that is not a whole number.
+        """
         place = self._place("crews")
-        self._twin.crews.append(
-            _SizeRow(place, str(crew), self._count(size, place, "size", 1), calendar)
-        )
+        members = self._count(size, place, "size", least=1)
+        self._twin.crews.append(_SizeRow(place, str(crew), members, calendar))
 
     def add_buffer(self, stage: str, capacity: int) -> None:
+        """Add a row of `buffers`: a limit on the work that can wait in front of a stage.
+
+        In the twin, work that finds no place blocks the machine that it comes from. The optimizer
+        does not plan buffers. A stage without a row has no limit.
+
+        Args:
+            stage: The stage's name.
+            capacity: How many operations can wait there, 0 or more, whatever their quantities.
+
+        `build` reports an unknown stage, and a capacity that is not a whole number.
+        """
         place = self._place("buffers")
-        self._twin.buffers.append(
-            _SizeRow(place, str(stage), self._count(capacity, place, "capacity", 0))
-        )
+        places = self._count(capacity, place, "capacity", least=0)
+        self._twin.buffers.append(_SizeRow(place, str(stage), places))
 
     def build(self) -> Plant:
-        """Return the plant, or raise InputError with every fault found."""
-        problem, faults = self._assemble(), self._faults
-        names = MachineNames([(each.name, each.stage) for each in problem.machines], faults)
-        stages = Directory("stage", ((each.stage, each.stage) for each in problem.machines), faults)
-        buffers = {
-            stages.find(row.name, row.place, "stage") or "": row.size
-            for row in distinct(self._twin.buffers, lambda row: row.name, faults)
-        }
+        """Check all the rows, each by itself and against the others.
+
+        Returns:
+            The plant.
+
+        Raises:
+            InputError: With every fault that was found, each with its table, row and column.
+        """
+        problem = self._assemble()
+        stage_of = [(machine.name, machine.stage) for machine in problem.machines]
+        names = MachineNames(stage_of, self._faults)
+        buffers = self._buffers(problem)
         plant = Plant(
             **{field.name: getattr(problem, field.name) for field in fields(problem)},
             behaviours=self._behaviours(names),
@@ -158,26 +254,39 @@ class Builder(ProblemBuilder):
             buffers=buffers,
             notes=tuple(self._notes),
         )
-        faults.raise_if_any()
+        self._faults.raise_if_any()
         return plant
 
+    def _buffers(self, problem: Problem) -> dict[str, int]:
+        listed = ((machine.stage, machine.stage) for machine in problem.machines)
+        stages = Directory("stage", listed, self._faults)
+        buffers = {}
+        for row in distinct(self._twin.buffers, lambda row: row.name, self._faults):
+            stage = stages.find(row.name, row.place, "stage")
+            if stage is not None:
+                buffers[stage] = row.size
+        return buffers
+
     def _behaviours(self, names: MachineNames) -> dict[str, Behaviour]:
-        processing, setup, lag = (
-            names.most_specific(self._twin.variability[what], f"the {what} factor")
+        factors = {
+            what: names.most_specific(self._twin.variability[what], f"the {what} factor")
             for what in _VARIED
-        )
+        }
         failures = names.most_specific(self._twin.failures, "failures")
         return {
             name: Behaviour(
-                processing.get(index), setup.get(index), lag.get(index), failures.get(index)
+                processing=factors["processing"].get(number),
+                setup=factors["setup"].get(number),
+                lag=factors["lag"].get(number),
+                failures=failures.get(number),
             )
-            for index, name in enumerate(names.names)
+            for number, name in enumerate(names.names)
         }
 
     def _events(self, problem: Problem, names: MachineNames) -> tuple[ScriptedEvent, ...]:
-        orders = Directory(
-            "order", ((each.name, each.name) for each in problem.orders), self._faults
-        )
+        """Return an event for each single machine or order, once, in order of time."""
+        listed = ((order.name, order.name) for order in problem.orders)
+        orders = Directory("order", listed, self._faults)
         events: dict[ScriptedEvent, None] = {}
         for place, event in self._twin.events:
             if event.event == "breakdown":
@@ -194,7 +303,7 @@ class Builder(ProblemBuilder):
             until = last_due if row.until is None else row.until
             if until is None:
                 self._faults.add(row.place, "until", "say until when these orders arrive.")
-            elif until > _MOST_ARRIVALS * row.time_between.mean > 0:
+            elif row.time_between.mean > 0 and until > _MOST_ARRIVALS * row.time_between.mean:
                 message = f"this brings over {_MOST_ARRIVALS:,} orders. Check its unit, and until."
                 self._faults.add(row.place, "time_between", message)
             else:
@@ -207,18 +316,22 @@ class Builder(ProblemBuilder):
                 yield row, product
 
     def _crews(self, problem: Problem) -> dict[str, Crew]:
-        patterns, crews = shift_patterns(self._shifts, self._faults), {}
+        patterns = shift_patterns(self._shifts, self._faults)
+        crews = {}
         for row in distinct(self._twin.crews, lambda row: row.name, self._faults):
             shifts = patterns.find(row.calendar, row.place, "calendar") if row.calendar else ()
             crews[fold(row.name)] = Crew(row.name, row.size, Calendar(problem.clock, shifts or ()))
-        listed = Directory("crew", ((crew.name, crew) for crew in crews.values()), self._faults)
-        users = [(row.crew, row.place) for row in self._setups if row.crew]
-        users += [
-            (failures.crew, place) for _, place, failures in self._twin.failures if failures.crew
-        ]
-        for name, place in users:
-            listed.find(name, place, "crew")
+        self._report_unknown_crews(crews.values())
         return crews
+
+    def _report_unknown_crews(self, crews: Iterable[Crew]) -> None:
+        listed = Directory("crew", ((crew.name, crew) for crew in crews), self._faults)
+        for row in self._setups:
+            if row.crew:
+                listed.find(row.crew, row.place, "crew")
+        for _, place, failures in self._twin.failures:
+            if failures.crew:
+                listed.find(failures.crew, place, "crew")
 
     def _figures(self) -> Iterator[float]:
         yield from super()._figures()
@@ -228,8 +341,22 @@ class Builder(ProblemBuilder):
     def _has_due_dates(self) -> bool:
         return super()._has_due_dates() or any(row.due_in for row in self._twin.arrivals)
 
+    # Reading one value. After a fault these give a stand-in, so that other faults are found too.
+
+    def _event_value(self, event: str, value: Instant | date | None, place: Place) -> float:
+        if event == "cancel":
+            return 0.0
+        if value is None:
+            what = "the new due date" if event == "due" else "how long the machine is down"
+            self._faults.add(place, "value", f"give {what}.")
+            return 0.0
+        if event == "due":
+            return self._due(value, place, "value")
+        # A date in place of a duration is reported as a fault there.
+        return self._duration(value, place, "value")  # type: ignore[arg-type]
+
     def _distribution(
-        self, value: Random, place: Place, column: str, is_time: bool = True
+        self, value: RandomValue, place: Place, column: str, is_time: bool = True
     ) -> Distribution:
         if isinstance(value, Distribution):
             return value
@@ -242,7 +369,7 @@ class Builder(ProblemBuilder):
             self._faults.add(place, column, str(error))
             return constant(1)
 
-    def _interval(self, value: Random, place: Place) -> Distribution:
+    def _interval(self, value: RandomValue, place: Place) -> Distribution:
         distribution = self._distribution(value, place, "time_between")
         if distribution.mean <= 0:
             self._faults.add(place, "time_between", "its mean must be above 0.")
