@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from optimizer.model.entities import Machine
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import WorkingTime
 from twin.floor import events
@@ -20,19 +21,24 @@ class MachineNow(NamedTuple):
 
 
 def snapshot(problem: Problem, run: Sequence[events.Event], time: float) -> list[MachineNow]:
-    current = [each for each in run if each.start <= time < each.end]
-    tick, machines = max(0, problem.clock.ticks_down(time)), []
-    for machine in problem.machines:
-        own = [each for each in current if each.machine == machine.name]
-        state, order = next(
-            ((each.event, each.order) for each in own if each.event in _STATES), ("idle", None)
-        )
-        if tick < machine.available_from or WorkingTime.of(machine.calendar).next_open(tick) > tick:
-            state = "off shift"
-        if any(each.event == events.DOWN for each in own):
-            state = events.DOWN
-        queue = [
-            each.order or "" for each in own if each.event == events.QUEUED and each.order != order
-        ]
-        machines.append(MachineNow(machine.name, state, order, queue))
-    return machines
+    """Return what each machine is doing at a time in the plant's unit, given a run's events."""
+    current = [event for event in run if event.start <= time < event.end]
+    tick = max(0, problem.clock.ticks_down(time))
+    return [
+        _machine_now(machine, [event for event in current if event.machine == machine.name], tick)
+        for machine in problem.machines
+    ]
+
+
+def _machine_now(machine: Machine, current: list[events.Event], tick: int) -> MachineNow:
+    in_hand = next((event for event in current if event.event in _STATES), None)
+    order = in_hand.order if in_hand else None
+    if any(event.event == events.DOWN for event in current):
+        state = events.DOWN
+    elif tick < machine.available_from or WorkingTime.of(machine.calendar).next_open(tick) > tick:
+        state = "off shift"
+    else:
+        state = in_hand.event if in_hand else "idle"
+    queued = [event.order for event in current if event.event == events.QUEUED]
+    queue = [name for name in queued if name is not None and name != order]
+    return MachineNow(machine.name, state, order, queue)

@@ -9,29 +9,40 @@ import numpy as np
 from optimizer.model.measures import Floats
 
 _NORMAL_975 = 1.959963984540054
+"""The 97.5th percentile of the standard normal distribution."""
 _RESAMPLES = 1000
 
 Interval = tuple[float, float]
+"""The lower and the upper limit."""
 
 
 class Summary(NamedTuple):
-    """`ci95` is Student's interval for the mean, and `worst10` the mean of the worst tenth."""
+    """One measure over the replications."""
 
     mean: float
-    sd: float
-    ci95: Interval
+    sd: float  # The sample's standard deviation.
+    ci95: Interval  # Student's 95% interval for the mean.
     p10: float
     p50: float
     p90: float
-    worst10: float
+    worst10: float  # The mean of the worst tenth.
+
+    @property
+    def half_width(self) -> float:
+        """How far `ci95` reaches to either side of the mean."""
+        _, high = self.ci95
+        return high - self.mean
 
 
 def summarize(values: Floats, is_random: bool = True, higher_is_better: bool = False) -> Summary:
-    """One replication of a random plant says nothing of the spread, so that is NaN."""
-    mean, count = float(values.mean()), len(values)
+    """Summarize a measure. One replication of a random plant has NaN for its spread."""
+    count = len(values)
     if values.min() == values.max():
-        mean, sd = float(values[0]), math.nan if count == 1 and is_random else 0.0
+        # Adding up equal values would bring in rounding errors.
+        mean = float(values[0])
+        sd = math.nan if count == 1 and is_random else 0.0
     else:
+        mean = float(values.mean())
         sd = float(values.std(ddof=1))
     half = student(count - 1) * sd / math.sqrt(count) if sd > 0 else sd
     p10, p50, p90 = np.quantile(values, (0.1, 0.5, 0.9)).tolist()
@@ -46,6 +57,7 @@ def tail_mean(values: Floats) -> float:
 
 def student(degrees: float, comparisons: int = 1) -> float:
     """Return the t factor of a 95% interval, widened by Bonferroni's rule for several at once."""
+    # SciPy is slow to import, and a plant without randomness never needs it.
     from scipy.special import stdtrit
 
     return float(stdtrit(degrees, 1 - 0.025 / comparisons))
@@ -55,11 +67,8 @@ def wilson(successes: int, count: int) -> Interval:
     """Return Wilson's 95% interval for a chance."""
     square = _NORMAL_975**2
     centre = (successes + square / 2) / (count + square)
-    half = (
-        _NORMAL_975
-        * math.sqrt(successes * (count - successes) / count + square / 4)
-        / (count + square)
-    )
+    deviation = math.sqrt(successes * (count - successes) / count + square / 4)
+    half = _NORMAL_975 * deviation / (count + square)
     return max(0.0, centre - half), min(1.0, centre + half)
 
 
@@ -69,16 +78,19 @@ def paired_interval(differences: Floats, plans: int = 1, comparisons: int = 1) -
     Replications of one plan share the search's luck, so the spread between the plans' means sets
     the width wherever it exceeds what the replications alone explain.
     """
-    mean, count = float(differences.mean()), len(differences)
-    if count == 1:
+    if len(differences) == 1:
         return math.nan, math.nan
-    half = student(count - 1, comparisons) * float(differences.std(ddof=1)) / math.sqrt(count)
-    if 1 < plans <= count:
+    half = _half_width(differences, comparisons)
+    if 1 < plans <= len(differences):
         means = np.array([differences[plan::plans].mean() for plan in range(plans)])
-        half = max(
-            half, student(plans - 1, comparisons) * float(means.std(ddof=1)) / math.sqrt(plans)
-        )
+        half = max(half, _half_width(means, comparisons))
+    mean = float(differences.mean())
     return mean - half, mean + half
+
+
+def _half_width(values: Floats, comparisons: int) -> float:
+    count = len(values)
+    return student(count - 1, comparisons) * float(values.std(ddof=1)) / math.sqrt(count)
 
 
 def bootstrap_interval(

@@ -18,8 +18,12 @@ ARGUMENTS: Final = {
     "triangular": ("low", "mode", "high"),
     "empirical": (),
 }
+"""Each kind's arguments. `cv` is the standard deviation over the mean. `empirical` takes a list."""
+
 _SHAPE_LIMITS = {"cv": (0.0, 20.0), "shape": (0.1, 1000.0)}
 _LARGEST = 1e15
+_SMALLEST_CV = 1e-6
+"""A distribution with less spread than this is taken as a constant."""
 _CALL = re.compile(r"\s*([A-Za-z][\w -]*?)\s*\((.*)\)\s*", re.DOTALL)
 
 
@@ -31,6 +35,7 @@ class Distribution(NamedTuple):
 
     @property
     def mean(self) -> float:
+        """The expected value of a draw."""
         if self.kind in ("uniform", "triangular", "empirical"):
             return sum(self.arguments) / len(self.arguments)
         return self.arguments[0]
@@ -38,15 +43,16 @@ class Distribution(NamedTuple):
     def scaled(self, factor: float) -> "Distribution":
         """Return the distribution of `factor` times a draw. Shapes stay as they are."""
         named = zip_longest(ARGUMENTS[self.kind], self.arguments)
-        values = (each if name in _SHAPE_LIMITS else each * factor for name, each in named)
+        values = (value if name in _SHAPE_LIMITS else value * factor for name, value in named)
         return Distribution(self.kind, tuple(values))
 
     def __str__(self) -> str:
-        listed = ", ".join(f"{each:.15g}" for each in self.arguments)
+        listed = ", ".join(f"{value:.15g}" for value in self.arguments)
         return listed if self.kind == "constant" else f"{self.kind}({listed})"
 
 
 def constant(value: float) -> Distribution:
+    """Return the distribution that always gives this value, or raise ValueError."""
     return _checked("constant", [value])
 
 
@@ -67,33 +73,46 @@ def parse_distribution(
                 f"cannot read '{text}'. Write it like exponential(90) or lognormal(1, 0.2)."
             )
         return constant(amount(text))
-    kind = call[1].lower()
+    written_kind, listed = call.groups()
+    kind = written_kind.lower()
     if kind not in ARGUMENTS:
-        raise ValueError(
-            f"there is no distribution '{call[1]}'. {suggest(kind, list(ARGUMENTS)[1:])}"
-        )
-    parts = [part.strip() for part in call[2].split(";" if ";" in call[2] else ",")]
+        kinds = [name for name in ARGUMENTS if name != "constant"]
+        raise ValueError(f"there is no distribution '{written_kind}'. {suggest(kind, kinds)}")
+    separator = ";" if ";" in listed else ","
+    parts = [part.strip() for part in listed.split(separator)]
+    if kind == "empirical":
+        return _checked(kind, list(map(amount, parts)))
     names = ARGUMENTS[kind]
-    if not names:
-        return _checked(kind, [amount(part) for part in parts])
-    given: dict[str, str] = {}
-    for position, part in enumerate(parts):
-        name, named, value = part.rpartition("=")
-        given[name.strip().lower() if named else (*names, "")[min(position, len(names))]] = value
-    if len(given) != len(parts) or set(given) != set(names) or not all(given.values()):
+    given = _by_name(parts, names)
+    if len(parts) != len(names) or not all(map(given.get, names)):
         raise ValueError(f"cannot read '{text}'. Write it as {kind}({', '.join(names)}).")
-    return _checked(
-        kind, [(number if name in _SHAPE_LIMITS else amount)(given[name]) for name in names]
-    )
+    values = [
+        number(given[name]) if name in _SHAPE_LIMITS else amount(given[name]) for name in names
+    ]
+    return _checked(kind, values)
+
+
+def _by_name(parts: list[str], names: tuple[str, ...]) -> dict[str, str]:
+    """Return the text of each argument. One without `name=` is named by its position."""
+    given = {}
+    for part, name_by_position in zip(parts, names, strict=False):
+        name, equals, value = part.rpartition("=")
+        given[name.strip().lower() if equals else name_by_position] = value
+    return given
 
 
 def _checked(kind: str, values: list[float]) -> Distribution:
-    for name, value in zip(ARGUMENTS[kind] or ["value"] * len(values), values, strict=True):
+    """Return the distribution, or raise ValueError if an argument is out of range."""
+    for name, value in zip_longest(ARGUMENTS[kind], values):
         low, high = _SHAPE_LIMITS.get(name, (0, _LARGEST))
         if not low <= value <= high:
-            raise ValueError(f"its {name} must be from {low:g} to {high:g}, not {value:g}.")
+            raise ValueError(
+                f"its {name or 'value'} must be from {low:g} to {high:g}, not {value:g}."
+            )
     if kind in ("uniform", "triangular") and values != sorted(values):
         raise ValueError(f"the arguments of {kind} must rise: {', '.join(ARGUMENTS[kind])}.")
-    if kind in ("lognormal", "gamma") and values[1] < 1e-6:
-        return Distribution("constant", (values[0],))
+    if kind in ("lognormal", "gamma"):
+        mean, cv = values
+        if cv < _SMALLEST_CV:
+            return Distribution("constant", (mean,))
     return Distribution(kind, tuple(values))
