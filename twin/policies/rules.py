@@ -4,16 +4,38 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-_DUE_SCALE, _SETUP_SCALE = 4.0, 0.5
-"""Look-ahead parameters of the apparent tardiness cost, mid-range for Lee et al. (1997)."""
+# The look-ahead parameters of the apparent tardiness cost, mid-range for Lee et al. (1997).
+_DUE_SCALE = 4.0
+_SETUP_SCALE = 0.5
+
+_TINY = 1e-9
+"""Stands in for 0 in a divisor or a logarithm."""
+_MOST_SLACK = 1e6
+"""Orders without a due date come last, but a finite slack still ranks them among themselves."""
 
 
 class Candidate(NamedTuple):
-    """An operation waiting at a free machine. Times are planned ones, in the plant's unit.
+    """An operation that waits at a free machine, as a dispatching rule sees it.
 
-    `setup` is the changeover that it would need now. `remaining_work` is the longest chain of
-    work and lags from its start to the end of its order. `due` is infinite where there is none.
-    `mean_time` and `mean_setup` are over the machine's whole queue.
+    A rule is a function that takes a candidate and returns a number. The lowest goes first, and
+    a tie goes to the one that joined the queue first. Times are in the plant's unit, and lengths
+    are the planned ones.
+
+    Attributes:
+        now: The time of the choice.
+        machine: The name of the machine that chooses.
+        order: The order's name.
+        product: The name of the order's product.
+        step: The step's name.
+        arrival: When the operation had all that it needs.
+        time: Its processing time on this machine.
+        setup: The setup that it would need if it went next.
+        due: The order's due date as it stands now, or infinity if it has none.
+        weight: The order's weight.
+        remaining_work: The longest chain of work and lags from its start to the end of its order.
+            Later steps count with their mean time over their machines.
+        mean_time: The mean of `time` over the machine's whole queue.
+        mean_setup: The mean of `setup` over that queue.
     """
 
     now: float
@@ -34,36 +56,38 @@ class Candidate(NamedTuple):
 Rule = Callable[[Candidate], float]
 
 
-def _slack(job: Candidate) -> float:
-    return job.due - job.now - job.remaining_work
+def _slack(candidate: Candidate) -> float:
+    return candidate.due - candidate.now - candidate.remaining_work
 
 
-def _critical_ratio(job: Candidate) -> float:
-    return (job.due - job.now) / max(job.remaining_work, 1e-9)
+def _critical_ratio(candidate: Candidate) -> float:
+    return (candidate.due - candidate.now) / max(candidate.remaining_work, _TINY)
 
 
-def _apparent_tardiness_cost(job: Candidate) -> float:
+def _apparent_tardiness_cost(candidate: Candidate) -> float:
     """Minus the logarithm of w/p * exp(-slack / (k1 mean p)) * exp(-setup / (k2 mean setup))."""
-    # Orders without a due date come last, but are still ranked among themselves.
-    urgency = min(1e6, max(0.0, _slack(job)) / (_DUE_SCALE * max(job.mean_time, 1e-9)))
-    changeover = job.setup / (_SETUP_SCALE * job.mean_setup) if job.setup else 0.0
-    return math.log(max(job.time, 1e-9) / max(job.weight, 1e-9)) + urgency + changeover
+    slack = max(0.0, _slack(candidate)) / (_DUE_SCALE * max(candidate.mean_time, _TINY))
+    changeover = 0.0
+    if candidate.setup:
+        changeover = candidate.setup / (_SETUP_SCALE * candidate.mean_setup)
+    weighted_time = max(candidate.time, _TINY) / max(candidate.weight, _TINY)
+    return math.log(weighted_time) + min(_MOST_SLACK, slack) + changeover
 
 
-def _first_in(job: Candidate) -> float:
-    return job.arrival
+def _first_in(candidate: Candidate) -> float:
+    return candidate.arrival
 
 
-def _shortest(job: Candidate) -> float:
-    return job.time
+def _shortest(candidate: Candidate) -> float:
+    return candidate.time
 
 
-def _earliest_due(job: Candidate) -> float:
-    return job.due
+def _earliest_due(candidate: Candidate) -> float:
+    return candidate.due
 
 
-def _least_setup(job: Candidate) -> float:
-    return job.setup
+def _least_setup(candidate: Candidate) -> float:
+    return candidate.setup
 
 
 RULES: dict[str, Rule] = {
