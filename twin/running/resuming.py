@@ -1,11 +1,13 @@
 """A plant and plan that take up the floor's work in progress."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
-from optimizer.model.entities import Operation
+from optimizer.model.entities import Machine, Operation, Order
 from optimizer.model.state import (
     Actual,
+    Commitment,
     ShopState,
     commitments,
     known_by,
@@ -13,7 +15,7 @@ from optimizer.model.state import (
     option_used,
     rest_of,
 )
-from optimizer.plan import Plan, PlanRow
+from optimizer.plan import OperationKey, Plan, PlanRow
 from twin.plant import Plant, ScriptedEvent
 
 
@@ -23,78 +25,106 @@ def resume(plant: Plant, plan: Plan, state: ShopState) -> tuple[Plant, Plan]:
     Running operations stay in it with their remaining work, so they can still meet bad luck.
     Finished orders stay in it without operations, so the measures still cover them.
     """
-    now = plant.clock.ticks(state.now)
     plant = replace(plant, orders=known_by(plant, state, with_future=True).orders)
-    committed = commitments(plant, state)
-    running = {
-        (row.order, row.step): row
-        for row in state.work
-        if row.start is not None and row.end is None
-    }
-    done = {
-        number: each
-        for number, each in committed.items()
-        if plant.operations[number].key not in running
-    }
-
-    def rest(operation: Operation) -> Operation:
-        row = running.get(operation.key)
-        return operation if row is None else _running(plant, operation, row, state.now)
-
-    orders = []
-    for order in plant.orders:
-        if order.name not in state.cancelled:
-            left = rest_of(plant, order, done, math.floor(now))
-            starts = [committed[n].start for n in plant.operations_of[order.name] if n in committed]
-            known_at = 0 if starts or order.known_at <= now else order.known_at
-            operations = tuple(map(rest, left.operations))
-            orders.append(
-                replace(
-                    left,
-                    operations=operations,
-                    started=min(starts, default=None),
-                    known_at=known_at,
-                )
-            )
-
-    machines = machines_at(plant, replace(state, down_until={}))
-    for key, row in running.items():
-        index = plant.machine_number(row.machine)
-        free = committed[plant.operation_number(*key)].end if row.order in state.cancelled else now
-        machines[index] = replace(
-            machines[index], available_from=math.floor(free), prepared_for=key
-        )
-    outages = (
-        ScriptedEvent(state.now, "breakdown", name, until - state.now)
-        for name, until in state.down_until.items()
-    )
+    begun = commitments(plant, state)
+    running = {row.key: row for row in state.work if row.start is not None and row.end is None}
     resumed = replace(
-        plant.with_orders(orders),
-        machines=tuple(machines),
-        events=(*outages, *(event for event in plant.events if event.time > state.now)),
+        plant.with_orders(_orders_left(plant, state, begun, running)),
+        machines=_machines_now(plant, state, begun, running),
+        events=_events_to_come(plant, state),
         begins=state.now,
         running=frozenset(running),
         pins_may_slip=True,
     )
-    first = min((row.start for row in plan), default=0) - 1
-    rows = [
-        PlanRow(*key, row.machine, None, first, state.now + (row.remaining or 0))
-        for key, row in running.items()
-    ]
-    rows += [row for row in plan if row.key not in running]
-    return resumed, Plan(
-        row for row in rows if resumed.find_operation(row.order, row.step) is not None
-    )
+    return resumed, _plan_left(resumed, plan, running)
 
 
-def _running(plant: Plant, operation: Operation, row: Actual, now: float) -> Operation:
-    clock, option = plant.clock, option_used(plant, operation, row.machine)
-    factor = plant.behaviours[row.machine].processing if row.machine in plant.behaviours else None
+def _orders_left(
+    plant: Plant,
+    state: ShopState,
+    begun: Mapping[int, Commitment],
+    running: Mapping[OperationKey, Actual],
+) -> list[Order]:
+    """Return the orders that are not cancelled, without their finished operations."""
+    now = plant.clock.ticks(state.now)
+    finished = {
+        number: commitment
+        for number, commitment in begun.items()
+        if plant.operations[number].key not in running
+    }
+    orders = []
+    for order in plant.orders:
+        if order.name in state.cancelled:
+            continue
+        left = rest_of(plant, order, finished, math.floor(now))
+        operations = []
+        for operation in left.operations:
+            if operation.key in running:
+                operation = _rest_of_running(plant, operation, running[operation.key], state.now)
+            operations.append(operation)
+        numbers = plant.operations_of[order.name]
+        starts = [begun[number].start for number in numbers if number in begun]
+        started = min(starts, default=None)
+        known_at = 0 if starts or order.known_at <= now else order.known_at
+        orders.append(
+            replace(left, operations=tuple(operations), started=started, known_at=known_at)
+        )
+    return orders
+
+
+def _rest_of_running(plant: Plant, operation: Operation, row: Actual, now: float) -> Operation:
+    """Return an operation that starts now, on its machine, with the work that is left of it."""
+    clock = plant.clock
+    option = option_used(plant, operation, row.machine)
+    factor = plant.behaviour_of(row.machine).processing
+    mean_factor = factor.mean if factor and factor.mean else 1
     # The remaining time is an expected one already, and the twin will multiply it by the factor.
-    time = clock.ticks_up((row.remaining or 0) / ((factor.mean if factor else 1) or 1))
-    handover, lag = max(0, time - (option.time - option.handover)), option.lag
-    if row.ready is not None:
-        handover, lag = 0, max(0, clock.ticks_up(row.ready - now))
-    option = option._replace(time=time, handover=handover, lag=lag)
+    time = clock.ticks_up((row.remaining or 0) / mean_factor)
+    if row.ready is None:
+        after_handover = option.time - option.handover
+        option = option._replace(time=time, handover=max(0, time - after_handover))
+    else:
+        option = option._replace(time=time, handover=0, lag=max(0, clock.ticks_up(row.ready - now)))
     # The fixed start keeps it first on its machine through any replan.
     return operation._replace(options=(option,), release=0, fixed_start=clock.ticks_down(now))
+
+
+def _machines_now(
+    plant: Plant,
+    state: ShopState,
+    begun: Mapping[int, Commitment],
+    running: Mapping[OperationKey, Actual],
+) -> tuple[Machine, ...]:
+    """Return the machines, each set up for its running work. Outages become events instead."""
+    machines = machines_at(plant, replace(state, down_until={}))
+    for key, row in running.items():
+        free = plant.clock.ticks(state.now)
+        if row.order in state.cancelled:
+            # The order is gone from the plant, but its work still has to end.
+            free = begun[plant.operation_number(row.order, row.step)].end
+        number = plant.machine_number(row.machine)
+        machines[number] = replace(
+            machines[number], available_from=math.floor(free), prepared_for=key
+        )
+    return tuple(machines)
+
+
+def _events_to_come(plant: Plant, state: ShopState) -> tuple[ScriptedEvent, ...]:
+    """Return a breakdown for the rest of each outage, and then the plant's later events."""
+    outages = [
+        ScriptedEvent(state.now, "breakdown", machine, until - state.now)
+        for machine, until in state.down_until.items()
+    ]
+    later = [event for event in plant.events if event.time > state.now]
+    return (*outages, *later)
+
+
+def _plan_left(resumed: Plant, plan: Plan, running: Mapping[OperationKey, Actual]) -> Plan:
+    """Return the plan's rows for the resumed plant, with the running work in front."""
+    before_all = min((row.start for row in plan), default=0) - 1
+    rows = []
+    for actual in running.values():
+        end = resumed.begins + (actual.remaining or 0)
+        rows.append(PlanRow(actual.order, actual.step, actual.machine, None, before_all, end))
+    rows.extend(row for row in plan if row.key not in running)
+    return Plan(row for row in rows if resumed.find_operation(row.order, row.step) is not None)
