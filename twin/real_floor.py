@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -33,8 +34,17 @@ _FORESEEABLE = (Feature.VARIABILITY, Feature.FAILURES, Feature.CREWS, Feature.BU
 
 
 class Move(NamedTuple):
-    """What a machine's operator must be told. `change` is one of new, moved in, moved out,
-    earlier, later and cancelled. Old times are those that the old sequences would now give.
+    """A change that a machine's operator must be told of. Times are in the plant's unit.
+
+    Attributes:
+        machine: The machine whose operator is told. A change of machine is listed under both.
+        order: The order's name.
+        step: The step's name.
+        change: `new`, `moved in`, `moved out`, `earlier`, `later` or `cancelled`.
+        old_machine: Its machine in the old plan, or None if it is new.
+        old_start: The start that the old sequences would now give it.
+        new_machine: Its machine in the new plan, or None if it is cancelled.
+        new_start: Its start in the new plan.
     """
 
     machine: str
@@ -60,7 +70,21 @@ class Forecast(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Replan:
-    """`plan` and `unchanged` include the work that has started, and the measures cover it too."""
+    """The result of `replan`: the new plan, beside what would happen without it.
+
+    Both plans include the work that has started, with its real times, and the measures cover that
+    too. Times are numbers in the plant's time unit, counted from time 0.
+
+    Attributes:
+        plan: The new plan.
+        unchanged: The old plan's machines and sequences, with times brought up to date. Work that
+            it lacks comes last.
+        measures: The new plan's objective and measures, on paper.
+        measures_without: The same for `unchanged`.
+        moves: The rows of `changes`, as named tuples.
+        forecasts: The rows of `orders`, as named tuples.
+        interrupted: Whether Ctrl-C ended the search early.
+    """
 
     plan: Plan
     unchanged: Plan
@@ -72,18 +96,28 @@ class Replan:
 
     @property
     def objective(self) -> float:
+        """The new plan's objective."""
         return self.measures["objective"]
 
     @property
     def changes(self) -> DataFrame:
+        """What each machine's operator must be told, with the old and the new machine and start.
+
+        `change` is `new`, `moved in`, `moved out`, `earlier`, `later` or `cancelled`.
+        """
         return frame(self.moves, Move._fields)
 
     @property
     def orders(self) -> DataFrame:
+        """Each open order's completion and chance of being on time, without and with the replan.
+
+        Completions are on paper, and chances come from the twin. A chance is missing where the
+        order has no due date, or the plan cannot be run to its end.
+        """
         return frame(self.forecasts, Forecast._fields).set_index("order")
 
     def to_dict(self) -> dict[str, Any]:
-        """Return what `replan --json` prints."""
+        """Return the measures, the changes and the forecasts, as values that JSON can hold."""
         return {
             "objective": self.objective,
             "measures": self.measures,
@@ -115,11 +149,35 @@ def replan(
 ) -> Replan:
     """Revise a plan from the state of the floor. The old sequences stand unless beaten.
 
-    Nothing moves that is to start within `frozen` of now, and only orders with work within
-    `horizon` are searched. `change_price` is added to the objective for each change.
+    Work that has started stays where it is. Ctrl-C ends the search with the best plan so far.
+
+    Args:
+        plant: The plant, with any new orders.
+        plan: The plan that the floor has been working to. Its times may be out of date.
+        state: What has happened up to now, from `read_state`.
+        frozen: Nothing moves that is to start within this time from now, in the plant's unit.
+        horizon: Only orders with work or a due date within this time from now are searched, in the
+            plant's unit. None means all orders.
+        change_price: Added to the objective, during the search, for each operation that changes
+            its machine and for each whose start shifts.
+        time_limit: Seconds for the search. The default is 10.
+        iterations: In place of a time limit, the iterations of each thread. This gives the same
+            result every time.
+        threads: How many searches run side by side.
+        seed: The seed of the search, and of the simulations behind the forecasts.
+        progress: Called now and then with the share of the budget that is spent, the best
+            objective so far and the seconds taken.
+
+    Returns:
+        The new plan, what it changes, and each order's forecast with and without it.
+
+    Raises:
+        InputError: If an argument is out of range, or both limits are given.
+        InfeasibleError: If the plan names an operation or a machine that the plant does not have,
+            or an operation twice, or if the work that is left does not fit into the shifts.
     """
     for name, value in (("frozen", frozen), ("horizon", horizon), ("change price", change_price)):
-        if value is not None and not 0 <= value < float("inf"):
+        if value is not None and not 0 <= value < math.inf:
             raise InputError(f"{name}: it must be 0 or more, not {value}.")
 
     def planner(problem: Problem, warm_start: Plan) -> Result:
@@ -133,54 +191,64 @@ def replan(
             progress=progress,
         )
 
-    old, rest = valid_rows(plant, plan, state), remaining_problem(plant, state)
+    old = valid_rows(plant, plan, state)
+    rest = remaining_problem(plant, state)
     revision = revise(plant, old, state, ReplanRules(frozen, horizon, change_price), planner)
-    unchanged, revised = replay_sequences(rest, old), revision.plan
+    unchanged = replay_sequences(rest, old)
+    revised = revision.plan
     if horizon is not None:
-        covered = {row.order for row in revised}
-        revised = replay_sequences(
-            rest, Plan((*revised, *(row for row in unchanged if row.order not in covered)))
-        )
+        revised = _with_far_orders(rest, revised, unchanged)
     verdict = check(rest, revised)
     if not verdict.feasible:
         raise RuntimeError(f"the replan breaks the rules, which is a bug: {verdict.violations[0]}")
+    # A gain within the horizon may cost more beyond it.
     if horizon is not None and check(rest, unchanged).objective <= verdict.objective:
         revised = unchanged
-    wholes = whole_plan(plant, state, revised), whole_plan(plant, state, unchanged)
+    whole_revised = whole_plan(plant, state, revised)
+    whole_unchanged = whole_plan(plant, state, unchanged)
     return Replan(
-        *wholes,
-        measure_whole(plant, state, wholes[0]),
-        measure_whole(plant, state, wholes[1]),
-        _moves(plant, old, unchanged, revised, state),
-        _forecasts(plant, state, wholes[1], wholes[0], seed),
-        revision.result.interrupted,
+        plan=whole_revised,
+        unchanged=whole_unchanged,
+        measures=measure_whole(plant, state, whole_revised),
+        measures_without=measure_whole(plant, state, whole_unchanged),
+        moves=_moves(plant, old, unchanged, revised, state),
+        forecasts=_forecasts(plant, state, whole_unchanged, whole_revised, seed),
+        interrupted=revision.result.interrupted,
     )
 
 
+def _with_far_orders(rest: Problem, revised: Plan, unchanged: Plan) -> Plan:
+    """Return the revised plan together with the orders beyond the horizon, timed as one."""
+    searched = {row.order for row in revised}
+    far = (row for row in unchanged if row.order not in searched)
+    return replay_sequences(rest, Plan((*revised, *far)))
+
+
 def _moves(plant: Plant, old: Plan, unchanged: Plan, revised: Plan, state: ShopState) -> list[Move]:
-    planned = {row.key: row for row in old}
+    """Return the changes, machine by machine."""
+    planned = {row.key for row in old}
     before = {row.key: row for row in unchanged if row.key in planned}
-    moves = []
-
-    def add(machine: str, change: str, was: PlanRow | None, now: PlanRow | None) -> None:
-        order, step = (was or now or ("", ""))[:2]
-        old_place = (was.machine, was.start) if was else (None, None)
-        new_place = (now.machine, now.start) if now else (None, None)
-        moves.append(Move(machine, order, step, change, *old_place, *new_place))
-
-    for row in revised:
-        was = before.get(row.key)
-        if was is None:
-            add(row.machine, "new", None, row)
-        elif was.machine != row.machine:
-            add(was.machine, "moved out", was, row)
-            add(row.machine, "moved in", was, row)
-        elif was.start != row.start:
-            add(row.machine, "earlier" if row.start < was.start else "later", was, row)
-    for row in old:
-        if row.order in state.cancelled:
-            add(row.machine, "cancelled", row, None)
+    moves = [move for row in revised for move in _moves_of(before.get(row.key), row)]
+    moves.extend(
+        Move(row.machine, row.order, row.step, "cancelled", row.machine, row.start, None, None)
+        for row in old
+        if row.order in state.cancelled
+    )
     return sorted(moves, key=lambda move: plant.machine_number(move.machine))
+
+
+def _moves_of(old: PlanRow | None, new: PlanRow) -> Iterator[Move]:
+    """Yield what has changed for one operation."""
+    move = Move(new.machine, new.order, new.step, "new", None, None, new.machine, new.start)
+    if old is None:
+        yield move
+        return
+    move = move._replace(old_machine=old.machine, old_start=old.start)
+    if old.machine != new.machine:
+        yield move._replace(machine=old.machine, change="moved out")
+        yield move._replace(change="moved in")
+    elif old.start != new.start:
+        yield move._replace(change="earlier" if new.start < old.start else "later")
 
 
 def _forecasts(
@@ -188,25 +256,32 @@ def _forecasts(
 ) -> list[Forecast]:
     """Chances come from the twin, which must not know of events that the planner cannot."""
     foreseeable = known_by(plant, state).on_paper(keeping=_FORESEEABLE)
-    policy = "timetable" if plant.objective.rewards_waiting else "follow"
-    chances = []
-    for plan in (unchanged, revised):
-        try:
-            rows = simulate(foreseeable, plan, policy=policy, seed=seed, state=state).order_rows
-        except InfeasibleError:
-            rows = []  # Buffers can deadlock a plan, and it then has no chances to give.
-        chances.append({row["order"]: row["on_time"] for row in rows})
-    without, with_ = completions(unchanged), completions(revised)
+    chances_without = _chances_on_time(foreseeable, unchanged, state, seed)
+    chances_with = _chances_on_time(foreseeable, revised, state, seed)
+    ends_without = completions(unchanged)
+    ends_with = completions(revised)
     return [
         Forecast(
-            order.name,
-            None if order.due is None else plant.clock.time(order.due),
-            without[order.name],
-            with_[order.name],
-            chances[0].get(order.name),
-            chances[1].get(order.name),
+            order=order.name,
+            due=None if order.due is None else plant.clock.time(order.due),
+            completion_without=ends_without[order.name],
+            completion_with=ends_with[order.name],
+            on_time_without=chances_without.get(order.name),
+            on_time_with=chances_with.get(order.name),
         )
         for order in foreseeable.orders
         if order.name not in state.cancelled
-        and max(with_[order.name], without[order.name]) > state.now
+        and max(ends_with[order.name], ends_without[order.name]) > state.now
     ]
+
+
+def _chances_on_time(
+    plant: Plant, plan: Plan, state: ShopState, seed: int
+) -> dict[str, float | None]:
+    policy = "timetable" if plant.objective.rewards_waiting else "follow"
+    try:
+        simulation = simulate(plant, plan, policy=policy, seed=seed, state=state)
+    except InfeasibleError:
+        # Buffers can deadlock a plan, and it then has no chances to give.
+        return {}
+    return {row["order"]: row["on_time"] for row in simulation.order_rows}
