@@ -1,4 +1,4 @@
-"""Where tasks run: in this process, on local cores, or on a Dask cluster."""
+"""Where calls run: in this process, on local cores, or on a Dask cluster."""
 
 import os
 import threading
@@ -12,10 +12,18 @@ from typing import Any, Protocol, TypeVar
 from optimizer.errors import InputError
 
 Value = TypeVar("Value")
-_CONNECT_SECONDS, _WORKER_WAIT_SECONDS = 10, 120
+
+WORTH_PROCESSES_SECONDS = 4.0
+"""Work that takes less than this does not repay starting worker processes."""
+
+_CONNECT_SECONDS = 10
+_WORKER_WAIT_SECONDS = 120
+_WATCH_THREAD = "parent watch"
 
 
 class Pool(Protocol):
+    """Runs calls that do not depend on each other."""
+
     def run(
         self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool
     ) -> Iterator[tuple[str, Value]]:
@@ -25,11 +33,12 @@ class Pool(Protocol):
 def in_processes(
     calls: Iterable[Callable[[], Value]], workers: int, ordered: bool
 ) -> Iterator[Value]:
+    """Yield the calls' results: in the calls' order if `ordered`, and else as they come."""
     from joblib import Parallel, delayed
 
     how = "generator" if ordered else "generator_unordered"
-    tasks = (delayed(_serve)(os.getpid(), call) for call in calls)
-    yield from Parallel(workers, return_as=how, batch_size=1, max_nbytes=None)(tasks)
+    served = (delayed(_serve)(os.getpid(), call) for call in calls)
+    yield from Parallel(workers, return_as=how, batch_size=1, max_nbytes=None)(served)
 
 
 def _serve(parent: int, call: Callable[[], Value]) -> Value:
@@ -40,10 +49,9 @@ def _serve(parent: int, call: Callable[[], Value]) -> Value:
             time.sleep(1)
         os._exit(1)
 
-    if os.getppid() == parent and all(
-        each.name != "parent watch" for each in threading.enumerate()
-    ):
-        threading.Thread(target=watch, name="parent watch", daemon=True).start()
+    is_watched = any(thread.name == _WATCH_THREAD for thread in threading.enumerate())
+    if os.getppid() == parent and not is_watched:
+        threading.Thread(target=watch, name=_WATCH_THREAD, daemon=True).start()
     return call()
 
 
@@ -52,6 +60,8 @@ def _keyed(key: str, call: Callable[[], Value]) -> tuple[str, Value]:
 
 
 class _LocalPool:
+    """Runs calls in this process, or in worker processes where that is worth it."""
+
     def __init__(self, workers: int) -> None:
         self._workers = workers
 
@@ -59,14 +69,13 @@ class _LocalPool:
         self, calls: Mapping[str, Callable[[], Value]], worth_processes: bool
     ) -> Iterator[tuple[str, Value]]:
         if self._workers > 1 and worth_processes and len(calls) > 1:
-            return in_processes(
-                (partial(_keyed, *item) for item in calls.items()), self._workers, ordered=False
-            )
-        return (_keyed(*item) for item in calls.items())
+            keyed = (partial(_keyed, key, call) for key, call in calls.items())
+            return in_processes(keyed, self._workers, ordered=False)
+        return (_keyed(key, call) for key, call in calls.items())
 
 
 class _ClusterPool:
-    """Dask runs a lost worker's tasks again elsewhere, and keyed randomness makes that harmless."""
+    """Dask runs a lost worker's calls again elsewhere, and keyed randomness makes that harmless."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -78,7 +87,7 @@ class _ClusterPool:
 
         # Only the iterator holds the futures, so workers can drop each result once it is read.
         pending = as_completed(
-            [self._client.submit(_keyed, *item, pure=False) for item in calls.items()],
+            [self._client.submit(_keyed, key, call, pure=False) for key, call in calls.items()],
             loop=self._client.loop,
         )
         for future in pending:
@@ -87,6 +96,11 @@ class _ClusterPool:
 
 @contextmanager
 def open_pool(cluster: str | None, workers: int) -> Iterator[Pool]:
+    """Give the Dask cluster whose scheduler has this address, or for None so many local workers.
+
+    Raises:
+        InputError: If Dask is not installed, or the cluster does not answer or has no workers.
+    """
     if cluster is None:
         yield _LocalPool(workers)
         return
