@@ -54,7 +54,7 @@ def replan_seconds(orders: int, horizon: float | None) -> float:
     plant = plant_of(orders)
     plan = shoptwin.solve(plant, iterations=20_000).plan
     floor = set_up(plant, plan, parse_policy("follow", plant), Planning(), 0, "simpy").floor(1)
-    floor.run(until=floor.layout.grains(100))
+    floor.run_until(floor.model.grains(100))
 
     def planner(problem: Problem, warm_start: shoptwin.Plan) -> shoptwin.Result:
         return shoptwin.solve(

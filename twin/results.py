@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from optimizer.errors import InputError
+from optimizer.model.entities import Order
+from optimizer.model.measures import Floats
 from optimizer.plan import Plan
 from twin.analysis.delays import Cause
 from twin.analysis.machine_times import MACHINE_STATES
-from twin.analysis.statistics import Summary, summarize, wilson
+from twin.analysis.statistics import Interval, Summary, summarize, wilson
 from twin.analysis.tally import HIGHER_IS_BETTER, Replications, Trace
 from twin.floor.events import Event
 from twin.plant import Plant
@@ -23,28 +25,35 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Rows = list[dict[str, Any]]
-_MOST_STORIES, _STORY_OPERATIONS = 30, 20_000
+"""A table as a list, with each row's values by column."""
+
+_MOST_TRACES = 30
+_MOST_TRACED_OPERATIONS = 20_000
 _WIP_POINTS = 200
-_ORDER_COLUMNS = (
-    "order",
-    "product",
-    "due",
-    "mean_completion",
-    "promise_p90",
-    "on_time",
-    "on_time_ci95",
-    "cancelled",
-)
 
 
-def story_count(plant: Plant) -> int:
+class _OrderOutlook(NamedTuple):
+    """A row of `Simulation.orders`, which describes the fields."""
+
+    order: str
+    product: str
+    due: float | None
+    mean_completion: float | None
+    promise_p90: float | None
+    on_time: float | None
+    on_time_ci95: Interval | None
+    cancelled: float
+
+
+def trace_count(plant: Plant) -> int:
     """Return how many replications are traced in full, for work in progress and for delays."""
     if not plant.is_random:
         return 1
-    return max(1, min(_MOST_STORIES, int(_STORY_OPERATIONS / max(1, plant.size))))
+    return max(1, min(_MOST_TRACES, int(_MOST_TRACED_OPERATIONS / max(1, plant.size))))
 
 
 def frame(rows: Any, columns: Any = None) -> DataFrame:
+    """Return the rows as a pandas frame."""
     # Importing pandas takes half a second, which the command line need not spend.
     import pandas
 
@@ -52,32 +61,47 @@ def frame(rows: Any, columns: Any = None) -> DataFrame:
 
 
 class Simulation:
-    """The results of `simulate`, in the plant's time unit. Tables are pandas frames."""
+    """The results of `simulate`. Programs do not make one themselves.
+
+    Times are numbers in the plant's time unit, counted from time 0. Tables are pandas frames, and
+    those with a `_rows` twin can also be had as plain lists. Replications count from 1.
+
+    Attributes:
+        plant: The plant that was run. From a state, it has only the work that was left.
+        plan: The first plan. It is empty under a dispatching rule.
+        policy: The policy's name.
+        engine: The engine that ran it: `simpy` or `fast`.
+        seed: The seed of the random draws.
+        count: The number of replications.
+        seconds: How long they took to run, without the first plan.
+        samples: For each measure, an array with its value in each replication.
+        STATES: The states among which `machines` splits a machine's time.
+    """
 
     STATES = MACHINE_STATES
 
     def __init__(
         self,
         experiments: Sequence[Experiment],
-        batch: Replications,
+        replications: Replications,
         seconds: float,
-        stories: dict[int, Trace],
+        traces: dict[int, Trace],
         precision: float | None = None,
     ) -> None:
-        """Replications take turns among the `experiments`, which differ only in their plan."""
+        # Replications take turns among the experiments, which differ only in their plan.
         self._experiments = experiments
-        experiment = experiments[0]
-        self._batch = batch
+        self._replications = replications
         self._precision = precision
-        self._stories = stories
+        self._traces = traces
+        experiment = experiments[0]
         self.plant = experiment.plant
         self.plan = experiment.plan
         self.policy = experiment.policy.name
         self.engine = experiment.engine
         self.seed = experiment.seed
-        self.count = batch.size
+        self.count = replications.size
         self.seconds = seconds
-        self.samples = batch.measures
+        self.samples = replications.measures
 
     def __repr__(self) -> str:
         mean = self.measures["objective"].mean
@@ -87,6 +111,10 @@ class Simulation:
 
     @cached_property
     def measures(self) -> dict[str, Summary]:
+        """For each measure, its `mean`, `sd`, `ci95`, `p10`, `p50`, `p90` and `worst10`.
+
+        `ci95` is the 95% interval for the mean, and `worst10` is the mean of the worst tenth.
+        """
         return {
             name: summarize(values, self.plant.is_random, name in HIGHER_IS_BETTER)
             for name, values in self.samples.items()
@@ -94,8 +122,8 @@ class Simulation:
 
     @property
     def summary(self) -> DataFrame:
-        """A row for each measure."""
-        rows = [{"measure": name, **each._asdict()} for name, each in self.measures.items()]
+        """`measures` as a table, with a row for each measure."""
+        rows = [{"measure": name, **summary._asdict()} for name, summary in self.measures.items()]
         return frame(rows).set_index("measure")
 
     @property
@@ -106,23 +134,39 @@ class Simulation:
 
     @property
     def orders(self) -> DataFrame:
-        """Each listed order's chance of being on time, and the time that can be promised at 90%."""
-        return frame(self.order_rows, _ORDER_COLUMNS).set_index("order")
+        """A row for each of the plant's orders, without those that arrive at random.
+
+        `due` is the last due date that it gets. `promise_p90` is the time by which it is complete
+        in 90% of the replications, and `on_time` is its chance of being on time, with the 95%
+        interval `on_time_ci95`. These and `mean_completion` leave out the replications in which it
+        was cancelled, and `cancelled` is their share.
+        """
+        return frame(self.order_rows, _OrderOutlook._fields).set_index("order")
 
     @property
     def machines(self) -> DataFrame:
-        """Each machine's mean time in each state."""
+        """A row for each machine, with its mean time in each of `STATES`.
+
+        `load` is the share of its open time that it spends working, in setup or down.
+        """
         columns = ("machine", "stage", *MACHINE_STATES, "load")
         return frame(self.machine_rows, columns).set_index("machine")
 
     @property
     def delays(self) -> DataFrame:
-        """Each order's time from release to completion by cause, in the runs where it was late."""
+        """Each order's mean time from release to completion, with a row for each cause.
+
+        It is the mean over the first 30 replications or fewer, and among those over the ones in
+        which the order was late, if there are any. `machine` is the one that it waited for.
+        """
         return frame(self.delay_rows, ("order", "cause", "machine", "time"))
 
     @property
     def wip(self) -> DataFrame:
-        """The number of orders released and not complete, over time."""
+        """The number of orders that are released and not complete, at 200 times.
+
+        `mean`, `p10` and `p90` are over the first 30 replications or fewer.
+        """
         return frame(self.wip_rows, ("time", "mean", "p10", "p90"))
 
     @property
@@ -134,24 +178,21 @@ class Simulation:
     @property
     def late_orders(self) -> float:
         """The mean number of listed orders that are late, whatever their weights."""
-        return float(self._batch.late.sum() / self.count)
+        return float(self._replications.late.sum() / self.count)
 
     @cached_property
     def notes(self) -> list[str]:
         """What to keep in mind when reading these results."""
         notes = self.plant.unplanned_features if len(self.plan) else []
+        experiment = self._experiments[0]
         objective = self.measures["objective"]
-        experiment, half_width = self._experiments[0], objective.ci95[1] - objective.mean
-        if self._precision and not half_width <= self._precision * objective.mean:
+        # The NaN of a single replication counts as too wide.
+        if self._precision and not objective.half_width <= self._precision * objective.mean:
             notes.append(
                 f"The precision of {self._precision:.2%} was not reached in {self.count:,} "
                 "replications."
             )
-        planned = {order.name for row in self.plan if (order := self.plant.find_order(row.order))}
-        unplanned = sum(
-            bool(order.operations) and order.name not in planned for order in self.plant.orders
-        )
-        if unplanned and experiment.policy.uses_plan:
+        if experiment.policy.uses_plan and (unplanned := self._count_unplanned_orders()):
             notes.append(
                 f"Orders not in the first plan: {unplanned}. "
                 "They join the queues when they become known."
@@ -163,18 +204,44 @@ class Simulation:
         return notes
 
     def events(self, replication: int = 1) -> DataFrame:
-        """The event table of one replication."""
+        """Return all that happened in one replication, with a row for each event.
+
+        Args:
+            replication: Its number, from 1 to `count`.
+
+        Returns:
+            The columns `event`, `machine`, `order`, `step`, `start`, `end`, `product` and
+            `quantity`, in order of time. Work that pauses has a row for each unbroken stretch.
+
+        Raises:
+            InputError: If there is no such replication.
+        """
         return frame(self.event_rows(replication), Event._fields)
 
     def event_rows(self, replication: int = 1) -> list[Event]:
-        return self._story(replication).events
+        """Return the rows of `events` as named tuples.
+
+        Args:
+            replication: Its number, from 1 to `count`.
+
+        Raises:
+            InputError: If there is no such replication.
+        """
+        return self._trace(replication).events
 
     def executed(self, replication: int = 1) -> Plan:
-        """What happened in one replication, as a plan."""
-        return self._story(replication).executed
+        """Return what was done in one replication as a plan, with the times that came about.
+
+        Args:
+            replication: Its number, from 1 to `count`.
+
+        Raises:
+            InputError: If there is no such replication.
+        """
+        return self._trace(replication).executed
 
     def to_dict(self) -> dict[str, Any]:
-        """Return what `simulate --json` prints."""
+        """Return all the results but the single replications, as values that JSON can hold."""
         return {
             "engine": self.engine,
             "policy": self.policy,
@@ -182,7 +249,7 @@ class Simulation:
             "seed": self.seed,
             "seconds": self.seconds,
             "time_unit": self.plant.clock.unit,
-            "measures": {name: each._asdict() for name, each in self.measures.items()},
+            "measures": {name: summary._asdict() for name, summary in self.measures.items()},
             "orders": self.order_rows,
             "machines": self.machine_rows,
             "bottleneck": self.bottleneck,
@@ -191,51 +258,27 @@ class Simulation:
             "notes": self.notes,
         }
 
-    def _story(self, replication: int) -> Trace:
-        if not 1 <= replication <= self.count:
-            raise InputError(f"replication: it must be from 1 to {self.count}, not {replication}.")
-        if replication not in self._stories:
-            experiment = self._experiments[(replication - 1) % len(self._experiments)]
-            self._stories[replication] = experiment.story(replication)
-        return self._stories[replication]
-
-    @property
-    def _traced(self) -> list[Trace]:
-        return [
-            self._story(number) for number in range(1, min(self.count, story_count(self.plant)) + 1)
-        ]
-
     @cached_property
     def order_rows(self) -> Rows:
-        rows, clock = [], self.plant.clock
-        changed = {event.target: event.value for event in self.plant.events if event.event == "due"}
-        for order, ends, late in zip(
-            self.plant.orders, self._batch.completion.T, self._batch.late.T, strict=True
-        ):
-            ends = ends[~np.isnan(ends)]
-            due = changed.get(order.name, None if order.due is None else clock.time(order.due))
-            on_time, rated = len(ends) - int(late.sum()), due is not None and len(ends) > 0
-            interval = wilson(on_time, len(ends)) if rated else None
-            if rated and not self.plant.is_random:
-                interval = (on_time / len(ends),) * 2
-            values = (
-                order.name,
-                order.product,
-                due,
-                float(ends.mean()) if len(ends) else None,
-                float(np.quantile(ends, 0.9, method="inverted_cdf")) if len(ends) else None,
-                on_time / len(ends) if rated else None,
-                interval,
-                1 - len(ends) / self.count,
-            )
-            rows.append(dict(zip(_ORDER_COLUMNS, values, strict=True)))
+        """The rows of `orders`."""
+        events = self.plant.events
+        new_dues = {event.target: event.value for event in events if event.event == "due"}
+        rows = []
+        for number, order in enumerate(self.plant.orders):
+            first_due = None if order.due is None else self.plant.clock.time(order.due)
+            due = new_dues.get(order.name, first_due)
+            completions = self._replications.completion[:, number]
+            times_late = int(self._replications.late[:, number].sum())
+            rows.append(self._outlook(order, due, completions, times_late)._asdict())
         return rows
 
     @cached_property
     def machine_rows(self) -> Rows:
+        """The rows of `machines`."""
         rows = []
-        for machine, totals in zip(self.plant.machines, self._batch.machine_time, strict=True):
-            times = dict(zip(MACHINE_STATES, (totals / self.count).tolist(), strict=True))
+        mean_times = (self._replications.machine_time / self.count).tolist()
+        for machine, means in zip(self.plant.machines, mean_times, strict=True):
+            times = dict(zip(MACHINE_STATES, means, strict=True))
             open_time = sum(time for state, time in times.items() if state != "off_shift")
             busy = times["working"] + times["setup"] + times["down"]
             load = busy / open_time if open_time else 0.0
@@ -244,37 +287,76 @@ class Simulation:
 
     @cached_property
     def delay_rows(self) -> Rows:
-        rows, stories = [], self._traced
-        for order, late in zip(self.plant.orders, self._batch.late.T, strict=True):
-            late_runs = [story for story, was_late in zip(stories, late, strict=False) if was_late]
-            runs = [
-                story.causes[order.name]
-                for story in late_runs or stories
-                if order.name in story.causes
-            ]
+        """The rows of `delays`."""
+        rows = []
+        traces = self._first_traces()
+        for order, late in zip(self.plant.orders, self._replications.late.T, strict=True):
+            when_late = [trace for trace, was_late in zip(traces, late, strict=False) if was_late]
+            completed = [trace for trace in when_late or traces if order.name in trace.causes]
             totals: Counter[Cause] = Counter()
-            for causes in runs:
-                totals.update(causes)
-            rows += [
-                {"order": order.name, "cause": cause, "machine": machine, "time": total / len(runs)}
-                for (cause, machine), total in totals.most_common()
-            ]
+            for trace in completed:
+                totals.update(trace.causes[order.name])
+            for (cause, machine), total in totals.most_common():
+                time = total / len(completed)
+                rows.append({"order": order.name, "cause": cause, "machine": machine, "time": time})
         return rows
 
     @cached_property
     def wip_rows(self) -> Rows:
-        stays = [np.sort(story.stays, axis=0) for story in self._traced]
-        end = max(each[:, 1].max(initial=self.plant.begins) for each in stays)
+        """The rows of `wip`."""
+        traces = self._first_traces()
+        end = max(trace.completions.max(initial=self.plant.begins) for trace in traces)
         times = np.linspace(self.plant.begins, end, _WIP_POINTS)
-        counts = np.array(
-            [
-                np.searchsorted(each[:, 0], times, "right")
-                - np.searchsorted(each[:, 1], times, "right")
-                for each in stays
-            ]
-        )
-        columns = (times, counts.mean(axis=0), *np.quantile(counts, (0.1, 0.9), axis=0))
+        released = np.array([np.searchsorted(trace.releases, times, "right") for trace in traces])
+        done = np.array([np.searchsorted(trace.completions, times, "right") for trace in traces])
+        counts = released - done
+        lows, highs = np.quantile(counts, (0.1, 0.9), axis=0)
+        rows = np.column_stack((times, counts.mean(axis=0), lows, highs)).tolist()
         return [
-            dict(zip(("time", "mean", "p10", "p90"), row, strict=True))
-            for row in np.array(columns).T.tolist()
+            {"time": time, "mean": mean, "p10": low, "p90": high} for time, mean, low, high in rows
         ]
+
+    def _outlook(
+        self, order: Order, due: float | None, completions: Floats, times_late: int
+    ) -> _OrderOutlook:
+        completions = completions[~np.isnan(completions)]
+        completed = len(completions)
+        if not completed:
+            return _OrderOutlook(order.name, order.product, due, None, None, None, None, 1.0)
+        chance = None
+        interval = None
+        if due is not None:
+            times_on_time = completed - times_late
+            chance = times_on_time / completed
+            interval = (chance, chance)
+            if self.plant.is_random:
+                interval = wilson(times_on_time, completed)
+        return _OrderOutlook(
+            order=order.name,
+            product=order.product,
+            due=due,
+            mean_completion=float(completions.mean()),
+            promise_p90=float(np.quantile(completions, 0.9, method="inverted_cdf")),
+            on_time=chance,
+            on_time_ci95=interval,
+            cancelled=1 - completed / self.count,
+        )
+
+    def _count_unplanned_orders(self) -> int:
+        planned = {order.name for row in self.plan if (order := self.plant.find_order(row.order))}
+        return sum(
+            1 for order in self.plant.orders if order.operations and order.name not in planned
+        )
+
+    def _trace(self, replication: int) -> Trace:
+        """Return a replication's trace. One that was not kept is run again, to the same end."""
+        if not 1 <= replication <= self.count:
+            raise InputError(f"replication: it must be from 1 to {self.count}, not {replication}.")
+        if replication not in self._traces:
+            experiment = self._experiments[(replication - 1) % len(self._experiments)]
+            self._traces[replication] = experiment.trace(replication)
+        return self._traces[replication]
+
+    def _first_traces(self) -> list[Trace]:
+        count = min(self.count, trace_count(self.plant))
+        return [self._trace(replication) for replication in range(1, count + 1)]

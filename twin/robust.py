@@ -14,19 +14,36 @@ from optimizer.model.names import suggest
 from optimizer.plan import Plan
 from optimizer.solving import DEFAULT_SECONDS, Progress, Result, solve
 from twin.analysis.statistics import Interval, bootstrap_interval
+from twin.model.randomness import SEEDS
 from twin.plant import Plant
-from twin.robust_search import CRITERIA, ORDINARY_SHARE, search
+from twin.robust_search import CRITERIA, Found, search
 from twin.simulation import simulate
 
 _SEEN = (Feature.VARIABILITY, Feature.FAILURES)
+
+_ORDINARY_SHARE = 0.25
+"""The share of a time limit that goes to the ordinary plan."""
+
+# Plans are judged on as many replications as make this many operations, within limits.
 _JUDGED_OPERATIONS = 200_000
+_FEWEST_REPLICATIONS = 200
+_MOST_REPLICATIONS = 2000
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class RobustResult(Result):
-    """A result with its criterion on fresh replications, beside that of the ordinary plan.
+    """The result of `solve_robust`: a plan, with its criterion beside that of the ordinary plan.
 
-    `ci95` is for `value - ordinary_value`. If nothing better was found, the plans are the same.
+    The fields of `Result` describe the plan on paper, so its `objective` is often higher than the
+    ordinary plan's. If nothing better was found, the two plans are the same.
+
+    Attributes:
+        criterion: What was lowered: `mean`, `p90` or `cvar`.
+        value: The plan's criterion, on replications that the search never saw.
+        ordinary_value: The ordinary plan's criterion, on the same replications.
+        ci95: The 95% interval for `value - ordinary_value`, by a paired bootstrap.
+        replications: How many replications those were.
+        ordinary: The result of the ordinary search, which the robust one started from.
     """
 
     criterion: str
@@ -38,14 +55,18 @@ class RobustResult(Result):
 
     @property
     def improved(self) -> bool:
+        """Whether the plan is another than the ordinary one."""
         return self.plan != self.ordinary.plan
 
     def summary(self) -> dict[str, Any]:
-        """Return what `solve --robust --json` prints under the key `robust`."""
-        names = ("criterion", "value", "ordinary_value", "ci95", "replications", "improved")
-        found = {name: getattr(self, name) for name in names}
+        """Return the comparison with the ordinary plan, as values that JSON can hold."""
         return {
-            **found,
+            "criterion": self.criterion,
+            "value": self.value,
+            "ordinary_value": self.ordinary_value,
+            "ci95": self.ci95,
+            "replications": self.replications,
+            "improved": self.improved,
             "difference": self.value - self.ordinary_value,
             "ordinary_objective": self.ordinary.objective,
         }
@@ -63,54 +84,101 @@ def solve_robust(
     warm_start: Plan | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> RobustResult:
-    """Lower the objective's `mean`, `p90` or `cvar` (the mean of its worst tenth) under `follow`.
+    """Plan the orders that are known at time 0, for a floor that follows the plan's sequences.
 
-    The search sees variability and failures, but not scripted events, crews or buffers.
+    It makes an ordinary plan first, and then searches for one that does better in simulation. That
+    search sees variability and failures, but not scripted events, arrivals, crews or buffers.
+    Ctrl-C ends it with the best plan so far.
+
+    Args:
+        plant: The plant.
+        criterion: What to lower of the objective: its `mean`, its 90th percentile `p90`, or `cvar`,
+            the mean of its worst tenth.
+        objective: A weighted sum of measures, such as `total_tardiness + 0.1*makespan`, in place
+            of the plant's own.
+        time_limit: Seconds for both searches, of which the ordinary one gets a quarter. The
+            default is 10.
+        iterations: In place of a time limit, the iterations of each thread in each search. This
+            gives the same result every time.
+        threads: How many searches run side by side.
+        seed: The seed of the searches and of the replications.
+        warm_start: A plan for the ordinary search to start from.
+        progress: Called now and then with the share of the budget that is spent, the best value so
+            far and the seconds taken.
+
+    Returns:
+        The better of the two plans by the criterion, and the figures of both.
+
+    Raises:
+        InputError: If an argument is out of range or unknown, both limits are given, or the plant
+            has a feature that the search does not support.
+        InfeasibleError: If no plan keeps the plant's rules, or the ordinary plan's work can never
+            be finished on the floor.
     """
     if criterion not in CRITERIA:
         raise InputError(
-            f"robust: there is no criterion '{criterion}'. {suggest(criterion, CRITERIA)}"
+            f"there is no robust criterion '{criterion}'. {suggest(criterion, CRITERIA)}"
         )
+    plant = plant.with_objective(objective)
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     by_iterations = iterations is not None and time_limit is None
     show = progress or (lambda _: None)
-    whole = plant.with_objective(objective)
     ordinary = solve(
-        whole,
-        time_limit=None if by_iterations else seconds * ORDINARY_SHARE,
+        plant,
+        time_limit=None if by_iterations else seconds * _ORDINARY_SHARE,
         iterations=iterations,
         threads=threads,
         seed=seed,
         warm_start=warm_start,
-        progress=lambda now: show(now._replace(share=now.share * ORDINARY_SHARE)),
+        progress=lambda now: show(now._replace(share=now.share * _ORDINARY_SHARE)),
     )
-    plant = whole.known_at_start().on_paper(keeping=_SEEN)
-    count = max(200, min(2000, _JUDGED_OPERATIONS // max(1, len(plant.operations))))
 
-    def test(plan: Plan) -> Floats:
-        return simulate(plant, plan, replications=count, seed=seed).samples["objective"]
+    plant = plant.known_at_start().on_paper(keeping=_SEEN)
+    before = _simulated_objectives(plant, ordinary.plan, seed)
+    began = working_clock()
+    found = Found(ordinary.plan, ordinary.interrupted)
+    if plant.is_random and plant.orders and not ordinary.interrupted:
+        budget = Budget(seconds * (1 - _ORDINARY_SHARE), iterations)
 
-    before = test(ordinary.plan)
-    began, plan, interrupted = working_clock(), ordinary.plan, ordinary.interrupted
-    if plant.is_random and plant.orders and not interrupted:
-        budget = Budget(seconds * (1 - ORDINARY_SHARE), iterations)
-        plan, interrupted = search(plant, ordinary, criterion, count, budget, threads, seed, show)
-    rate, after = CRITERIA[criterion], test(plan)
-    if rate(after) >= rate(before):
-        plan, after = ordinary.plan, before
+        def show_search(spent: float, best: float) -> None:
+            share = _ORDINARY_SHARE + (1 - _ORDINARY_SHARE) * spent
+            show(Progress(share, best, ordinary.seconds + budget.elapsed))
+
+        found = search(
+            plant, ordinary.plan, criterion, len(before), budget, threads, seed % SEEDS, show_search
+        )
+
+    statistic = CRITERIA[criterion]
+    plan = found.plan
+    after = _simulated_objectives(plant, plan, seed)
+    if statistic(after) >= statistic(before):
+        plan = ordinary.plan
+        after = before
     measures = check(plant, plan).measures
     return RobustResult(
-        plan,
-        measures,
-        ordinary.lower_bound,
-        ordinary.status if measures["objective"] <= ordinary.objective else "feasible",
-        ordinary.seconds + working_clock() - began,
-        interrupted,
-        ordinary.left_out,
+        plan=plan,
+        measures=measures,
+        lower_bound=ordinary.lower_bound,
+        status=_status(measures["objective"], ordinary),
+        seconds=ordinary.seconds + working_clock() - began,
+        interrupted=found.interrupted,
+        left_out=ordinary.left_out,
         criterion=criterion,
-        value=rate(after),
-        ordinary_value=rate(before),
-        ci95=bootstrap_interval(after, before, rate),
-        replications=count,
+        value=statistic(after),
+        ordinary_value=statistic(before),
+        ci95=bootstrap_interval(after, before, statistic),
+        replications=len(before),
         ordinary=ordinary,
     )
+
+
+def _simulated_objectives(plant: Plant, plan: Plan, seed: int) -> Floats:
+    """Return the objective in each of some replications, which are the same for every plan."""
+    count = _JUDGED_OPERATIONS // max(1, len(plant.operations))
+    count = max(_FEWEST_REPLICATIONS, min(_MOST_REPLICATIONS, count))
+    return simulate(plant, plan, replications=count, seed=seed).samples["objective"]
+
+
+def _status(objective: float, ordinary: Result) -> str:
+    """Return the status of a plan with this objective on paper."""
+    return ordinary.status if objective <= ordinary.objective else "feasible"

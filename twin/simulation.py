@@ -15,33 +15,56 @@ from optimizer.replanning import with_margins
 from optimizer.solving import solve
 from twin.analysis.statistics import summarize
 from twin.analysis.tally import Replications, join
+from twin.model.randomness import SEEDS
 from twin.plant import Plant
 from twin.policies.policy import Effort, Policy, parse_policy
 from twin.policies.rules import Rule
 from twin.replay.engine import obstacle
-from twin.results import Simulation, story_count
+from twin.results import Simulation, trace_count
 from twin.running.experiment import Experiment, run_in_parallel
 from twin.running.resuming import resume
 
 PLANNING_SECONDS = 3.0
 MOST_REPLICATIONS = 10_000_000
-_REPLICATIONS, _REPLANNED_REPLICATIONS = 200, 30
-_FIRST_LOOK, _MOST_FOR_PRECISION = 30, 100_000
+_MOST_WORKERS = 1024
+_MOST_VIOLATIONS_LISTED = 10
 
-Report = Callable[[str, float], None]
+_USUAL_REPLICATIONS = 200
+_USUAL_REPLANNED_REPLICATIONS = 30
+
+# Running up to a precision, in rounds.
+_FIRST_ROUND = 30
+_MOST_FOR_PRECISION = 100_000
+_ROUND_MARGIN = 1.1  # A little more than seems needed saves a string of small rounds.
+_MOST_GROWTH = 10.0  # Guards against a wild first estimate.
+
+ProgressCallback = Callable[[str, float], None]
 """Takes what is being done, and the share of it that is done."""
+
+Report = ProgressCallback
 
 
 class Planning(NamedTuple):
-    """The budget of each plan. A replan has its own default, since there are so many."""
+    """The budget of each plan.
+
+    Attributes:
+        time_limit: Seconds for the first plan, and for each replan.
+        iterations: In place of that, their iterations.
+        replan_iterations: The iterations of each replan, whatever the first plan gets.
+    """
 
     time_limit: float | None = None
     iterations: int | None = None
     replan_iterations: int | None = None
 
     def first_plan(
-        self, plant: Plant, seed: int, report: Report | None, state: ShopState | None = None
+        self,
+        plant: Plant,
+        seed: int,
+        progress: ProgressCallback | None,
+        state: ShopState | None = None,
     ) -> Plan:
+        """Plan the plant. Ctrl-C is passed on, since nobody wants the simulation after that."""
         unlimited = self.time_limit is None and self.iterations is None
         result = solve(
             plant,
@@ -49,13 +72,14 @@ class Planning(NamedTuple):
             time_limit=PLANNING_SECONDS if unlimited else self.time_limit,
             iterations=self.iterations,
             seed=seed,
-            progress=(lambda now: report("Planning", now.share)) if report else None,
+            progress=(lambda now: progress("Planning", now.share)) if progress else None,
         )
         if result.interrupted:
             raise KeyboardInterrupt
         return result.plan
 
     def effort(self, seed: int) -> Effort:
+        """Return the budget of each replan."""
         if self.replan_iterations is not None:
             return Effort(None, self.replan_iterations, seed)
         return Effort(self.time_limit, self.iterations, seed)
@@ -63,7 +87,7 @@ class Planning(NamedTuple):
 
 @dataclass(frozen=True)
 class Sampling:
-    """How many replications to run, and on how many cores."""
+    """How many replications to run, and on how many cores. `simulate` describes the fields."""
 
     replications: int | None = None
     precision: float | None = None
@@ -79,19 +103,25 @@ class Sampling:
             raise InputError(
                 f"precision: it must be above 0% and below 100%, not {self.precision:%}."
             )
-        if self.workers is not None and not 1 <= self.workers <= 1024:
-            raise InputError(f"workers: it must be from 1 to 1024, not {self.workers}.")
+        if self.workers is not None and not 1 <= self.workers <= _MOST_WORKERS:
+            raise InputError(f"workers: it must be from 1 to {_MOST_WORKERS}, not {self.workers}.")
 
     @property
     def cores(self) -> int:
-        usable = (
-            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        )
-        return self.workers or usable or 1
+        """The workers that were asked for, or else the cores that this process may use."""
+        if self.workers:
+            return self.workers
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
 
     def count(self, is_random: bool, replans: bool) -> int:
-        usual = _REPLANNED_REPLICATIONS if replans else _REPLICATIONS
-        return self.replications or (usual if is_random else 1)
+        """Return the replications that were asked for, or else the usual number."""
+        if self.replications:
+            return self.replications
+        if not is_random:
+            return 1
+        return _USUAL_REPLANNED_REPLICATIONS if replans else _USUAL_REPLICATIONS
 
 
 def simulate(
@@ -109,13 +139,50 @@ def simulate(
     iterations: int | None = None,
     replan_iterations: int | None = None,
     state: ShopState | None = None,
-    progress: Report | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Simulation:
-    """Run the plant under a policy, and plan it first if the policy needs a plan and has none.
+    """Run a plant under a policy many times, each time with other random times and failures.
 
-    With `precision`, replications go on until the objective's 95% interval is within that share
-    of its mean, or up to `replications`. `state` starts the run from work in progress. Raises
-    InfeasibleError for a plan that breaks the rules, and DeadlockError for a deadlock.
+    If the policy needs a plan and none is given, the plant is planned first.
+
+    Args:
+        plant: The plant.
+        plan: The plan to run. It may leave out whole orders, which then join the ends of the
+            queues. A dispatching rule does not use it.
+        policy: What decides each machine's next operation: `follow`, `timetable`,
+            `dispatch:RULE`, `reactive`, `periodic:8h` or `hybrid:8h`, with any options after
+            commas. A function of a `Candidate` is taken as a dispatching rule.
+        replications: How many runs to make. The default is 200, or 30 under a policy that replans,
+            or 1 if nothing is random.
+        precision: A share such as 0.01. Replications then go on until the objective's 95% interval
+            is within that share of its mean, up to `replications` or else 100,000.
+        engine: `simpy` runs everything. `fast` is a compiled replay of a plan, which gives the
+            same numbers. `auto` takes `fast` wherever that can run the case.
+        workers: How many cores to use. The default is all, if the work is long enough to repay
+            starting them. It does not change the results.
+        seed: The seed of the random draws and of the searches. Runs with one seed meet the same
+            disruptions, whatever their plan or policy.
+        warm_up: A time in the plant's unit. The measures leave out the orders that are released
+            before it, and the machines' time before it.
+        time_limit: Seconds for the first plan, and for each replan. By default the first plan
+            gets 3 seconds, and a replan some thousands of iterations.
+        iterations: In place of a time limit, the iterations of each of those searches. This gives
+            the same result every time.
+        replan_iterations: The iterations of each replan, whatever the first plan gets.
+        state: The floor's work in progress, from `read_state`. The runs then begin at its `now`,
+            and the plan's times may be out of date.
+        progress: Called now and then with a text that says what is being done, and the share of
+            that which is done.
+
+    Returns:
+        The measures of all replications, with tables by order and by machine.
+
+    Raises:
+        InputError: If an argument is out of range, the policy cannot be read, or the engine cannot
+            run this case.
+        InfeasibleError: If the plan breaks the plant's rules, no plan is found, or some work can
+            never be finished.
+        DeadlockError: If machines come to wait for each other in a circle.
     """
     sampling = Sampling(replications, precision, workers)
     planning = Planning(time_limit, iterations, replan_iterations)
@@ -142,7 +209,7 @@ def require_runnable(plant: Plant, plan: Plan) -> None:
         replace(order, known_at=0) for order in plant.orders if order.name in names
     )
     if violations := check(planned, plan).violations:
-        listed = "\n".join(map(str, violations[:10]))
+        listed = "\n".join(map(str, violations[:_MOST_VIOLATIONS_LISTED]))
         raise InfeasibleError(
             f"the plan breaks the plant's rules, so it cannot be simulated:\n{listed}"
         )
@@ -157,6 +224,7 @@ def set_up(
     engine: str = "auto",
     warm_up: float = 0,
 ) -> Experiment:
+    """Choose the engine, and return the experiment. The arguments are as for `simulate`."""
     if engine not in ("auto", "simpy", "fast"):
         raise InputError(f"engine: it must be auto, simpy or fast, not '{engine}'.")
     if not 0 <= warm_up < math.inf:
@@ -165,50 +233,53 @@ def set_up(
     if engine == "fast" and reason:
         raise InputError(f"engine: the fast engine cannot run {reason}. Use the engine simpy.")
     engine = "simpy" if reason or engine == "simpy" else "fast"
-    stories = story_count(plant) if policy.replans else 0
     return Experiment(
-        plant, plan, policy, planning.effort(seed), seed % 2**63, engine, warm_up, stories
+        plant=plant,
+        plan=plan,
+        policy=policy,
+        effort=planning.effort(seed),
+        seed=seed % SEEDS,
+        engine=engine,
+        warm_up=warm_up,
+        traces=trace_count(plant) if policy.replans else 0,
     )
 
 
 def replicate(
-    experiment: Experiment, sampling: Sampling, report: Report | None = None
+    experiment: Experiment, sampling: Sampling, progress: ProgressCallback | None = None
 ) -> Simulation:
+    """Run an experiment's replications: all at once, or in rounds until a precision is reached."""
     experiment.load_kernels()
     began = working_clock()
-    batches: list[Replications] = []
     wanted = sampling.count(experiment.plant.is_random, experiment.policy.replans)
     most = wanted
     if sampling.precision and experiment.plant.is_random:
         most = sampling.replications or _MOST_FOR_PRECISION
-        wanted = min(most, _FIRST_LOOK)
+        wanted = min(most, _FIRST_ROUND)
+    eager = sampling.workers is not None
+    parts: list[Replications] = []
     done = 0
     while done < wanted:
-        pending = range(done + 1, wanted + 1)
-        for batch in run_in_parallel(
-            experiment, pending, sampling.cores, sampling.workers is not None
-        ):
-            batches.append(batch)
-            done += batch.size
-            if report:
-                report(f"Simulating {experiment.policy.name}", done / wanted)
-        batches = [join(batches)]
+        for part in run_in_parallel(experiment, range(done + 1, wanted + 1), sampling.cores, eager):
+            parts.append(part)
+            done += part.size
+            if progress:
+                progress(f"Simulating {experiment.policy.name}", done / wanted)
+        replications = join(parts)
+        parts = [replications]
         if sampling.precision and done < most:
-            wanted = min(most, _enough(batches[0], sampling.precision))
-    return Simulation(
-        [experiment],
-        batches[0],
-        working_clock() - began,
-        dict(enumerate(batches[0].stories, 1)),
-        sampling.precision,
-    )
+            wanted = min(most, _needed_for(sampling.precision, replications))
+    traces = dict(enumerate(replications.traces, 1))
+    seconds = working_clock() - began
+    return Simulation([experiment], replications, seconds, traces, sampling.precision)
 
 
-def _enough(batch: Replications, precision: float) -> int:
-    """Return the replications that the precision seems to need, judged by those so far."""
-    summary = summarize(batch.measures["objective"])
-    half, allowed = summary.ci95[1] - summary.mean, precision * abs(summary.mean)
-    if half <= allowed:
-        return batch.size
-    # A margin saves a string of small rounds, and a cap guards against a wild first estimate.
-    return math.ceil(batch.size * min(10.0, 1.1 * (half / allowed) ** 2))
+def _needed_for(precision: float, so_far: Replications) -> int:
+    """Return how many replications the precision seems to need, judged by those so far."""
+    summary = summarize(so_far.measures["objective"])
+    allowed = precision * abs(summary.mean)
+    if summary.half_width <= allowed:
+        return so_far.size
+    # An interval narrows with the square root of the number of replications.
+    growth = _ROUND_MARGIN * (summary.half_width / allowed) ** 2
+    return math.ceil(so_far.size * min(_MOST_GROWTH, growth))

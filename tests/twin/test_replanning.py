@@ -132,7 +132,7 @@ def floor_at(plant, plan, policy, time, seed=0):
     floor = set_up(
         plant, plan, parse_policy(policy, plant), Planning(iterations=50), seed, "simpy"
     ).floor(1)
-    floor.run(until=floor.layout.grains(time))
+    floor.run_until(floor.model.grains(time))
     return floor
 
 
@@ -156,7 +156,7 @@ def test_runs_that_differ_only_after_t_are_identical_up_to_t(seed):
 
     def past(variant):
         floor = floor_at(variant, plan, "hybrid:6,drift=2", cut, seed)
-        queues = [[job.operation[:2] for job in station.queue] for station in floor.stations]
+        queues = [[queued.definition.key for queued in machine.queue] for machine in floor.machines]
         return observe(floor), queues, floor.controller.stability
 
     assert past(plant) == past(other)

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 
 from twin.analysis.machine_times import uptimes
 from twin.floor import events
+from twin.floor.context import LogEntry
 from twin.floor.floor import Floor
 from twin.floor.orders import LiveOperation, LiveOrder
 
@@ -27,40 +28,48 @@ class DelayTracer:
     """
 
     def __init__(self, floor: Floor) -> None:
-        self._layout = floor.layout
-        self._uptimes = uptimes(floor.layout, floor.rows)
-        self._spans: dict[LiveOperation, list[tuple[str, int, int]]] = defaultdict(list)
-        for event, machine, job, start, end in floor.rows:
-            if job and machine == job.option.machine and event in (events.SETUP, events.PROCESSING):
-                self._spans[job].append((event, start, end))
+        self._model = floor.model
+        self._uptimes = uptimes(floor.model, floor.context.log)
+        self._stretches: dict[LiveOperation, list[LogEntry]] = defaultdict(list)
+        for entry in floor.context.log:
+            operation = entry.operation
+            is_work = entry.event in (events.SETUP, events.PROCESSING)
+            # A setup on a machine that a replan then took the operation from does not count.
+            if is_work and operation and entry.machine == operation.option.machine:
+                self._stretches[operation].append(entry)
 
-    def causes(self, live: LiveOrder) -> dict[Cause, float]:
+    def causes(self, order: LiveOrder) -> dict[Cause, float]:
         """Return the causes for a completed order, in the plant's time unit."""
         found: Counter[Cause] = Counter()
-        job: LiveOperation | None = max(reversed(live.jobs), key=lambda each: each.end or 0)
-        until = live.completion or 0
-        while job is not None:
-            arrival, feeder = job.arrival or 0, job.last_feeder
-            self._split(job, arrival, until, found)
-            if feeder and feeder.owner is live:
-                until = feeder.handed_over or 0
-                found[LAGS, None] += arrival - until
-                job = feeder
-            else:
-                begins = max(live.release, self._layout.begins)
-                found[EARLIER_ORDERS if feeder else LAGS, None] += arrival - begins
-                found[BEFORE_NOW if self._layout.begins else CLOSED, None] += begins - live.release
-                job = None
-        return {cause: self._layout.time(grains) for cause, grains in found.items() if grains}
+        operation = max(reversed(order.operations), key=lambda step: step.end or 0)
+        until = order.completion or 0
+        while True:
+            arrival = operation.arrival or 0
+            self._add_time_at_machine(operation, arrival, until, found)
+            feeder = operation.last_feeder
+            if feeder is None or feeder.order is not order:
+                break
+            until = feeder.handed_over or 0
+            found[LAGS, None] += arrival - until
+            operation = feeder
+        # The first step of the chain waited for another order, or for its own release.
+        begins = max(order.release, self._model.begins)
+        found[EARLIER_ORDERS if feeder else LAGS, None] += arrival - begins
+        found[BEFORE_NOW if self._model.begins else CLOSED, None] += begins - order.release
+        return {cause: self._model.time(grains) for cause, grains in found.items() if grains}
 
-    def _split(self, job: LiveOperation, start: int, end: int, found: Counter[Cause]) -> None:
-        uptime = self._uptimes[job.option.machine]
-        open_time, down = uptime.open(start, end), uptime.down(start, end)
+    def _add_time_at_machine(
+        self, operation: LiveOperation, start: int, end: int, found: Counter[Cause]
+    ) -> None:
+        """Split a span in which the operation was at its machine among the causes."""
+        machine = operation.option.machine
+        open_time = self._uptimes[machine].open(start, end)
+        down = self._uptimes[machine].down(start, end)
         found[CLOSED, None] += end - start - open_time
         found[BREAKDOWNS, None] += down
         waiting = open_time - down
-        for event, begins, ends in self._spans[job]:
-            overlap = max(0, min(end, ends) - max(start, begins))
-            found[SETUPS if event == events.SETUP else OWN_WORK, None] += overlap
+        for stretch in self._stretches[operation]:
+            overlap = max(0, min(end, stretch.end) - max(start, stretch.start))
+            found[SETUPS if stretch.event == events.SETUP else OWN_WORK, None] += overlap
             waiting -= overlap
-        found[WAITING, self._layout.plant.machines[job.option.machine].name] += waiting
+        found[WAITING, self._model.plant.machines[machine].name] += waiting

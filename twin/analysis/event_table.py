@@ -1,30 +1,45 @@
-"""The flat event table of one replication."""
+"""The flat event table of one replication: the floor's log, with names and in the plant's unit."""
+
+from collections.abc import Iterator
 
 from twin.analysis.machine_times import end_of_work
-from twin.floor.events import CANCEL, COMPLETE, DOWN, QUEUED, Event, Row
+from twin.floor import events
+from twin.floor.context import LogEntry
 from twin.floor.floor import Floor
+from twin.model.simulation_model import SimulationModel
+
+_OF_WHOLE_ORDERS = (events.COMPLETE, events.CANCEL)
 
 
-def event_table(floor: Floor) -> list[Event]:
-    layout, table = floor.layout, []
-    horizon = end_of_work(layout, floor.rows)
-    waits = ((job, job.arrival, job.end if job.start is None else job.start) for job in floor.jobs)
-    queued: list[Row] = [
-        (QUEUED, job.option.machine, job, a, b)
-        for job, a, b in waits
-        if a is not None and b and a < b
+def event_table(floor: Floor) -> list[events.Event]:
+    """Return a finished run's events in order of time, cut off where the last work ends."""
+    log = floor.context.log
+    horizon = end_of_work(floor.model, log)
+    entries = sorted((*log, *_queueing(floor)), key=lambda entry: (entry.start, entry.end))
+    return [
+        _with_names(floor.model, entry, horizon)
+        for entry in entries
+        if entry.event != events.DOWN or entry.start < horizon
     ]
-    for event, machine, job, start, end in sorted(floor.rows + queued, key=lambda row: row[3:]):
-        if event == DOWN and start >= horizon:
-            continue
-        name = None if machine is None else layout.plant.machines[machine].name
-        order = job.owner.order if job else None
-        step = job.operation.step if job and event not in (COMPLETE, CANCEL) else None
-        times = layout.time(start), layout.time(min(end, max(start, horizon)))
-        if order is None:
-            table.append(Event(event, name, None, None, *times, None, None))
-        else:
-            table.append(
-                Event(event, name, order.name, step, *times, order.product, order.quantity)
-            )
-    return table
+
+
+def _queueing(floor: Floor) -> Iterator[LogEntry]:
+    """Yield each operation's wait from its arrival until it started or was dropped."""
+    for operation in floor.flow.operations:
+        since = operation.arrival
+        until = operation.end if operation.start is None else operation.start
+        if since is not None and until is not None and since < until:
+            yield LogEntry(events.QUEUED, operation.option.machine, operation, since, until)
+
+
+def _with_names(model: SimulationModel, entry: LogEntry, horizon: int) -> events.Event:
+    machine = None if entry.machine is None else model.plant.machines[entry.machine].name
+    start = model.time(entry.start)
+    end = model.time(min(entry.end, max(entry.start, horizon)))
+    if entry.operation is None:
+        return events.Event(entry.event, machine, None, None, start, end, None, None)
+    order = entry.operation.order.definition
+    step = None if entry.event in _OF_WHOLE_ORDERS else entry.operation.definition.step
+    return events.Event(
+        entry.event, machine, order.name, step, start, end, order.product, order.quantity
+    )

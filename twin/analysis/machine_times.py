@@ -1,23 +1,28 @@
-"""How each machine spent its time in one replication."""
+"""How each machine spent its time in one replication. Times are grains."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from optimizer.model.calendar import merge
-from twin.floor.events import AWAITS_CREW, BLOCKED, DOWN, PROCESSING, SETUP, STARVED, Row
+from twin.floor.context import LogEntry
+from twin.floor.events import AWAITS_CREW, BLOCKED, DOWN, PROCESSING, SETUP, STARVED
 from twin.model.simulation_model import MachineModel, SimulationModel
 
 MACHINE_STATES = ("working", "setup", "down", "blocked", "awaiting_crew", "starved", "off_shift")
 
-
-def end_of_work(layout: SimulationModel, rows: Iterable[Row]) -> int:
-    ends = (end for event, _, _, _, end in rows if event in (PROCESSING, SETUP, STARVED))
-    return max(ends, default=layout.begins)
+_WORK = (PROCESSING, SETUP)
+_WAITS = (BLOCKED, AWAITS_CREW)
+_LENGTHEN_A_RUN = (PROCESSING, SETUP, STARVED)
 
 
 class Uptime:
-    """How much of any span a machine was open, and how much of that it was down."""
+    """How much of any span a machine was open, and how much of that it was down.
+
+    Args:
+        machine: The machine.
+        outages: The start and the end of each of its outages. They may overlap.
+    """
 
     def __init__(self, machine: MachineModel, outages: Iterable[tuple[int, int]]) -> None:
         self._machine = machine
@@ -26,13 +31,17 @@ class Uptime:
         self._down_before = [0, *accumulate(self.open(*outage) for outage in self._outages)]
 
     def open(self, start: int, end: int) -> int:
-        start, hours = max(start, self._machine.available_from), self._machine.hours
+        """Return the time in a span that lies within the machine's hours."""
+        start = max(start, self._machine.available_from)
+        hours = self._machine.hours
         return hours.worked(end) - hours.worked(start) if start < end else 0
 
     def down(self, start: int, end: int) -> int:
+        """Return the open time in a span that was lost to outages."""
         return self._down_by(end) - self._down_by(start) if start < end else 0
 
     def up(self, start: int, end: int) -> int:
+        """Return the time in a span in which the machine could work."""
         return self.open(start, end) - self.down(start, end)
 
     def _down_by(self, time: int) -> int:
@@ -43,37 +52,56 @@ class Uptime:
         return self._down_before[index] + self.open(start, min(end, time))
 
 
-def uptimes(layout: SimulationModel, rows: Iterable[Row]) -> list[Uptime]:
-    outages: list[list[tuple[int, int]]] = [[] for _ in layout.machines]
-    for event, machine, _, start, end in rows:
-        if event == DOWN and machine is not None:
-            outages[machine].append((start, end))
-    return [Uptime(*pair) for pair in zip(layout.machines, outages, strict=True)]
+def uptimes(model: SimulationModel, log: Iterable[LogEntry]) -> list[Uptime]:
+    """Return each machine's uptime in a run."""
+    outages: list[list[tuple[int, int]]] = [[] for _ in model.machines]
+    for entry in log:
+        if entry.event == DOWN and entry.machine is not None:
+            outages[entry.machine].append((entry.start, entry.end))
+    return list(map(Uptime, model.machines, outages))
+
+
+def end_of_work(model: SimulationModel, log: Iterable[LogEntry]) -> int:
+    """Return when a run ends: with its last work, however long a repair or a lag goes on."""
+    ends = [entry.end for entry in log if entry.event in _LENGTHEN_A_RUN]
+    return max(ends, default=model.begins)
 
 
 def machine_times(
-    layout: SimulationModel, rows: list[Row], since: int, until: int
+    model: SimulationModel, log: Sequence[LogEntry], since: int, until: int
 ) -> list[list[int]]:
-    """Return each machine's grains in each of MACHINE_STATES, which add up to the span.
+    """Return each machine's time in each of MACHINE_STATES, which add up to the span.
 
     Closed hours count as off shift whatever else is true, and down time comes next. Starved is
     all the time that a machine could have worked and had nothing that it could work on.
     """
-    clocks = uptimes(layout, rows)
-    totals = [dict.fromkeys((PROCESSING, SETUP, BLOCKED, AWAITS_CREW), 0) for _ in clocks]
-    for event, machine, _, start, end in rows:
-        if machine is not None and end > since and event in totals[machine]:
-            start, end = max(start, since), min(end, until)
-            if event in (PROCESSING, SETUP):
-                totals[machine][event] += end - start
-            else:
-                totals[machine][event] += clocks[machine].up(start, end)
-    states = []
-    for clock, total in zip(clocks, totals, strict=True):
-        working, setup, blocked, crew = total.values()
-        open_time, down = clock.open(since, until), clock.down(since, until)
-        starved = open_time - down - sum(total.values())
-        states.append(
-            [working, setup, down, blocked, crew, starved, max(0, until - since) - open_time]
-        )
-    return states
+    machine_uptimes = uptimes(model, log)
+    logged = [dict.fromkeys((*_WORK, *_WAITS), 0) for _ in model.machines]
+    for entry in log:
+        if entry.machine is None or entry.end <= since:
+            continue
+        start = max(entry.start, since)
+        if entry.event in _WORK:
+            logged[entry.machine][entry.event] += min(entry.end, until) - start
+        elif entry.event in _WAITS:
+            waited = machine_uptimes[entry.machine].up(start, min(entry.end, until))
+            logged[entry.machine][entry.event] += waited
+    return [
+        _time_by_state(uptime, totals, since, until)
+        for uptime, totals in zip(machine_uptimes, logged, strict=True)
+    ]
+
+
+def _time_by_state(uptime: Uptime, logged: dict[str, int], since: int, until: int) -> list[int]:
+    open_time = uptime.open(since, until)
+    down = uptime.down(since, until)
+    times = {
+        "working": logged[PROCESSING],
+        "setup": logged[SETUP],
+        "down": down,
+        "blocked": logged[BLOCKED],
+        "awaiting_crew": logged[AWAITS_CREW],
+        "starved": open_time - down - sum(logged.values()),
+        "off_shift": max(0, until - since) - open_time,
+    }
+    return [times[state] for state in MACHINE_STATES]

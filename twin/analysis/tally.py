@@ -1,4 +1,4 @@
-"""What is kept of replications: their measures, and for a few, the whole story."""
+"""What is kept of replications: the measures of all, and the whole trace of a few."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,159 +6,196 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.compiled.records import Ints
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.plan import Plan, PlanRow
 from twin.analysis.delays import Cause, DelayTracer
 from twin.analysis.event_table import event_table
 from twin.analysis.machine_times import MACHINE_STATES, end_of_work, machine_times
-from twin.floor import events
 from twin.floor.controller import STABILITY
+from twin.floor.events import Event
 from twin.floor.floor import Floor
+from twin.floor.orders import LiveOperation, LiveOrder
 from twin.model.simulation_model import SimulationModel
-from twin.replay.kernel import Results
+from twin.replay.records import ReplayResults
 
 HIGHER_IS_BETTER = ("throughput",)
 
 
 class Trace(NamedTuple):
-    """One replication in full. `stays` holds each completed order's release and completion."""
+    """One replication in full, in the plant's time unit."""
 
-    events: list[events.Event]
-    executed: Plan
-    causes: dict[str, dict[Cause, float]]
-    stays: Floats
+    events: list[Event]
+    executed: Plan  # What was done, as a plan.
+    causes: dict[str, dict[Cause, float]]  # For each listed order that was completed.
+    releases: Floats  # Of all completed orders, in rising order.
+    completions: Floats  # Of the same orders, in rising order too.
 
 
 class Replications(NamedTuple):
-    """Replications in the plant's time unit. Arrays over orders cover the listed ones only.
+    """The results of some replications, in the plant's time unit.
 
-    `machine_time` is summed over the replications, by machine and `MACHINE_STATES`.
+    Arrays over orders cover the plant's listed ones, and not those that arrive at random.
     """
 
-    measures: dict[str, Floats]
-    completion: Floats
-    late: NDArray[np.bool_]
-    machine_time: Floats
-    stories: list[Trace]
+    measures: dict[str, Floats]  # By replication.
+    completion: Floats  # By replication and order. NaN for a cancelled order.
+    late: NDArray[np.bool_]  # By replication and order.
+    machine_time: Floats  # By machine and `MACHINE_STATES`, summed over the replications.
+    traces: list[Trace]  # Of the first replications, where any were kept.
 
     @property
     def size(self) -> int:
+        """How many replications there are."""
         return len(self.completion)
 
 
-def join(batches: Sequence[Replications]) -> Replications:
+def join(parts: Sequence[Replications]) -> Replications:
+    """Return the parts' replications one after the other."""
+    measures = {
+        name: np.concatenate([part.measures[name] for part in parts]) for name in parts[0].measures
+    }
     return Replications(
-        {
-            name: np.concatenate([each.measures[name] for each in batches])
-            for name in batches[0].measures
-        },
-        np.concatenate([each.completion for each in batches]),
-        np.concatenate([each.late for each in batches]),
-        np.sum([each.machine_time for each in batches], axis=0),
-        [story for each in batches for story in each.stories],
+        measures=measures,
+        completion=np.concatenate([part.completion for part in parts]),
+        late=np.concatenate([part.late for part in parts]),
+        machine_time=np.sum([part.machine_time for part in parts], axis=0),
+        traces=[trace for part in parts for trace in part.traces],
     )
 
 
 def tally_floor(floor: Floor, warm_up: int) -> Replications:
-    """Measure a finished SimPy run from its event rows."""
-    layout, orders = floor.layout, floor.orders
-    first_start = [
-        np.nan if o.order.started is None else round(o.order.started * layout.tick) for o in orders
-    ]
-    completion = [
-        np.nan if o.jobs else round(o.order.earliest_completion * layout.tick) for o in orders
-    ]
-    for event, _, job, start, _ in floor.rows:
-        if job and event == events.PROCESSING and not start >= first_start[job.owner.number]:
-            first_start[job.owner.number] = start
-        elif job and event == events.COMPLETE:
-            completion[job.owner.number] = max(
-                start, round(job.owner.order.earliest_completion * layout.tick)
-            )
+    """Measure a finished SimPy run, leaving out the grains before `warm_up`."""
+    model = floor.model
+    orders = floor.flow.orders
+    # NumPy turns None into NaN, which is how `OrderTimes` marks a missing time.
     times = OrderTimes(
-        np.array([each.release for each in orders], float),
-        np.array([[each.due for each in orders]], float),
-        np.array([each.order.weight for each in orders], float),
-        np.array([first_start], float),
-        np.array([completion], float),
+        release=np.array([order.release for order in orders], float),
+        due=np.array([[order.due for order in orders]], float),
+        weight=np.array([order.definition.weight for order in orders], float),
+        first_start=np.array([[_first_start(model, order) for order in orders]], float),
+        completion=np.array([[_completion(model, order) for order in orders]], float),
     )
-    since, horizon = max(layout.begins, warm_up), end_of_work(layout, floor.rows)
-    states = np.array(machine_times(layout, floor.rows, since, horizon), float)
-    states = states.reshape(1, -1, len(MACHINE_STATES))
-    batch = _measure(layout, times, states, np.array([horizon]), warm_up)
-    batch.measures.update(
-        {name: np.array([count], float) for name, count in floor.controller.stability.items()}
-    )
-    return batch
+    horizon = end_of_work(model, floor.context.log)
+    by_machine = machine_times(model, floor.context.log, max(model.begins, warm_up), horizon)
+    states = np.array(by_machine, float).reshape(1, -1, len(MACHINE_STATES))
+    replication = _measure(model, times, states, np.array([horizon]), warm_up)
+    for name, count in floor.controller.stability.items():
+        replication.measures[name] = np.array([count], float)
+    return replication
 
 
-def tally_replay(layout: SimulationModel, results: Results) -> Replications:
-    orders = layout.plant.orders
-    release = np.array([round(order.release * layout.tick) for order in orders], float)
-    weight = np.array([order.weight for order in orders], float)
-    times = OrderTimes(release, results.due, weight, results.first_start, results.completion)
-    working, setup, down, open_time = np.moveaxis(results.machines, 2, 0)
-    none, closed = np.zeros_like(down), (results.horizon - layout.begins)[:, None] - open_time
-    states = np.stack(
-        (working, setup, down, none, none, open_time - working - setup - down, closed), 2
+def _first_start(model: SimulationModel, order: LiveOrder) -> int | None:
+    """Return when the order's first processing began, in this run or before it."""
+    starts = [operation.start for operation in order.operations if operation.start is not None]
+    if order.definition.started is not None:
+        starts.append(model.from_ticks(order.definition.started))
+    return min(starts, default=None)
+
+
+def _completion(model: SimulationModel, order: LiveOrder) -> int | None:
+    """Return when the order's last work ended, in this run or before it."""
+    before_the_run = model.from_ticks(order.definition.earliest_completion)
+    if not order.operations:
+        return before_the_run
+    return None if order.completion is None else max(order.completion, before_the_run)
+
+
+def replayed_order_times(model: SimulationModel, results: ReplayResults) -> OrderTimes:
+    """Return the orders' times in each of the replay's replications, in grains."""
+    orders = model.plant.orders
+    return OrderTimes(
+        release=np.array([model.from_ticks(order.release) for order in orders], float),
+        due=results.due,
+        weight=np.array([order.weight for order in orders], float),
+        first_start=results.first_start,
+        completion=results.completion,
     )
-    return _measure(layout, times, states.astype(float), results.horizon, 0)
+
+
+def tally_replay(model: SimulationModel, results: ReplayResults) -> Replications:
+    """Measure the replications of the compiled replay, which has no buffers and no crews."""
+    length = (results.horizon - model.begins)[:, None]
+    times = {
+        "working": results.working,
+        "setup": results.setup,
+        "down": results.down,
+        "blocked": np.zeros_like(results.down),
+        "awaiting_crew": np.zeros_like(results.down),
+        "starved": results.open_time - results.working - results.setup - results.down,
+        "off_shift": length - results.open_time,
+    }
+    states = np.stack([times[state] for state in MACHINE_STATES], axis=2).astype(float)
+    return _measure(model, replayed_order_times(model, results), states, results.horizon, 0)
 
 
 def _measure(
-    layout: SimulationModel,
-    times: OrderTimes,
-    states: Floats,
-    horizon: NDArray[np.int64],
-    warm_up: int,
+    model: SimulationModel, times: OrderTimes, states: Floats, horizon: Ints, warm_up: int
 ) -> Replications:
-    unit, since, listed = 1 / layout.per_unit, max(layout.begins, warm_up), len(layout.plant.orders)
+    """Work out the measures, the same way for both engines. All arguments are in grains.
+
+    Args:
+        model: The plant.
+        times: The orders' times, by replication and order.
+        states: The machines' times, by replication, machine and state.
+        horizon: When each replication's last work ended.
+        warm_up: Orders that are released before this do not count.
+    """
+    unit = 1 / model.per_unit
     counted = times
     if warm_up:
-        counted = times._replace(
-            completion=np.where(times.release >= warm_up, times.completion, np.nan)
-        )
+        completion = np.where(times.release >= warm_up, times.completion, np.nan)
+        counted = times._replace(completion=completion)
     setups = states[:, :, MACHINE_STATES.index("setup")].sum(axis=1)
-    measures = measure_orders(counted, setups, unit, layout.plant.objective)
+    measures = measure_orders(counted, setups, unit, model.plant.objective)
 
-    flow = counted.completion - counted.release
+    # `fmax` turns the NaN of an order that does not count into 0.
+    flow_times = counted.completion - counted.release
+    completed = np.maximum((~np.isnan(flow_times)).sum(axis=1), 1)
+    measures["mean_flow_time"] = np.fmax(flow_times, 0).sum(axis=1) * unit / completed
+    since = max(model.begins, warm_up)
     span = np.maximum(horizon - since, 1)
     in_shop = np.fmax(times.completion - np.maximum(times.release, since), 0)
-    measures["mean_flow_time"] = (
-        np.fmax(flow, 0).sum(axis=1) * unit / np.maximum((flow == flow).sum(axis=1), 1)
-    )
     measures["mean_wip"] = in_shop.sum(axis=1) / span
-    measures["throughput"] = (times.completion > since).sum(axis=1) * layout.per_unit / span
-    measures.update({name: np.zeros(len(horizon)) for name in STABILITY})
-    late = (times.completion > times.due)[:, :listed]
+    measures["throughput"] = (times.completion > since).sum(axis=1) * model.per_unit / span
+    for name in STABILITY:
+        measures[name] = np.zeros(len(horizon))
+
+    listed = len(model.plant.orders)
     return Replications(
-        measures,
-        times.completion[:, :listed] / layout.per_unit,
-        late,
-        states.sum(axis=0) * unit,
-        [],
+        measures=measures,
+        completion=times.completion[:, :listed] / model.per_unit,
+        late=(times.completion > times.due)[:, :listed],
+        machine_time=states.sum(axis=0) * unit,
+        traces=[],
     )
 
 
-def tell_story(floor: Floor) -> Trace:
-    layout, time = floor.layout, floor.layout.time
+def trace_floor(floor: Floor) -> Trace:
+    """Return all that happened in a finished SimPy run."""
+    model = floor.model
     tracer = DelayTracer(floor)
-    completed = [live for live in floor.orders if live.completion is not None and live.jobs]
-    started = sorted((job for job in floor.jobs if job.start is not None), key=lambda job: job.turn)
-    executed = Plan(
-        PlanRow(
-            job.operation.order,
-            job.operation.step,
-            layout.plant.machines[job.option.machine].name,
-            *(time(each or 0) for each in (job.setup_start, job.start, job.end)),
-        )
-        for job in started
-    )
-    listed = layout.plant.operations_of
-    stays = [(time(live.release), time(live.completion or 0)) for live in completed]
+    completed = [order for order in floor.flow.orders if order.completion is not None]
+    causes = {
+        order.definition.name: tracer.causes(order)
+        for order in completed
+        if order.definition.name in model.plant.operations_of
+    }
     return Trace(
-        event_table(floor),
-        executed,
-        {live.order.name: tracer.causes(live) for live in completed if live.order.name in listed},
-        np.array(stays).reshape(-1, 2),
+        events=event_table(floor),
+        executed=Plan(_executed_row(model, operation) for operation in floor.flow.started),
+        causes=causes,
+        releases=np.sort([model.time(order.release) for order in completed]),
+        completions=np.sort([model.time(order.completion or 0) for order in completed]),
+    )
+
+
+def _executed_row(model: SimulationModel, operation: LiveOperation) -> PlanRow:
+    return PlanRow(
+        order=operation.definition.order,
+        step=operation.definition.step,
+        machine=model.plant.machines[operation.option.machine].name,
+        setup_start=model.time(operation.setup_start or 0),
+        start=model.time(operation.start or 0),
+        end=model.time(operation.end or 0),
     )

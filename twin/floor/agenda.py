@@ -5,6 +5,10 @@ from collections.abc import Callable, Generator
 import simpy
 
 Process = Generator[simpy.Event, None, None]
+"""A part of a SimPy process, to be run with `yield from`."""
+
+Attempt = Generator[simpy.Event, None, bool]
+"""A part of a SimPy process that returns whether it succeeded."""
 
 
 class Phase:
@@ -33,7 +37,12 @@ class PhasedTimeout(simpy.Event):
 
 
 class Agenda:
-    """Calls that are due later. `pending` counts those that could still set work moving."""
+    """Calls that are due later.
+
+    Attributes:
+        pending: How many of them could still set work moving. While there is one, a floor on
+            which nothing moves is not at a standstill.
+    """
 
     def __init__(self, env: simpy.Environment) -> None:
         self._env = env
@@ -42,9 +51,13 @@ class Agenda:
     def call(
         self, time: int, phase: int, action: Callable[[], None], moves_work: bool = True
     ) -> None:
+        """Call `action` in a phase of the instant `time`, or of this one if that is past."""
+
         def act(_: simpy.Event) -> None:
-            self.pending -= moves_work
+            if moves_work:
+                self.pending -= 1
             action()
 
-        self.pending += moves_work
+        if moves_work:
+            self.pending += 1
         PhasedTimeout(self._env, max(time, int(self._env.now)), phase).callbacks.append(act)

@@ -1,40 +1,44 @@
 """Finite buffers in front of stages."""
 
 from collections.abc import Callable
+from typing import Generic, TypeVar
 
-from twin.floor.orders import LiveOperation
+Work = TypeVar("Work")
 
 
-class Buffer:
-    """A job holds a place from when its first feeder leaves a machine until it is taken on.
+class Buffer(Generic[Work]):
+    """The places in front of one stage.
 
-    Jobs that find no place wait on their feeders' machines, first come first served.
+    Work that finds no place waits on the machines that made it, first come first served.
     """
 
     def __init__(self, stage: str, capacity: int) -> None:
         self.stage = stage
-        self.capacity = capacity
-        self.holders: dict[LiveOperation, None] = {}
-        self._blocked: dict[LiveOperation, list[Callable[[], None]]] = {}
+        self._capacity = capacity
+        self._holders: set[Work] = set()
+        self._blocked: dict[Work, list[Callable[[], None]]] = {}
 
-    def request(self, job: LiveOperation, notify: Callable[[], None]) -> None:
-        """Ask for a place. `notify` is called if the job gets one later, or needs none."""
-        job.buffer = self
-        if len(self.holders) < self.capacity:
-            self.holders[job] = None
-        elif job not in self.holders:
-            self._blocked.setdefault(job, []).append(notify)
+    def request(self, work: Work, notify: Callable[[], None]) -> None:
+        """Ask for a place. `notify` is called if the work gets one later, or needs none any more.
 
-    def blocks(self, job: LiveOperation) -> bool:
-        return job in self._blocked
+        Work with several feeders asks once for each, and takes one place.
+        """
+        if len(self._holders) < self._capacity:
+            self._holders.add(work)
+        elif work not in self._holders:
+            self._blocked.setdefault(work, []).append(notify)
 
-    def leave(self, job: LiveOperation) -> None:
-        job.buffer = None
-        unblocked = job
-        if job in self.holders:
-            del self.holders[job]
+    def blocks(self, work: Work) -> bool:
+        """Return whether the work has asked for a place, and has none."""
+        return work in self._blocked
+
+    def leave(self, work: Work) -> None:
+        """Pass the work's place on to the longest waiting, or withdraw its request."""
+        unblocked = work
+        if work in self._holders:
+            self._holders.remove(work)
             if self._blocked:
                 unblocked = next(iter(self._blocked))
-                self.holders[unblocked] = None
+                self._holders.add(unblocked)
         for notify in self._blocked.pop(unblocked, ()):
             notify()

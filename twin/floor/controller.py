@@ -1,68 +1,76 @@
-"""What the floor tells a policy and asks of it."""
+"""What the floor asks of a policy, and what it tells it. `twin.policies` has the answers."""
 
-from __future__ import annotations
+# The methods that only bring news are empty on purpose.
+# ruff: noqa: B027
 
-from typing import TYPE_CHECKING
+from abc import ABC, abstractmethod
 
 from twin.floor.agenda import Phase
+from twin.floor.context import Context
+from twin.floor.machines import LiveMachine
 from twin.floor.orders import LiveOperation, LiveOrder
 
-if TYPE_CHECKING:
-    from twin.floor.floor import Floor
-    from twin.floor.station import Station
-
 STABILITY = ("replans", "start_shifts", "machine_changes", "changed_promises")
+"""The measures of how much a policy changed its plan in a run."""
 
 
-class Controller:
-    """One replication's decision maker. It may use only what the floor knows by now."""
+class Controller(ABC):
+    """One replication's decision maker. It may use only what the floor knows by now.
 
-    floor: Floor
+    Attributes:
+        stability: The count so far of each of `STABILITY`.
+    """
 
-    def __init__(self) -> None:
+    def __init__(self, context: Context) -> None:
+        self.context = context
         self.stability = dict.fromkeys(STABILITY, 0)
         self._deciding = False
 
-    def begin(self, floor: Floor) -> None:
-        self.floor = floor
+    # What a station asks.
 
-    def choose(self, station: Station) -> LiveOperation | None:
-        """Return the job that the machine would turn to next."""
-        raise NotImplementedError
+    @abstractmethod
+    def choose(self, machine: LiveMachine) -> LiveOperation | None:
+        """Return the operation that the machine would turn to next, without settling anything."""
 
-    def take(self, station: Station) -> LiveOperation | None:
-        """Give the machine its next job, with the job's `option` set to that machine."""
-        return self.choose(station)
+    def take(self, machine: LiveMachine) -> LiveOperation | None:
+        """Give the machine its next operation, with the `option` set to that machine."""
+        return self.choose(machine)
 
-    def still_wants(self, station: Station, job: LiveOperation) -> bool:
-        """Return whether the machine should go on preparing the job that it chose."""
-        raise NotImplementedError
+    @abstractmethod
+    def still_wants(self, machine: LiveMachine, operation: LiveOperation) -> bool:
+        """Return whether the machine should go on preparing the operation that it took."""
 
-    def started(self, station: Station, job: LiveOperation) -> None:
-        raise NotImplementedError
+    # What the floor tells. A policy overrides those that it acts on.
 
-    def order_known(self, live: LiveOrder) -> None:
+    def begin(self) -> None:
+        """The floor is built, and no order is known yet."""
+
+    def order_known(self, order: LiveOrder) -> None:
         """An order has become known."""
 
-    def arrived(self, job: LiveOperation) -> None:
-        """A job has all that it needs."""
+    def arrived(self, operation: LiveOperation) -> None:
+        """An operation has all that it needs."""
 
-    def finished(self, job: LiveOperation) -> None:
-        """A job has ended."""
+    def finished(self, operation: LiveOperation) -> None:
+        """An operation has ended."""
 
     def disrupted(self) -> None:
         """A machine has gone down, or an order was cancelled or has a new due date."""
 
-    def repaired(self, station: Station) -> None:
+    def repaired(self, machine: LiveMachine) -> None:
         """A machine is up again."""
 
-    def decide(self) -> None:
-        """Act on the news of this instant, after `decide_soon`."""
+    # Acting once on all the news of an instant.
 
     def decide_soon(self) -> None:
+        """Have `decide` called after this instant's news, and before the machines choose."""
         if not self._deciding:
             self._deciding = True
-            self.floor.agenda.call(self.floor.now, Phase.PLANNING, self._decide_now)
+            self.context.agenda.call(self.context.now, Phase.PLANNING, self._decide_now)
+
+    @abstractmethod
+    def decide(self) -> None:
+        """Act on the news of this instant."""
 
     def _decide_now(self) -> None:
         self._deciding = False

@@ -1,89 +1,149 @@
 """Finds out that a floor has come to a standstill, and explains why."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from optimizer.errors import InfeasibleError
 from optimizer.model.working_time import NEVER
+from twin.floor.context import Context
+from twin.floor.controller import Controller
 from twin.floor.events import PROCESSING
+from twin.floor.flow import OrderFlow
+from twin.floor.machines import LiveMachine
 from twin.floor.orders import LiveOperation
-
-if TYPE_CHECKING:
-    from twin.floor.floor import Floor
-    from twin.floor.station import Station
 
 _LONGEST_STALL_SECONDS = 10 * 365 * 86400
 """Work that has had its chance for this long, and has not moved, never will."""
 
 
 class DeadlockError(InfeasibleError):
-    """Machines wait for each other in a circle, so the run cannot finish."""
+    """Machines wait for each other in a circle, so a simulated run cannot finish.
+
+    It takes a full buffer: a machine keeps its finished work, and the machine that should take
+    that work is itself blocked, or must first run something that cannot come. Two blocked machines
+    never swap their work. `simulate` and `compare` raise it, and so does a study.
+
+    The message gives the replication and the time, and has a line for each machine in the circle
+    that says which order it holds or waits for.
+    """
 
 
-def can_move(floor: Floor, station: Station) -> bool:
-    """Return whether the machine will get work done without help from another."""
-    if station.blocked_by:
-        return not any(each.buffer and each.buffer.blocks(each) for each in station.blocked_by)
-    task, job = station.task, station.job
-    if task and task.event == PROCESSING and task.resumed is not None:
-        return True
-    if (
-        job is None
-        or job.end is not None
-        or (job.waiting and not floor.controller.still_wants(station, job))
-    ):
-        job = floor.controller.choose(station)
-    if job is None or job.arrival is None:
-        return False
-    waited = floor.layout.time(floor.now - max(floor.last_progress, job.not_before))
-    in_time = waited * floor.layout.plant.clock.unit_seconds < _LONGEST_STALL_SECONDS
-    return in_time and station.layout.hours.next_open(floor.now) < NEVER
+class _Wait(NamedTuple):
+    """Why a machine cannot go on, and the machine that would have to move first."""
+
+    reason: str
+    awaited: LiveMachine
 
 
-def explain_standstill(floor: Floor) -> InfeasibleError:
-    when = floor.layout.plant.clock.describe(floor.layout.time(floor.last_progress))
-    where = f"in replication {floor.replication} at {when}"
-    for first in floor.stations:
-        chain: dict[Station, str] = {}
-        station: Station | None = first
-        while station is not None and station not in chain:
-            chain[station], station = _waits_for(floor, station)
-        if station is not None:
-            circle = list(chain.values())[list(chain).index(station) :]
-            return DeadlockError(
-                f"deadlock {where}:\n"
-                + "\n".join(f"  {line}" for line in circle)
-                + "\nEnlarge a buffer, or try another policy. The optimizer does not plan buffers."
-            )
-    stuck = next(job for job in floor.jobs if job.end is None and not job.dropped)
-    stuck = _first_unfinished(stuck)
-    machine = floor.layout.plant.machines[stuck.option.machine].name
-    return InfeasibleError(
-        f"{where}, {stuck.operation.label} can never be done: {machine} or its crew has no working "
-        "hours left that it fits into. Add shifts."
-    )
+class Watchdog:
+    """Tells a standstill from a long wait.
 
+    With nothing left to happen, SimPy simply runs out of events. But failures, shifts and periodic
+    replans recur for ever, so each of those asks whether any work can still move.
+    """
 
-def _waits_for(floor: Floor, station: Station) -> tuple[str, Station | None]:
-    name = station.layout.machine.name
-    if station.blocked_by and station.job:
-        successor = station.blocked_by[0]
-        stage = successor.buffer.stage if successor.buffer else ""
-        line = f"{name} holds {station.job.operation.label}, as the buffer of {stage} is full"
-        return line, floor.stations[_first_unfinished(successor).option.machine]
-    if station.job and station.job.arrival is None:
-        cause = _first_unfinished(station.job)
-        other = floor.stations[cause.option.machine]
-        line = (
-            f"{name} is to run {station.job.operation.label} next, which needs "
-            f"{cause.operation.label} from {other.layout.machine.name}"
+    def __init__(
+        self,
+        context: Context,
+        machines: Sequence[LiveMachine],
+        flow: OrderFlow,
+        controller: Controller,
+    ) -> None:
+        self._context = context
+        self._model = context.model
+        self._machines = machines
+        self._flow = flow
+        self._controller = controller
+
+    def check(self) -> None:
+        """Raise InfeasibleError if there is open work, and none of it can ever move."""
+        if not self._flow.open_operations or self._context.agenda.pending:
+            return
+        if not any(map(self._can_move, self._machines)):
+            raise self.explain_standstill()
+
+    def explain_standstill(self) -> InfeasibleError:
+        """Return the error for a floor that has stopped: a deadlock, or else a lack of hours."""
+        when = self._model.plant.clock.describe(self._model.time(self._flow.last_progress))
+        where = f"in replication {self._context.replication} at {when}"
+        for machine in self._machines:
+            if circle := self._circle_from(machine):
+                reasons = "".join(f"  {reason}\n" for reason in circle)
+                return DeadlockError(
+                    f"deadlock {where}:\n{reasons}"
+                    "Enlarge a buffer, or try another policy. The optimizer does not plan buffers."
+                )
+        unfinished = next(operation for operation in self._flow.operations if operation.end is None)
+        stuck = _first_unfinished(unfinished)
+        return InfeasibleError(
+            f"{where}, {stuck.definition.label} can never be done: {self._machine_of(stuck).name} "
+            "or its crew has no working hours left that it fits into. Add shifts."
         )
-        return line, other
-    return "", None
+
+    def _can_move(self, machine: LiveMachine) -> bool:
+        """Return whether the machine will get work done without help from another."""
+        if machine.blocked_by:
+            return not any(successor.lacks_place for successor in machine.blocked_by)
+        activity = machine.activity
+        if activity and activity.event == PROCESSING and activity.resumed is not None:
+            return True
+        operation = self._next_operation(machine)
+        if operation is None or operation.arrival is None:
+            return False
+        now = self._context.now
+        stalled = self._model.time(now - max(self._flow.last_progress, operation.not_before))
+        if stalled * self._model.plant.clock.unit_seconds >= _LONGEST_STALL_SECONDS:
+            return False
+        return machine.model.hours.next_open(now) < NEVER
+
+    def _next_operation(self, machine: LiveMachine) -> LiveOperation | None:
+        """Return the operation that the machine has in hand, or else the one it would choose."""
+        operation = machine.operation
+        if operation is None or operation.end is not None:
+            return self._controller.choose(machine)
+        if operation.waiting and not self._controller.still_wants(machine, operation):
+            return self._controller.choose(machine)
+        return operation
+
+    def _circle_from(self, machine: LiveMachine) -> list[str]:
+        """Follow the waits from a machine. Return the reasons along the circle that they reach."""
+        visited: list[LiveMachine] = []
+        reasons = []
+        while machine not in visited:
+            wait = self._wait_of(machine)
+            if wait is None:
+                return []
+            visited.append(machine)
+            reasons.append(wait.reason)
+            machine = wait.awaited
+        return reasons[visited.index(machine) :]
+
+    def _wait_of(self, machine: LiveMachine) -> _Wait | None:
+        operation = machine.operation
+        if operation is None:
+            return None
+        label = operation.definition.label
+        if machine.blocked_by:
+            successor = machine.blocked_by[0]
+            stage = successor.buffer.stage if successor.buffer else ""
+            reason = f"{machine.name} holds {label}, as the buffer of {stage} is full"
+            return _Wait(reason, self._machine_of(_first_unfinished(successor)))
+        if operation.arrival is None:
+            cause = _first_unfinished(operation)
+            supplier = self._machine_of(cause)
+            reason = (
+                f"{machine.name} is to run {label} next, which needs "
+                f"{cause.definition.label} from {supplier.name}"
+            )
+            return _Wait(reason, supplier)
+        return None
+
+    def _machine_of(self, operation: LiveOperation) -> LiveMachine:
+        return self._machines[operation.option.machine]
 
 
-def _first_unfinished(job: LiveOperation) -> LiveOperation:
-    while unfinished := [feeder for feeder in job.feeders if feeder.end is None]:
-        job = unfinished[0]
-    return job
+def _first_unfinished(operation: LiveOperation) -> LiveOperation:
+    """Go back through unfinished feeders, to an operation whose own feeders have all ended."""
+    while unfinished := [feeder for feeder in operation.feeders if feeder.end is None]:
+        operation = unfinished[0]
+    return operation

@@ -1,33 +1,30 @@
 """The kinds of event that a replication records."""
 
-from __future__ import annotations
+from typing import NamedTuple
 
-from typing import Final, NamedTuple
+# What a machine does.
+SETUP = "setup"  # One unbroken stretch of a setup.
+PROCESSING = "processing"  # One unbroken stretch of processing.
+STARVED = "starved"  # Its work is done, but the feeder that it overlaps has not ended.
+BLOCKED = "blocked"  # It holds finished work, since the next buffer is full.
+AWAITS_CREW = "awaits crew"  # It could set up, but no member of the crew is free.
+DOWN = "down"  # A failure or a scripted breakdown, or several that overlap.
 
-from optimizer.model.entities import Machine, Operation
-from twin.floor.orders import LiveOperation
+# What an operation waits for.
+QUEUED = "queued"  # Its start, from when it has all that it needs.
+LAG = "lag"  # The end of its lag, after which its successors may start.
 
-SETUP = "setup"
-PROCESSING = "processing"
-STARVED = "starved"
-BLOCKED = "blocked"
-AWAITS_CREW = "awaits crew"
-DOWN = "down"
-QUEUED = "queued"
-LAG = "lag"
-COMPLETE = "complete"
-CANCEL = "cancel"
-REPLAN = "replan"
-
-
-MOST_PAUSES: Final = 100_000
-
-Row = tuple[str, int | None, LiveOperation | None, int, int]
-"""Event, machine, job, start and end, in grains."""
+# Instants.
+COMPLETE = "complete"  # An order's last operation ends.
+CANCEL = "cancel"  # An order is cancelled.
+REPLAN = "replan"  # The policy asks the optimizer for a new plan.
 
 
 class Event(NamedTuple):
-    """A row of the event table as users see it: with names, and in the plant's time unit."""
+    """A row of the event table as users see it: with names, and in the plant's time unit.
+
+    `event` is one of the kinds above. A field that does not apply to that kind is None.
+    """
 
     event: str
     machine: str | None
@@ -37,10 +34,3 @@ class Event(NamedTuple):
     end: float
     product: str | None
     quantity: float | None
-
-
-def never_ends(operation: Operation, machine: Machine) -> str:
-    return (
-        f"{operation.label} never gets done on {machine.name}: it was interrupted {MOST_PAUSES:,} "
-        "times. Check the machine's failures against its times, and its shifts against its crew's."
-    )

@@ -1,129 +1,168 @@
 """When a machine is down: scripted breakdowns, random failures, and their repairs."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from optimizer.model.working_time import NEVER
 from twin.floor.agenda import Phase, PhasedTimeout, Process
-from twin.floor.crews import Call
+from twin.floor.context import Context
+from twin.floor.crews import CrewCall, CrewPool
 from twin.floor.events import DOWN
 from twin.model.randomness import FAILURE, REPAIR, expected_rest
 
-if TYPE_CHECKING:
-    from twin.floor.station import Station
+
+class OutageListener(Protocol):
+    """Whoever acts on a machine's outages."""
+
+    def before_failure(self) -> None:
+        """A random failure is about to begin."""
+
+    def went_down(self) -> None:
+        """An outage has begun, perhaps while the machine was down already."""
+
+    def came_up(self) -> None:
+        """The last of the outages has ended."""
 
 
 @dataclass
 class _Repair:
-    """`done` is the repair work before `resumed`, which is None while it waits for a crew."""
+    """The progress of a random failure's repair."""
 
-    done: int = 0
-    resumed: int | None = None
+    done: int = 0  # The work before `resumed`.
+    resumed: int | None = None  # None while it waits for a crew.
 
 
 class Outages:
-    """A machine is down while any outage lasts. `strikes` counts the outages that have begun."""
+    """One machine's outages. They may overlap, and the machine is down while any lasts.
 
-    def __init__(self, station: Station) -> None:
-        self._station = station
-        self._floor = station.floor
-        self._failures = station.layout.behaviour.failures
-        self._count = 0
-        self._active = 0
-        self._since = 0
+    Attributes:
+        down: Whether the machine is down now.
+        count: How many outages have begun.
+        busy_time_left: How much more work the machine does before it fails, or NEVER. Whoever
+            works on it counts this down, and calls `fail` at 0.
+    """
+
+    _listener: OutageListener
+
+    def __init__(self, context: Context, machine: int) -> None:
+        self.down = False
+        self.count = 0
+        self.busy_time_left = NEVER
+        self._context = context
+        self._number = machine
+        self._model = context.model.machines[machine]
+        self._failures = self._model.behaviour.failures
+        self._repair_crew = context.crew(self._failures.crew) if self._failures else None
+        self._repairs_done = 0
+        self._ongoing = 0
+        self._down_since = 0
         self._scripted_until = 0
         self._repair: _Repair | None = None
-        self.down = False
-        self.strikes = 0
-        self.busy_time_left = NEVER
-        if self._failures and self._failures.on_busy_time:
-            self.busy_time_left = self._time_to_failure()
-        elif self._failures:
-            self._await_calendar_failure()
-        for start, end in self._floor.layout.breakdowns.get(station.layout.machine.name, ()):
-            self._floor.agenda.call(
-                start, Phase.DISRUPTIONS, partial(self._break_down, end), moves_work=False
-            )
 
-    def _break_down(self, end: int) -> None:
-        self._scripted_until = max(self._scripted_until, end)
-        self._begin()
-        self._floor.agenda.call(end, Phase.WORK_ENDS, self._end, moves_work=False)
+    def begin(self, listener: OutageListener) -> None:
+        """Schedule the first random failure, and all scripted breakdowns."""
+        self._listener = listener
+        self._await_failure()
+        agenda = self._context.agenda
+        for start, end in self._context.model.breakdowns.get(self._model.machine.name, ()):
+            agenda.call(start, Phase.DISRUPTIONS, partial(self._break_down, end), moves_work=False)
 
     def fail(self) -> None:
-        """Begin a random failure."""
-        # First, since the replan that this sets off would pass for a sign of life.
-        self._floor.watch_for_standstill()
+        """Begin a random failure, and its repair."""
+        self._listener.before_failure()
         self._repair = _Repair()
-        self._begin()
-        self._floor.env.process(self._mend(self._repair))
+        self._go_down()
+        self._context.env.process(self._mend(self._repair))
 
     def expected_up(self) -> int:
         """Return when the planner should expect the machine back. No drawn time goes into it."""
-        floor, repair, until = self._floor, self._repair, self._scripted_until
-        if repair is not None and self._failures is not None:
-            done = repair.done + (0 if repair.resumed is None else floor.now - repair.resumed)
-            rest = floor.layout.grains(
-                expected_rest(self._failures.repair, floor.layout.time(done))
-            )
-            crew = floor.crews.get(self._failures.crew or "")
-            until = max(until, crew.hours.finish(floor.now, rest) if crew else floor.now + rest)
-        return max(until, floor.now)
+        return max(self._scripted_until, self._expected_end_of_repair())
 
-    def close(self, end: int) -> None:
+    def close(self) -> None:
         """Record the outage that is still going on when the run ends."""
         if self.down:
-            self._floor.record(DOWN, self._station.index, None, self._since, end)
+            self._record()
 
-    def _time_to_failure(self) -> int:
-        layout = self._station.layout
-        return max(1, self._floor.draw_time(layout.time_between, layout.key, FAILURE, self._count))
+    def _expected_end_of_repair(self) -> int:
+        now = self._context.now
+        model = self._context.model
+        if self._repair is None or self._failures is None:
+            return now
+        done = self._repair.done
+        if self._repair.resumed is not None:
+            done += now - self._repair.resumed
+        rest = model.grains(expected_rest(self._failures.repair, model.time(done)))
+        if self._repair_crew is None:
+            return now + rest
+        return self._repair_crew.hours.finish(now, rest)
 
-    def _await_calendar_failure(self) -> None:
-        time = self._floor.now + self._time_to_failure()
-        self._floor.agenda.call(time, Phase.DISRUPTIONS, self.fail, moves_work=False)
+    def _await_failure(self) -> None:
+        if self._failures is None:
+            return
+        context = self._context
+        drawn = self._draw(self._model.time_between, FAILURE)
+        # Time must pass between two failures, or a run could stay at one instant for ever.
+        time_to_failure = max(1, drawn)
+        if self._failures.on_busy_time:
+            self.busy_time_left = time_to_failure
+        else:
+            time = context.now + time_to_failure
+            context.agenda.call(time, Phase.DISRUPTIONS, self.fail, moves_work=False)
+
+    def _draw(self, place: int, purpose: int) -> int:
+        return self._context.draw_time(place, self._model.draw_key, purpose, self._repairs_done)
+
+    def _break_down(self, end: int) -> None:
+        self._scripted_until = max(self._scripted_until, end)
+        self._go_down()
+        self._context.agenda.call(end, Phase.WORK_ENDS, self._end_one, moves_work=False)
 
     def _mend(self, repair: _Repair) -> Process:
-        floor, layout, failures = self._floor, self._station.layout, self._failures
-        assert failures is not None
-        length = floor.draw_time(layout.repair, layout.key, REPAIR, self._count)
-        crew, since = floor.crews.get(failures.crew or ""), floor.now
-        while repair.done < length:
-            span = length - repair.done
-            if crew:
-                answer = floor.env.event()
-                call = Call(since, self._station.index, answer.succeed)  # type: ignore[arg-type]
-                crew.ask(call)
-                yield answer
-                span = min(span, crew.hours.window(floor.now)[1] - floor.now)
-            repair.resumed = floor.now
-            yield PhasedTimeout(floor.env, floor.now + span, Phase.WORK_ENDS)
-            repair.done, repair.resumed = repair.done + span, None
-            if crew:
-                crew.release(call)
+        length = self._draw(self._model.repair, REPAIR)
+        if self._repair_crew is not None:
+            yield from self._mend_in_shifts(repair, length, self._repair_crew)
+        elif length:
+            yield from self._mend_for(repair, length)
         self._repair = None
-        self._count += 1
-        if failures.on_busy_time:
-            self.busy_time_left = self._time_to_failure()
-        else:
-            self._await_calendar_failure()
-        self._end()
+        self._repairs_done += 1
+        self._await_failure()
+        self._end_one()
 
-    def _begin(self) -> None:
-        if not self._active:
-            self._since, self.down = self._floor.now, True
-        self._active += 1
-        self.strikes += 1
-        self._station.wake()
-        self._floor.controller.disrupted()
+    def _mend_in_shifts(self, repair: _Repair, length: int, crew: CrewPool) -> Process:
+        """Call for a member anew in each shift, keeping the failure's place in the queue."""
+        context = self._context
+        failed_at = context.now
+        while repair.done < length:
+            answer = context.env.event()
+            call = CrewCall(crew, failed_at, self._number, answer.succeed)
+            crew.ask(call)
+            yield answer
+            rest_of_shift = crew.end_of_shift() - context.now
+            yield from self._mend_for(repair, min(length - repair.done, rest_of_shift))
+            crew.release(call)
 
-    def _end(self) -> None:
-        self._active -= 1
-        if not self._active:
+    def _mend_for(self, repair: _Repair, span: int) -> Process:
+        context = self._context
+        repair.resumed = context.now
+        yield PhasedTimeout(context.env, context.now + span, Phase.WORK_ENDS)
+        repair.done += span
+        repair.resumed = None
+
+    def _go_down(self) -> None:
+        if not self._ongoing:
+            self.down = True
+            self._down_since = self._context.now
+        self._ongoing += 1
+        self.count += 1
+        self._listener.went_down()
+
+    def _end_one(self) -> None:
+        self._ongoing -= 1
+        if not self._ongoing:
             self.down = False
-            self._floor.record(DOWN, self._station.index, None, self._since, self._floor.now)
-            self._station.wake()
-            self._floor.controller.repaired(self._station)
+            self._record()
+            self._listener.came_up()
+
+    def _record(self) -> None:
+        self._context.record(DOWN, self._number, None, self._down_since, self._context.now)

@@ -3,33 +3,49 @@
 The twin counts time in whole *grains* of at most a millionth of the plant's unit. That is as good
 as continuous, yet sums are exact: work that ends with a shift never spills into the next by a
 rounding error, and the two engines agree to the last digit.
+
+Whole numbers have no infinity, so three large ones stand in for it. Each is at least twice the one
+before, and the sum of any two still fits into 64 bits.
+
+    randomness.LONGEST   The cap on a drawn length.
+    TOO_LATE             The replay gives up on a run that gets this far. It lies well below
+                         NEVER, so that a real time plus a drawn length is never taken for that.
+    NEVER                A time that does not come: no deadline, no further failure, or the next
+                         shift of a calendar that has run out.
 """
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from optimizer.model.entities import Machine
 from optimizer.model.working_time import NEVER, WorkingTime
 from twin.model.randomness import name_key, tabulate
 from twin.plant import Behaviour, Plant
 
+TOO_LATE: Final = NEVER // 4
+
+MOST_PAUSES: Final = 100_000
+"""Work that is interrupted more often than this is taken never to end."""
+
+_FEWEST_GRAINS_PER_UNIT = 1e6
+
 
 class MachineModel(NamedTuple):
-    """`processing` to `repair` are places in the layout's table of distributions."""
+    """A machine in the twin's terms. A *place* is one in the model's table of distributions."""
 
-    machine: Machine
+    machine: Machine  # The machine as the planner has it.
     behaviour: Behaviour
-    hours: WorkingTime
-    key: int
-    available_from: int
-    processing: int
-    setup: int
-    lag: int
-    time_between: int
-    repair: int
-    processing_mean: float
-    setup_mean: float
+    hours: WorkingTime  # Its calendar, in grains.
+    draw_key: int  # What the draws of its failures and repairs are keyed by.
+    available_from: int  # The grain from which it is free.
+    processing: int  # The place of the factor on processing times.
+    setup: int  # The place of the factor on setup times.
+    lag: int  # The place of the factor on lags.
+    time_between: int  # The place of the time between failures.
+    repair: int  # The place of the repair time.
+    processing_mean: float  # The mean of the factor on processing times.
+    setup_mean: float  # The mean of the factor on setup times.
 
     def expected_work(self, planned: int) -> int:
         """Return the mean length of this much processing, rounded as the replay rounds it."""
@@ -37,27 +53,48 @@ class MachineModel(NamedTuple):
 
 
 class SimulationModel:
+    """What no replication changes.
+
+    Attributes:
+        plant: The plant, in its own ticks and units.
+        tick: The grains in one tick of the plant's clock.
+        per_unit: The grains in one time unit.
+        begins: The grain at which a run begins.
+        table: All the plant's distributions, for `randomness.draw`.
+        places: The place of each distribution in the table.
+        machines: A model of each machine, in the plant's order.
+    """
+
     def __init__(self, plant: Plant) -> None:
+        resolution = plant.clock.resolution
+        digits = math.ceil(math.log10(_FEWEST_GRAINS_PER_UNIT * resolution))
         self.plant = plant
-        self.tick = 10 ** max(0, math.ceil(math.log10(1e6 * plant.clock.resolution)))
-        self.per_unit = float(self.tick / plant.clock.resolution)
+        self.tick: int = 10 ** max(0, digits)
+        self.per_unit = float(self.tick / resolution)
         self.begins = self.grains(plant.begins)
         self.table, self.places = tabulate(plant.distributions)
-        self.machines = [self._lay_out(machine) for machine in plant.machines]
+        self.machines = [self._machine_model(machine) for machine in plant.machines]
 
     def grains(self, time: float) -> int:
+        """Return a time in the plant's unit as grains."""
         return min(round(time * self.per_unit), NEVER)
 
+    def from_ticks(self, ticks: float) -> int:
+        """Return ticks, which need not be whole, as grains."""
+        return round(ticks * self.tick)
+
     def time(self, grains: float) -> float:
+        """Return grains as a time in the plant's unit."""
         return grains / self.per_unit
 
     @cached_property
     def operation_keys(self) -> list[int]:
+        """What each operation's draws are keyed by."""
         return [name_key(operation.order, operation.step) for operation in self.plant.operations]
 
     @cached_property
     def breakdowns(self) -> dict[str, list[tuple[int, int]]]:
-        """The scripted outages of each machine. One that began before the run is cut to fit."""
+        """The start and end of each machine's scripted outages, cut to the run's beginning."""
         spans: dict[str, list[tuple[int, int]]] = {}
         for event in self.plant.events:
             start = max(self.begins, self.grains(event.time))
@@ -66,20 +103,20 @@ class SimulationModel:
                 spans.setdefault(event.target, []).append((start, end))
         return spans
 
-    def _lay_out(self, machine: Machine) -> MachineModel:
-        behaviour = self.plant.behaviours.get(machine.name, Behaviour())
+    def _machine_model(self, machine: Machine) -> MachineModel:
+        behaviour = self.plant.behaviour_of(machine.name)
         failures = behaviour.failures
         return MachineModel(
-            machine,
-            behaviour,
-            WorkingTime(machine.calendar, self.tick),
-            name_key(machine.name),
-            max(self.begins, machine.available_from * self.tick),
-            self.places[behaviour.processing],
-            self.places[behaviour.setup],
-            self.places[behaviour.lag],
-            self.places[failures.time_between if failures else None],
-            self.places[failures.repair if failures else None],
-            behaviour.processing.mean if behaviour.processing else 1.0,
-            behaviour.setup.mean if behaviour.setup else 1.0,
+            machine=machine,
+            behaviour=behaviour,
+            hours=WorkingTime(machine.calendar, self.tick),
+            draw_key=name_key(machine.name),
+            available_from=max(self.begins, machine.available_from * self.tick),
+            processing=self.places[behaviour.processing],
+            setup=self.places[behaviour.setup],
+            lag=self.places[behaviour.lag],
+            time_between=self.places[failures.time_between if failures else None],
+            repair=self.places[failures.repair if failures else None],
+            processing_mean=behaviour.processing.mean if behaviour.processing else 1.0,
+            setup_mean=behaviour.setup.mean if behaviour.setup else 1.0,
         )

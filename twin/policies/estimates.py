@@ -1,63 +1,75 @@
-"""The estimates that policies share."""
+"""The estimates that policies share. They use planned times and means, never a drawn time."""
 
 from optimizer.model.entities import Option
+from optimizer.model.setups import SetupAttributes
 from twin.floor import events
 from twin.floor.floor import Floor
+from twin.floor.machines import LiveMachine
 from twin.floor.orders import LiveOperation
-from twin.floor.station import Station
 from twin.model.randomness import expected_rest
 
 
-def expected_task_rest(station: Station) -> int:
-    """Return the work expected to be left of the machine's task, from the time spent on it."""
-    task, behaviour = station.task, station.layout.behaviour
-    if task is None or not task.planned or task.done == task.length:
+def expected_activity_rest(machine: LiveMachine, now: int) -> int:
+    """Return the grains of work expected to be left of the machine's setup or processing."""
+    activity = machine.activity
+    if activity is None or not activity.planned or activity.done == activity.length:
         return 0
-    processing = task.event == events.PROCESSING
-    done = task.done + (0 if task.resumed is None else station.floor.now - task.resumed)
-    if processing and station.outages.down and behaviour.failures and behaviour.failures.restarts:
-        done = 0
-    factor = behaviour.processing if processing else behaviour.setup
+    done = 0 if activity.restarts and machine.outages.down else activity.done_by(now)
+    behaviour = machine.model.behaviour
+    factor = behaviour.processing if activity.event == events.PROCESSING else behaviour.setup
     if factor is None:
-        return task.planned - done
-    return round(task.planned * expected_rest(factor, done / task.planned))
+        return activity.planned - done
+    return round(activity.planned * expected_rest(factor, done / activity.planned))
 
 
-def expected_end(station: Station, job: LiveOperation, option: Option, arrival: int) -> int:
-    """Return when a job would end if it joined the end of the machine's queue."""
-    layout, tick, task = station.layout, station.floor.layout.tick, station.task
-    work = float(expected_task_rest(station))
-    setup_attributes = task.option.setup_attributes if task else station.setup_attributes
-    prepared = task or station.set_up_for
-    waiting = [each for each in station.queue if each.waiting]
-    for queued in sorted(waiting, key=lambda each: each is not station.job):
-        own = queued.operation.option_on(station.index) or queued.option
-        if not (prepared and prepared.job is queued):
-            work += (
-                layout.machine.setup(setup_attributes, queued.operation, own).time
-                * tick
-                * layout.setup_mean
-            )
-        work, setup_attributes = (
-            work + own.time * tick * layout.processing_mean,
-            own.setup_attributes,
-        )
-    free = layout.hours.finish(
-        max(station.outages.expected_up(), layout.available_from), round(work)
-    )
-    free = max(free, waiting[-1].planned_end) if waiting else free
-    setup = layout.machine.setup(setup_attributes, job.operation, option)
-    begin = free if setup.anticipatory else max(free, arrival)
-    start = max(arrival, layout.hours.finish(begin, round(setup.time * tick * layout.setup_mean)))
-    return layout.hours.finish(start, round(option.time * tick * layout.processing_mean))
+def free_after(machine: LiveMachine, work: int) -> int:
+    """Return when the machine would be through with this much work, once it is up and free."""
+    resumes = max(machine.outages.expected_up(), machine.model.available_from)
+    return machine.model.hours.finish(resumes, work)
 
 
-def soonest_option(floor: Floor, job: LiveOperation, arrival: int) -> tuple[Option, int]:
+def soonest_option(floor: Floor, operation: LiveOperation, arrival: int) -> tuple[Option, int]:
     """Return the option with the earliest expected end, and that end. Ties go to the first."""
-    options = job.operation.options
-    if len(options) == 1 and not job.successors:
+    options = operation.definition.options
+    if len(options) == 1 and not operation.successors:
+        # There is nothing to choose, and no later step's arrival depends on the end.
         return options[0], arrival
-    ends = [
-        expected_end(floor.stations[option.machine], job, option, arrival) for option in options
-    ]
-    return options[ends.index(min(ends))], min(ends)
+    ends = [_expected_end(floor, operation, option, arrival) for option in options]
+    soonest = min(ends)
+    return options[ends.index(soonest)], soonest
+
+
+def _expected_end(floor: Floor, operation: LiveOperation, option: Option, arrival: int) -> int:
+    """Return when an operation would end if it joined the end of the option's machine's queue."""
+    machine = floor.machines[option.machine]
+    model = machine.model
+    tick = floor.model.tick
+    free, setup_attributes = _after_queue(machine, floor.context.now, tick)
+    setup = model.machine.setup(setup_attributes, operation.definition, option)
+    setup_start = free if setup.anticipatory else max(free, arrival)
+    setup_end = model.hours.finish(setup_start, round(setup.time * tick * model.setup_mean))
+    start = max(arrival, setup_end)
+    return model.hours.finish(start, round(option.time * tick * model.processing_mean))
+
+
+def _after_queue(machine: LiveMachine, now: int, tick: int) -> tuple[int, SetupAttributes | None]:
+    """Return when the machine should have worked off its queue, and what it is then set up for."""
+    model = machine.model
+    activity = machine.activity
+    work = float(expected_activity_rest(machine, now))
+    setup_attributes = activity.option.setup_attributes if activity else machine.setup_attributes
+    prepared = activity or machine.finished_setup
+    waiting = [operation for operation in machine.queue if operation.waiting]
+    # The operation that the machine has chosen comes first, wherever it is in the queue.
+    for queued in sorted(waiting, key=lambda operation: operation is not machine.operation):
+        option = queued.option_on(machine.number)
+        if prepared is None or prepared.operation is not queued:
+            setup = model.machine.setup(setup_attributes, queued.definition, option)
+            work += setup.time * tick * model.setup_mean
+        work += option.time * tick * model.processing_mean
+        setup_attributes = option.setup_attributes
+    free = free_after(machine, round(work))
+    if waiting:
+        # A plan also knows how long the queue will wait for its feeders.
+        free = max(free, waiting[-1].planned_end)
+    return free, setup_attributes

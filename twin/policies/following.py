@@ -8,13 +8,13 @@ from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 from twin.floor.controller import Controller
 from twin.floor.floor import Floor
+from twin.floor.machines import LiveMachine
 from twin.floor.orders import LiveOperation, LiveOrder
-from twin.floor.station import Station
 from twin.model.simulation_model import SimulationModel
 from twin.policies.estimates import soonest_option
 
 
-class Booking(NamedTuple):
+class PlannedOperation(NamedTuple):
     """A plan's row in the twin's terms: the operation's number and option, and times in grains."""
 
     number: int
@@ -23,81 +23,87 @@ class Booking(NamedTuple):
     end: int
 
 
-def bookings_of(problem: Problem, plan: Plan, layout: SimulationModel) -> list[Booking]:
+def planned_operations(
+    problem: Problem, plan: Plan, model: SimulationModel
+) -> list[PlannedOperation]:
     """Return the rows of a valid plan so that each comes after its predecessors."""
-    found: dict[int, Booking] = {}
+    planned: dict[int, PlannedOperation] = {}
     for row in plan:
         number = problem.operation_number(row.order, row.step)
         option = problem.operations[number].option_on(problem.machine_number(row.machine))
         assert option is not None
-        found[number] = Booking(number, option, layout.grains(row.start), layout.grains(row.end))
-    return [found[number] for number in problem.in_sequence(found) if number in found]
+        start = model.grains(row.start)
+        end = model.grains(row.end)
+        planned[number] = PlannedOperation(number, option, start, end)
+    return [planned[number] for number in problem.in_sequence(planned) if number in planned]
 
 
 class Follower(Controller):
-    """With `keeps_times`, no operation starts before its planned start."""
+    """Fills the queues from a plan, and never changes their order.
 
-    def __init__(self, bookings: list[Booking], keeps_times: bool) -> None:
-        super().__init__()
-        self._bookings = bookings
+    With `keeps_times`, no operation starts before its planned start.
+    """
+
+    def __init__(self, floor: Floor, planned: list[PlannedOperation], keeps_times: bool) -> None:
+        super().__init__(floor.context)
+        self._floor = floor
+        self._first_plan = planned
         self._keeps_times = keeps_times
-        self._newcomers: list[LiveOrder] = []
+        self._unplanned_orders: list[LiveOrder] = []
 
-    def begin(self, floor: Floor) -> None:
-        super().begin(floor)
-        self.book(self._bookings)
+    def begin(self) -> None:
+        self._enqueue(self._first_plan)
 
-    def book(self, bookings: Iterable[Booking]) -> None:
-        """Append the waiting ones of these jobs to their machines' queues."""
-        floor = self.floor
-        for number, option, start, end in bookings:
-            job = floor.jobs[number]
-            if job.waiting:
-                job.option, job.assigned, job.planned_end = option, True, end
-                fixed = (job.operation.fixed_start or 0) * floor.layout.tick
-                job.not_before = max(fixed, start) if self._keeps_times else fixed
-                floor.stations[option.machine].queue.append(job)
+    def choose(self, machine: LiveMachine) -> LiveOperation | None:
+        return machine.first_in_queue()
 
-    def choose(self, station: Station) -> LiveOperation | None:
-        queue = station.queue
-        while queue and queue[0].dropped:
-            queue.popleft()
-        return queue[0] if queue else None
+    def still_wants(self, machine: LiveMachine, operation: LiveOperation) -> bool:
+        return machine.first_in_queue() is operation
 
-    def still_wants(self, station: Station, job: LiveOperation) -> bool:
-        return self.choose(station) is job
+    def arrived(self, operation: LiveOperation) -> None:
+        machine = self._floor.machines[operation.option.machine]
+        if machine.operation is operation:
+            machine.wake()
 
-    def started(self, station: Station, job: LiveOperation) -> None:
-        station.queue.popleft()
-
-    def arrived(self, job: LiveOperation) -> None:
-        station = self.floor.stations[job.option.machine]
-        if station.job is job:
-            station.wake()
-
-    def order_known(self, live: LiveOrder) -> None:
-        if not all(job.assigned for job in live.jobs):
-            self._newcomers.append(live)
+    def order_known(self, order: LiveOrder) -> None:
+        if not all(operation.assigned for operation in order.operations):
+            self._unplanned_orders.append(order)
             self.decide_soon()
 
     def decide(self) -> None:
         """Put orders that are not in the plan at the end of the queues where they end soonest."""
-        pending = [job for live in reversed(self._newcomers) for job in reversed(live.jobs)]
-        self._newcomers.clear()
-        while pending:
-            job = pending[-1]
-            unplaced = [each for each in job.feeders if each.waiting and not each.assigned]
-            if unplaced:
-                pending.extend(unplaced)
-            elif pending.pop().waiting and not job.assigned:
-                self._append(job)
+        stack = [operation for order in self._unplanned_orders for operation in order.operations]
+        stack.reverse()
+        self._unplanned_orders.clear()
+        while stack:
+            # Feeders go first, or a queue could wait for work that stands behind it.
+            if feeders := [feeder for feeder in stack[-1].feeders if feeder.needs_machine]:
+                stack.extend(feeders)
+                continue
+            operation = stack.pop()
+            if operation.needs_machine:
+                self._enqueue_unplanned(operation)
 
-    def _append(self, job: LiveOperation) -> None:
-        floor, tick = self.floor, self.floor.layout.tick
-        readies = (
-            each.planned_end + each.option.lag * tick for each in job.feeders if each.ready is None
+    def _enqueue(self, planned: Iterable[PlannedOperation]) -> None:
+        """Append the waiting ones of these operations to their machines' queues."""
+        operations = self._floor.flow.operations
+        machines = self._floor.machines
+        for number, option, start, end in planned:
+            operation = operations[number]
+            if operation.waiting:
+                operation.assign(option)
+                operation.plan_times(start if self._keeps_times else 0, end)
+                machines[option.machine].enqueue(operation)
+
+    def _enqueue_unplanned(self, operation: LiveOperation) -> None:
+        tick = self.context.model.tick
+        feeders_ready = (
+            feeder.planned_end + feeder.option.lag * tick
+            for feeder in operation.feeders
+            if feeder.ready is None
         )
-        arrival = max(floor.now, job.owner.release, job.not_before, *readies)
-        option, end = soonest_option(floor, job, arrival)
-        self.book([Booking(job.number, option, 0, end)])
-        floor.stations[option.machine].wake()
+        now = self.context.now
+        arrival = max(now, operation.order.release, operation.not_before, *feeders_ready)
+        option, end = soonest_option(self._floor, operation, arrival)
+        self._enqueue([PlannedOperation(operation.number, option, start=0, end=end)])
+        self._floor.machines[option.machine].wake()

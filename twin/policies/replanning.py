@@ -4,15 +4,15 @@ from functools import partial
 
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
-from optimizer.replanning import revise
+from optimizer.replanning import Revision, revise
 from optimizer.solving import Result, solve
 from twin.floor import events
 from twin.floor.agenda import Phase
 from twin.floor.floor import Floor
+from twin.floor.machines import LiveMachine
 from twin.floor.orders import LiveOperation, LiveOrder
-from twin.floor.station import Station
-from twin.policies.estimates import expected_task_rest
-from twin.policies.following import Booking, Follower, bookings_of
+from twin.policies.estimates import expected_activity_rest, free_after
+from twin.policies.following import Follower, PlannedOperation, planned_operations
 from twin.policies.observation import observe, order_book
 from twin.policies.policy import Effort, Policy, usual_iterations
 
@@ -20,85 +20,85 @@ from twin.policies.policy import Effort, Policy, usual_iterations
 class Replanner(Follower):
     """Between replans it is a follower, so a new order first joins the end of the queues."""
 
-    def __init__(self, plan: Plan, bookings: list[Booking], policy: Policy, effort: Effort) -> None:
-        super().__init__(bookings, policy.keeps_times)
+    def __init__(
+        self,
+        floor: Floor,
+        plan: Plan,
+        planned: list[PlannedOperation],
+        policy: Policy,
+        effort: Effort,
+    ) -> None:
+        super().__init__(floor, planned, policy.keeps_times)
         self._plan = plan
         self._policy = policy
         self._effort = effort
-        self._wanted = self._pending = False
+        self._drift = floor.model.grains(policy.drift)
+        self._wants_replan = False
+        self._awaits_plan = False  # Whether a plan is made, and its delay is not over.
         self._adopted_at = 0
-        self._expected_up: dict[Station, int] = {}
+        self._expected_up: dict[LiveMachine, int] = {}  # What the latest plan reckons with.
 
-    def begin(self, floor: Floor) -> None:
-        super().begin(floor)
-        self._drift = floor.layout.grains(self._policy.drift)
+    # When to replan.
+
+    def begin(self) -> None:
+        super().begin()
         self._await_period()
 
-    def order_known(self, live: LiveOrder) -> None:
-        if not all(job.assigned for job in live.jobs):
+    def order_known(self, order: LiveOrder) -> None:
+        if not all(operation.assigned for operation in order.operations):
             self.disrupted()
-        super().order_known(live)
+        super().order_known(order)
 
     def disrupted(self) -> None:
         if self._policy.reacts:
-            self._wanted = True
-            self.decide_soon()
+            self._ask_for_replan()
 
-    def finished(self, job: LiveOperation) -> None:
-        if job.planned_end and self.floor.now - job.planned_end > self._drift:
+    def finished(self, operation: LiveOperation) -> None:
+        if operation.planned_end and self.context.now - operation.planned_end > self._drift:
             self.disrupted()
 
-    def repaired(self, station: Station) -> None:
-        if abs(self._expected_up.pop(station, self.floor.now) - self.floor.now) > self._drift:
+    def repaired(self, machine: LiveMachine) -> None:
+        now = self.context.now
+        if abs(self._expected_up.pop(machine, now) - now) > self._drift:
             self.disrupted()
 
     def decide(self) -> None:
         super().decide()
-        if self._wanted and not self._pending:
-            self._wanted = False
-            if any(job.waiting for station in self.floor.stations for job in station.queue):
+        if self._wants_replan and not self._awaits_plan:
+            self._wants_replan = False
+            if any(operation.waiting for operation in self._queued()):
                 self._replan()
+
+    def _ask_for_replan(self) -> None:
+        self._wants_replan = True
+        self.decide_soon()
 
     def _await_period(self) -> None:
         if self._policy.period is not None:
-            time = self.floor.now + self.floor.layout.grains(self._policy.period)
-            self.floor.agenda.call(time, Phase.DISRUPTIONS, self._on_period, moves_work=False)
+            time = self.context.now + self._floor.model.grains(self._policy.period)
+            self.context.agenda.call(time, Phase.DISRUPTIONS, self._on_period, moves_work=False)
 
     def _on_period(self) -> None:
-        self.floor.watch_for_standstill()
-        self._wanted = True
-        self.decide_soon()
+        self._floor.watchdog.check()
+        self._ask_for_replan()
         self._await_period()
 
+    # Making the plan.
+
     def _replan(self) -> None:
-        floor, counts = self.floor, self.stability
-        problem, state = order_book(floor), observe(floor)
+        now = self.context.now
+        problem = order_book(self._floor)
+        state = observe(self._floor)
         revision = revise(problem, self._plan, state, self._policy.rules, self._solve)
-        floor.record(events.REPLAN, None, None, floor.now, floor.now)
-        planned = {row.order for row in self._plan}
-        changes = [change for change in revision.changes if change.new.order in planned]
-        counts["replans"] += 1
-        counts["start_shifts"] += sum(abs(change.shift) > revision.tolerance for change in changes)
-        counts["machine_changes"] += sum(change.changes_machine for change in changes)
-        counts["changed_promises"] += len(planned.intersection(revision.delayed_orders))
-        self._expected_up = {
-            each: each.outages.expected_up() for each in floor.stations if each.outages.down
-        }
-        # The plan has taken account of the delays so far, so they are no reason for another.
-        for station in floor.stations:
-            if station.job and station.job.start is not None and station.job.end is None:
-                station.job.planned_end = max(station.job.planned_end, self._running_end(station))
+        self.context.record(events.REPLAN, None, None, now, now)
+        self._count_changes(revision)
+        self._accept_delays()
         if self._policy.delay:
-            self._pending = True
-            time = floor.now + floor.layout.grains(self._policy.delay)
-            floor.agenda.call(time, Phase.PLANNING, partial(self._adopt, revision.plan))
+            self._awaits_plan = True
+            time = now + self._floor.model.grains(self._policy.delay)
+            self.context.agenda.call(time, Phase.PLANNING, partial(self._adopt, revision.plan))
         else:
             self._adopt(revision.plan, problem)
-
-    def _running_end(self, station: Station) -> int:
-        return station.layout.hours.finish(
-            station.outages.expected_up(), expected_task_rest(station)
-        )
 
     def _solve(self, problem: Problem, warm_start: Plan) -> Result:
         effort = self._effort
@@ -113,33 +113,69 @@ class Replanner(Follower):
             warm_start=warm_start,
         )
 
-    def _adopt(self, revised: Plan, problem: Problem | None = None) -> None:
-        """Rebuild the queues from the revised rows, and the old rows of the other orders."""
-        floor = self.floor
-        problem = problem or order_book(floor)
-        # The planner knows nothing of buffers, and could put off for ever the work that frees one.
-        jammed = floor.last_progress < self._adopted_at and any(
-            station.blocked_by for station in floor.stations
-        )
-        if jammed:
-            floor.watch_for_standstill()
+    def _count_changes(self, revision: Revision) -> None:
+        """Add to the measures of stability. An order that was in no plan yet cannot change."""
+        planned = {row.order for row in self._plan}
+        changes = [change for change in revision.changes if change.new.order in planned]
+        counts = self.stability
+        counts["replans"] += 1
+        counts["start_shifts"] += sum(abs(change.shift) > revision.tolerance for change in changes)
+        counts["machine_changes"] += sum(change.changes_machine for change in changes)
+        counts["changed_promises"] += len(planned.intersection(revision.delayed_orders))
 
-        def waiting(row: PlanRow) -> bool:
-            return floor.jobs[problem.operation_number(row.order, row.step)].waiting
+    def _accept_delays(self) -> None:
+        """The plan has taken account of the delays so far, so they are no reason for another."""
+        machines = self._floor.machines
+        self._expected_up = {
+            machine: machine.outages.expected_up() for machine in machines if machine.outages.down
+        }
+        for machine in machines:
+            operation = machine.operation
+            if operation and operation.start is not None and operation.end is None:
+                rest = expected_activity_rest(machine, self.context.now)
+                operation.postpone_planned_end(free_after(machine, rest))
+
+    # Putting it into effect.
+
+    def _adopt(self, revised: Plan, problem: Problem | None = None) -> None:
+        """Rebuild the queues. `problem` is the order book, where it is at hand and up to date."""
+        problem = problem or order_book(self._floor)
+        # The planner knows nothing of buffers, and could put off for ever the work that frees one.
+        jammed = self._is_jammed()
+        if jammed:
+            self._floor.watchdog.check()
+        self._keeps_times = self._policy.keeps_times and not jammed
+        self._adopted_at = self.context.now
+        self._plan = self._merged(problem, revised)
+
+        queued = self._queued()
+        for operation in queued:
+            operation.unassign()
+        for machine in self._floor.machines:
+            machine.replace_queue(())
+            machine.wake()
+        self._enqueue(planned_operations(problem, self._plan, self._floor.model))
+        # Orders that came while this plan was on its way go back to the end of the queues.
+        left_out = (operation.order for operation in queued if operation.needs_machine)
+        self._unplanned_orders.extend(dict.fromkeys(left_out))
+        self._awaits_plan = False
+        self.decide()
+
+    def _is_jammed(self) -> bool:
+        """Return whether a machine is blocked, and nothing has moved since the last new plan."""
+        stalled = self._floor.flow.last_progress < self._adopted_at
+        return stalled and any(machine.blocked_by for machine in self._floor.machines)
+
+    def _merged(self, problem: Problem, revised: Plan) -> Plan:
+        """Return the revised rows and the other orders' old rows, for the work that still waits."""
+        operations = self._floor.flow.operations
+
+        def is_waiting(row: PlanRow) -> bool:
+            return operations[problem.operation_number(row.order, row.step)].waiting
 
         covered = {row.order for row in revised}
         others = (row for row in self._plan if row.order not in covered)
-        self._plan = Plan(filter(waiting, (*revised, *others)))
-        queued = [job for station in floor.stations for job in station.queue]
-        for job in queued:
-            job.assigned = False
-        for station in floor.stations:
-            station.queue.clear()
-            station.wake()
-        self._keeps_times, self._adopted_at = self._policy.keeps_times and not jammed, floor.now
-        self.book(bookings_of(problem, self._plan, floor.layout))
-        # Orders that came while this plan was on its way go back to the end of the queues.
-        for live in dict.fromkeys(job.owner for job in queued if job.waiting and not job.assigned):
-            self._newcomers.append(live)
-        self._pending = False
-        self.decide()
+        return Plan(filter(is_waiting, (*revised, *others)))
+
+    def _queued(self) -> list[LiveOperation]:
+        return [operation for machine in self._floor.machines for operation in machine.queue]

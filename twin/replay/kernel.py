@@ -1,20 +1,19 @@
-"""Replays a plan operation by operation, by the same rules as `twin.floor.station`."""
+"""Replays a plan operation by operation, by the same rules as `twin.floor.station`.
 
-from typing import NamedTuple
+`number` is an operation's number, and `option` is how the plan runs it.
+"""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optimizer.compiled.flat_problem import NEEDS_ORDER, FlatProblem
+from optimizer.compiled.flat_problem import FlatOption, FlatProblem
 from optimizer.compiled.jit import inline, kernel, routine
+from optimizer.compiled.lookups import operations_of, predecessor_links
 from optimizer.compiled.records import Ints
-from optimizer.compiled.timing import setup_before, setup_time
+from optimizer.compiled.timing import after_feeders, needs_order, setup_before, setup_time
 from optimizer.model.working_time import NEVER
 from twin.model.randomness import LAG, PLANNED, PROCESSING, SETUP, factor, scale, stream_of
+from twin.model.simulation_model import TOO_LATE
 from twin.replay.machine import (
-    TOO_LATE,
-    Model,
-    Run,
     finish,
     meet_outages,
     next_working,
@@ -23,165 +22,223 @@ from twin.replay.machine import (
     reset,
     start_to_end_at,
 )
-
-
-class Results(NamedTuple):
-    """A row for each replication, in grains. Order times are NaN where there is none.
-
-    `machines` holds each machine's working, setup, down and open time.
-    """
-
-    first_start: NDArray[np.float64]
-    completion: NDArray[np.float64]
-    due: NDArray[np.float64]
-    horizon: Ints
-    machines: Ints
+from twin.replay.records import ReplayModel, ReplayResults, ReplayState
 
 
 @kernel
 def replay(
     flat: FlatProblem,
-    model: Model,
-    run: Run,
+    model: ReplayModel,
+    state: ReplayState,
     sequence: Ints,
     options: Ints,
     seed: int,
-    numbers: Ints,
-    results: Results,
+    replications: Ints,
+    results: ReplayResults,
 ) -> int:
-    """Run the replications with these numbers. Return how many ran before one could not finish."""
-    for row in range(len(numbers)):
-        run.stream[0] = stream_of(seed, numbers[row])
+    """Run replications of a solution, and fill a row of the results for each.
+
+    Returns:
+        How many ran before one got beyond the calendars, or could not finish.
+    """
+    for row in range(len(replications)):
+        state.stream[0] = stream_of(seed, replications[row])
         for machine in range(len(model.machines)):
-            reset(model, run, machine)
-            run.machines[machine].last_work = model.settings[0].begins
-        for operation in sequence:
-            reached = _run_operation(flat, model, run, operation, options[operation])
+            reset(model, state, machine)
+        for number in sequence:
+            reached = _run_operation(flat, model, state, number, flat.options[options[number]])
             if reached >= model.settings[0].known_until:
                 return row
-        _add_up_orders(flat, model, run, results, row)
-        _add_up_machines(model, run, results, row)
-    return len(numbers)
+        _add_up_orders(flat, model, state, results, row)
+        _add_up_machines(model, state, results, row)
+    return len(replications)
 
 
 @inline
-def _run_operation(flat: FlatProblem, model: Model, run: Run, number: int, chosen: int) -> int:
-    """Return the latest time that the operation looked at."""
-    operation, option, times = flat.operations[number], flat.options[chosen], run.operations[number]
-    machine, state = model.machines[option.machine], run.machines[option.machine]
-    tick, key, stream = model.settings[0].tick, model.operations[number].key, run.stream[0]
-    arrival, gate, feeders_end = operation.release * tick, model.operations[number].not_before, 0
-    for link in range(operation.first_predecessor, operation.end_predecessor):
-        feeder = run.operations[flat.links[link]]
-        arrival, feeders_end = max(arrival, feeder.ready), max(feeders_end, feeder.end)
-        if feeder.end > feeder.ready:
-            work = scale(option.time * tick, machine.processing_mean)
-            in_step = start_to_end_at(model, state.window, feeder.expected_end, work)
-            gate = max(gate, min(feeder.end, in_step))
+def _run_operation(
+    flat: FlatProblem, model: ReplayModel, state: ReplayState, number: int, option: FlatOption
+) -> int:
+    """Work out an operation's times. Return the latest time that needed the calendars."""
+    operation = flat.operations[number]
+    release = operation.release * model.settings[0].tick
+    arrival, feeders_end = after_feeders(flat, state.operations, number, release, 0)
+    not_before = max(arrival, model.operations[number].not_before)
+    if feeders_end > arrival:
+        not_before = max(not_before, _start_behind_feeders(flat, model, state, number, option))
     cancelled = model.orders[operation.order].cancelled
-    start = _prepare(flat, model, run, number, chosen, arrival, max(arrival, gate), cancelled)
-    times.arrival = arrival
-    if start >= min(cancelled, TOO_LATE):
-        times.start, times.end, times.ready = NEVER, cancelled, cancelled
-        state.free = start
-        return start if start >= TOO_LATE else 0
+    start = _prepare(flat, model, state, number, option, arrival, not_before, cancelled)
+    if start < min(cancelled, TOO_LATE):
+        return _process(model, state, number, option, start, feeders_end)
 
-    stretch = factor(model.table, machine.processing, stream, key, PROCESSING, 0)
-    duration, handover = option.time * tick, option.handover * tick
-    if machine.processing != PLANNED:
-        duration, handover = scale(duration, stretch), scale(handover, stretch)
-    if option.handover >= option.time:
-        handover = NEVER
-    end, handed_over, _ = perform(
-        model, run, option.machine, start, duration, handover, NEVER, True
-    )
-    if end >= model.settings[0].known_until:
-        return end
-    times.start, times.end = start, max(end, feeders_end)
-    state.free, state.last_work, state.setup_class = times.end, times.end, option.setup_class
-    times.expected_end = times.ready = min(handed_over, times.end)
-    if handed_over < NEVER:
-        rest = scale((option.time - option.handover) * tick, machine.processing_mean)
-        times.expected_end = finish(model, state.window, handed_over, rest)
-    if option.lag:
-        times.ready += scale(
-            option.lag * tick, factor(model.table, machine.lag, stream, key, LAG, 0)
-        )
-    return int(max(times.ready, times.expected_end, times.end))
+    times = state.operations[number]
+    times.start = NEVER
+    times.end = cancelled
+    times.ready = cancelled
+    state.machines[option.machine].free = start
+    return start if start >= TOO_LATE else 0
+
+
+@inline
+def _start_behind_feeders(
+    flat: FlatProblem, model: ReplayModel, state: ReplayState, number: int, option: FlatOption
+) -> int:
+    """Return the start from which an operation is not expected to end before a running feeder."""
+    window = state.machines[option.machine].window
+    work = _expected_work(model, option, option.time)
+    start = 0
+    for link in predecessor_links(flat, number):
+        feeder = state.operations[flat.links[link]]
+        if feeder.end > feeder.ready:
+            in_step = start_to_end_at(model, window, feeder.expected_end, work)
+            # A feeder that ends sooner than expected holds nothing back any more.
+            start = max(start, min(feeder.end, in_step))
+    return start
 
 
 @inline
 def _prepare(
     flat: FlatProblem,
-    model: Model,
-    run: Run,
+    model: ReplayModel,
+    state: ReplayState,
     number: int,
-    chosen: int,
+    option: FlatOption,
     arrival: int,
-    gate: int,
+    not_before: int,
     cancelled: int,
 ) -> int:
     """Set up, and return the start, or for a cancelled order when the machine is free of it."""
-    option, settings = flat.options[chosen], model.settings[0]
-    machine, state = model.machines[option.machine], run.machines[option.machine]
-    setup, time = setup_before(flat, state.setup_class, option), state.free
+    settings = model.settings[0]
+    machine = option.machine
+    own = state.machines[machine]
+    time = own.free
+    setup = setup_before(flat, own.setup_class, option)
     if not setup:
-        return max(time, next_working(model, run, option.machine, max(time, gate), cancelled))
+        return max(time, next_working(model, state, machine, max(time, not_before), cancelled))
     planned = setup_time(setup) * settings.tick
-    key = model.operations[number].key
-    duration = scale(planned, factor(model.table, machine.setup, run.stream[0], key, SETUP, 0))
+    length = scale(planned, _factor(model, state, number, model.machines[machine].setup, SETUP))
+    # A setup that may not pause is tried until it lies in the same open window as the start.
     while True:
-        begin = max(time, arrival) if setup >= NEEDS_ORDER else time
-        begin = next_working(model, run, option.machine, begin, cancelled)
+        begin = max(time, arrival) if needs_order(setup) else time
+        begin = next_working(model, state, machine, begin, cancelled)
         if begin >= min(cancelled, TOO_LATE):
             return max(time, begin)
-        deadline = NEVER if settings.setups_pause else model.windows[state.window].closes
+        deadline = NEVER if settings.setups_pause else model.windows[own.window].closes
         if begin + planned >= deadline:
             time = min(deadline, cancelled)
             continue
-        time, _, done = perform(model, run, option.machine, begin, duration, NEVER, deadline, False)
-        duration = min(duration, planned)
-        if not done:
+        time, _, is_done = perform(model, state, machine, begin, length, NEVER, deadline, False)
+        # A repeat is no longer than planned, or one that outlasts every shift would never end.
+        length = min(length, planned)
+        if not is_done:
             continue
-        state.setup_class = option.setup_class
-        start = next_working(model, run, option.machine, max(time, gate), min(cancelled, deadline))
+        own.setup_class = option.setup_class
+        limit = min(cancelled, deadline)
+        start = next_working(model, state, machine, max(time, not_before), limit)
         time = max(time, start)
         if start < deadline or start >= TOO_LATE:
             return time
 
 
+@inline
+def _process(
+    model: ReplayModel,
+    state: ReplayState,
+    number: int,
+    option: FlatOption,
+    start: int,
+    feeders_end: int,
+) -> int:
+    """Process an operation from `start`. Return the latest time that needed the calendars."""
+    tick = model.settings[0].tick
+    machine = model.machines[option.machine]
+    length = option.time * tick
+    handover = option.handover * tick
+    if machine.processing != PLANNED:
+        drawn = _factor(model, state, number, machine.processing, PROCESSING)
+        length = scale(length, drawn)
+        handover = scale(handover, drawn)
+    if option.handover >= option.time:
+        handover = NEVER
+    done_at, handed_over, _ = perform(
+        model, state, option.machine, start, length, handover, NEVER, True
+    )
+    if done_at >= model.settings[0].known_until:
+        return done_at
+
+    # No step ends before its feeder, and it holds its machine until then.
+    end = max(done_at, feeders_end)
+    own = state.machines[option.machine]
+    own.free = end
+    own.last_work = end
+    own.setup_class = option.setup_class
+    times = state.operations[number]
+    times.start = start
+    times.end = end
+    times.expected_end = end
+    times.ready = end
+    if handed_over < NEVER:
+        rest = _expected_work(model, option, option.time - option.handover)
+        times.expected_end = finish(model, own.window, handed_over, rest)
+        times.ready = handed_over
+    if option.lag:
+        times.ready += scale(option.lag * tick, _factor(model, state, number, machine.lag, LAG))
+    return max(times.ready, times.expected_end, end)
+
+
+@inline
+def _factor(model: ReplayModel, state: ReplayState, number: int, place: int, purpose: int) -> float:
+    """Return an operation's draw of the factor at this place in the table."""
+    key = model.operations[number].draw_key
+    return factor(model.table, place, state.stream[0], key, purpose, 0)
+
+
+@inline
+def _expected_work(model: ReplayModel, option: FlatOption, ticks: int) -> int:
+    """The compiled form of `MachineModel.expected_work`."""
+    return scale(ticks * model.settings[0].tick, model.machines[option.machine].processing_mean)
+
+
 @routine
-def _add_up_orders(flat: FlatProblem, model: Model, run: Run, results: Results, row: int) -> None:
-    for number in range(len(model.orders)):
-        order = model.orders[number]
-        first_start, last_start, completion = order.started, -NEVER, order.earliest_completion
-        for operation in range(
-            flat.orders[number].first_operation, flat.orders[number].end_operation
-        ):
-            times = run.operations[operation]
-            first_start, last_start = min(first_start, times.start), max(last_start, times.start)
+def _add_up_orders(
+    flat: FlatProblem, model: ReplayModel, state: ReplayState, results: ReplayResults, row: int
+) -> None:
+    for index in range(len(model.orders)):
+        order = model.orders[index]
+        first_start = order.started
+        last_start = -NEVER
+        completion = order.earliest_completion
+        for number in operations_of(flat, index):
+            times = state.operations[number]
+            first_start = min(first_start, times.start)
+            last_start = max(last_start, times.start)
             completion = max(completion, times.end)
-        # Work ends before an instant's events and starts after them.
-        open_until, due = max(completion, last_start + 1), order.due
+        # News counts while the order is open. Work ends before an instant's news, and starts after.
+        open_until = max(completion, last_start + 1)
+        due = order.due
         for change in model.due_changes[order.first_change : order.end_change]:
             if change.time < min(open_until, order.cancelled):
                 due = change.due
-        results.first_start[row, number], results.due[row, number] = first_start, due
-        results.completion[row, number] = np.nan if order.cancelled < open_until else completion
+        results.first_start[row, index] = first_start
+        results.due[row, index] = due
+        results.completion[row, index] = np.nan if order.cancelled < open_until else completion
 
 
 @routine
-def _add_up_machines(model: Model, run: Run, results: Results, row: int) -> None:
+def _add_up_machines(
+    model: ReplayModel, state: ReplayState, results: ReplayResults, row: int
+) -> None:
     horizon = 0
-    for number in range(len(model.machines)):
-        horizon = max(horizon, run.machines[number].last_work)
+    for index in range(len(model.machines)):
+        horizon = max(horizon, state.machines[index].last_work)
     results.horizon[row] = horizon
-    for number in range(len(model.machines)):
-        machine, state = model.machines[number], run.machines[number]
-        meet_outages(model, run, machine, state, horizon - 1)
-        last = open_time(
-            model, machine, state.window, state.down_since, min(state.down_until, horizon)
-        )
-        totals = results.machines[row, number]
-        totals[0], totals[1], totals[2] = state.working, state.setup, state.down + last
-        totals[3] = open_time(model, machine, machine.first_window, 0, horizon)
+    for index in range(len(model.machines)):
+        machine = model.machines[index]
+        own = state.machines[index]
+        # A machine that was through early has not met the outages since.
+        meet_outages(model, state, machine, own, horizon - 1)
+        down_until = min(own.down_until, horizon)
+        latest_outage = open_time(model, machine, own.window, own.down_since, down_until)
+        results.working[row, index] = own.working
+        results.setup[row, index] = own.setup
+        results.down[row, index] = own.down + latest_outage
+        results.open_time[row, index] = open_time(model, machine, machine.first_window, 0, horizon)

@@ -1,195 +1,236 @@
 """A machine's open hours, outages and work in the compiled replay.
 
-Nothing that happens on one machine can disturb another except through the orders, so each machine
-keeps its own clock and meets its outages only when it has work to do.
+Each machine keeps its own clock, and meets its outages only when it has work to do. `number` is a
+machine's number. A `window` is a hint into its calendar, as in `optimizer.compiled.open_hours`.
 """
 
-from typing import Final, NamedTuple
-
-from optimizer.compiled.jit import Record, Records, inline, routine
-from optimizer.compiled.open_hours import instant_at, worked_by
-from optimizer.compiled.records import Ints
+from optimizer.compiled.flat_problem import NONE
+from optimizer.compiled.jit import inline, routine
+from optimizer.compiled.open_hours import end_at, worked_by
 from optimizer.model.working_time import NEVER
-from twin.floor.events import MOST_PAUSES
-from twin.model.randomness import FAILURE, REPAIR, Table, factor, scale
-
-TOO_LATE: Final = NEVER // 4
-"""A run that gets this far cannot finish, and the SimPy engine is left to say why."""
-
-
-class Model(NamedTuple):
-    """The plant in grains. `links` and the setups are in the `FlatProblem` beside it."""
-
-    settings: Records
-    machines: Records
-    windows: Records
-    breakdowns: Records
-    orders: Records
-    due_changes: Records
-    operations: Records
-    table: Table
-
-
-class Run(NamedTuple):
-    """One replication's state. `machines` has a spare record at its end."""
-
-    machines: Records
-    operations: Records
-    stream: Ints
-
-
-@inline
-def _draw_time(model: Model, run: Run, place: int, key: int, purpose: int, count: int) -> int:
-    return scale(
-        model.settings[0].per_unit, factor(model.table, place, run.stream[0], key, purpose, count)
-    )
+from twin.model.randomness import FAILURE, REPAIR, factor, scale
+from twin.model.simulation_model import MOST_PAUSES, TOO_LATE
+from twin.replay.records import MachineState, ReplayMachine, ReplayModel, ReplayState
 
 
 @routine
-def reset(model: Model, run: Run, number: int) -> None:
-    machine, state = model.machines[number], run.machines[number]
-    state.free, state.setup_class, state.window = machine.available_from, -1, machine.first_window
-    state.working = state.setup = state.down = state.down_since = state.down_until = 0
-    state.failures, state.next_breakdown = 0, machine.first_breakdown
-    state.busy_time_left = state.next_failure = NEVER
-    _await_failure(model, run, machine, state, model.settings[0].begins)
+def reset(model: ReplayModel, state: ReplayState, number: int) -> None:
+    """Put a machine at the beginning of a replication."""
+    machine = model.machines[number]
+    own = state.machines[number]
+    own.free = machine.available_from
+    own.last_work = model.settings[0].begins
+    own.setup_class = NONE
+    own.window = machine.first_window
+    own.working = 0
+    own.setup = 0
+    own.down = 0
+    own.down_since = 0
+    own.down_until = 0
+    own.failures = 0
+    own.busy_time_left = NEVER
+    own.next_failure = NEVER
+    own.next_breakdown = machine.first_breakdown
+    _await_failure(model, state, machine, own, model.settings[0].begins)
+
+
+# Open hours.
 
 
 @inline
-def _await_failure(model: Model, run: Run, machine: Record, state: Record, mended: int) -> None:
-    if machine.fails:
-        time = max(
-            1, _draw_time(model, run, machine.time_between, machine.key, FAILURE, state.failures)
-        )
-        if machine.on_busy_time:
-            state.busy_time_left = time
-        else:
-            state.next_failure = mended + time
-    state.next_outage = min(state.next_failure, model.breakdowns[state.next_breakdown].start)
-
-
-@inline
-def open_time(model: Model, machine: Record, window: int, start: int, end: int) -> int:
+def open_time(model: ReplayModel, machine: ReplayMachine, window: int, start: int, end: int) -> int:
+    """Return the time in a span that lies within the machine's hours."""
     start = max(start, machine.available_from)
     if start >= end:
         return 0
-    before, window = worked_by(model.windows, window, start)
-    return worked_by(model.windows, window, end)[0] - before
+    by_start, window = worked_by(model.windows, window, start)
+    by_end, _ = worked_by(model.windows, window, end)
+    return by_end - by_start
 
 
 @inline
-def _go_down(model: Model, machine: Record, state: Record, start: int, end: int) -> None:
-    if start > state.down_until:
-        state.down += open_time(model, machine, state.window, state.down_since, state.down_until)
-        state.down_since = start
-    state.down_until, state.struck = max(state.down_until, end), True
+def finish(model: ReplayModel, window: int, start: int, work: int) -> int:
+    """The compiled form of `WorkingTime.finish`."""
+    if work <= 0:
+        return start
+    worked, window = worked_by(model.windows, window, start)
+    end, _ = end_at(model.windows, window, worked + work)
+    return end
+
+
+@inline
+def start_to_end_at(model: ReplayModel, window: int, end: int, work: int) -> int:
+    """The compiled form of `WorkingTime.start_to_end_at`."""
+    if work == 0:
+        return end
+    target, window = worked_by(model.windows, window, end)
+    just_before, _ = worked_by(model.windows, window, end - 1)
+    if just_before == target:
+        # Nothing can end while closed, so one tick of the work is left for the reopening.
+        target += min(model.settings[0].tick, work)
+    if target <= work:
+        return 0
+    start, _ = end_at(model.windows, window, target - work)
+    return start
+
+
+# Outages.
 
 
 @routine
-def _fail(model: Model, run: Run, machine: Record, state: Record, time: int) -> None:
-    mended = time + _draw_time(model, run, machine.repair, machine.key, REPAIR, state.failures)
-    _go_down(model, machine, state, time, mended)
-    state.failures += 1
-    _await_failure(model, run, machine, state, mended)
-
-
-@routine
-def meet_outages(model: Model, run: Run, machine: Record, state: Record, time: int) -> None:
-    """Take in the scripted and calendar outages that begin by `time`."""
-    while state.next_outage <= time:
-        breakdown = model.breakdowns[state.next_breakdown]
-        if breakdown.start <= state.next_failure:
-            _go_down(model, machine, state, breakdown.start, breakdown.end)
-            state.next_breakdown += 1
-            state.next_outage = min(
-                state.next_failure, model.breakdowns[state.next_breakdown].start
-            )
+def meet_outages(
+    model: ReplayModel, state: ReplayState, machine: ReplayMachine, own: MachineState, time: int
+) -> None:
+    """Take in the scripted breakdowns, and the failures by the calendar, that begin by `time`."""
+    while own.next_outage <= time:
+        breakdown = model.breakdowns[own.next_breakdown]
+        if breakdown.start <= own.next_failure:
+            _go_down(model, machine, own, breakdown.start, breakdown.end)
+            own.next_breakdown += 1
+            _find_next_outage(model, own)
         else:
-            _fail(model, run, machine, state, state.next_failure)
-
-
-@inline
-def next_working(model: Model, run: Run, number: int, time: int, limit: int) -> int:
-    """Return the first instant from `time` at which the machine is open and up, or `limit`."""
-    state = run.machines[number]
-    window = model.windows[state.window]
-    if state.down_until <= time < state.next_outage and window.opens <= time < window.closes:
-        return min(time, limit)
-    return _wait(model, run, number, time, limit)
+            _fail(model, state, machine, own, own.next_failure)
 
 
 @routine
-def _wait(model: Model, run: Run, number: int, time: int, limit: int) -> int:
-    machine, state = model.machines[number], run.machines[number]
-    run.machines[-1] = state
-    horizon = model.settings[0].known_until
-    while time < min(limit, horizon):
-        meet_outages(model, run, machine, state, time)
-        up = max(time, state.down_until)
-        _, state.window = worked_by(model.windows, state.window, min(up, horizon))
-        up = max(up, model.windows[state.window].opens)
+def _fail(
+    model: ReplayModel, state: ReplayState, machine: ReplayMachine, own: MachineState, time: int
+) -> None:
+    mended = time + _draw_time(model, state, machine.repair, machine.draw_key, REPAIR, own.failures)
+    _go_down(model, machine, own, time, mended)
+    own.failures += 1
+    _await_failure(model, state, machine, own, mended)
+
+
+@inline
+def _go_down(
+    model: ReplayModel, machine: ReplayMachine, own: MachineState, start: int, end: int
+) -> None:
+    if start > own.down_until:
+        own.down += open_time(model, machine, own.window, own.down_since, own.down_until)
+        own.down_since = start
+    own.down_until = max(own.down_until, end)
+    own.interrupted = True
+
+
+@inline
+def _await_failure(
+    model: ReplayModel, state: ReplayState, machine: ReplayMachine, own: MachineState, mended: int
+) -> None:
+    if machine.fails:
+        place = machine.time_between
+        drawn = _draw_time(model, state, place, machine.draw_key, FAILURE, own.failures)
+        # Time must pass between two failures, or a run could stay at one instant for ever.
+        time_to_failure = max(1, drawn)
+        if machine.on_busy_time:
+            own.busy_time_left = time_to_failure
+        else:
+            own.next_failure = mended + time_to_failure
+    _find_next_outage(model, own)
+
+
+@inline
+def _find_next_outage(model: ReplayModel, own: MachineState) -> None:
+    own.next_outage = min(own.next_failure, model.breakdowns[own.next_breakdown].start)
+
+
+@inline
+def _draw_time(
+    model: ReplayModel, state: ReplayState, place: int, key: int, purpose: int, count: int
+) -> int:
+    drawn = factor(model.table, place, state.stream[0], key, purpose, count)
+    return scale(model.settings[0].per_unit, drawn)
+
+
+# Waiting and working.
+
+
+@inline
+def next_working(model: ReplayModel, state: ReplayState, number: int, time: int, limit: int) -> int:
+    """Return the first instant from `time` at which the machine is open and up, or `limit`.
+
+    The answer is TOO_LATE where the calendars do not reach far enough to tell.
+    """
+    own = state.machines[number]
+    window = model.windows[own.window]
+    if own.down_until <= time < own.next_outage and window.opens <= time < window.closes:
+        return min(time, limit)
+    return _wait(model, state, number, time, limit)
+
+
+@routine
+def _wait(model: ReplayModel, state: ReplayState, number: int, time: int, limit: int) -> int:
+    machine = model.machines[number]
+    own = state.machines[number]
+    state.saved_machine[0] = own
+    known_until = model.settings[0].known_until
+    while time < min(limit, known_until):
+        meet_outages(model, state, machine, own, time)
+        up = max(time, own.down_until)
+        _, own.window = worked_by(model.windows, own.window, min(up, known_until))
+        up = max(up, model.windows[own.window].opens)
         if up == time:
             return time
         time = up
     # No work follows, and outages that lie beyond the end of the run must not be counted.
-    run.machines[number] = run.machines[-1]
-    return limit if limit <= min(time, horizon) else TOO_LATE
+    state.machines[number] = state.saved_machine[0]
+    return limit if limit <= min(time, known_until) else TOO_LATE
 
 
 @inline
 def perform(
-    model: Model,
-    run: Run,
+    model: ReplayModel,
+    state: ReplayState,
     number: int,
     time: int,
     length: int,
     handover: int,
     deadline: int,
-    processing: bool,
+    is_processing: bool,
 ) -> tuple[int, int, bool]:
-    """Work from `time`, when the machine is working. Return (end, handover time, whether done)."""
-    machine, state = model.machines[number], run.machines[number]
-    done, handed_over = 0, NEVER
+    """Work through a setup or a processing in stretches, as `twin.floor.performing` does.
+
+    Args:
+        model: The plant.
+        state: The replication.
+        number: The machine's number.
+        time: When to begin. The machine must be open and up then.
+        length: The work to do.
+        handover: The work after which an overlapped operation's lag begins, or NEVER.
+        deadline: When to give up, or NEVER.
+        is_processing: False for a setup.
+
+    Returns:
+        When it stopped, when it handed over or else NEVER, and whether the work is done.
+    """
+    machine = model.machines[number]
+    own = state.machines[number]
+    done = 0
+    handed_over = NEVER
     for _ in range(MOST_PAUSES):
-        state.struck = False
-        span = min(min(length, handover) - done, state.busy_time_left)
-        span = min(span, min(model.windows[state.window].closes, state.next_outage) - time)
-        time, done = time + span, done + span
-        state.busy_time_left -= span
-        if processing:
-            state.working += span
+        own.interrupted = False
+        work = min(min(length, handover) - done, own.busy_time_left)
+        stops_at = min(model.windows[own.window].closes, own.next_outage)
+        stretch = min(work, stops_at - time)
+        time += stretch
+        done += stretch
+        own.busy_time_left -= stretch
+        if is_processing:
+            own.working += stretch
         else:
-            state.setup += span
-        if span or processing or not length:
-            state.last_work = time
+            own.setup += stretch
+        if stretch or is_processing or not length:
+            own.last_work = time
         if done >= handover:
-            handover, handed_over = NEVER, time
+            handover = NEVER
+            handed_over = time
         if done == length:
             return time, handed_over, True
-        if not state.busy_time_left:
-            _fail(model, run, machine, state, time)
-        time = next_working(model, run, number, time, deadline)
+        if not own.busy_time_left:
+            _fail(model, state, machine, own, time)
+        time = next_working(model, state, number, time, deadline)
         if time >= min(deadline, TOO_LATE):
             return time, handed_over, False
-        if state.struck and processing and machine.restarts:
+        if own.interrupted and is_processing and machine.restarts:
             done = 0
     return TOO_LATE, handed_over, False
-
-
-@inline
-def finish(model: Model, window: int, start: int, work: int) -> int:
-    if work <= 0:
-        return start
-    worked, window = worked_by(model.windows, window, start)
-    return instant_at(model.windows, window, worked + work - 1)[0] + 1
-
-
-@inline
-def start_to_end_at(model: Model, window: int, end: int, work: int) -> int:
-    """The compiled form of `WorkingTime.start_to_end_at`."""
-    if work == 0:
-        return end
-    target, window = worked_by(model.windows, window, end)
-    if worked_by(model.windows, window, end - 1)[0] == target:
-        target += min(model.settings[0].tick, work)
-    return instant_at(model.windows, window, target - work - 1)[0] + 1 if target > work else 0
