@@ -80,12 +80,13 @@ def machine_times(
     for entry in log:
         if entry.machine is None or entry.end <= since:
             continue
-        start = max(entry.start, since)
+        # Calls of `max` and `min` are slow, and this runs for every entry.
+        start = entry.start if entry.start > since else since
+        end = entry.end if entry.end < until else until
         if entry.event in _WORK:
-            logged[entry.machine][entry.event] += min(entry.end, until) - start
+            logged[entry.machine][entry.event] += end - start
         elif entry.event in _WAITS:
-            waited = machine_uptimes[entry.machine].up(start, min(entry.end, until))
-            logged[entry.machine][entry.event] += waited
+            logged[entry.machine][entry.event] += machine_uptimes[entry.machine].up(start, end)
     return [
         _time_by_state(uptime, totals, since, until)
         for uptime, totals in zip(machine_uptimes, logged, strict=True)

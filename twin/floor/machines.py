@@ -84,7 +84,7 @@ class LiveMachine:
 
     def setup_for(self, operation: LiveOperation, option: Option) -> Setup:
         """Return the setup, in ticks, that an operation would need if it came next."""
-        return self.model.machine.setup(self.setup_attributes, operation.definition, option)
+        return self.model.setup_after(self.setup_attributes, operation.definition, option)
 
     def is_working(self) -> bool:
         """Return whether the machine is open and up."""

@@ -81,6 +81,8 @@ class LiveOperation:
 
     def option_on(self, machine: int) -> Option:
         """Return its option on a machine in whose queue it is."""
+        if self.option.machine == machine:
+            return self.option
         return self.definition.option_on(machine) or self.option
 
     def route(self, option: Option) -> None:

@@ -93,7 +93,8 @@ class Performer:
     def _end_of_stretch(self, activity: Activity) -> int:
         """Return when a stretch that begins now ends, unless an outage comes first."""
         now = self._context.now
-        work = min(activity.length, activity.handover) - activity.done
+        goal = activity.handover if activity.handover < activity.length else activity.length
+        work = goal - activity.done
         end = min(now + work, now + self._outages.busy_time_left, self._machine.closes)
         if activity.crew_call:
             end = min(end, activity.crew_call.crew.end_of_shift())

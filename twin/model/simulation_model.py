@@ -15,10 +15,12 @@ before, and the sum of any two still fits into 64 bits.
 """
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 from typing import Final, NamedTuple
 
-from optimizer.model.entities import Machine
+from optimizer.model.entities import Machine, Operation, Option
+from optimizer.model.setups import Setup, SetupAttributes, setup_between
 from optimizer.model.working_time import NEVER, WorkingTime
 from twin.model.randomness import name_key, tabulate
 from twin.plant import Behaviour, Plant
@@ -29,6 +31,8 @@ MOST_PAUSES: Final = 100_000
 """Work that is interrupted more often than this is taken never to end."""
 
 _FEWEST_GRAINS_PER_UNIT = 1e6
+_REMEMBERED_SETUPS = 1024
+"""For each machine. Replications ask for the same ones again and again."""
 
 
 class MachineModel(NamedTuple):
@@ -46,6 +50,15 @@ class MachineModel(NamedTuple):
     repair: int  # The place of the repair time.
     processing_mean: float  # The mean of the factor on processing times.
     setup_mean: float  # The mean of the factor on setup times.
+    setup_between: Callable[[SetupAttributes, SetupAttributes], Setup]  # With a cache.
+
+    def setup_after(
+        self, previous: SetupAttributes | None, operation: Operation, option: Option
+    ) -> Setup:
+        """Return what `Machine.setup` does, in ticks, but faster."""
+        if previous is None:
+            return self.machine.setup(None, operation, option)
+        return self.setup_between(previous, option.setup_attributes)
 
     def expected_work(self, planned: int) -> int:
         """Return the mean length of this much processing, rounded as the replay rounds it."""
@@ -119,4 +132,5 @@ class SimulationModel:
             repair=self.places[failures.repair if failures else None],
             processing_mean=behaviour.processing.mean if behaviour.processing else 1.0,
             setup_mean=behaviour.setup.mean if behaviour.setup else 1.0,
+            setup_between=lru_cache(_REMEMBERED_SETUPS)(partial(setup_between, machine.setups)),
         )

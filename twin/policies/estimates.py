@@ -45,7 +45,7 @@ def _expected_end(floor: Floor, operation: LiveOperation, option: Option, arriva
     model = machine.model
     tick = floor.model.tick
     free, setup_attributes = _after_queue(machine, floor.context.now, tick)
-    setup = model.machine.setup(setup_attributes, operation.definition, option)
+    setup = model.setup_after(setup_attributes, operation.definition, option)
     setup_start = free if setup.anticipatory else max(free, arrival)
     setup_end = model.hours.finish(setup_start, round(setup.time * tick * model.setup_mean))
     start = max(arrival, setup_end)
@@ -64,7 +64,7 @@ def _after_queue(machine: LiveMachine, now: int, tick: int) -> tuple[int, SetupA
     for queued in sorted(waiting, key=lambda operation: operation is not machine.operation):
         option = queued.option_on(machine.number)
         if prepared is None or prepared.operation is not queued:
-            setup = model.machine.setup(setup_attributes, queued.definition, option)
+            setup = model.setup_after(setup_attributes, queued.definition, option)
             work += setup.time * tick * model.setup_mean
         work += option.time * tick * model.processing_mean
         setup_attributes = option.setup_attributes
