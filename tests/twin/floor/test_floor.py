@@ -1,70 +1,19 @@
-"""The two engines against each other, and every run against physical rules."""
+"""Whole runs of random plants, against physical rules."""
 
 import itertools
 
 import numpy as np
 import pytest
 
-from shoptwin import DeadlockError, InputError, bundled_plant, read_plant, simulate, solve
-from tests.plants import disrupted_tables, one_machine
-
-POLICIES = (
-    "follow",
-    "timetable",
-    "dispatch:atcs",
-    "dispatch:fifo,queue=shared",
-    "reactive",
-    "hybrid:10,frozen=3,horizon=20,delay=1,change_price=0.5",
+from shoptwin import (
+    DeadlockError,
+    read_plant,
+    simulate,
 )
-
-
-@pytest.mark.parametrize("seed", range(200))
-def test_replay_equals_simpy_replication_by_replication(seed):
-    plant = read_plant(disrupted_tables(seed))
-    plan, policy = solve(plant, iterations=200, seed=seed).plan, POLICIES[seed % 2]
-    slow, fast = (
-        simulate(plant, plan, policy=policy, replications=8, engine=each, seed=seed)
-        for each in ("simpy", "fast")
-    )
-    for name, values in slow.samples.items():
-        assert fast.samples[name] == pytest.approx(values, abs=1e-9, rel=0), name
-    assert fast.order_rows == slow.order_rows
-    for one, other in zip(fast.machine_rows, slow.machine_rows, strict=True):
-        assert one == pytest.approx(other, abs=1e-9)
-
-
-def test_the_engine_is_picked_by_what_the_plant_has():
-    builder = one_machine(1)
-    assert simulate(builder.build(), iterations=0).engine == "fast"
-    builder.add_buffer("M", 1)
-    assert simulate(builder.build(), iterations=0).engine == "simpy"
-    with pytest.raises(InputError, match="cannot run buffers"):
-        simulate(builder.build(), iterations=0, engine="fast")
-
-
-@pytest.mark.parametrize(
-    ("policy", "count"), [("follow", 50), ("dispatch:edd", 6), ("reactive", 3)]
+from tests.plants import disrupted_tables
+from tests.twin.runs import (
+    POLICIES,
 )
-def test_results_do_not_depend_on_the_workers(policy, count):
-    plant = bundled_plant()
-    one, two = (
-        simulate(plant, policy=policy, replications=count, workers=each, iterations=100)
-        for each in (1, 2)
-    )
-    assert one.replications.equals(two.replications)
-
-
-def test_two_policies_meet_the_same_breakdowns():
-    plant = bundled_plant()
-    kilns = []
-    for policy in ("follow", "dispatch:spt"):
-        events = simulate(plant, policy=policy, replications=4, iterations=100).events(4)
-        kilns.append(
-            events.query("event == 'down' and machine.str.startswith('Kiln') and end < 8000")[
-                ["machine", "start", "end"]
-            ].values.tolist()
-        )
-    assert kilns[0] == kilns[1] != []
 
 
 @pytest.mark.parametrize("seed", range(200))

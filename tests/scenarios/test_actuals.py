@@ -1,0 +1,34 @@
+"""Reading the floor's state from its actuals."""
+
+import pytest
+
+from shoptwin import (
+    InputError,
+)
+from tests.plants import line
+from tests.twin.actuals import state_from
+
+
+@pytest.mark.parametrize(
+    ("rows", "complaint"),
+    [
+        ("O1,1,M1,,0,5\nO9,1,M1,,5,6", "row 3, column order"),
+        ("O1,1,M2,,0,5", "row 2, column machine"),
+        ("O1,1,M1,,4,3", "row 2, column end: it is before the start"),
+        ("O1,1,M1,,4,30", "row 2, column end: it is after now"),
+        ("O1,1,M1,,,5", "row 2, column start"),
+        (
+            "O1,1,M1,,0,5\nO2,1,M1,,4,9",
+            "row 3, column start: M1 was still working on order O1 step 1 \\(row 2\\)",
+        ),
+        ("O1,1,M1,,0,\nO2,1,M1,,8,", "row 3, column start"),
+        ("O1,1,M1,,0,5\nO1,1,M1,,6,9", "row 3: this row and row 2"),
+        ("O1,2,M2,,6,9", "row 2, column step: order O1 step 1 comes first"),
+        ("O1,1,M1,,0,5\nO1,2,M2,,3,9", "row 3, column start: it is before the end"),
+        ("O1,1,M1,,0,,-1", "row 2, column remaining"),
+        ("O1,1,M1,,0,,,7", "row 2, column quantity_done"),
+    ],
+)
+def test_impossible_actuals_are_refused_by_row(rows, complaint, tmp_path):
+    with pytest.raises(InputError, match=complaint):
+        state_from(line((5, 5), (5, 5)), rows, 20, tmp_path)

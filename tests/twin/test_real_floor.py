@@ -1,0 +1,81 @@
+"""A new plan from the state of the floor."""
+
+from dataclasses import replace
+
+import pytest
+
+from optimizer.model.state import remaining_problem
+from shoptwin import (
+    check,
+    read_plant,
+    replan,
+    simulate,
+    solve,
+)
+from tests.plants import disrupted_tables, times_of
+from tests.twin.actuals import state_from, write_state
+from tests.twin.runs import (
+    PLAN,
+    floor_at,
+    two_machines,
+)
+from twin.policies.observation import observe
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_a_run_cut_and_written_out_gives_the_same_state_and_can_go_on(seed, tmp_path):
+    tables = disrupted_tables(seed, resources=seed % 3 == 0)
+    plant = replace(read_plant(tables), arrivals=(), buffers={})
+    plan = solve(plant, iterations=100).plan
+    state = observe(
+        floor_at(
+            plant,
+            plan,
+            ("follow", "reactive", "dispatch:spt")[seed % 3],
+            5 + seed % 30 + seed % 2 / 3,
+            seed,
+        )
+    )
+    read = write_state(plant, state, tmp_path)
+    assert [pytest.approx(row) for row in state.work] == list(read.work)
+    assert (dict(read.down_until), read.cancelled, read.due) == (
+        pytest.approx(state.down_until),
+        state.cancelled,
+        state.due,
+    )
+
+    result = replan(
+        plant, plan, read, iterations=200, horizon=None if seed % 2 else 10, frozen=seed % 4
+    )
+    started = {row[:2]: row for row in state.work if row.start is not None}
+    rest = [row for row in result.plan if row[:2] not in started]
+    assert all(
+        times_of(result.plan)[key][:2] == pytest.approx((row.machine, row.start))
+        for key, row in started.items()
+    )
+    assert all(row.start >= max(state.now, state.down_until.get(row.machine, 0)) for row in rest)
+    assert check(remaining_problem(plant, read), type(plan)(rest)).feasible
+    if all(operation.fixed_start is None for operation in plant.operations):
+        assert result.objective <= result.measures_without["objective"] + 1e-6
+    for policy in ("follow", "reactive", "dispatch:edd"):
+        assert len(
+            simulate(
+                plant, result.plan, policy=policy, state=read, replications=1, iterations=20
+            ).orders
+        ) >= len(result.forecasts)
+
+
+def test_actuals_that_depart_from_the_plan_are_facts(tmp_path):
+    builder = two_machines(breakdown=0)
+    state = state_from(
+        builder, "O4,1,B,,0,14\nO1,1,A,,2,,,0.5\n", 15, tmp_path, "15,breakdown,B,40\n12,cancel,O5"
+    )
+    result = replan(builder.build(), PLAN, state, iterations=500)
+    assert times_of(result.plan)["O1", "1"] == ("A", 2, 20)
+    assert (result.measures_without["makespan"], result.objective) == (65, 50)
+    assert {(move.machine, move.order, move.change) for move in result.moves} >= {
+        ("B", "O3", "moved out"),
+        ("A", "O3", "moved in"),
+        ("B", "O5", "cancelled"),
+    }
+    assert result.orders.loc["O3", "completion_without"] == 65

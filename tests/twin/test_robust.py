@@ -1,0 +1,39 @@
+"""Plans that do well under disruptions."""
+
+from shoptwin import (
+    Builder,
+    bundled_plant,
+    simulate,
+    solve_robust,
+)
+from tests.plants import line
+
+
+def test_a_robust_plan_avoids_a_machine_that_only_looks_faster():
+    builder = Builder()
+    for name, time in (("Flaky", 10), ("Steady", 12)):
+        builder.add_machine(name)
+        builder.add_step("P", 1, name, time)
+    builder.add_order("O", "P")
+    builder.add_failure("Flaky", "exponential(10)", "exponential(10)")
+    result = solve_robust(builder.build(), "mean", iterations=500)
+    assert (result.ordinary.objective, result.objective, result.value) == (10, 12, 12)
+    assert result.ci95[0] < 12 - 20 < result.ci95[1] < 0
+
+
+def test_a_robust_search_that_finds_nothing_returns_the_ordinary_plan():
+    builder = line((3, 4))
+    builder.add_variability("*", "processing", "exponential(1)")
+    result = solve_robust(builder.build(), "cvar", iterations=200)
+    assert (result.plan, result.improved, result.ci95) == (result.ordinary.plan, False, (0, 0))
+
+
+def test_a_robust_plan_is_repeatable_and_better_on_other_seeds_too():
+    plant = bundled_plant()
+    result = solve_robust(plant, "p90", iterations=20_000)
+    assert result.plan == solve_robust(plant, "p90", iterations=20_000).plan
+    robust, ordinary = (
+        simulate(plant, each.plan, replications=2000, seed=99).measures["objective"].p90
+        for each in (result, result.ordinary)
+    )
+    assert robust < ordinary
