@@ -8,7 +8,7 @@ from optimizer.budget import Budget
 from optimizer.checker import check
 from optimizer.compiled.jit import working_clock
 from optimizer.errors import InputError
-from optimizer.model.features import Feature
+from optimizer.model.features import Feature, require_support
 from optimizer.model.measures import Floats
 from optimizer.model.names import suggest
 from optimizer.plan import Plan
@@ -16,10 +16,11 @@ from optimizer.solving import DEFAULT_SECONDS, Progress, Result, solve
 from twin.analysis.statistics import Interval, bootstrap_interval
 from twin.model.randomness import SEEDS
 from twin.plant import Plant
-from twin.robust_search import CRITERIA, Found, search
+from twin.robust_search import CRITERIA, SUPPORTS, Found, search
 from twin.simulation import simulate
 
-_SEEN = (Feature.VARIABILITY, Feature.FAILURES)
+_LEFT_OUT = frozenset({Feature.EVENTS, Feature.ARRIVALS, Feature.CREWS, Feature.BUFFERS})
+"""What the search is documented not to see. Any other feature that it does not know is refused."""
 
 _ORDINARY_SHARE = 0.25
 """The share of a time limit that goes to the ordinary plan."""
@@ -120,6 +121,7 @@ def solve_robust(
             f"there is no robust criterion '{criterion}'. {suggest(criterion, CRITERIA)}"
         )
     plant = plant.with_objective(objective)
+    require_support("the robust search", plant.features - _LEFT_OUT, SUPPORTS)
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     by_iterations = iterations is not None and time_limit is None
     show = progress or (lambda _: None)
@@ -133,7 +135,7 @@ def solve_robust(
         progress=lambda now: show(now._replace(share=now.share * _ORDINARY_SHARE)),
     )
 
-    plant = plant.known_at_start().on_paper(keeping=_SEEN)
+    plant = plant.known_at_start().on_paper(keeping=SUPPORTS)
     before = _simulated_objectives(plant, ordinary.plan, seed)
     began = working_clock()
     found = Found(ordinary.plan, ordinary.interrupted)

@@ -14,6 +14,7 @@ import numpy as np
 from optimizer.budget import Budget
 from optimizer.compiled.records import Ints
 from optimizer.compiled.solution import Solution
+from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature
 from optimizer.model.measures import Floats, measure_orders
 from optimizer.plan import Plan
 from optimizer.search.auto import searcher_holding
@@ -25,6 +26,8 @@ from twin.analysis.tally import replayed_order_times
 from twin.model.simulation_model import SimulationModel
 from twin.plant import Behaviour, Plant
 from twin.replay.engine import Replay, UnfinishedError
+
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.VARIABILITY, Feature.FAILURES}
 
 CRITERIA: dict[str, Callable[[Floats], float]] = {
     "mean": lambda values: float(values.mean()),
@@ -80,7 +83,7 @@ def search(
     """Look for a plan with a lower criterion under the policy `follow`.
 
     Args:
-        plant: The plant, with only what the replay can run.
+        plant: The plant, with no feature beyond `SUPPORTS`.
         plan: The plan to start from.
         criterion: One of `CRITERIA`.
         replications: On how many replications the best plans are validated.

@@ -19,8 +19,8 @@ from twin.model.randomness import SEEDS
 from twin.plant import Plant
 from twin.policies.policy import Effort, Policy, parse_policy
 from twin.policies.rules import Rule
-from twin.replay.engine import obstacle
 from twin.results import Simulation, trace_count
+from twin.running.engines import choose_engine
 from twin.running.experiment import Experiment, run_in_parallel
 from twin.running.resuming import resume
 
@@ -225,21 +225,15 @@ def set_up(
     warm_up: float = 0,
 ) -> Experiment:
     """Choose the engine, and return the experiment. The arguments are as for `simulate`."""
-    if engine not in ("auto", "simpy", "fast"):
-        raise InputError(f"engine: it must be auto, simpy or fast, not '{engine}'.")
     if not 0 <= warm_up < math.inf:
         raise InputError(f"warm-up: it must be 0 or more, not {warm_up}.")
-    reason = obstacle(plant, plan, policy, warm_up)
-    if engine == "fast" and reason:
-        raise InputError(f"engine: the fast engine cannot run {reason}. Use the engine simpy.")
-    engine = "simpy" if reason or engine == "simpy" else "fast"
     return Experiment(
         plant=plant,
         plan=plan,
         policy=policy,
         effort=planning.effort(seed),
         seed=seed % SEEDS,
-        engine=engine,
+        engine=choose_engine(engine, plant, plan, policy, warm_up),
         warm_up=warm_up,
         traces=trace_count(plant) if policy.replans else 0,
     )

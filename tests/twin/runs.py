@@ -1,11 +1,13 @@
 """Ways to run the twin, and the small plants, that several test files share."""
 
 import math
+from dataclasses import fields
 
 import pytest
 
 from shoptwin import (
     Builder,
+    Plant,
     simulate,
 )
 from tests.plants import one_machine, plan_of
@@ -19,6 +21,17 @@ COUNTS = [("simpy", 3000), ("fast", 200_000)]
 
 
 PLAN = plan_of(*((f"O{n}", 1, "AB"[n % 2], n // 2 * 10, n // 2 * 10 + 10) for n in range(6)))
+
+
+class PlantWithMagnets(Plant):
+    """A plant with a feature that no engine and no search has been taught."""
+
+    def _find_features(self):
+        return super()._find_features() | {"magnets"}
+
+
+def with_magnets(plant):
+    return PlantWithMagnets(**{field.name: getattr(plant, field.name) for field in fields(plant)})
 
 
 def run(builder, plan=None, **settings):

@@ -1,12 +1,16 @@
 """Plans that do well under disruptions."""
 
+import pytest
+
 from shoptwin import (
     Builder,
+    InputError,
     bundled_plant,
     simulate,
     solve_robust,
 )
 from tests.plants import line
+from tests.twin.runs import with_magnets
 
 
 def test_a_robust_plan_avoids_a_machine_that_only_looks_faster():
@@ -37,3 +41,17 @@ def test_a_robust_plan_is_repeatable_and_better_on_other_seeds_too():
         for each in (result, result.ordinary)
     )
     assert robust < ordinary
+
+
+def test_the_robust_search_refuses_a_feature_that_it_does_not_know():
+    with pytest.raises(InputError, match="the robust search cannot handle magnets"):
+        solve_robust(with_magnets(line((3, 4)).build()), iterations=10)
+
+
+def test_the_robust_search_leaves_out_events_arrivals_crews_and_buffers():
+    builder = line((3, 4))
+    builder.add_event(1, "breakdown", "M1", 50)
+    builder.add_arrivals("P1", 2, until=5)
+    builder.add_crew("Setters", 1)
+    builder.add_buffer("M2", 0)
+    assert solve_robust(builder.build(), iterations=10).value == 3 + 4

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature, require_support
 from optimizer.model.working_time import NEVER
 from twin.floor.agenda import Phase
 from twin.floor.arrivals import OrderStream
@@ -15,6 +16,20 @@ from twin.floor.machines import LiveMachine
 from twin.floor.station import Station
 from twin.model.simulation_model import SimulationModel
 
+SUPPORTS = (
+    CLASSIC_SHOP
+    | REPLAN_PRICES
+    | {
+        Feature.VARIABILITY,
+        Feature.FAILURES,
+        Feature.EVENTS,
+        Feature.ARRIVALS,
+        Feature.CREWS,
+        Feature.BUFFERS,
+    }
+)
+"""The floor's features are listed one by one, so that a new one is refused until it is built."""
+
 
 class Floor:
     """Call `run`, and then read `context.log` and the orders in `flow`.
@@ -25,6 +40,9 @@ class Floor:
             from the controller's `begin` on.
         seed: With `replication`, it sets every random draw.
         replication: The replication's number, counted from 1.
+
+    Raises:
+        InputError: If the plant has a feature that this engine does not support.
     """
 
     def __init__(
@@ -35,6 +53,7 @@ class Floor:
         replication: int,
     ) -> None:
         plant = model.plant
+        require_support("the SimPy engine", plant.features, SUPPORTS)
         context = Context(model, seed, replication)
         self.model = model
         self.context = context

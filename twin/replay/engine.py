@@ -3,10 +3,9 @@
 from optimizer.compiled.flattening import flatten
 from optimizer.compiled.records import Ints
 from optimizer.compiled.solution import Solution, to_solution
+from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature, require_support
 from optimizer.plan import Plan
 from twin.model.simulation_model import SimulationModel
-from twin.plant import Plant
-from twin.policies.policy import Policy
 from twin.replay.arrays import (
     blank_results,
     blank_state,
@@ -16,6 +15,8 @@ from twin.replay.arrays import (
 )
 from twin.replay.kernel import replay
 from twin.replay.records import ReplayResults
+
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.VARIABILITY, Feature.FAILURES, Feature.EVENTS}
 
 _FIRST_REACH = 2
 """The calendars first reach this many times as far as the plan."""
@@ -31,19 +32,6 @@ class UnfinishedError(Exception):
         self.replication = replication
 
 
-def obstacle(plant: Plant, plan: Plan, policy: Policy, warm_up: float) -> str | None:
-    """Return what keeps the replay from running this case, or None if nothing does."""
-    unplanned = len(plan) < len(plant.operations)
-    obstacles = {
-        f"the policy {policy.name}": policy.replans or not policy.uses_plan,
-        "crews": bool(plant.crews),
-        "buffers": bool(plant.buffers),
-        "orders that are not in the plan": bool(plant.arrivals) or unplanned,
-        "a warm-up period": warm_up > 0,
-    }
-    return next((name for name, present in obstacles.items() if present), None)
-
-
 class Replay:
     """A plant and a plan, ready to be replayed. It is safe to run from several threads at once.
 
@@ -51,9 +39,13 @@ class Replay:
         model: The plant.
         plan: A valid plan with all of its operations.
         keeps_times: Whether no operation starts before its planned start.
+
+    Raises:
+        InputError: If the plant has a feature that the replay does not support.
     """
 
     def __init__(self, model: SimulationModel, plan: Plan, keeps_times: bool) -> None:
+        require_support("the fast engine", model.plant.features, SUPPORTS)
         self._model = model
         # The replay has calendars of its own, in grains, so the flat problem's need no length.
         self._flat = flatten(model.plant, horizon=0)
