@@ -30,6 +30,9 @@ _JUDGED_OPERATIONS = 200_000
 _FEWEST_REPLICATIONS = 200
 _MOST_REPLICATIONS = 2000
 
+_BOUND_TOLERANCE = 1e-7
+"""The share by which rounding may put an objective below a valid bound."""
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class RobustResult(Result):
@@ -150,18 +153,22 @@ def solve_robust(
             plant, ordinary.plan, criterion, len(before), budget, threads, seed % SEEDS, show_search
         )
 
+    # Even a plan that loses to the ordinary one on the floor can show the bound to be wrong.
+    measures = check(plant, found.plan).measures
+    status = _status(measures["objective"], ordinary)
     statistic = CRITERIA[criterion]
     plan = found.plan
     after = _simulated_objectives(plant, plan, seed)
     if statistic(after) >= statistic(before):
         plan = ordinary.plan
         after = before
-    measures = check(plant, plan).measures
+        measures = ordinary.measures
+        status = ordinary.status
     return RobustResult(
         plan=plan,
         measures=measures,
         lower_bound=ordinary.lower_bound,
-        status=_status(measures["objective"], ordinary),
+        status=status,
         seconds=ordinary.seconds + working_clock() - began,
         interrupted=found.interrupted,
         left_out=ordinary.left_out,
@@ -182,5 +189,14 @@ def _simulated_objectives(plant: Plant, plan: Plan, seed: int) -> Floats:
 
 
 def _status(objective: float, ordinary: Result) -> str:
-    """Return the status of a plan with this objective on paper."""
+    """Return the status of a plan with this objective on paper.
+
+    Raises:
+        RuntimeError: If the plan beats the lower bound, which proves the bound wrong.
+    """
+    if objective < ordinary.lower_bound - _BOUND_TOLERANCE * max(1.0, abs(objective)):
+        raise RuntimeError(
+            f"a plan with the objective {objective:g} lies below the lower bound "
+            f"{ordinary.lower_bound:g}, which is a bug."
+        )
     return ordinary.status if objective <= ordinary.objective else "feasible"

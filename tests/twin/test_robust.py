@@ -1,28 +1,40 @@
 """Plans that do well under disruptions."""
 
+from dataclasses import replace
+
 import pytest
 
-from shoptwin import (
-    Builder,
-    InputError,
-    bundled_plant,
-    simulate,
-    solve_robust,
-)
+from shoptwin import Builder, InputError, bundled_plant, simulate, solve, solve_robust
 from tests.plants import line
 from tests.twin.runs import with_magnets
 
 
-def test_a_robust_plan_avoids_a_machine_that_only_looks_faster():
+def flaky_or_steady():
     builder = Builder()
     for name, time in (("Flaky", 10), ("Steady", 12)):
         builder.add_machine(name)
         builder.add_step("P", 1, name, time)
     builder.add_order("O", "P")
     builder.add_failure("Flaky", "exponential(10)", "exponential(10)")
-    result = solve_robust(builder.build(), "mean", iterations=500)
+    return builder.build()
+
+
+def test_a_robust_plan_avoids_a_machine_that_only_looks_faster():
+    result = solve_robust(flaky_or_steady(), "mean", iterations=500)
+    assert (result.ordinary.status, result.status) == ("optimal", "feasible")
     assert (result.ordinary.objective, result.objective, result.value) == (10, 12, 12)
     assert result.ci95[0] < 12 - 20 < result.ci95[1] < 0
+
+
+def test_a_plan_below_the_lower_bound_is_a_loud_bug(monkeypatch):
+    def solve_with_a_false_proof(plant, **settings):
+        result = solve(plant, **settings)
+        measures = {**result.measures, "objective": 15}
+        return replace(result, measures=measures, lower_bound=15, status="optimal")
+
+    monkeypatch.setattr("twin.robust.solve", solve_with_a_false_proof)
+    with pytest.raises(RuntimeError, match="objective 12 lies below the lower bound 15"):
+        solve_robust(flaky_or_steady(), "mean", iterations=500)
 
 
 def test_a_robust_search_that_finds_nothing_returns_the_ordinary_plan():
@@ -37,8 +49,8 @@ def test_a_robust_plan_is_repeatable_and_better_on_other_seeds_too():
     result = solve_robust(plant, "p90", iterations=20_000)
     assert result.plan == solve_robust(plant, "p90", iterations=20_000).plan
     robust, ordinary = (
-        simulate(plant, each.plan, replications=2000, seed=99).measures["objective"].p90
-        for each in (result, result.ordinary)
+        simulate(plant, plan, replications=2000, seed=99).measures["objective"].p90
+        for plan in (result.plan, result.ordinary.plan)
     )
     assert robust < ordinary
 
