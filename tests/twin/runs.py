@@ -5,11 +5,7 @@ from dataclasses import fields
 
 import pytest
 
-from shoptwin import (
-    Builder,
-    Plant,
-    simulate,
-)
+from shoptwin import Builder, Plant, simulate
 from tests.plants import one_machine, plan_of
 from twin.policies.policy import parse_policy
 from twin.simulation import Planning, set_up
@@ -43,12 +39,12 @@ def makespan(builder, plan=None, **settings):
 
 
 def makespans(builder, count, **settings):
-    return simulate(builder.build(), replications=count, iterations=0, **settings).samples[
-        "makespan"
-    ]
+    simulation = simulate(builder.build(), replications=count, iterations=0, **settings)
+    return simulation.samples["makespan"]
 
 
 def assert_mean(values, expected):
+    """The tolerance is four standard errors."""
     assert values.mean() == pytest.approx(expected, abs=4 * values.std() / math.sqrt(len(values)))
 
 
@@ -79,10 +75,14 @@ def means(simulation, *names):
     return [simulation.measures[name].mean for name in names]
 
 
+def new_floor(plant, plan, policy, seed=0):
+    """Return the SimPy floor of the first replication, before it has run."""
+    parsed = parse_policy(policy, plant)
+    return set_up(plant, plan, parsed, Planning(iterations=50), seed, "simpy").floor(1)
+
+
 def floor_at(plant, plan, policy, time, seed=0):
-    floor = set_up(
-        plant, plan, parse_policy(policy, plant), Planning(iterations=50), seed, "simpy"
-    ).floor(1)
+    floor = new_floor(plant, plan, policy, seed)
     floor.run_until(floor.model.grains(time))
     return floor
 
@@ -97,13 +97,3 @@ def tight_or_safe():
     builder.add_setup("M", "Urgent", "Loose", 1)
     builder.add_variability("M", "processing", "uniform(0.9, 1.1)")
     return builder.build()
-
-
-POLICIES = (
-    "follow",
-    "timetable",
-    "dispatch:atcs",
-    "dispatch:fifo,queue=shared",
-    "reactive",
-    "hybrid:10,frozen=3,horizon=20,delay=1,change_price=0.5",
-)

@@ -1,94 +1,195 @@
 """Whole runs of random plants, against physical rules."""
 
-import itertools
+from functools import cache
+from typing import NamedTuple
 
-import numpy as np
 import pytest
 
-from shoptwin import (
-    DeadlockError,
-    read_plant,
-    simulate,
-)
+from shoptwin import DeadlockError, Plan, Plant, Simulation, read_plant, simulate, solve
 from tests.plants import disrupted_tables
-from tests.twin.runs import (
-    POLICIES,
+from tests.twin.floor import physical_rules as rules
+from tests.twin.runs import new_floor
+from twin.floor.buffers import Buffer
+from twin.floor.crews import CrewPool
+
+POLICIES = (
+    "follow",
+    "timetable",
+    "dispatch:atcs",
+    "dispatch:fifo,queue=shared",
+    "reactive",
+    "hybrid:10,frozen=3,horizon=20,delay=1,change_price=0.5",
 )
+LOOSE_SEEDS = range(200)
+TIGHT_SEEDS = range(200, 320)
+REPAIR_HOURS = 3
 
 
-@pytest.mark.parametrize("seed", range(200))
-def test_every_run_keeps_the_physical_rules(seed):
+def tight_tables(seed):
+    """Return a plant that strains its crews and buffers, in ways that the event table shows."""
     tables = disrupted_tables(seed, resources=True)
+    for crew in tables["crews"]:
+        crew["size"] = 2 if seed % 5 == 0 else 1
+    for setup in tables["setups"]:
+        setup["crew"] = "Setters"
+    for failure in tables["failures"]:
+        failure.update(crew="Fitters", repair=REPAIR_HOURS)
+    tables["events"] = [event for event in tables["events"] if event["event"] != "breakdown"]
+    tables["fixed"] = []
+    tables["buffers"] = [{"stage": "S2", "capacity": seed // len(POLICIES) % 2}]
+    return tables
+
+
+class RandomRun(NamedTuple):
+    plant: Plant
+    plan: Plan
+    policy: str
+    simulation: Simulation | None  # None after a deadlock.
+
+
+@cache
+def random_run(seed):
+    tables = tight_tables(seed) if seed in TIGHT_SEEDS else disrupted_tables(seed, resources=True)
     plant = read_plant(tables)
+    plan = solve(plant, iterations=50, seed=seed).plan
+    policy = POLICIES[seed % len(POLICIES)]
     try:
-        simulation = simulate(
-            plant, policy=POLICIES[seed % len(POLICIES)], replications=1, iterations=50, seed=seed
-        )
+        simulation = simulate(plant, plan, policy=policy, replications=1, iterations=50, seed=seed)
     except DeadlockError:
-        assert tables["buffers"]
+        simulation = None
+    return RandomRun(plant, plan, policy, simulation)
+
+
+@pytest.mark.parametrize("seed", [*LOOSE_SEEDS, *TIGHT_SEEDS])
+def test_every_run_keeps_the_physical_rules(seed):
+    run = random_run(seed)
+    if run.simulation is None:
+        assert_the_deadlock_is_real(run, seed)
         return
+    assert_machines_keep_the_rules(run.simulation)
+    assert_orders_keep_the_rules(run.simulation)
+    assert_crews_and_buffers_suffice(run.simulation, seed)
+
+
+def test_few_runs_end_in_a_deadlock_and_escape_the_rules():
+    seeds = [*LOOSE_SEEDS, *TIGHT_SEEDS]
+    deadlocks = sum(random_run(seed).simulation is None for seed in seeds)
+    assert 0 < deadlocks <= len(seeds) / 10
+
+
+def assert_machines_keep_the_rules(simulation):
     events = simulation.event_rows()
-    work = [
-        each for each in events if each.event in ("setup", "processing") and each.end > each.start
-    ]
-    horizon = max(
-        (each.end for each in events if each.event in ("setup", "processing", "starved")), default=0
-    )
-    for machine in plant.machines:
-        own = [each for each in events if each.machine == machine.name]
-        held = [
-            each for each in own if each.event not in ("down", "queued") and each.end > each.start
-        ]
-        assert all(one.end <= other.start for one, other in itertools.pairwise(held)), (
-            "two things at once"
-        )
-        windows = machine.calendar.windows(horizon)
-        for each in (each for each in work if each.machine == machine.name):
-            assert not any(
-                down.start < each.end and each.start < down.end
-                for down in own
-                if down.event == "down"
-            ), "work while down"
-            assert any(opens <= each.start and each.end <= closes for opens, closes in windows), (
-                "work while closed"
-            )
-        states = simulation.machines.loc[machine.name, list(simulation.STATES)]
-        assert states.min() >= 0
-        assert states.sum() == pytest.approx(horizon)
+    for machine in simulation.plant.machines:
+        rules.one_thing_at_a_time(machine, events)
+        rules.work_only_while_open_and_up(machine, events)
+    states = simulation.machines[list(simulation.STATES)].to_numpy()
+    assert states.min() >= 0
+    assert states.sum(axis=1) == pytest.approx(rules.horizon_of(events))
 
-    executed = {row[:2]: row for row in simulation.executed()}
-    cancelled = {each.order for each in events if each.event == "cancel"}
-    exact = not tables["variability"] and all(
-        row["on_failure"] == "resume" for row in tables["failures"]
-    )
-    for operation, feeders in zip(plant.operations, plant.predecessors, strict=True):
-        row = executed.get(operation[:2])
-        assert row or operation.order in cancelled, "lost work"
-        if row:
-            assert row.start >= max(operation.release, operation.fixed_start or 0)
-            for before in filter(
-                None, (executed.get(plant.operations[each][:2]) for each in feeders)
-            ):
-                assert before.start <= row.start
-                assert before.end <= row.end
-            worked = sum(
-                each.end - each.start
-                for each in work
-                if (each.event, each.order, each.step) == ("processing", *row[:2])
-            )
-            assert not exact or worked == pytest.approx(
-                operation.option_on(plant.find_machine(row.machine)).time
-            )
 
-    causes = simulation.delays.groupby("order")["time"].sum()
-    assert (simulation.delays["time"] > 0).all()
-    for order in (each for each in plant.orders if each.name not in cancelled):
-        assert causes.get(order.name, 0) == pytest.approx(
-            simulation.orders.loc[order.name, "mean_completion"] - order.release
-        )
+def assert_orders_keep_the_rules(simulation):
+    plant = simulation.plant
+    events = simulation.event_rows()
+    rules.all_work_is_done_in_sequence(plant, simulation.executed(), events)
+    if not any(map(changes_the_work, plant.behaviours.values())):
+        rules.work_takes_its_planned_time(plant, simulation.executed(), events)
+
+    cancelled = rules.cancelled_orders(events)
+    delays = simulation.delays
+    assert (delays["time"] > 0).all()
+    explained = delays.groupby("order")["time"].sum()
+    completions = simulation.orders["mean_completion"]
+    for order in plant.orders:
+        if order.name not in cancelled:
+            flow_time = completions[order.name] - order.release
+            assert explained.get(order.name, 0) == pytest.approx(flow_time)
     if not cancelled:
-        area = simulation.samples["mean_wip"] * horizon
-        assert area == pytest.approx(
-            simulation.samples["mean_flow_time"]
-            * np.sum([each.event == "complete" for each in events])
-        ), "Little's law"
+        area = simulation.samples["mean_wip"] * rules.horizon_of(events)
+        completed = len(rules.of_kind(events, "complete"))
+        assert area == pytest.approx(simulation.samples["mean_flow_time"] * completed), (
+            "Little's law"
+        )
+
+
+def changes_the_work(behaviour):
+    return behaviour.processing or (behaviour.failures and behaviour.failures.restarts)
+
+
+def assert_crews_and_buffers_suffice(simulation, seed):
+    plant = simulation.plant
+    events = simulation.event_rows()
+    rules.waiting_work_fits_the_buffers(plant, simulation.executed(), events)
+    if seed in TIGHT_SEEDS:
+        rules.setups_fit_the_crew(plant.crews["setters"], events)
+        rules.repairs_fit_the_crew(plant.crews["fitters"], REPAIR_HOURS, events)
+
+
+def assert_the_deadlock_is_real(run, seed):
+    """Under the plan in force nothing moves for weeks, and a buffer that is full is to blame."""
+    floor = new_floor(run.plant, run.plan, run.policy, seed)
+    with pytest.raises(DeadlockError):
+        floor.run()
+    started = len(floor.flow.started)
+    still_open = floor.flow.open_operations
+    floor.watchdog.check = lambda: None
+    floor.controller.decide = lambda: None
+    floor.run_until(floor.context.now + floor.model.grains(3 * 7 * 24))
+    assert len(floor.flow.started) == started
+    assert floor.flow.open_operations == still_open > 0
+
+    ((stage, capacity),) = run.plant.buffers.items()
+    kept = [machine.operation for machine in floor.machines if machine.blocked_by]
+    in_buffer = [
+        operation
+        for operation in floor.flow.operations
+        if run.plant.machines[operation.option.machine].stage == stage
+        and operation.waiting
+        and has_come_off_a_machine(operation, kept)
+    ]
+    assert kept
+    assert len(in_buffer) >= capacity
+
+
+def has_come_off_a_machine(operation, kept):
+    """A machine that keeps its work for one successor may have placed the others."""
+    feeders = [feeder for feeder in operation.feeders if feeder.order is operation.order]
+    return any(
+        feeder.end is not None and (feeder not in kept or len(feeder.successors) > 1)
+        for feeder in feeders
+    )
+
+
+def spoil_buffers(monkeypatch, _):
+    sound = Buffer.__init__
+    monkeypatch.setattr(Buffer, "__init__", lambda self, stage, size: sound(self, stage, size + 1))
+
+
+def spoil_crew(monkeypatch, name):
+    sound = CrewPool.__init__
+
+    def with_a_member_too_many(self, crew, *others):
+        sound(self, crew._replace(size=crew.size + 1) if crew.name == name else crew, *others)
+
+    monkeypatch.setattr(CrewPool, "__init__", with_a_member_too_many)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "name", "complaint"),
+    [
+        (spoil_buffers, None, "more work than places"),
+        (spoil_crew, "Setters", "more setups than setters"),
+        (spoil_crew, "Fitters", "more repairs than fitters"),
+    ],
+)
+def test_the_rules_catch_a_twin_with_one_place_or_member_too_many(
+    monkeypatch, spoil, name, complaint
+):
+    def check_all_runs():
+        for seed in TIGHT_SEEDS:
+            # Spoiled runs must stay out of the cache.
+            if simulation := random_run.__wrapped__(seed).simulation:
+                assert_crews_and_buffers_suffice(simulation, seed)
+
+    spoil(monkeypatch, name)
+    with pytest.raises(AssertionError, match=complaint):
+        check_all_runs()
