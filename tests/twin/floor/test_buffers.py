@@ -2,14 +2,9 @@
 
 import pytest
 
-from shoptwin import (
-    simulate,
-)
-from tests.plants import line
-from tests.twin.runs import (
-    assert_mean,
-    run,
-)
+from shoptwin import simulate
+from tests.plants import line, plan_of
+from tests.twin.runs import assert_mean, run
 
 
 @pytest.mark.parametrize(("capacity", "blocked"), [(0, 8), (1, 3), (2, 0)])
@@ -32,3 +27,26 @@ def test_throughput_of_two_saturated_stations(places):
         simulate(builder.build(), replications=12, iterations=0).samples["throughput"],
         (places + 2) / (places + 3),
     )
+
+
+@pytest.mark.parametrize(("anticipatory", "blocked"), [(True, 2), (False, 0)])
+def test_a_place_is_freed_by_the_start_or_by_a_setup_that_needs_the_order(anticipatory, blocked):
+    # O1 enters the buffer at 1, and O2 wants its place at 2. M2 sets up for O1 until 4 or 5.
+    builder = line((1, 5), (1, 5))
+    builder.add_setup("M2", "(start)", "*", 4, anticipatory=anticipatory)
+    builder.add_buffer("M2", 1)
+    plan = plan_of(
+        ("O1", 1, "M1", 0, 1),
+        ("O2", 1, "M1", 1, 2),
+        ("O1", 2, "M2", 5, 10),
+        ("O2", 2, "M2", 10, 15),
+    )
+    assert run(builder, plan).machines.loc["M1", "blocked"] == blocked
+
+
+def test_a_cancellation_frees_a_place():
+    # O2 has the only place from 2, so O3 blocks M1 from 3 until O2 is cancelled.
+    builder = line((1, 20), (1, 20), (1, 20))
+    builder.add_buffer("M2", 1)
+    builder.add_event(7, "cancel", "O2")
+    assert run(builder, policy="dispatch:fifo").machines.loc["M1", "blocked"] == 7 - 3
