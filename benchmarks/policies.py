@@ -31,13 +31,16 @@ LEVELS = {"low": 0.5, "middle": 1.0, "high": 2.0}
 REPLANNING = ("reactive", "periodic:8h", "hybrid:8h")
 PLAN_ITERATIONS = 300_000
 PRICE_IN_OPERATION_TIMES = 0.025
+"""The price of one change, as a share of the plant's mean operation time."""
 
 
 def objective(variant: Contrast) -> float:
+    """Return the mean objective."""
     return variant.measures["objective"].mean
 
 
 def changes(variant: Contrast) -> float:
+    """Return the mean number of shifted starts and changed machines in a run."""
     return variant.measures["start_shifts"].mean + variant.measures["machine_changes"].mean
 
 
@@ -48,6 +51,7 @@ def saved_shares(variant: Contrast, rival: Contrast) -> Floats:
 
 
 def in_percent(shares: Floats) -> str:
+    """Return the mean share and its 95% interval."""
     low, high = paired_interval(shares)
     return f"{shares.mean():.0%} ({100 * low:.0f} to {100 * high:.0f})"
 
@@ -64,10 +68,12 @@ class Cell(NamedTuple):
 
     @property
     def rival(self) -> Contrast:
+        """The better of the two policies that do not replan."""
         return min(self.follow, self.rule, key=objective)
 
 
 def run_cells(replications: int, seed: int, out: Path | None) -> Iterator[Cell]:
+    """Run each bundled plant at each level. All its policies start from one plan."""
     for name in NAMES:
         plant = shoptwin.bundled_plant(name)
         cautious = with_margins(plant, 0, MARGIN)
@@ -85,7 +91,8 @@ def run_cells(replications: int, seed: int, out: Path | None) -> Iterator[Cell]:
             if out:
                 shoptwin.write_report(comparison, out / f"{name}-{level}.html")
             follow, *others = comparison.variants
-            rule, replanners = min(others[: len(RULES)], key=objective), others[len(RULES) :]
+            rule = min(others[: len(RULES)], key=objective)
+            replanners = others[len(RULES) :]
             priced = replanners.pop() if level == "middle" else None
             cell = Cell(name, level, follow, rule, replanners, priced)
             log(*cost_row(cell))
@@ -93,8 +100,8 @@ def run_cells(replications: int, seed: int, out: Path | None) -> Iterator[Cell]:
 
 
 def cost_row(cell: Cell) -> tuple[str, ...]:
-    rule = f"{figure(objective(cell.rule))} ({cell.rule.name.partition(':')[2]})"
-    savings = (in_percent(saved_shares(each, cell.rival)) for each in cell.replanners)
+    rule = f"{figure(objective(cell.rule))} ({cell.rule.name.removeprefix('dispatch:')})"
+    savings = (in_percent(saved_shares(variant, cell.rival)) for variant in cell.replanners)
     return cell.plant, cell.level, figure(objective(cell.follow)), rule, *savings
 
 
@@ -102,7 +109,7 @@ def cost_rows(cells: list[Cell]) -> Iterator[tuple[str, ...]]:
     yield from map(cost_row, cells)
     for level in LEVELS:
         shares = [
-            [saved_shares(each, cell.rival) for each in cell.replanners]
+            [saved_shares(variant, cell.rival) for variant in cell.replanners]
             for cell in cells
             if cell.level == level
         ]
@@ -110,23 +117,39 @@ def cost_rows(cells: list[Cell]) -> Iterator[tuple[str, ...]]:
 
 
 def stability_rows(cells: list[Cell]) -> Iterator[tuple[str, ...]]:
-    def row(name: str, price: str, saved: Floats, counts: Floats) -> tuple[str, ...]:
-        free, priced = saved.mean(axis=1)
-        kept, left = f"{priced / free:.0%}" if free > 0 else "", counts[1] / counts[0]
-        changed = (f"{each:,.0f}" for each in counts)
-        return name, price, *map(in_percent, saved), kept, *changed, f"{left:.0%}"
-
-    all_saved, all_counts = [], []
+    """Yield what `reactive` saves and changes on each plant, without and with a price on change."""
+    all_saved = []
+    all_counts = []
     for cell in cells:
         if cell.priced:
-            pair = cell.replanners[0], cell.priced
-            all_saved.append(np.array([saved_shares(each, cell.rival) for each in pair]))
-            all_counts.append(np.array([changes(each) for each in pair]))
-            yield row(cell.plant, cell.priced.name.partition("=")[2], all_saved[-1], all_counts[-1])
-    yield row("Mean", "", np.mean(all_saved, axis=0), np.mean(all_counts, axis=0))
+            pair = (cell.replanners[REPLANNING.index("reactive")], cell.priced)
+            saved = np.array([saved_shares(variant, cell.rival) for variant in pair])
+            counts = np.array([changes(variant) for variant in pair])
+            all_saved.append(saved)
+            all_counts.append(counts)
+            _, _, price = cell.priced.name.partition("=")
+            yield stability_row(cell.plant, price, saved, counts)
+    yield stability_row("Mean", "", np.mean(all_saved, axis=0), np.mean(all_counts, axis=0))
+
+
+def stability_row(name: str, price: str, saved: Floats, counts: Floats) -> tuple[str, ...]:
+    """`saved` and `counts` each hold the figures without the price, and then those with it."""
+    saved_free, saved_priced = saved.mean(axis=1)
+    gain_kept = f"{saved_priced / saved_free:.0%}" if saved_free > 0 else ""
+    changes_free, changes_priced = counts
+    return (
+        name,
+        price,
+        *map(in_percent, saved),
+        gain_kept,
+        f"{changes_free:,.0f}",
+        f"{changes_priced:,.0f}",
+        f"{changes_priced / changes_free:.0%}",
+    )
 
 
 def robust_rows(seed: int) -> Iterator[tuple[object, ...]]:
+    """Yield each bundled plant's ordinary and robust plan, on paper and by their P90."""
     savings = []
     for name in NAMES:
         result = shoptwin.solve_robust(shoptwin.bundled_plant(name), "p90", seed=seed)
@@ -151,8 +174,8 @@ def main() -> None:
     arguments = parser.parse_args()
     cells = list(run_cells(arguments.replications, arguments.seed, arguments.out))
     print_table(("Plant", "Level", "follow", "Best rule", *REPLANNING), cost_rows(cells))
-    gains = ("Saved", "With the price", "Gain kept")
-    counts = ("Changes", "With the price", "Changes left")
+    gains = ("Saved", "Saved with the price", "Gain kept")
+    counts = ("Changes", "Changes with the price", "Changes left")
     print_table(("Plant", "Price", *gains, *counts), stability_rows(cells))
     headings = (
         "Plant",

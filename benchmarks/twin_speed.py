@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from statistics import median
+from typing import NamedTuple
 
 import shoptwin
 from benchmarks.common import TOOLS, peak_megabytes, print_table
@@ -21,12 +22,31 @@ from twin.policies.policy import MARGIN, parse_policy, usual_iterations
 from twin.simulation import Planning, set_up
 
 ROUNDS = 5
+STAGES = 4
+MACHINES_PER_STAGE = 4
+PLAN_ITERATIONS = 20_000
+HORIZON_MINUTES = 600
+REPLAN_AT_MINUTE = 100
+
+
+class Round(NamedTuple):
+    """Seconds, measured one after the other so that their ratios share the machine's load."""
+
+    bare_simpy: float  # These five are for one replication.
+    simpy: float
+    simpy_on_two: float
+    replay: float
+    replay_on_two: float
+    comparison: float  # These two are for a whole comparison.
+    comparison_on_two: float
 
 
 def plant_of(orders: int) -> shoptwin.Plant:
-    draw, builder = random.Random(0), shoptwin.Builder()
-    for stage in range(4):
-        for number in range(4):
+    """Return a flow line with this many orders, each of a product of its own."""
+    draw = random.Random(0)
+    builder = shoptwin.Builder()
+    for stage in range(STAGES):
+        for number in range(MACHINES_PER_STAGE):
             builder.add_machine(f"M{stage}{number}", f"S{stage}")
         for order in range(orders):
             builder.add_step(f"P{order}", stage, f"S{stage}", draw.randint(20, 80))
@@ -39,12 +59,14 @@ def plant_of(orders: int) -> shoptwin.Plant:
 
 
 def timed(action: Callable[[], object]) -> float:
+    """Return the seconds that an action takes."""
     began = time.perf_counter()
     action()
     return time.perf_counter() - began
 
 
 def peak_memory_of_100_000() -> float:
+    """Return the megabytes that so many replications take. It needs a process of its own."""
     shoptwin.simulate(plant_of(100), iterations=100, replications=100_000).to_dict()
     return peak_megabytes()
 
@@ -52,9 +74,9 @@ def peak_memory_of_100_000() -> float:
 def replan_seconds(orders: int, horizon: float | None) -> float:
     """Time all of one replan in the twin: observing, cutting the problem, searching, checking."""
     plant = plant_of(orders)
-    plan = shoptwin.solve(plant, iterations=20_000).plan
+    plan = shoptwin.solve(plant, iterations=PLAN_ITERATIONS).plan
     floor = set_up(plant, plan, parse_policy("follow", plant), Planning(), 0, "simpy").floor(1)
-    floor.run_until(floor.model.grains(100))
+    floor.run_until(floor.model.grains(REPLAN_AT_MINUTE))
 
     def planner(problem: Problem, warm_start: shoptwin.Plan) -> shoptwin.Result:
         return shoptwin.solve(
@@ -71,75 +93,74 @@ def replan_seconds(orders: int, horizon: float | None) -> float:
     )
 
 
-def main() -> None:
-    plant = plant_of(100)
-    plan = shoptwin.solve(plant, iterations=20_000).plan
+def bare_simpy_seconds() -> float:
+    """Return the time of one replication of the same plant in a minimal SimPy model."""
+    return float(subprocess.check_output([sys.executable, TOOLS / "bare_simpy.py"]))
 
-    def each_run(engine: str, count: int, workers: int) -> float:
-        return (
-            shoptwin.simulate(
-                plant, plan, engine=engine, replications=count, workers=workers
-            ).seconds
-            / count
-        )
 
-    def bare() -> float:
-        return float(
-            subprocess.run(
-                [sys.executable, TOOLS / "bare_simpy.py"], stdout=subprocess.PIPE, check=True
-            ).stdout
-        )
+def measure_rounds(plant: shoptwin.Plant, plan: shoptwin.Plan) -> list[Round]:
+    def replication_seconds(engine: str, count: int, workers: int) -> float:
+        run = shoptwin.simulate(plant, plan, engine=engine, replications=count, workers=workers)
+        return run.seconds / count
 
-    def study(workers: int) -> float:
-        return timed(
-            lambda: shoptwin.compare(
-                plant, ("dispatch:fifo", "dispatch:edd"), replications=40, workers=workers
-            )
-        )
+    def comparison_seconds(workers: int) -> float:
+        policies = ("dispatch:fifo", "dispatch:edd")
+        return timed(lambda: shoptwin.compare(plant, policies, replications=40, workers=workers))
 
-    each_run("simpy", 200, 2)  # Starts the worker processes, which later runs reuse.
-    rounds = [
-        (
-            bare(),
-            each_run("simpy", 200, 1),
-            each_run("simpy", 400, 2),
-            each_run("fast", 20_000, 1),
-            each_run("fast", 40_000, 2),
-            study(1),
-            study(2),
+    # This starts the worker processes, which later runs reuse.
+    replication_seconds("simpy", 200, workers=2)
+    return [
+        Round(
+            bare_simpy=bare_simpy_seconds(),
+            simpy=replication_seconds("simpy", 200, workers=1),
+            simpy_on_two=replication_seconds("simpy", 400, workers=2),
+            replay=replication_seconds("fast", 20_000, workers=1),
+            replay_on_two=replication_seconds("fast", 40_000, workers=2),
+            comparison=comparison_seconds(workers=1),
+            comparison_on_two=comparison_seconds(workers=2),
         )
         for _ in range(ROUNDS)
     ]
 
-    def ratio(slower: int, faster: int) -> str:
-        return f"{median(each[slower] / each[faster] for each in rounds):.2f}"
+
+def engine_rows(rounds: list[Round]) -> list[tuple[str, str]]:
+    """A ratio is the median of the rounds' ratios, so it can differ from that of the medians."""
+
+    def milliseconds(field: str) -> str:
+        return f"{1000 * median(getattr(measured, field) for measured in rounds):.3g} ms"
+
+    def ratio(slower: str, faster: str) -> str:
+        ratios = (getattr(measured, slower) / getattr(measured, faster) for measured in rounds)
+        return f"{median(ratios):.2f}"
+
+    times = ", ".join(map(milliseconds, ("bare_simpy", "simpy", "replay")))
+    return [
+        ("One replication: bare SimPy, our SimPy, replay", times),
+        ("Our SimPy engine's time over bare SimPy's", ratio("simpy", "bare_simpy")),
+        ("Replay's speed over our SimPy engine's, one core", ratio("simpy", "replay")),
+        ("Replay's speed on 2 workers over 1", ratio("replay", "replay_on_two")),
+        ("SimPy engine's speed on 2 workers over 1, in `simulate`", ratio("simpy", "simpy_on_two")),
+        ("The same in a comparison, as a study runs it", ratio("comparison", "comparison_on_two")),
+    ]
+
+
+def main() -> None:
+    plant = plant_of(100)
+    plan = shoptwin.solve(plant, iterations=PLAN_ITERATIONS).plan
+    rows = engine_rows(measure_rounds(plant, plan))
 
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         memory = pool.submit(peak_memory_of_100_000).result()
-    warm = median(
+    rows.append(("Peak memory of 100,000 replications", f"{memory:.0f} MB"))
+
+    warm_start = median(
         timed(lambda: shoptwin.solve(plant, iterations=0, warm_start=plan)) for _ in range(ROUNDS)
     )
-    rows = [
-        (
-            "One replication: bare SimPy, our SimPy, replay",
-            ", ".join(f"{1000 * median(each[i] for each in rounds):.3g} ms" for i in (0, 1, 3)),
-        ),
-        ("Our SimPy engine's time over bare SimPy's", ratio(1, 0)),
-        ("Replay's speed over our SimPy engine's, one core", ratio(1, 3)),
-        ("Replay's speed on 2 workers over 1", ratio(3, 4)),
-        ("SimPy engine's speed on 2 workers over 1, in `simulate`", ratio(1, 2)),
-        ("The same in a comparison, as a study runs it", ratio(5, 6)),
-        ("Peak memory of 100,000 replications", f"{memory:.0f} MB"),
-        ("A warm start with no iterations", f"{1000 * warm:.0f} ms"),
-        ("A replan of 100 open orders", f"{replan_seconds(100, None):.3f} s"),
-        *(
-            (
-                f"A replan with a horizon of 600 min, of {n:,} open orders",
-                f"{replan_seconds(n, 600):.3f} s",
-            )
-            for n in (100, 1000)
-        ),
-    ]
+    rows.append(("A warm start with no iterations", f"{1000 * warm_start:.0f} ms"))
+    rows.append(("A replan of 100 open orders", f"{replan_seconds(100, None):.3f} s"))
+    for orders in (100, 1000):
+        label = f"A replan with a horizon of {HORIZON_MINUTES} min, of {orders:,} open orders"
+        rows.append((label, f"{replan_seconds(orders, HORIZON_MINUTES):.3f} s"))
     print_table(("Measure", "Result"), rows)
 
 
