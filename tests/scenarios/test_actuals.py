@@ -2,9 +2,7 @@
 
 import pytest
 
-from shoptwin import (
-    InputError,
-)
+from shoptwin import InputError
 from tests.plants import line
 from tests.twin.actuals import state_from
 

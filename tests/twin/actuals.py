@@ -3,20 +3,19 @@
 from optimizer.model.state import Actual
 from scenarios.files.writing import Output, as_csv
 from scenarios.plan_files import as_cell
-from shoptwin import (
-    read_state,
-)
+from shoptwin import read_state
 
 
 def state_tables(plant, state):
     """Return the tables `actuals` and `events` that read back as this state."""
-    clock, now = plant.clock, as_cell(state.now, plant.clock)
+    clock = plant.clock
+    now = as_cell(state.now, clock)
     work = [
-        (
-            *row[:3],
-            *(as_cell(time, clock) for time in row[3:6]),
-            row.remaining,
-            as_cell(row.ready, clock),
+        row._replace(
+            setup_start=as_cell(row.setup_start, clock),
+            start=as_cell(row.start, clock),
+            end=as_cell(row.end, clock),
+            ready=as_cell(row.ready, clock),
         )
         for row in state.work
     ]

@@ -5,20 +5,10 @@ from dataclasses import replace
 import pytest
 
 from optimizer.model.state import remaining_problem
-from shoptwin import (
-    check,
-    read_plant,
-    replan,
-    simulate,
-    solve,
-)
+from shoptwin import Plan, check, read_plant, replan, simulate, solve
 from tests.plants import disrupted_tables, times_of
 from tests.twin.actuals import state_from, write_state
-from tests.twin.runs import (
-    PLAN,
-    floor_at,
-    two_machines,
-)
+from tests.twin.runs import PLAN, floor_at, two_machines
 from twin.policies.observation import observe
 
 
@@ -27,15 +17,10 @@ def test_a_run_cut_and_written_out_gives_the_same_state_and_can_go_on(seed, tmp_
     tables = disrupted_tables(seed, resources=seed % 3 == 0)
     plant = replace(read_plant(tables), arrivals=(), buffers={})
     plan = solve(plant, iterations=100).plan
-    state = observe(
-        floor_at(
-            plant,
-            plan,
-            ("follow", "reactive", "dispatch:spt")[seed % 3],
-            5 + seed % 30 + seed % 2 / 3,
-            seed,
-        )
-    )
+    policy = ("follow", "reactive", "dispatch:spt")[seed % 3]
+    # Every other run is cut between two ticks.
+    cut = 5 + seed % 30 + seed % 2 / 3
+    state = observe(floor_at(plant, plan, policy, cut, seed))
     read = write_state(plant, state, tmp_path)
     assert [pytest.approx(row) for row in state.work] == list(read.work)
     assert (dict(read.down_until), read.cancelled, read.due) == (
@@ -47,22 +32,27 @@ def test_a_run_cut_and_written_out_gives_the_same_state_and_can_go_on(seed, tmp_
     result = replan(
         plant, plan, read, iterations=200, horizon=None if seed % 2 else 10, frozen=seed % 4
     )
-    started = {row[:2]: row for row in state.work if row.start is not None}
-    rest = [row for row in result.plan if row[:2] not in started]
-    assert all(
-        times_of(result.plan)[key][:2] == pytest.approx((row.machine, row.start))
-        for key, row in started.items()
-    )
+    started = {row.key: row for row in state.work if row.start is not None}
+    rest = [row for row in result.plan if row.key not in started]
+    kept = {row.key: row for row in result.plan}
+    for key, row in started.items():
+        assert kept[key].machine == row.machine
+        assert kept[key].start == pytest.approx(row.start)
     assert all(row.start >= max(state.now, state.down_until.get(row.machine, 0)) for row in rest)
-    assert check(remaining_problem(plant, read), type(plan)(rest)).feasible
+    assert check(remaining_problem(plant, read), Plan(rest)).feasible
     if all(operation.fixed_start is None for operation in plant.operations):
         assert result.objective <= result.measures_without["objective"] + 1e-6
+    assert_every_policy_does_the_rest(plant, result.plan, read, rest)
+
+
+def assert_every_policy_does_the_rest(plant, plan, state, rest):
     for policy in ("follow", "reactive", "dispatch:edd"):
-        assert len(
-            simulate(
-                plant, result.plan, policy=policy, state=read, replications=1, iterations=20
-            ).orders
-        ) >= len(result.forecasts)
+        simulation = simulate(
+            plant, plan, policy=policy, state=state, replications=1, iterations=20
+        )
+        executed = {row.key for row in simulation.executed()}
+        cancelled = {event.order for event in simulation.event_rows() if event.event == "cancel"}
+        assert all(row.key in executed or row.order in cancelled for row in rest), "lost work"
 
 
 def test_actuals_that_depart_from_the_plan_are_facts(tmp_path):

@@ -2,9 +2,7 @@
 
 import pytest
 
-from shoptwin import (
-    simulate,
-)
+from shoptwin import simulate
 from tests.plants import one_machine
 
 
@@ -17,4 +15,7 @@ def test_order_chances_promises_and_tail_of_a_uniform_time():
     assert simulation.orders.loc["O", ["on_time", "promise_p90"]].tolist() == pytest.approx(
         [0.7, 90], rel=0.01
     )
-    assert simulation.measures["makespan"][3:] == pytest.approx((10, 50, 90, 95), rel=0.04)
+    makespan = simulation.measures["makespan"]
+    assert (makespan.p10, makespan.p50, makespan.p90, makespan.worst10) == pytest.approx(
+        (10, 50, 90, 95), rel=0.04
+    )

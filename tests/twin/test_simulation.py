@@ -2,16 +2,9 @@
 
 import pytest
 
-from shoptwin import (
-    InfeasibleError,
-    bundled_plant,
-    simulate,
-)
+from shoptwin import InfeasibleError, bundled_plant, simulate
 from tests.plants import one_machine, plan_of
-from tests.twin.runs import (
-    run,
-    tight_or_safe,
-)
+from tests.twin.runs import run, tight_or_safe
 
 
 def test_precision_runs_until_the_interval_is_that_narrow():

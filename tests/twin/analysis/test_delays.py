@@ -1,9 +1,6 @@
 """An order's time by cause."""
 
-from shoptwin import (
-    Builder,
-    simulate,
-)
+from shoptwin import Builder, simulate
 
 
 def test_delays_are_split_by_cause():

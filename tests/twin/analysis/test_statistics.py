@@ -4,24 +4,20 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from shoptwin import (
-    simulate,
-)
-from tests.twin.runs import (
-    failing,
-)
+from shoptwin import simulate
+from tests.twin.runs import failing
 from twin.analysis.statistics import paired_interval, summarize, wilson
 
 
 def test_95_percent_intervals_cover_a_known_mean_that_often():
     plant = failing("resume").build()
-    batches = (
+    samples = (
         simulate(plant, replications=2000 * 200, iterations=0)
         .samples["makespan"]
         .reshape(2000, 200)
     )
     covered = np.mean(
-        [low <= 12.5 <= high for low, high in (summarize(each).ci95 for each in batches)]
+        [low <= 12.5 <= high for low, high in (summarize(sample).ci95 for sample in samples)]
     )
     assert 0.93 <= covered <= 0.965
 
@@ -33,7 +29,10 @@ def test_paired_intervals_count_the_luck_of_the_search():
 
     def covered(plans):
         return np.mean(
-            [low <= 0 <= high for low, high in (paired_interval(each, plans) for each in samples)]
+            [
+                low <= 0 <= high
+                for low, high in (paired_interval(sample, plans) for sample in samples)
+            ]
         )
 
     assert covered(plans=1) < 0.4

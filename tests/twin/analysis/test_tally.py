@@ -1,8 +1,6 @@
 """A run's measures."""
 
-from shoptwin import (
-    simulate,
-)
+from shoptwin import simulate
 from tests.plants import one_machine
 
 

@@ -1,12 +1,8 @@
 """Random orders, against queueing theory."""
 
-from shoptwin import (
-    simulate,
-)
+from shoptwin import simulate
 from tests.plants import one_machine
-from tests.twin.runs import (
-    assert_mean,
-)
+from tests.twin.runs import assert_mean
 
 
 def test_waiting_time_of_an_mg1_queue():

@@ -1,13 +1,8 @@
 """Work that waits for people."""
 
-from shoptwin import (
-    Builder,
-)
+from shoptwin import Builder
 from tests.plants import one_machine
-from tests.twin.runs import (
-    makespan,
-    run,
-)
+from tests.twin.runs import makespan, run
 
 
 def test_one_setter_serves_two_machines_in_turn():

@@ -2,13 +2,8 @@
 
 import pytest
 
-from shoptwin import (
-    Builder,
-    DeadlockError,
-)
-from tests.twin.runs import (
-    run,
-)
+from shoptwin import Builder, DeadlockError
+from tests.twin.runs import run
 
 
 @pytest.mark.parametrize("policy", ["follow", "dispatch:fifo", "periodic:5"])

@@ -5,14 +5,7 @@ import math
 import pytest
 
 from tests.plants import one_machine
-from tests.twin.runs import (
-    COUNTS,
-    ENGINES,
-    assert_mean,
-    failing,
-    makespan,
-    makespans,
-)
+from tests.twin.runs import COUNTS, ENGINES, assert_mean, failing, makespan, makespans
 
 
 @ENGINES

@@ -2,15 +2,9 @@
 
 import pytest
 
-from shoptwin import (
-    InfeasibleError,
-)
+from shoptwin import InfeasibleError
 from tests.plants import one_machine
-from tests.twin.runs import (
-    ENGINES,
-    makespan,
-    run,
-)
+from tests.twin.runs import ENGINES, makespan, run
 
 
 @ENGINES

@@ -1,13 +1,8 @@
 """A machine's cycle, on cases small enough to work out by hand."""
 
-from shoptwin import (
-    Builder,
-)
+from shoptwin import Builder
 from tests.plants import line, one_machine, times_of
-from tests.twin.runs import (
-    ENGINES,
-    run,
-)
+from tests.twin.runs import ENGINES, run
 
 
 @ENGINES

@@ -6,14 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from shoptwin import (
-    bundled_plant,
-    simulate,
-)
+from shoptwin import bundled_plant, simulate
 from tests.plants import one_machine
-from tests.twin.runs import (
-    makespans,
-)
+from tests.twin.runs import makespans
 from twin.model.distributions import parse_distribution
 from twin.model.randomness import expected_rest
 

@@ -1,12 +1,7 @@
 """Queues without a plan."""
 
-from shoptwin import (
-    Builder,
-)
-from tests.twin.runs import (
-    assert_mean,
-    makespans,
-)
+from shoptwin import Builder
+from tests.twin.runs import assert_mean, makespans
 
 
 def test_equal_machines_with_one_queue():

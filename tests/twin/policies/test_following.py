@@ -2,17 +2,9 @@
 
 import pytest
 
-from shoptwin import (
-    Builder,
-    simulate,
-    solve,
-)
+from shoptwin import Builder, simulate, solve
 from tests.plants import mixed_plant, one_machine, plan_of, times_of
-from tests.twin.runs import (
-    ENGINES,
-    makespan,
-    run,
-)
+from tests.twin.runs import ENGINES, makespan, run
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -4,23 +4,17 @@ from dataclasses import replace
 
 import pytest
 
-from shoptwin import (
-    read_plant,
-    solve,
-)
+from shoptwin import read_plant, solve
 from tests.plants import disrupted_tables
-from tests.twin.runs import (
-    PLAN,
-    floor_at,
-    two_machines,
-)
+from tests.twin.runs import PLAN, floor_at, two_machines
 from twin.plant import ScriptedEvent
 from twin.policies.observation import observe
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_runs_that_differ_only_after_t_are_identical_up_to_t(seed):
-    plant, cut = read_plant(disrupted_tables(seed)), 20
+    plant = read_plant(disrupted_tables(seed))
+    cut = 20
     plan = solve(plant, iterations=100).plan
     future = (
         ScriptedEvent(cut + 0.5, "breakdown", plant.machines[0].name, 50),
@@ -28,7 +22,7 @@ def test_runs_that_differ_only_after_t_are_identical_up_to_t(seed):
     )
     rush = replace(plant.orders[0], name="Rush", after=(), known_at=cut + 1)
     steps = (
-        each._replace(order="Rush", release=cut + 1, fixed_start=None) for each in rush.operations
+        step._replace(order="Rush", release=cut + 1, fixed_start=None) for step in rush.operations
     )
     other = replace(
         plant,

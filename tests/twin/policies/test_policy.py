@@ -2,13 +2,9 @@
 
 import pytest
 
-from shoptwin import (
-    InputError,
-)
+from shoptwin import InputError
 from tests.plants import one_machine
-from tests.twin.runs import (
-    run,
-)
+from tests.twin.runs import run
 
 
 def test_a_bare_rule_is_pointed_to_its_policy():

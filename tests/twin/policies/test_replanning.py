@@ -2,15 +2,9 @@
 
 import pytest
 
-from shoptwin import (
-    Builder,
-)
+from shoptwin import Builder
 from tests.plants import plan_of, times_of
-from tests.twin.runs import (
-    means,
-    run_plan,
-    two_machines,
-)
+from tests.twin.runs import means, run_plan, two_machines
 
 
 def test_a_replan_moves_waiting_work_and_keeps_started_work_on_the_down_machine():
@@ -55,9 +49,9 @@ def test_a_delayed_plan_takes_effect_later():
 def test_periodic_replans_only_by_the_clock_and_hybrid_on_both():
     def replans(policy):
         return [
-            each.start
-            for each in run_plan(two_machines(), policy).event_rows()
-            if each.event == "replan"
+            event.start
+            for event in run_plan(two_machines(), policy).event_rows()
+            if event.event == "replan"
         ]
 
     assert replans("periodic:18") == [18, 36]
@@ -74,9 +68,9 @@ def test_other_news_also_triggers_a_replan(news):
     else:
         builder.add_event(3, news, "O4", 25 if news == "due" else None)
     first = next(
-        each.start
-        for each in run_plan(builder, "reactive,drift=5").event_rows()
-        if each.event == "replan"
+        event.start
+        for event in run_plan(builder, "reactive,drift=5").event_rows()
+        if event.event == "replan"
     )
     assert first == (16 if news == "drift" else 3)
 

@@ -2,16 +2,12 @@
 
 import pytest
 
-from shoptwin import (
-    Builder,
-)
-from tests.twin.runs import (
-    run,
-)
+from shoptwin import Builder
+from tests.twin.runs import run
 
 
-def longest_first(job):
-    return -job.time
+def longest_first(candidate):
+    return -candidate.time
 
 
 @pytest.mark.parametrize(

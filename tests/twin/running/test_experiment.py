@@ -2,10 +2,7 @@
 
 import pytest
 
-from shoptwin import (
-    bundled_plant,
-    simulate,
-)
+from shoptwin import bundled_plant, simulate
 
 
 @pytest.mark.parametrize(
@@ -14,7 +11,7 @@ from shoptwin import (
 def test_results_do_not_depend_on_the_workers(policy, count):
     plant = bundled_plant()
     one, two = (
-        simulate(plant, policy=policy, replications=count, workers=each, iterations=100)
-        for each in (1, 2)
+        simulate(plant, policy=policy, replications=count, workers=workers, iterations=100)
+        for workers in (1, 2)
     )
     assert one.replications.equals(two.replications)

@@ -4,16 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from shoptwin import (
-    replan,
-    simulate,
-    solve,
-)
+from shoptwin import replan, simulate, solve
 from tests.plants import mixed_plant, times_of
 from tests.twin.actuals import write_state
-from tests.twin.runs import (
-    floor_at,
-)
+from tests.twin.runs import floor_at
 from twin.policies.observation import observe
 
 
