@@ -18,12 +18,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Records = NDArray[Any]
-"""An array with named fields. Compiled code reads them as attributes."""
-Record = Any
 
 # Compiled code allocates nothing, so reference counting is off: its atomic updates on arrays
 # that both threads share would cost more than the work itself.
@@ -52,11 +48,6 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = previous
-
-
-def records(count: int, **fields: str) -> Records:
-    """Return `count` zeroed records with these fields and numpy type codes."""
-    return np.zeros(count, np.dtype(list(fields.items()), align=True))
 
 
 def fingerprint(packages: tuple[Path, ...]) -> str:
