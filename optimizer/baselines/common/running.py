@@ -19,7 +19,7 @@ from optimizer.methods import Outcome, Request
 from optimizer.model.measures import Floats
 from optimizer.plan import Plan
 from optimizer.search.auto import searcher_holding
-from optimizer.search.bounds import lower_bound
+from optimizer.search.bounds import supported_bound
 from optimizer.search.order_list.groups import decoding_groups
 from optimizer.search.translation import to_plan
 
@@ -157,7 +157,7 @@ class MethodRun:
         if self.request.warm_start:
             plans.append(self.request.warm_start)
         best = min(plans, key=self._rank) if len(plans) > 1 else plans[0]
-        general_bound = lower_bound(self.flat, self.searcher.best.sequence)
+        general_bound = supported_bound(self.problem, self.flat, self.searcher.best.sequence)
         return Outcome(best, max(self.lower_bound, general_bound), interrupted)
 
     def _rank(self, plan: Plan) -> tuple[bool, float]:
