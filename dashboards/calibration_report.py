@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from dashboards import theme
+from dashboards.charts import theme
+from dashboards.charts.theme import Figure, chart, height_for, row_axis, text, titled
 from dashboards.page import Page, Section
-from dashboards.theme import Figure, chart, height_for, row_axis, text, titled
 from dashboards.wording import Listing, count, figure
 from scenarios.calibration.log import WORK
 from scenarios.calibration.routings import amount

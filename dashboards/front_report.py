@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from dashboards import theme
-from dashboards.gantt import gantt
+from dashboards.charts import theme
+from dashboards.charts.gantt import gantt
 from dashboards.page import Page, Section
 from dashboards.wording import Listing, count, figure, measure_label
 from twin.plant import Plant

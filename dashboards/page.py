@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import jinja2
 
-from dashboards.theme import CONFIG, TEMPLATES, Figure
+from dashboards.charts.theme import CONFIG, TEMPLATES, Figure
 from dashboards.wording import Listing
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from dashboards import comparison_figures, run_figures, wording
-from dashboards.gantt import gantt
+from dashboards import wording
+from dashboards.charts import comparisons as comparison_figures
+from dashboards.charts import simulations as run_figures
+from dashboards.charts.gantt import gantt
 from dashboards.page import Page, Section
 from dashboards.wording import count, figure, interval
 from optimizer.model.measures import measure_plan

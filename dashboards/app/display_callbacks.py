@@ -8,7 +8,7 @@ from dashboards import wording
 from dashboards.app import use_cases, views, widgets
 from dashboards.app.layout import ACTUALS_PROMPT, TABS
 from dashboards.app.workspace import Results, Workspace
-from dashboards.gantt import gantt, now_line
+from dashboards.charts.gantt import gantt, now_line
 from dashboards.reports import subtitle
 from twin.results import Simulation
 

@@ -3,7 +3,7 @@
 from dash import dcc, html
 
 from dashboards.app.widgets import Element, button, card, choice, entry, hint, row
-from dashboards.theme import CONFIG
+from dashboards.charts.theme import CONFIG
 from scenarios.bundled import NAMES
 from scenarios.files.text import MOST_BYTES
 

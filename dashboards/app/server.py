@@ -9,7 +9,7 @@ from dash import Dash
 from dashboards.app import action_callbacks, display_callbacks, layout
 from dashboards.app.guard import Guard, is_loopback
 from dashboards.app.workspace import Workspace
-from dashboards.theme import TEMPLATES
+from dashboards.charts.theme import TEMPLATES
 from optimizer.errors import InputError
 from scenarios.files.text import MOST_BYTES
 

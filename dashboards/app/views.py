@@ -5,11 +5,14 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboards import comparison_figures, run_figures, theme, wording
+from dashboards import wording
 from dashboards.app.revisions import Revision
 from dashboards.app.use_cases import Proposal
 from dashboards.app.widgets import Element, answer, card, empty, graph, hint, table
-from dashboards.gantt import gantt
+from dashboards.charts import comparisons as comparison_figures
+from dashboards.charts import simulations as run_figures
+from dashboards.charts import theme
+from dashboards.charts.gantt import gantt
 from dashboards.wording import instant
 from optimizer.model.state import ShopState, measure_whole
 from twin.analysis.snapshots import snapshot

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboards.theme import CONFIG, Figure
+from dashboards.charts.theme import CONFIG, Figure
 from dashboards.wording import Listing
 
 Element = Any

@@ -1,5 +1,5 @@
-from dashboards.comparison_figures import cost_against
-from dashboards.gantt import gantt
+from dashboards.charts.comparisons import cost_against
+from dashboards.charts.gantt import gantt
 from shoptwin import compare, read_plant, simulate, solve, write_report
 from tests.plants import one_machine, plan_of
 

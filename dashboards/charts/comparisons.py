@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from dashboards import theme
-from dashboards.theme import Figure, chart, height_for, row_axis, text, titled
+from dashboards.charts import theme
+from dashboards.charts.theme import Figure, chart, height_for, row_axis, text, titled
 from dashboards.wording import figure, interval, measure_label
 from twin.comparison import NO_CLEAR_DIFFERENCE, Comparison, Contrast, Difference
 

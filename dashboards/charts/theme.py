@@ -9,7 +9,7 @@ from typing import Any
 from optimizer.model.clock import Clock
 
 Figure = dict[str, Any]
-TEMPLATES = Path(__file__).parent / "templates"
+TEMPLATES = Path(__file__).parents[1] / "templates"
 
 # The palette of Okabe and Ito, which people with any common colour blindness can tell apart.
 BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#F0E442"

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from dashboards import theme
-from dashboards.theme import Figure, on_axis, text
+from dashboards.charts import theme
+from dashboards.charts.theme import Figure, on_axis, text
 from dashboards.wording import instant
 from optimizer.model.clock import Clock
 from optimizer.model.problem import Problem

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from dashboards import theme
-from dashboards.theme import Figure, chart, height_for, on_axis, row_axis, text, titled
+from dashboards.charts import theme
+from dashboards.charts.theme import Figure, chart, height_for, on_axis, row_axis, text, titled
 from dashboards.wording import cause_label, figure, measure_label, percent
 from twin.analysis import delays
 from twin.results import Simulation

@@ -1,0 +1,1 @@
+"""Charts as plain Plotly dictionaries, for the reports and the web app."""
