@@ -9,9 +9,9 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, no_update, set_props
 
 from dashboards.app import use_cases, views, widgets
-from dashboards.app.jobs import BackgroundTask
+from dashboards.app.backend import Backend, TaskIds
+from dashboards.app.background_tasks import BackgroundTask
 from dashboards.app.revisions import Revision
-from dashboards.app.workspace import Results, Workspace
 from dashboards.reports import simulation_report
 from optimizer.errors import InputError
 from scenarios.bundled import bundled_path
@@ -52,15 +52,15 @@ def _go_to(revision: str) -> None:
     set_props("address", {"search": f"?revision={revision}"})
 
 
-def register(app: Dash, space: Workspace) -> None:
-    _register_starting(app, space)
-    _register_watching(app, space)
-    _register_deciding(app, space)
-    _register_downloads(app, space)
+def register(app: Dash, backend: Backend) -> None:
+    _register_starting(app, backend)
+    _register_watching(app, backend)
+    _register_deciding(app, backend)
+    _register_downloads(app, backend)
 
 
-def _register_starting(app: Dash, space: Workspace) -> None:
-    revisions = space.revisions
+def _register_starting(app: Dash, backend: Backend) -> None:
+    revisions = backend.revisions
     work: dict[str, tuple[str, Callable[..., Any]]] = {
         "make-plan": (_NEW_REVISION, partial(use_cases.make_plan, revisions)),
         "pin": (_NEW_REVISION, partial(use_cases.pin, revisions)),
@@ -74,12 +74,12 @@ def _register_starting(app: Dash, space: Workspace) -> None:
         running: str | None,
         kind: str,
         revision: Revision | None,
-        task: Callable[[BackgroundTask], Any],
+        action: Callable[[BackgroundTask], Any],
     ) -> Any:
         try:
-            if (job := space.jobs.get(running)) and not job.finished:
+            if (task := backend.tasks.get(running)) and not task.finished:
                 raise InputError("Wait for the work in progress, or stop it.")
-            identifier = space.jobs.start(kind, revision.id if revision else "", task)
+            identifier = backend.tasks.start(kind, revision.id if revision else "", action)
         except InputError as error:
             _say(*error.problems)
             return no_update
@@ -94,25 +94,27 @@ def _register_starting(app: Dash, space: Workspace) -> None:
         "_": [Input(name, "n_clicks") for name in work],
         "form": form,
         "address": State("address", "search"),
-        "running": State("job", "data"),
+        "running": State("task", "data"),
     }
 
     @app.callback(
-        output=Output("job", "data", allow_duplicate=True), inputs=inputs, prevent_initial_call=True
+        output=Output("task", "data", allow_duplicate=True),
+        inputs=inputs,
+        prevent_initial_call=True,
     )
     def press(_: Any, form: dict[str, Any], address: str, running: str | None) -> Any:
-        revision, (kind, action) = space.revision(address), work[ctx.triggered_id]
+        revision, (kind, action) = backend.revision(address), work[ctx.triggered_id]
         if revision is None:
             _say(_OPEN_FIRST)
             return no_update
         return start(running, kind, revision, partial(action, revision, form))
 
     @app.callback(
-        Output("job", "data", allow_duplicate=True),
+        Output("task", "data", allow_duplicate=True),
         Input({"bundled": ALL}, "n_clicks"),
         Input("upload", "contents"),
         State("upload", "filename"),
-        State("job", "data"),
+        State("task", "data"),
         prevent_initial_call=True,
     )
     def open_plant(
@@ -124,8 +126,8 @@ def _register_starting(app: Dash, space: Workspace) -> None:
         # Cleared, so that the same file can be uploaded again once it is mended.
         set_props("upload", {"contents": None})
 
-        def read(job: BackgroundTask) -> str:
-            job.report("Reading the plant", 0.5)
+        def read(task: BackgroundTask) -> str:
+            task.report("Reading the plant", 0.5)
             if source == "upload":
                 return use_cases.open_upload(
                     revisions, list(zip(names, contents or (), strict=True))
@@ -135,54 +137,54 @@ def _register_starting(app: Dash, space: Workspace) -> None:
         return start(running, _NEW_REVISION, None, read)
 
 
-def _register_watching(app: Dash, space: Workspace) -> None:
+def _register_watching(app: Dash, backend: Backend) -> None:
     @app.callback(
         Output("progress", "hidden"),
         Output("ticker", "disabled"),
         Output("activity", "children"),
         Output("share", "value"),
         Output("trace", "children"),
-        Input("job", "data"),
+        Input("task", "data"),
         Input("ticker", "n_intervals"),
         State("results", "data"),
     )
-    def watch(identifier: str | None, _: int, results: Results) -> tuple[Any, ...]:
-        job = space.jobs.get(identifier)
-        if job and not job.finished:
+    def watch(identifier: str | None, _: int, results: TaskIds) -> tuple[Any, ...]:
+        task = backend.tasks.get(identifier)
+        if task and not task.finished:
             trace = (
-                views.search_trace(job.trace[:: 1 + len(job.trace) // 300] + job.trace[-1:])
-                if job.trace
+                views.search_trace(task.trace[:: 1 + len(task.trace) // 300] + task.trace[-1:])
+                if task.trace
                 else None
             )
             return (
                 False,
                 False,
-                "Stopping" if job.cancelled else job.activity,
-                str(job.share),
+                "Stopping" if task.cancelled else task.activity,
+                str(task.share),
                 trace,
             )
         if identifier:
-            set_props("job", {"data": None})
-            if job is None:
+            set_props("task", {"data": None})
+            if task is None:
                 _say(
                     "The server was restarted before that work was done. "
                     "Your saved plans are safe; start it again."
                 )
-            elif job.problems:
-                _say(*job.problems)
-            elif job.result is not None and job.kind == _NEW_REVISION:
-                _go_to(job.result)
-            elif job.result is not None:
-                set_props("results", {"data": {**results, job.kind: identifier}})
+            elif task.problems:
+                _say(*task.problems)
+            elif task.result is not None and task.kind == _NEW_REVISION:
+                _go_to(task.result)
+            elif task.result is not None:
+                set_props("results", {"data": {**results, task.kind: identifier}})
         return True, True, "", "0", None
 
-    @app.callback(Input("stop", "n_clicks"), State("job", "data"), prevent_initial_call=True)
+    @app.callback(Input("stop", "n_clicks"), State("task", "data"), prevent_initial_call=True)
     def stop(_: int, identifier: str | None) -> None:
-        if job := space.jobs.get(identifier):
-            job.cancelled = True
+        if task := backend.tasks.get(identifier):
+            task.cancelled = True
 
 
-def _register_deciding(app: Dash, space: Workspace) -> None:
+def _register_deciding(app: Dash, backend: Backend) -> None:
     @app.callback(
         Input("accept", "n_clicks"),
         Input("reject", "n_clicks"),
@@ -190,17 +192,17 @@ def _register_deciding(app: Dash, space: Workspace) -> None:
         State("results", "data"),
         prevent_initial_call=True,
     )
-    def decide(_accept: int, _reject: int, address: str, results: Results) -> None:
-        proposal: use_cases.Proposal | None = space.result("proposal", address, results)
+    def decide(_accept: int, _reject: int, address: str, results: TaskIds) -> None:
+        proposal: use_cases.Proposal | None = backend.result("proposal", address, results)
         set_props("results", {"data": {**results, "proposal": None}})
         if proposal and ctx.triggered_id == "accept":
             _go_to(
-                space.revisions.add(
+                backend.revisions.add(
                     proposal.label,
                     proposal.edition,
                     proposal.result.plan,
                     proposal.state,
-                    space.revision(address),
+                    backend.revision(address),
                 )
             )
             set_props("tab", {"value": "plan"})
@@ -209,7 +211,7 @@ def _register_deciding(app: Dash, space: Workspace) -> None:
                 set_props(name, {"value": None})
 
 
-def _register_downloads(app: Dash, space: Workspace) -> None:
+def _register_downloads(app: Dash, backend: Backend) -> None:
     buttons = [
         Input(f"get-{name}", "n_clicks") for name in ("template", "workbook", "plan", "report")
     ]
@@ -223,7 +225,7 @@ def _register_downloads(app: Dash, space: Workspace) -> None:
     )
     def download(*arguments: Any) -> Any:
         try:
-            name, data = _file(space, ctx.triggered_id, *arguments[-2:])
+            name, data = _file(backend, ctx.triggered_id, *arguments[-2:])
         except InputError as error:
             _say(*error.problems)
             return no_update
@@ -231,12 +233,12 @@ def _register_downloads(app: Dash, space: Workspace) -> None:
         return dcc.send_bytes(data, name)
 
 
-def _file(space: Workspace, button: str, address: str, results: Results) -> tuple[str, bytes]:
+def _file(backend: Backend, button: str, address: str, results: TaskIds) -> tuple[str, bytes]:
     if button == "get-template":
         with tempfile.TemporaryDirectory() as folder:
             write_template(Path(folder) / "plant.xlsx")
             return "plant.xlsx", (Path(folder) / "plant.xlsx").read_bytes()
-    revision = space.revision(address)
+    revision = backend.revision(address)
     if revision is None:
         raise InputError(_OPEN_FIRST)
     if button == "get-workbook":
@@ -245,7 +247,7 @@ def _file(space: Workspace, button: str, address: str, results: Results) -> tupl
         return "plan.xlsx", plan_bytes(
             use_cases.plan_of(revision), revision.plant, Path("plan.xlsx")
         )
-    simulation = space.result("risk", address, results)
+    simulation = backend.result("risk", address, results)
     if simulation is None:
         raise InputError(
             "The report shows the results of the Risk tab. Stress the plan there first."

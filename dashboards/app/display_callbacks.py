@@ -6,8 +6,8 @@ from dash import Dash, Input, Output, Patch, State, ctx, no_update
 
 from dashboards import wording
 from dashboards.app import use_cases, views, widgets
+from dashboards.app.backend import Backend, TaskIds
 from dashboards.app.layout import ACTUALS_PROMPT, TABS
-from dashboards.app.workspace import Results, Workspace
 from dashboards.charts.gantt import gantt, now_line
 from dashboards.reports import subtitle
 from twin.results import Simulation
@@ -19,7 +19,7 @@ def _outputs(*names: str) -> list[Output]:
     return [Output(*name.split(".")) for name in names]
 
 
-def register(app: Dash, space: Workspace) -> None:
+def register(app: Dash, backend: Backend) -> None:
     names = list(TABS)
     app.clientside_callback(
         f"chosen => {names}.map(name => name !== chosen)",
@@ -39,13 +39,13 @@ def register(app: Dash, space: Workspace) -> None:
         Output("actuals-label", "children"),
         Input("actuals", "filename"),
     )
-    _register_plant(app, space)
-    _register_plan(app, space)
-    _register_results(app, space)
-    _register_replay(app, space)
+    _register_plant(app, backend)
+    _register_plan(app, backend)
+    _register_results(app, backend)
+    _register_replay(app, backend)
 
 
-def _register_plant(app: Dash, space: Workspace) -> None:
+def _register_plant(app: Dash, backend: Backend) -> None:
     texts = (
         "title.children",
         "subtitle.children",
@@ -70,7 +70,7 @@ def _register_plant(app: Dash, space: Workspace) -> None:
         _ADDRESS,
     )
     def show_revision(address: str) -> tuple[Any, ...]:
-        revision = space.revision(address)
+        revision = backend.revision(address)
         heading = (
             (revision.plant.name, subtitle(revision.plant))
             if revision
@@ -79,7 +79,7 @@ def _register_plant(app: Dash, space: Workspace) -> None:
         offered = views.choices(revision)
         shown = (
             views.plant_summary(revision),
-            views.recent(space.revisions.recent()),
+            views.recent(backend.revisions.recent()),
             views.plan_answer(revision),
         )
         return (
@@ -90,7 +90,7 @@ def _register_plant(app: Dash, space: Workspace) -> None:
         )
 
 
-def _register_plan(app: Dash, space: Workspace) -> None:
+def _register_plan(app: Dash, backend: Backend) -> None:
     @app.callback(
         _outputs("gantt.figure", "gantt.style", "chart.hidden"),
         _ADDRESS,
@@ -98,7 +98,7 @@ def _register_plan(app: Dash, space: Workspace) -> None:
         Input("order", "value"),
     )
     def draw(address: str, rows: str, order: str | None) -> tuple[Any, ...]:
-        revision = space.revision(address)
+        revision = backend.revision(address)
         if revision is None or revision.plan is None:
             return no_update, no_update, True
         figure = gantt(
@@ -125,7 +125,7 @@ def _register_plan(app: Dash, space: Workspace) -> None:
         State("gantt", "clickData"),
     )
     def explain(address: str, name: str | None, click: dict[str, Any] | None) -> tuple[Any, ...]:
-        revision = space.revision(address)
+        revision = backend.revision(address)
         order = revision.plant.find_order(name) if revision and name else None
         if revision is None or revision.plan is None or order is None:
             return True, None, [], None
@@ -146,7 +146,7 @@ def _register_plan(app: Dash, space: Workspace) -> None:
         State("address", "search"),
     )
     def offer_machines(step: str | None, order: str | None, address: str) -> tuple[Any, ...]:
-        revision = space.revision(address)
+        revision = backend.revision(address)
         number = revision.plant.find_operation(order, step) if revision and order and step else None
         if revision is None or number is None:
             return [], None
@@ -160,22 +160,22 @@ def _register_plan(app: Dash, space: Workspace) -> None:
         )
 
 
-def _register_results(app: Dash, space: Workspace) -> None:
+def _register_results(app: Dash, backend: Backend) -> None:
     @app.callback(Output("risk-result", "children"), _ADDRESS, _RESULTS)
-    def show_risk(address: str, results: Results) -> Any:
-        return views.risk(space.result("risk", address, results))
+    def show_risk(address: str, results: TaskIds) -> Any:
+        return views.risk(backend.result("risk", address, results))
 
     @app.callback(Output("what-if-result", "children"), _ADDRESS, _RESULTS)
-    def show_what_if(address: str, results: Results) -> Any:
-        return views.what_if(space.result("what-if", address, results))
+    def show_what_if(address: str, results: TaskIds) -> Any:
+        return views.what_if(backend.result("what-if", address, results))
 
     @app.callback(
         _outputs("proposal-answer.children", "decision.hidden", "proposal.children"),
         _ADDRESS,
         _RESULTS,
     )
-    def show_proposal(address: str, results: Results) -> tuple[Any, ...]:
-        proposal: use_cases.Proposal | None = space.result("proposal", address, results)
+    def show_proposal(address: str, results: TaskIds) -> tuple[Any, ...]:
+        proposal: use_cases.Proposal | None = backend.result("proposal", address, results)
         if proposal is None:
             return widgets.empty("Nothing changes until you accept a new plan."), True, None
         return (
@@ -185,7 +185,7 @@ def _register_results(app: Dash, space: Workspace) -> None:
         )
 
 
-def _register_replay(app: Dash, space: Workspace) -> None:
+def _register_replay(app: Dash, backend: Backend) -> None:
     places = (
         "replay-empty.children",
         "player.hidden",
@@ -203,9 +203,9 @@ def _register_replay(app: Dash, space: Workspace) -> None:
         Input("moment", "value"),
     )
     def replay(
-        address: str, results: Results, replication: float | None, moment: float
+        address: str, results: TaskIds, replication: float | None, moment: float
     ) -> tuple[Any, ...]:
-        simulation: Simulation | None = space.result("risk", address, results)
+        simulation: Simulation | None = backend.result("risk", address, results)
         if simulation is None:
             return (
                 widgets.empty(

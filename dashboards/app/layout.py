@@ -70,7 +70,7 @@ def page() -> Element:
     return html.Div(
         [
             dcc.Location(id="address", refresh=False),
-            dcc.Store(id="job", storage_type="session"),
+            dcc.Store(id="task", storage_type="session"),
             dcc.Store(id="results", storage_type="session", data={}),
             dcc.Interval(id="ticker", interval=400, disabled=True),
             dcc.Download(id="download"),

@@ -7,8 +7,8 @@ import waitress
 from dash import Dash
 
 from dashboards.app import action_callbacks, display_callbacks, layout
+from dashboards.app.backend import Backend
 from dashboards.app.guard import Guard, is_loopback
-from dashboards.app.workspace import Workspace
 from dashboards.charts.theme import TEMPLATES
 from optimizer.errors import InputError
 from scenarios.files.text import MOST_BYTES
@@ -16,7 +16,7 @@ from scenarios.files.text import MOST_BYTES
 _SHORTEST_TOKEN = 8
 
 
-def create_app(space: Workspace) -> Dash:
+def create_app(backend: Backend) -> Dash:
     app = Dash(
         __name__,
         title="Shoptwin",
@@ -28,8 +28,8 @@ def create_app(space: Workspace) -> Dash:
         "{%css%}", f"<style>{shared_style}</style>{{%css%}}"
     ).replace("<html>", '<html lang="en">')
     app.layout = layout.page()
-    action_callbacks.register(app, space)
-    display_callbacks.register(app, space)
+    action_callbacks.register(app, backend)
+    display_callbacks.register(app, backend)
     return app
 
 
@@ -43,8 +43,8 @@ def serve(
         )
     if token and len(token) < _SHORTEST_TOKEN:
         raise InputError(f"--token: it must have at least {_SHORTEST_TOKEN} characters.")
-    space = Workspace(folder)
-    guarded = Guard(create_app(space).server, is_loopback(host), token)
+    backend = Backend(folder)
+    guarded = Guard(create_app(backend).server, is_loopback(host), token)
     try:
         # Uploads arrive as base64, which is a third larger than the file.
         server = waitress.create_server(
@@ -59,4 +59,4 @@ def serve(
     try:
         server.run()
     finally:
-        space.jobs.cancel_all()
+        backend.tasks.cancel_all()

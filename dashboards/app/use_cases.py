@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
-from dashboards.app.jobs import BackgroundTask
+from dashboards.app.background_tasks import BackgroundTask
 from dashboards.app.revisions import Edition, Revision, Revisions
 from optimizer.errors import InputError
 from optimizer.model.names import fold
@@ -113,20 +113,20 @@ def _with_rows(
     return Edition(replace(tables, tables={**tables.tables, name: table}))
 
 
-def make_plan(revisions: Revisions, revision: Revision, form: Form, job: BackgroundTask) -> str:
+def make_plan(revisions: Revisions, revision: Revision, form: Form, task: BackgroundTask) -> str:
     seconds = _number(form, "seconds", "Search time", 0, 3600)
     result = solve(
         revision.plant,
         time_limit=seconds,
         warm_start=revision.plan,
         state=revision.state,
-        progress=job.report_search,
+        progress=task.report_search,
     )
     return revisions.add("Planned", revision.edition, result.plan, revision.state, revision)
 
 
 def pin(
-    revisions: Revisions, revision: Revision, form: Form, job: BackgroundTask, remove: bool = False
+    revisions: Revisions, revision: Revision, form: Form, task: BackgroundTask, remove: bool = False
 ) -> str:
     key = {"order": _needed(form, "order", "an order"), "step": _needed(form, "pin-step", "a step")}
     if revision.state and any(
@@ -143,13 +143,13 @@ def pin(
         time_limit=_REPLAN_SECONDS,
         warm_start=revision.plan,
         state=revision.state,
-        progress=job.report_search,
+        progress=task.report_search,
     )
     label = f"{'Unpinned' if remove else 'Pinned'} order {key['order']} step {key['step']}"
     return revisions.add(label, edition, result.plan, revision.state, revision)
 
 
-def stress(revision: Revision, form: Form, job: BackgroundTask) -> Simulation:
+def stress(revision: Revision, form: Form, task: BackgroundTask) -> Simulation:
     count = int(_number(form, "replications", "Replications", 1, 100_000))
     simulation = simulate(
         revision.plant,
@@ -157,9 +157,9 @@ def stress(revision: Revision, form: Form, job: BackgroundTask) -> Simulation:
         policy=form["policy"],
         replications=count,
         state=revision.state,
-        progress=job.report,
+        progress=task.report,
     )
-    job.report("Tracing the delays", 1)
+    task.report("Tracing the delays", 1)
     simulation.to_dict()  # Works out every table now, and not while the planner waits for a tab.
     return simulation
 
@@ -171,7 +171,7 @@ def undisturbed(revision: Revision) -> Simulation:
     return simulate(calm, revision.plan, policy="timetable", engine="simpy", state=revision.state)
 
 
-def propose(revision: Revision, form: Form, job: BackgroundTask) -> Proposal:
+def propose(revision: Revision, form: Form, task: BackgroundTask) -> Proposal:
     """Replan for whichever of a breakdown, a rush order and actuals the form holds."""
     plant, edition, plan, news = revision.plant, revision.edition, plan_of(revision), []
     now = parse_time(_needed(form, "now", "the time now"), plant, "The time now")
@@ -216,12 +216,12 @@ def propose(revision: Revision, form: Form, job: BackgroundTask) -> Proposal:
         state,
         change_price=price,
         time_limit=_REPLAN_SECONDS,
-        progress=job.report_search,
+        progress=task.report_search,
     )
     return Proposal(f"Replanned: {', '.join(news) or 'no news'}", edition, state, result)
 
 
-def what_if(revision: Revision, form: Form, job: BackgroundTask) -> Comparison:
+def what_if(revision: Revision, form: Form, task: BackgroundTask) -> Comparison:
     change, variant = form["change"], dict[str, Any]()
     if change == "demand":
         factor = _number(form, "amount", "Percent", 1, 10_000) / 100
@@ -240,4 +240,4 @@ def what_if(revision: Revision, form: Form, job: BackgroundTask) -> Comparison:
         else:
             factor = _number(form, "amount", "Percent", 0, 10_000) / 100
             variant = {"name": f"{target}: {change} at {factor:.0%}", change: {target: factor}}
-    return study({"plant": revision.edition.tables, "variant": [variant]}, progress=job.report)
+    return study({"plant": revision.edition.tables, "variant": [variant]}, progress=task.report)

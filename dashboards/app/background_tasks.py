@@ -40,42 +40,42 @@ class BackgroundTask:
 
 class BackgroundTasks:
     def __init__(self) -> None:
-        self._jobs: dict[str, BackgroundTask] = {}
+        self._tasks: dict[str, BackgroundTask] = {}
         self._lock = threading.Lock()
 
     def start(self, kind: str, revision: str, work: Callable[[BackgroundTask], Any]) -> str:
-        identifier, job = secrets.token_hex(8), BackgroundTask(kind, revision)
+        identifier, task = secrets.token_hex(8), BackgroundTask(kind, revision)
         with self._lock:
-            finished = [key for key, each in self._jobs.items() if each.finished]
-            if len(self._jobs) - len(finished) >= _MOST_RUNNING:
+            finished = [key for key, each in self._tasks.items() if each.finished]
+            if len(self._tasks) - len(finished) >= _MOST_RUNNING:
                 raise InputError(
                     "The server is busy with other work. Try again when some of it is done."
                 )
             for key in finished[:-_MOST_KEPT]:
-                del self._jobs[key]
-            self._jobs[identifier] = job
-        threading.Thread(target=_run, args=(job, work), daemon=True).start()
+                del self._tasks[key]
+            self._tasks[identifier] = task
+        threading.Thread(target=_run, args=(task, work), daemon=True).start()
         return identifier
 
     def get(self, identifier: str | None) -> BackgroundTask | None:
-        return self._jobs.get(identifier or "")
+        return self._tasks.get(identifier or "")
 
     def cancel_all(self) -> None:
-        for job in list(self._jobs.values()):
-            job.cancelled = True
+        for task in list(self._tasks.values()):
+            task.cancelled = True
 
 
-def _run(job: BackgroundTask, work: Callable[[BackgroundTask], Any]) -> None:
+def _run(task: BackgroundTask, work: Callable[[BackgroundTask], Any]) -> None:
     try:
-        job.result = work(job)
+        task.result = work(task)
     except KeyboardInterrupt:
-        job.cancelled = True
+        task.cancelled = True
     except (InputError, InfeasibleError) as error:
-        job.problems = error.args
+        task.problems = error.args
     except Exception as error:
-        logging.getLogger(__name__).exception("A job failed")
-        job.problems = (
+        logging.getLogger(__name__).exception("A task failed")
+        task.problems = (
             f"Something went wrong inside Shoptwin ({error}). The server's log has the details.",
         )
     finally:
-        job.finished = True
+        task.finished = True
