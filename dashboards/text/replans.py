@@ -1,0 +1,66 @@
+"""What a replan changes and gains, in words and tables."""
+
+from dashboards.text.formats import format_count, format_instant, format_number, format_percent
+from dashboards.text.listing import Listing
+from optimizer.model.clock import Clock
+from twin.real_floor import Forecast, Replan
+
+
+def replan_sentence(result: Replan) -> str:
+    """Say whether the new plan is better than the old sequences, and how much it changes."""
+    before = result.measures_without["objective"]
+    if result.objective >= before:
+        return (
+            "The old sequences stand: nothing better was found. "
+            f"The objective is now {format_number(before)}."
+        )
+    # An operation that changes machine has a move on each of the two.
+    changed = {(move.order, move.step) for move in result.moves}
+    return (
+        f"Replanning lowers the objective from {format_number(before)} "
+        f"to {format_number(result.objective)}, "
+        f"and changes {format_count(len(changed), 'operation')}."
+    )
+
+
+def moves_listing(result: Replan, clock: Clock) -> Listing:
+    """List what changes on each machine."""
+
+    def place(machine: str | None, start: float | None, listed_under: str) -> str:
+        when = format_instant(start, clock)
+        return f"{when} on {machine}" if machine and machine != listed_under else when
+
+    rows = [
+        (
+            move.machine,
+            move.order,
+            move.step,
+            move.change,
+            place(move.old_machine, move.old_start, move.machine),
+            place(move.new_machine, move.new_start, move.machine),
+        )
+        for move in result.moves
+    ]
+    headings = ("Machine", "Order", "Step", "Change", "Old start", "New start")
+    return Listing(headings, rows, name_columns=4)
+
+
+def forecasts_listing(result: Replan, clock: Clock) -> Listing:
+    """List the open orders, those that replanning affects most first."""
+
+    def most_affected_first(forecast: Forecast) -> float:
+        return -abs(forecast.completion_with - forecast.completion_without)
+
+    rows = [
+        (
+            forecast.order,
+            format_instant(forecast.due, clock),
+            format_instant(forecast.completion_without, clock),
+            format_instant(forecast.completion_with, clock),
+            format_percent(forecast.on_time_without),
+            format_percent(forecast.on_time_with),
+        )
+        for forecast in sorted(result.forecasts, key=most_affected_first)
+    ]
+    headings = ("Order", "Due", "Ends, old plan", "Ends, new plan", "On time, old", "On time, new")
+    return Listing(headings, rows)
