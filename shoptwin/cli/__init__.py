@@ -1,13 +1,40 @@
 """The command line. Commands import the library only when they run, so that help is instant."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from optimizer.errors import InfeasibleError, InputError
-from shoptwin.cli import files, planning, serving, simulating, studying
-from shoptwin.cli.terminal import complain, print_json
+from shoptwin.cli.commands.calibrate import calibrate
+from shoptwin.cli.commands.check import check
+from shoptwin.cli.commands.compare import compare
+from shoptwin.cli.commands.demo import demo
+from shoptwin.cli.commands.methods import methods
+from shoptwin.cli.commands.plants import convert, generate, new
+from shoptwin.cli.commands.replan import replan
+from shoptwin.cli.commands.serve import serve
+from shoptwin.cli.commands.simulate import simulate
+from shoptwin.cli.commands.solve import solve
+from shoptwin.cli.commands.study import study
+from shoptwin.cli.terminal import EXIT_BAD_INPUT, EXIT_INFEASIBLE, print_json, tell
+
+_COMMANDS = (
+    demo,
+    solve,
+    check,
+    simulate,
+    compare,
+    replan,
+    study,
+    calibrate,
+    serve,
+    new,
+    generate,
+    convert,
+    methods,
+)
+"""In the order in which help lists them."""
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -15,21 +42,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (
-    simulating.demo,
-    planning.solve,
-    planning.check,
-    simulating.simulate,
-    simulating.compare,
-    planning.replan,
-    studying.study,
-    studying.calibrate,
-    serving.serve,
-    files.new,
-    files.generate,
-    files.convert,
-    planning.methods,
-):
+for command in _COMMANDS:
     app.command()(command)
 
 
@@ -41,31 +54,39 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
+_Version = Annotated[
+    bool,
+    typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version."),
+]
+
+
 @app.callback()
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", callback=_print_version, is_eager=True, help="Print the version."
-        ),
-    ] = False,
-) -> None:
+def _root(version: _Version = False) -> None:
     """Plan a factory's orders, test the plan under breakdowns, and replan. Try: shoptwin demo"""
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit with 0 when done, 1 for an infeasible plan, and 2 for bad input."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    """Run a command, and exit with 0 when done, 1 for an infeasible plan, and 2 for bad input.
+
+    Args:
+        arguments: The words after `shoptwin`. By default they are the process's own.
+    """
+    if arguments is None:
+        arguments = sys.argv[1:]
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # A name need not fit the terminal's code page.
+    as_json = "--json" in arguments
     try:
         app(arguments, prog_name="shoptwin")
-    except (InputError, InfeasibleError) as error:
-        bad_input = isinstance(error, InputError)
-        complain(str(error))
-        if "--json" in arguments:
-            print_json(
-                {"error": "bad input" if bad_input else "infeasible", "problems": list(error.args)}
-            )
-        sys.exit(2 if bad_input else 1)
+    except InputError as error:
+        _fail(error, "bad input", EXIT_BAD_INPUT, as_json)
+    except InfeasibleError as error:
+        _fail(error, "infeasible", EXIT_INFEASIBLE, as_json)
+
+
+def _fail(error: Exception, kind: str, status: int, as_json: bool) -> NoReturn:
+    tell(f"Error: {error}")
+    if as_json:
+        print_json({"error": kind, "problems": list(error.args)})
+    sys.exit(status)

@@ -7,13 +7,14 @@ from typer import Argument, Option
 
 from optimizer.errors import InputError
 from shoptwin.cli import options
+from shoptwin.cli.outputs import is_same_file
 from shoptwin.cli.terminal import print_json, say, warn
 
 _TARGET_HELP = "A .xlsx or .json file, or a folder for CSV files."
-Out = Annotated[Path | None, Option("--out", metavar="TARGET", help="The same as TARGET.")]
+_Out = Annotated[Path | None, Option("--out", metavar="TARGET", help="The same as TARGET.")]
 
 
-def _done(target: Path, sentence: str, as_json: bool) -> None:
+def _announce_written(target: Path, sentence: str, as_json: bool) -> None:
     if as_json:
         print_json({"written": str(target)})
     else:
@@ -22,7 +23,7 @@ def _done(target: Path, sentence: str, as_json: bool) -> None:
 
 def new(
     target: Annotated[Path, Argument(help=_TARGET_HELP)] = Path("plant.xlsx"),
-    out: Out = None,
+    out: _Out = None,
     as_json: options.Json = False,
 ) -> None:
     """Write a commented workbook to fill in."""
@@ -32,17 +33,16 @@ def new(
     if target.is_file() or (target.is_dir() and any(target.iterdir())):
         raise InputError(f"{target}: it is there already. Choose another name.")
     write_template(target)
-    _done(
-        target,
-        f"Replace the example rows in {target} with your own, then run: shoptwin check {target}",
-        as_json,
+    advice = (
+        f"Replace the example rows in {target} with your own, then run: shoptwin check {target}"
     )
+    _announce_written(target, advice, as_json)
 
 
 def convert(
     source: options.PlantPath,
     target: Annotated[Path | None, Argument(help=_TARGET_HELP)] = None,
-    out: Out = None,
+    out: _Out = None,
     format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
@@ -50,13 +50,15 @@ def convert(
     import shoptwin
     from scenarios.bundled import locate
 
-    target, path = out or target, locate(source)
+    path = locate(source)
+    target = out or target
     if target is None:
         raise InputError(f"name the target. {_TARGET_HELP}")
-    if target.exists() and path.exists() and target.samefile(path):
+    if is_same_file(target, path):
         raise InputError(f"{target}: this is the plant itself. Choose another name.")
-    warn(shoptwin.convert(path, target, format))
-    _done(target, f"The plant is in {target}.", as_json)
+    notes = shoptwin.convert(path, target, format)
+    warn(notes)
+    _announce_written(target, f"The plant is in {target}.", as_json)
 
 
 def generate(
@@ -65,7 +67,7 @@ def generate(
         Argument(help="urlings, lunardi, gravdal, witsen, witsen-small, jungwattanakit or mixed."),
     ],
     target: Annotated[Path | None, Argument(help=_TARGET_HELP)] = None,
-    out: Out = None,
+    out: _Out = None,
     orders: Annotated[
         int | None, Option(metavar="N", help="How many orders. Default: a usual size.")
     ] = None,
@@ -80,4 +82,4 @@ def generate(
     tables = tables_from_rows(shoptwin.generate(kind, orders, seed))
     target = out or target or Path(tables.settings["name"])
     write_tables(outputs_of(tables), target)
-    _done(target, f"The synthetic plant is in {target}.", as_json)
+    _announce_written(target, f"The synthetic plant is in {target}.", as_json)

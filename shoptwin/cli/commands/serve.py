@@ -7,15 +7,17 @@ from typer import Option
 
 from shoptwin.cli.terminal import tell
 
+_DATA_FOLDER = Path("~/.shoptwin")
+
 
 def serve(
     host: Annotated[
         str, Option(metavar="ADDRESS", help="Any address but loopback needs a token.")
     ] = "127.0.0.1",
     port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 picks a free one.")] = 8050,
-    data: Annotated[Path, Option(metavar="DIR", help="Where accepted plans are kept.")] = Path(
-        "~/.shoptwin"
-    ),
+    data: Annotated[
+        Path, Option(metavar="DIR", help="Where accepted plans are kept.")
+    ] = _DATA_FOLDER,
     token: Annotated[
         str | None,
         Option(metavar="SECRET", envvar="SHOPTWIN_TOKEN", help="Needed to open the app."),
@@ -24,10 +26,9 @@ def serve(
     """Run the web app."""
     from dashboards.app import server
 
-    def announce(address: str) -> None:
-        tell(
-            f"Shoptwin is at {address}{'?token=YOUR-TOKEN' * bool(token)} and keeps its plans in "
-            f"{data}. Ctrl-C stops it."
-        )
+    def announce(url: str) -> None:
+        if token:
+            url += "?token=YOUR-TOKEN"  # The secret itself stays out of the terminal and its logs.
+        tell(f"Shoptwin is at {url} and keeps its plans in {data}. Ctrl-C stops it.")
 
     server.serve(host, port, data.expanduser(), token, announce)

@@ -1,0 +1,74 @@
+"""The command `check`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit
+
+from shoptwin.cli import options
+from shoptwin.cli.inputs import load_plant
+from shoptwin.cli.terminal import EXIT_INFEASIBLE, print_json, print_table, say, tell
+
+if TYPE_CHECKING:
+    from optimizer.checker import Verdict
+    from twin.plant import Plant
+
+
+def check(
+    source: options.PlantPath,
+    plan: Annotated[
+        Path | None, Argument(metavar="[PLAN]", help="A plan to test against the plant's rules.")
+    ] = None,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    as_json: options.Json = False,
+) -> None:
+    """List every problem in a plant, or every rule that a plan breaks."""
+    import shoptwin
+
+    # Other commands print only the first few notes, and send the user here for the rest.
+    plant = load_plant(source, format, objective, print_notes=False)
+    notes = [*plant.notes, *plant.unplanned_features]
+    for note in notes:
+        tell(f"Note: {note}")
+    verdict = shoptwin.check(plant, shoptwin.read_plan(plan, plant)) if plan else None
+    sizes = {
+        "machines": len(plant.machines),
+        "orders": len(plant.orders),
+        "operations": len(plant.operations),
+    }
+    if as_json:
+        print_json({**_verdict_json(verdict), **sizes, "notes": notes})
+    elif verdict is None:
+        counts = ", ".join(f"{count:,} {name}" for name, count in sizes.items())
+        say(f"{plant.name} is in order: {counts}.")
+    else:
+        _print_verdict(plant, verdict)
+    if verdict and not verdict.feasible:
+        raise Exit(EXIT_INFEASIBLE)
+
+
+def _verdict_json(verdict: Verdict | None) -> dict[str, Any]:
+    """Return the same keys with or without a plan, so that a program can rely on them."""
+    if verdict is None:
+        return {"objective": None, "measures": {}, "feasible": None, "violations": []}
+    return {
+        "objective": verdict.objective,
+        "measures": verdict.measures,
+        "feasible": verdict.feasible,
+        "violations": [violation._asdict() for violation in verdict.violations],
+    }
+
+
+def _print_verdict(plant: Plant, verdict: Verdict) -> None:
+    from dashboards.text.plans import measures_listing, plan_sentence
+
+    if verdict.feasible:
+        say(f"The plan keeps every rule. {plan_sentence(plant, verdict.measures)}")
+        print_table(measures_listing({"Value": verdict.measures}, plant.clock))
+        return
+    say(f"The plan is infeasible. Rules broken: {len(verdict.violations)}.")
+    for violation in verdict.violations:
+        say(f"  {violation}")

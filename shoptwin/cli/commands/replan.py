@@ -1,0 +1,98 @@
+"""The command `replan`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from shoptwin.cli import options
+from shoptwin.cli.inputs import load_plant, parse_duration
+from shoptwin.cli.outputs import check_output_file
+from shoptwin.cli.progress import progress_bar
+from shoptwin.cli.terminal import MOST_ROWS, print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from optimizer.model.clock import Clock
+    from twin.real_floor import Replan
+
+
+def replan(
+    source: options.PlantPath,
+    plan: Annotated[
+        Path, Option("--plan", metavar="PLAN", help="The plan that the floor is following.")
+    ],
+    now: Annotated[str, Option(metavar="T", help=options.NOW_HELP)],
+    actuals: Annotated[
+        Path | None, Option(metavar="FILE", help="What has started on the floor.")
+    ] = None,
+    events: options.Events = None,
+    new_orders: options.NewOrders = None,
+    frozen: Annotated[
+        str, Option(metavar="T", help="Move nothing that starts within this time.")
+    ] = "0",
+    horizon: Annotated[
+        str | None, Option(metavar="T", help="Search only orders with work within this time.")
+    ] = None,
+    change_price: Annotated[
+        float, Option(metavar="P", help="Added to the objective for each change.")
+    ] = 0,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    time_limit: options.SearchSeconds = None,
+    iterations: options.Iterations = None,
+    threads: options.Threads = 2,
+    seed: options.Seed = 0,
+    out: Annotated[
+        Path | None, Option(metavar="PLAN", help="Write the plan, with its changes and forecasts.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Revise a plan from what has happened on the floor."""
+    import shoptwin
+    from scenarios.floor_state import floor_state
+    from scenarios.result_files import write_replan
+
+    check_output_file(out, source, actuals, events, new_orders)
+    plant = load_plant(source, format, objective, new_orders)
+    old_plan = shoptwin.read_plan(plan, plant)
+    state = floor_state(plant, now, actuals=actuals, events=events, followed=old_plan)
+    if actuals is None:
+        warn(["there are no --actuals, so the floor is taken to have followed the plan until now."])
+    warn(plant.unplanned_features)
+    with progress_bar() as bar:
+        result = shoptwin.replan(
+            plant,
+            old_plan,
+            state,
+            frozen=parse_duration(frozen, plant, "--frozen"),
+            horizon=None if horizon is None else parse_duration(horizon, plant, "--horizon"),
+            change_price=change_price,
+            time_limit=time_limit,
+            iterations=iterations,
+            threads=threads,
+            seed=seed,
+            progress=bar.show_best_plan,
+        )
+    written = write_replan(result, plant, out) if out else []
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print_replan(result, plant.clock, written)
+
+
+def _print_replan(result: Replan, clock: Clock, written: list[Path]) -> None:
+    from dashboards.text.plans import measures_listing
+    from dashboards.text.replans import forecasts_listing, moves_listing, replan_sentence
+
+    say(replan_sentence(result))
+    columns = {"Old plan": result.measures_without, "New plan": result.measures}
+    print_table(measures_listing(columns, clock))
+    if result.moves:
+        print_table(moves_listing(result, clock), "Changes", MOST_ROWS)
+    print_table(forecasts_listing(result, clock), "Open orders", MOST_ROWS)
+    if written:
+        say(f"\nWritten: {', '.join(map(str, written))}.")
+    else:
+        say("\n--out writes the new plan and all of these rows.")
