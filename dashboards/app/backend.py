@@ -4,24 +4,35 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs
 
-from dashboards.app.background_tasks import BackgroundTasks
+from dashboards.app.background_tasks import BackgroundTasks, TaskKind
 from dashboards.app.revisions import Revision, Revisions
 
 TaskIds = dict[str, str | None]
-"""A browser tab's latest task of each kind."""
+"""For each `TaskKind`, a browser tab's latest task that gave a result. The tab stores this."""
+
+
+def address_of(revision_id: str) -> str:
+    """Return the query string of the page that shows a revision."""
+    return f"?revision={revision_id}"
 
 
 class Backend:
+    """What all browser tabs share. Revisions are kept in `folder`, and tasks only in memory."""
+
     def __init__(self, folder: Path) -> None:
         self.revisions = Revisions(folder)
         self.tasks = BackgroundTasks()
 
     def revision(self, address: str | None) -> Revision | None:
-        """Return the revision that a page's query string names."""
-        names = parse_qs((address or "").lstrip("?")).get("revision")
-        return self.revisions.get(names[0]) if names else None
+        """Return the revision that a page's query string names, if there is one."""
+        query = parse_qs((address or "").lstrip("?"))
+        revision_ids = query.get("revision")
+        return self.revisions.get(revision_ids[0]) if revision_ids else None
 
-    def result(self, kind: str, address: str | None, results: TaskIds | None) -> Any:
-        """Return the tab's result of this kind, unless it was for another revision."""
-        task, revision = self.tasks.get((results or {}).get(kind)), self.revision(address)
-        return task.result if task and revision and task.revision == revision.id else None
+    def result(self, kind: TaskKind, address: str | None, task_ids: TaskIds | None) -> Any:
+        """Return a tab's result of this kind, or None if it has none for the revision shown."""
+        task = self.tasks.get((task_ids or {}).get(kind))
+        revision = self.revision(address)
+        if task is None or revision is None or task.revision_id != revision.id:
+            return None
+        return task.result

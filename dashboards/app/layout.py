@@ -1,4 +1,8 @@
-"""The page: all of its controls, and the places that the views fill in."""
+"""The page: all of its controls, and the places that the views fill in.
+
+Every tab is always on the page, and all but the chosen one are hidden. So a callback can read any
+control, and what is typed on one tab is still there after a visit to another.
+"""
 
 from dash import dcc, html
 
@@ -19,6 +23,10 @@ TABS = {
 ACTUALS_PROMPT = (
     "Drop a file of actuals here. Without one, the floor is taken to have followed the plan."
 )
+REPLAY_STEPS = 1000
+"""The replay's slider goes from the start of a run to its end in so many steps."""
+
+_POLL_MILLISECONDS = 400
 _POLICIES = {
     "follow": "Keep the sequences",
     "timetable": "Keep the start times",
@@ -38,20 +46,39 @@ _CHANGES = {
 
 
 def page() -> Element:
-    views = {
-        "plant": _plant(),
-        "plan": _plan(),
-        "risk": _risk(),
-        "replay": _replay(),
-        "floor": _floor(),
-        "what-if": _what_if(),
-        "files": _files(),
+    """Return the whole page, before any callback has filled it in."""
+    tab_contents = {
+        "plant": _plant_tab(),
+        "plan": _plan_tab(),
+        "risk": _risk_tab(),
+        "replay": _replay_tab(),
+        "floor": _replan_tab(),
+        "what-if": _what_if_tab(),
+        "files": _download_tab(),
     }
-    tabs = dcc.Tabs(
-        [
-            dcc.Tab(label=label, value=name, className="tab", selected_className="chosen")
-            for name, label in TABS.items()
-        ],
+    views = [html.Div(tab_contents[name], id=f"view-{name}", hidden=True) for name in TABS]
+    main = html.Main([html.Div(id="message"), _progress_panel(), *views])
+    return html.Div([*_unseen_parts(), _header(), main])
+
+
+def _unseen_parts() -> list[Element]:
+    """Return what a browser tab remembers across a reload, and the means to poll and download."""
+    return [
+        dcc.Location(id="address", refresh=False),
+        dcc.Store(id="task", storage_type="session"),
+        dcc.Store(id="results", storage_type="session", data={}),
+        dcc.Interval(id="ticker", interval=_POLL_MILLISECONDS, disabled=True),
+        dcc.Download(id="download"),
+    ]
+
+
+def _header() -> Element:
+    tabs = [
+        dcc.Tab(label=label, value=name, className="tab", selected_className="chosen")
+        for name, label in TABS.items()
+    ]
+    tab_bar = dcc.Tabs(
+        tabs,
         id="tab",
         value="plant",
         className="tabs",
@@ -59,46 +86,16 @@ def page() -> Element:
         persistence_type="session",
         mobile_breakpoint=0,
     )
-    progress = html.Section(
-        [
-            row(html.B(id="activity"), html.Progress(id="share", max="1"), button("stop", "Stop")),
-            html.Div(id="trace"),
-        ],
-        id="progress",
-        hidden=True,
-    )
-    return html.Div(
-        [
-            dcc.Location(id="address", refresh=False),
-            dcc.Store(id="task", storage_type="session"),
-            dcc.Store(id="results", storage_type="session", data={}),
-            dcc.Interval(id="ticker", interval=400, disabled=True),
-            dcc.Download(id="download"),
-            html.Header(
-                html.Div(
-                    [
-                        html.Span("Shoptwin", className="brand"),
-                        html.H1(id="title"),
-                        html.P(id="subtitle"),
-                        tabs,
-                    ]
-                )
-            ),
-            html.Main(
-                [
-                    html.Div(id="message"),
-                    progress,
-                    *(
-                        html.Div(view, id=f"view-{name}", hidden=True)
-                        for name, view in views.items()
-                    ),
-                ]
-            ),
-        ]
-    )
+    brand = html.Span("Shoptwin", className="brand")
+    return html.Header(html.Div([brand, html.H1(id="title"), html.P(id="subtitle"), tab_bar]))
 
 
-def _plant() -> list[Element]:
+def _progress_panel() -> Element:
+    status = row(html.B(id="activity"), html.Progress(id="share", max="1"), button("stop", "Stop"))
+    return html.Section([status, html.Div(id="trace")], id="progress", hidden=True)
+
+
+def _plant_tab() -> list[Element]:
     bundled = (button({"bundled": name}, name.replace("-", " ").capitalize()) for name in NAMES)
     upload = dcc.Upload(
         "Drop a workbook, a JSON file or a set of CSV files here, or click to choose",
@@ -119,7 +116,7 @@ def _plant() -> list[Element]:
     ]
 
 
-def _plan() -> list[Element]:
+def _plan_tab() -> list[Element]:
     controls = row(
         entry("seconds", "Search time (s)", 10),
         button("make-plan", "Plan", main=True),
@@ -153,7 +150,7 @@ def _plan() -> list[Element]:
     ]
 
 
-def _risk() -> list[Element]:
+def _risk_tab() -> list[Element]:
     controls = row(
         choice("policy", "How the floor reacts", _POLICIES),
         entry("replications", "Replications", 200),
@@ -162,99 +159,80 @@ def _risk() -> list[Element]:
     return [html.Section(controls), html.Div(id="risk-result")]
 
 
-def _replay() -> list[Element]:
+def _replay_tab() -> list[Element]:
     slider = dcc.Slider(
         id="moment",
         min=0,
-        max=1000,
+        max=REPLAY_STEPS,
         step=1,
         value=300,
         marks=None,
         updatemode="mouseup",
         allow_direct_input=False,
     )
-    player = [
-        html.Section(
-            [
-                row(entry("replication", "Replication", 1), html.H2(id="moment-label")),
-                slider,
-                dcc.Graph(id="run-gantt", config=CONFIG),
-            ]
-        ),
-        html.Div(id="snapshot"),
-    ]
-    return [html.Div(id="replay-empty"), html.Div(player, id="player", hidden=True)]
+    heading = row(entry("replication", "Replication", 1), html.H2(id="moment-label"))
+    chart = html.Section([heading, slider, dcc.Graph(id="run-gantt", config=CONFIG)])
+    player = html.Div([chart, html.Div(id="snapshot")], id="player", hidden=True)
+    return [html.Div(id="replay-empty"), player]
 
 
-def _floor() -> list[Element]:
+def _replan_tab() -> list[Element]:
     upload = dcc.Upload(
         html.Span(ACTUALS_PROMPT, id="actuals-label"),
         id="actuals",
         max_size=MOST_BYTES,
         className="drop",
     )
+    time_and_breakdown = row(
+        entry("now", "The time now"),
+        choice("down-machine", "Machine that is down", optional=True),
+        entry("down-for", "Down for", example="4 h"),
+    )
+    rush_order = row(
+        choice("rush-product", "Rush order for", optional=True),
+        entry("rush-order", "Its name", "Rush 1"),
+        entry("rush-quantity", "Quantity", 1),
+        entry("rush-due", "Due"),
+    )
+    submit = row(
+        entry("change-price", "Price on each change", 0),
+        button("propose", "See what would change", main=True),
+    )
+    decision = row(
+        button("accept", "Accept the new plan", main=True),
+        button("reject", "Keep the old one"),
+    )
+    advice = hint("Fill in the time, and whichever of the rest applies.")
     return [
-        card(
-            "What has happened?",
-            hint("Fill in the time, and whichever of the rest applies."),
-            row(
-                entry("now", "The time now"),
-                choice("down-machine", "Machine that is down", optional=True),
-                entry("down-for", "Down for", example="4 h"),
-            ),
-            row(
-                choice("rush-product", "Rush order for", optional=True),
-                entry("rush-order", "Its name", "Rush 1"),
-                entry("rush-quantity", "Quantity", 1),
-                entry("rush-due", "Due"),
-            ),
-            upload,
-            row(
-                entry("change-price", "Price on each change", 0),
-                button("propose", "See what would change", main=True),
-            ),
-        ),
+        card("What has happened?", advice, time_and_breakdown, rush_order, upload, submit),
         html.Div(id="proposal-answer"),
-        html.Div(
-            row(
-                button("accept", "Accept the new plan", main=True),
-                button("reject", "Keep the old one"),
-            ),
-            id="decision",
-            hidden=True,
-        ),
+        html.Div(decision, id="decision", hidden=True),
         html.Div(id="proposal"),
     ]
 
 
-def _what_if() -> list[Element]:
+def _what_if_tab() -> list[Element]:
     controls = row(
         choice("change", "Change", _CHANGES),
         choice("target", "Machine or stage"),
         entry("amount", "To this % of today's", 50),
         button("compare", "Compare with the base", main=True),
     )
-    return [
-        html.Section(
-            [
-                controls,
-                hint(
-                    "Both are planned afresh from time 0, five times each, "
-                    "and meet the same disruptions."
-                ),
-            ]
-        ),
-        html.Div(id="what-if-result"),
-    ]
-
-
-def _files() -> list[Element]:
-    kinds = (
-        ("workbook", "Plant workbook", "The plant's tables, with your pins and rush orders."),
-        ("plan", "Plan", "A workbook with the whole plan, and a dispatch list for each machine."),
-        ("report", "Report", "The results of the Risk tab, as one page that opens offline."),
+    method = hint(
+        "Both are planned afresh from time 0, five times each, and meet the same disruptions."
     )
+    return [html.Section([controls, method]), html.Div(id="what-if-result")]
+
+
+def _download_tab() -> list[Element]:
+    def offer(file: str, title: str, description: str) -> Element:
+        download = button(f"get-{file}", f"Download the {file}", main=True)
+        return card(title, hint(description), download)
+
     return [
-        card(label, hint(about), button(f"get-{name}", f"Download the {name}", main=True))
-        for name, label, about in kinds
+        offer("workbook", "Plant workbook", "The plant's tables, with your pins and rush orders."),
+        offer(
+            "plan", "Plan", "A workbook with the whole plan, and a dispatch list for each machine."
+        ),
+        offer("report", "Report", "The results of the Risk tab, as one page that opens offline."),
     ]

@@ -11,15 +11,17 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
+from dashboards.app.editions import Edition
 from optimizer.errors import InputError
 from optimizer.model.state import Actual, ShopState
 from optimizer.plan import Plan, PlanRow
-from scenarios.files.reading import PlantTables, tables_from_rows
+from scenarios.files.reading import tables_from_rows
 from scenarios.files.writing import as_json
-from scenarios.plant_files import build_plant, outputs_of
+from scenarios.plant_files import outputs_of
 from twin.plant import Plant
 
 FORMAT_VERSION = 1
@@ -32,22 +34,26 @@ CREATE TABLE IF NOT EXISTS revisions (
     plant INTEGER NOT NULL REFERENCES plants, plan TEXT, state TEXT
 );
 """
+_LOCK_WAIT_SECONDS = 30
+_CACHED_REVISIONS = 32
+_CACHED_EDITIONS = 8
 
-
-@dataclass(frozen=True, eq=False)
-class Edition:
-    """A plant's tables, which many revisions may share."""
-
-    tables: PlantTables
-
-    @cached_property
-    def plant(self) -> Plant:
-        return build_plant(self.tables)
+# The format stores each row of a plan, and of begun work, as a list of these fields in this order.
+_PLAN_FIELDS = ("order", "step", "machine", "setup_start", "start", "end")
+_WORK_FIELDS = (*_PLAN_FIELDS, "remaining", "ready")
 
 
 @dataclass(frozen=True, eq=False)
 class Revision:
-    """`state` is the floor as it was when the plan was made, if work had begun."""
+    """One saved step of a planner's work.
+
+    Attributes:
+        id: The random name by which a page's address points at it.
+        label: What was done, such as "Planned".
+        edition: The plant's tables.
+        plan: The plan, or None for a plant that has only been opened.
+        state: The floor as it was when the plan was made, if work had begun.
+    """
 
     id: str
     label: str
@@ -57,33 +63,44 @@ class Revision:
 
     @property
     def plant(self) -> Plant:
+        """The plant that the edition describes."""
         return self.edition.plant
+
+    def require_plan(self) -> Plan:
+        """Return the plan, or raise InputError if there is none yet."""
+        if self.plan is None:
+            raise InputError("There is no plan yet. Make one on the Plan tab.")
+        return self.plan
+
+
+class RevisionSummary(NamedTuple):
+    """A line in the list of saved work. `saved` is the server's date and time, as text."""
+
+    id: str
+    plant_name: str
+    label: str
+    saved: str
 
 
 class Revisions:
+    """The file `plans.sqlite` in a folder. Both are made if they are missing.
+
+    Raises:
+        InputError: If the file cannot be kept there, or a newer Shoptwin wrote it.
+    """
+
     def __init__(self, folder: Path) -> None:
         self._path = folder / "plans.sqlite"
-        self._fresh: tuple[int, Edition | None] = 0, None
-        self.get = lru_cache(maxsize=32)(self._get)
-        self._edition = lru_cache(maxsize=8)(self._load_edition)
+        self._just_saved: dict[int, Edition] = {}
+        self._cached_revision = lru_cache(_CACHED_REVISIONS)(self._load_revision)
+        self._cached_edition = lru_cache(_CACHED_EDITIONS)(self._load_edition)
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            with self._connection() as connection:
-                version = connection.execute("PRAGMA user_version").fetchone()[0]
-                if version > FORMAT_VERSION:
-                    raise InputError(
-                        f"{self._path}: it was written by a newer Shoptwin. Upgrade Shoptwin."
-                    )
-                connection.executescript(f"{_SCHEMA} PRAGMA user_version = {FORMAT_VERSION};")
+            self._create_tables()
         except (OSError, sqlite3.Error) as error:
             raise InputError(
                 f"{self._path}: cannot keep plans there ({error}). Choose another --data folder."
             ) from None
-
-    @contextmanager
-    def _connection(self) -> Iterator[sqlite3.Connection]:
-        with closing(sqlite3.connect(self._path, timeout=30)) as connection, connection:
-            yield connection
 
     def add(
         self,
@@ -93,66 +110,117 @@ class Revisions:
         state: ShopState | None = None,
         parent: Revision | None = None,
     ) -> str:
-        """Save a revision and return its id. Raise InputError if the plant has faults."""
-        identifier, name = secrets.token_hex(8), edition.plant.name
-        stored_state = state and json.dumps(
-            {
-                "now": state.now,
-                "work": state.work,
-                "down_until": state.down_until,
-                "cancelled": sorted(state.cancelled),
-                "due": state.due,
-            }
-        )
-        with self._connection() as connection:
-            if parent and parent.edition is edition:
-                number = connection.execute(
-                    "SELECT plant FROM revisions WHERE id = ?", (parent.id,)
-                ).fetchone()[0]
-            else:
-                number = connection.execute(
-                    "INSERT INTO plants VALUES (NULL, ?, ?)",
-                    (name, as_json(outputs_of(edition.tables))),
-                ).lastrowid
-            saved = datetime.now().isoformat(" ", "seconds")
-            rows = None if plan is None else json.dumps(plan.rows)
-            values = (identifier, parent and parent.id, saved, label, number, rows, stored_state)
-            connection.execute("INSERT INTO revisions VALUES (?, ?, ?, ?, ?, ?, ?)", values)
-        self._fresh = number, edition
-        return identifier
+        """Save a revision that follows `parent`, and return its id.
 
-    def recent(self, most: int = 15) -> list[tuple[str, str, str, str]]:
-        """Return (id, plant, label, time saved) of the latest revisions."""
+        Raises:
+            InputError: If the plant has faults. Nothing is saved then.
+        """
+        revision_id = secrets.token_hex(8)
+        plant_name = edition.plant.name
+        with self._transaction() as connection:
+            if parent and parent.edition is edition:
+                query = "SELECT plant FROM revisions WHERE id = ?"
+                (plant_id,) = connection.execute(query, (parent.id,)).fetchone()
+            else:
+                tables = as_json(outputs_of(edition.tables))
+                query = "INSERT INTO plants VALUES (NULL, ?, ?)"
+                plant_id = connection.execute(query, (plant_name, tables)).lastrowid
+            connection.execute(
+                "INSERT INTO revisions "
+                "VALUES (:id, :parent, :saved, :label, :plant, :plan, :state)",
+                {
+                    "id": revision_id,
+                    "parent": parent.id if parent else None,
+                    "saved": datetime.now().isoformat(" ", "seconds"),
+                    "label": label,
+                    "plant": plant_id,
+                    "plan": None if plan is None else _encode_plan(plan),
+                    "state": None if state is None else _encode_state(state),
+                },
+            )
+        self._just_saved = {plant_id: edition}
+        return revision_id
+
+    def get(self, revision_id: str) -> Revision | None:
+        """Return the revision with this id, or None if there is none."""
+        return self._cached_revision(revision_id)
+
+    def recent(self, most: int = 15) -> list[RevisionSummary]:
+        """Return the latest revisions, the newest first."""
         query = (
             "SELECT r.id, name, label, saved FROM revisions r JOIN plants p ON p.id = plant "
             "ORDER BY r.rowid DESC LIMIT ?"
         )
-        with self._connection() as connection:
-            return connection.execute(query, (most,)).fetchall()
+        with self._transaction() as connection:
+            return [RevisionSummary(*row) for row in connection.execute(query, (most,))]
 
-    def _get(self, identifier: str) -> Revision | None:
-        with self._connection() as connection:
-            row = connection.execute(
-                "SELECT label, plant, plan, state FROM revisions WHERE id = ?", (identifier,)
-            ).fetchone()
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        """Yield a connection of its own, since each request comes on another thread."""
+        connection = sqlite3.connect(self._path, timeout=_LOCK_WAIT_SECONDS)
+        with closing(connection), connection:
+            yield connection
+
+    def _create_tables(self) -> None:
+        with self._transaction() as connection:
+            (version,) = connection.execute("PRAGMA user_version").fetchone()
+            if version > FORMAT_VERSION:
+                raise InputError(
+                    f"{self._path}: it was written by a newer Shoptwin. Upgrade Shoptwin."
+                )
+            connection.executescript(f"{_SCHEMA} PRAGMA user_version = {FORMAT_VERSION};")
+
+    def _load_revision(self, revision_id: str) -> Revision | None:
+        query = "SELECT label, plant, plan, state FROM revisions WHERE id = ?"
+        with self._transaction() as connection:
+            row = connection.execute(query, (revision_id,)).fetchone()
         if row is None:
             return None
-        label, number, rows, stored = row
-        plan = None if rows is None else Plan(PlanRow(*each) for each in json.loads(rows))
-        state = None
-        if stored:
-            fields = json.loads(stored)
-            work = tuple(Actual(*each) for each in fields["work"])
-            cancelled = frozenset(fields["cancelled"])
-            state = ShopState(**{**fields, "work": work, "cancelled": cancelled})
-        return Revision(identifier, label, self._edition(number), plan, state)
+        label, plant_id, plan, state = row
+        return Revision(
+            id=revision_id,
+            label=label,
+            edition=self._cached_edition(plant_id),
+            plan=None if plan is None else _decode_plan(plan),
+            state=None if state is None else _decode_state(state),
+        )
 
-    def _load_edition(self, number: int) -> Edition:
-        fresh_number, fresh = self._fresh
-        if fresh is not None and fresh_number == number:
-            return fresh  # A large plant takes seconds to read again.
-        with self._connection() as connection:
-            (tables,) = connection.execute(
-                "SELECT tables FROM plants WHERE id = ?", (number,)
-            ).fetchone()
+    def _load_edition(self, plant_id: int) -> Edition:
+        if edition := self._just_saved.get(plant_id):
+            return edition  # A large plant takes seconds to read again.
+        query = "SELECT tables FROM plants WHERE id = ?"
+        with self._transaction() as connection:
+            (tables,) = connection.execute(query, (plant_id,)).fetchone()
         return Edition(tables_from_rows(json.loads(tables)))
+
+
+def _encode_plan(plan: Plan) -> str:
+    return json.dumps([[getattr(row, name) for name in _PLAN_FIELDS] for row in plan])
+
+
+def _decode_plan(text: str) -> Plan:
+    rows = (dict(zip(_PLAN_FIELDS, cells, strict=True)) for cells in json.loads(text))
+    return Plan(PlanRow(**row) for row in rows)
+
+
+def _encode_state(state: ShopState) -> str:
+    stored = {
+        "now": state.now,
+        "work": [[getattr(row, name) for name in _WORK_FIELDS] for row in state.work],
+        "down_until": state.down_until,
+        "cancelled": sorted(state.cancelled),
+        "due": state.due,
+    }
+    return json.dumps(stored)
+
+
+def _decode_state(text: str) -> ShopState:
+    stored = json.loads(text)
+    work = (dict(zip(_WORK_FIELDS, cells, strict=True)) for cells in stored["work"])
+    return ShopState(
+        now=stored["now"],
+        work=tuple(Actual(**row) for row in work),
+        down_until=stored["down_until"],
+        cancelled=frozenset(stored["cancelled"]),
+        due=stored["due"],
+    )

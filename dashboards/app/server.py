@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import waitress
 from dash import Dash
@@ -9,24 +10,24 @@ from dash import Dash
 from dashboards.app import action_callbacks, display_callbacks, layout
 from dashboards.app.backend import Backend
 from dashboards.app.guard import Guard, is_loopback
-from dashboards.charts.theme import TEMPLATES
+from dashboards.page import TEMPLATES
 from optimizer.errors import InputError
 from scenarios.files.text import MOST_BYTES
 
 _SHORTEST_TOKEN = 8
+_THREADS = 12
+_MOST_REQUEST_BYTES = MOST_BYTES * 3 // 2
+"""Uploads arrive as base64, which is a third larger than the file."""
 
 
 def create_app(backend: Backend) -> Dash:
-    app = Dash(
-        __name__,
-        title="Shoptwin",
-        update_title="",
-        assets_folder=str(Path(__file__).parent / "assets"),
-    )
-    shared_style = (TEMPLATES / "style.css").read_text()
-    app.index_string = app.index_string.replace(
-        "{%css%}", f"<style>{shared_style}</style>{{%css%}}"
-    ).replace("<html>", '<html lang="en">')
+    """Return the app with its page and callbacks. It has no guard yet."""
+    assets = Path(__file__).parent / "assets"
+    app = Dash(__name__, title="Shoptwin", update_title="", assets_folder=str(assets))
+    # The reports' style sheet comes first, so that the app's own can overrule it.
+    report_style = (TEMPLATES / "style.css").read_text()
+    frame = app.index_string.replace("{%css%}", f"<style>{report_style}</style>{{%css%}}")
+    app.index_string = frame.replace("<html>", '<html lang="en">')
     app.layout = layout.page()
     action_callbacks.register(app, backend)
     display_callbacks.register(app, backend)
@@ -36,7 +37,18 @@ def create_app(backend: Backend) -> Dash:
 def serve(
     host: str, port: int, folder: Path, token: str | None, announce: Callable[[str], None]
 ) -> None:
-    """Serve until Ctrl-C. `announce` is given the address once the port is open."""
+    """Serve the app until Ctrl-C.
+
+    Args:
+        host: The address to listen on.
+        port: The port to listen on, or 0 for any free one.
+        folder: Where revisions are kept.
+        token: The secret that requests must bring. Any host but loopback needs one.
+        announce: Is given the app's URL once the port is open.
+
+    Raises:
+        InputError: If the token is missing or short, or the port or the folder cannot be used.
+    """
     if not is_loopback(host) and not token:
         raise InputError(
             f"--host {host} lets other machines in, so it needs --token or SHOPTWIN_TOKEN."
@@ -44,19 +56,30 @@ def serve(
     if token and len(token) < _SHORTEST_TOKEN:
         raise InputError(f"--token: it must have at least {_SHORTEST_TOKEN} characters.")
     backend = Backend(folder)
-    guarded = Guard(create_app(backend).server, is_loopback(host), token)
+    guarded = Guard(create_app(backend).server, loopback_only=is_loopback(host), token=token)
+    server = _listen(guarded, host, port)
+    announce(_url_of(server, host))
     try:
-        # Uploads arrive as base64, which is a third larger than the file.
-        server = waitress.create_server(
-            guarded, host=host, port=port, threads=12, max_request_body_size=MOST_BYTES * 3 // 2
+        server.run()
+    finally:
+        backend.tasks.cancel_all()
+
+
+def _listen(app: Guard, host: str, port: int) -> Any:
+    try:
+        return waitress.create_server(
+            app, host=host, port=port, threads=_THREADS, max_request_body_size=_MOST_REQUEST_BYTES
         )
     except (OSError, ValueError, OverflowError) as error:
         raise InputError(
             f"cannot listen on {host}, port {port}: {error}. Choose another --port."
         ) from None
-    actual = getattr(server, "effective_port", None) or server.effective_listen[0][1]
-    announce(f"http://{f'[{host}]' if ':' in host else host}:{actual}/")
-    try:
-        server.run()
-    finally:
-        backend.tasks.cancel_all()
+
+
+def _url_of(server: Any, host: str) -> str:
+    port = getattr(server, "effective_port", None)
+    if not port:
+        # A name with several addresses, such as localhost, gives a server with several sockets.
+        _, port = server.effective_listen[0]
+    is_ipv6 = ":" in host
+    return f"http://[{host}]:{port}/" if is_ipv6 else f"http://{host}:{port}/"

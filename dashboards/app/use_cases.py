@@ -1,43 +1,49 @@
-"""What the planner's buttons do, through the same functions that the command line calls."""
+"""What the planner's buttons do, through the same functions that the command line calls.
 
-import base64
-import binascii
-import tempfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+Each raises InputError for a form that it cannot use. Those that save a revision return its id.
+"""
+
+from collections.abc import Sequence
 from functools import lru_cache
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from dashboards.app.background_tasks import BackgroundTask
-from dashboards.app.revisions import Edition, Revision, Revisions
+from dashboards.app.editions import Edition
+from dashboards.app.forms import Form, number_in, text_in
+from dashboards.app.revisions import Revision, Revisions
+from dashboards.app.uploads import Upload, saved_uploads
 from optimizer.errors import InputError
-from optimizer.model.names import fold
-from optimizer.model.state import ShopState, as_planned
-from optimizer.plan import Plan
+from optimizer.model.state import ShopState
 from optimizer.solving import solve
-from scenarios.actuals import read_state
-from scenarios.files.reading import read_tables, rows_as_table
+from scenarios.files.reading import read_tables
 from scenarios.files.schema import Kind
-from scenarios.files.settings import conventions_of
 from scenarios.files.sheets import TEXT_SUFFIXES
-from scenarios.files.tables import Table
+from scenarios.floor_state import floor_state, with_breakdown
 from scenarios.plan_files import as_cell, parse_time
 from scenarios.studies.running import study
 from twin.comparison import Comparison
+from twin.plant import Plant
 from twin.real_floor import Replan, replan
 from twin.results import Simulation
 from twin.simulation import simulate
 
-Form = Mapping[str, Any]
-Upload = tuple[str, str]
-"""A file's name, and its content as a data URL."""
 _REPLAN_SECONDS = 3.0
+_MOST_SECONDS = 3600
+_MOST_REPLICATIONS = 100_000
+_MOST_CHANGE_PRICE = 1e9
+_MOST_PERCENT = 10_000
 
 
 class Proposal(NamedTuple):
-    """A replan that the planner has yet to accept."""
+    """A replan that the planner has yet to accept.
+
+    Attributes:
+        label: What the revision will be called.
+        edition: The plant's tables, with any rush order.
+        state: The floor that was replanned from.
+        result: The new plan, with what it changes and gains.
+    """
 
     label: str
     edition: Edition
@@ -45,199 +51,184 @@ class Proposal(NamedTuple):
     result: Replan
 
 
-@contextmanager
-def _saved(uploads: Sequence[Upload]) -> Iterator[list[Path]]:
-    with tempfile.TemporaryDirectory() as name:
-        folder, paths = Path(name) / "Uploaded plant", []
-        folder.mkdir()
-        try:
-            for filename, content in uploads:
-                # This drops any folders from the name, whichever slash they use.
-                paths.append(folder / (PureWindowsPath(filename).name.lstrip(".") or "upload"))
-                paths[-1].write_bytes(base64.b64decode(content.partition(",")[2]))
-        except (OSError, ValueError, binascii.Error):
-            raise InputError(
-                "The upload could not be read. Give the file a plainer name, and try again."
-            ) from None
-        try:
-            yield paths
-        except InputError as error:
-            hidden = (
-                each.replace(f"{folder}/", "").replace(str(folder), "The upload")
-                for each in error.problems
-            )
-            raise InputError(*hidden) from None
-
-
 def open_upload(revisions: Revisions, uploads: Sequence[Upload]) -> str:
-    with _saved(uploads) as paths:
-        single = len(paths) == 1 and paths[0].suffix.lower() not in TEXT_SUFFIXES
-        return open_path(revisions, paths[0] if single else paths[0].parent)
+    """Save an uploaded plant: one workbook or JSON file, or a CSV file for each table."""
+    with saved_uploads(uploads) as paths:
+        first = paths[0]
+        is_whole_plant = len(paths) == 1 and first.suffix.lower() not in TEXT_SUFFIXES
+        return open_path(revisions, first if is_whole_plant else first.parent)
 
 
 def open_path(revisions: Revisions, path: Path) -> str:
+    """Save the plant in a file or folder of the server's."""
     return revisions.add("Opened", Edition(read_tables(path)))
 
 
-def _number(form: Form, key: str, what: str, least: float, most: float) -> float:
-    value = form.get(key)
-    if not isinstance(value, int | float) or not least <= value <= most:
-        raise InputError(f"{what}: give a number from {least:g} to {most:,.0f}.")
-    return value
-
-
-def _needed(form: Form, key: str, what: str) -> str:
-    if form.get(key) in (None, ""):
-        raise InputError(f"Choose {what} first.")
-    return str(form[key])
-
-
-def plan_of(revision: Revision) -> Plan:
-    if revision.plan is None:
-        raise InputError("There is no plan yet. Make one on the Plan tab.")
-    return revision.plan
-
-
-def _with_rows(
-    edition: Edition,
-    name: str,
-    rows: list[dict[str, Any]],
-    replacing: Mapping[str, str] | None = None,
-) -> Edition:
-    """Return the edition with more rows in a table, and without those that match `replacing`."""
-    tables, table = edition.tables, Table()
-    for place, row in tables.tables.get(name, Table()):
-        if not replacing or any(fold(row[key]) != fold(value) for key, value in replacing.items()):
-            table.extend(Table([row], [place]))
-    table.extend(rows_as_table(name, rows, "Your entry", conventions_of(tables.settings)))
-    return Edition(replace(tables, tables={**tables.tables, name: table}))
-
-
 def make_plan(revisions: Revisions, revision: Revision, form: Form, task: BackgroundTask) -> str:
-    seconds = _number(form, "seconds", "Search time", 0, 3600)
-    result = solve(
-        revision.plant,
-        time_limit=seconds,
-        warm_start=revision.plan,
-        state=revision.state,
-        progress=task.report_search,
-    )
-    return revisions.add("Planned", revision.edition, result.plan, revision.state, revision)
+    """Search for the form's time, starting from the revision's plan if it has one."""
+    seconds = number_in(form, "seconds", "Search time", least=0, most=_MOST_SECONDS)
+    return _plan_and_save(revisions, revision, revision.edition, "Planned", seconds, task)
 
 
-def pin(
-    revisions: Revisions, revision: Revision, form: Form, task: BackgroundTask, remove: bool = False
-) -> str:
-    key = {"order": _needed(form, "order", "an order"), "step": _needed(form, "pin-step", "a step")}
-    if revision.state and any(
-        row.key == tuple(key.values()) and row.start is not None for row in revision.state.work
-    ):
+def pin(revisions: Revisions, revision: Revision, form: Form, task: BackgroundTask) -> str:
+    """Fix the form's operation to a machine, and perhaps to a start, and plan around it."""
+    operation = _movable_operation(revision, form)
+    machine = text_in(form, "pin-machine", "a machine")
+    row = {**operation, "machine": machine, "start": form.get("pin-start")}
+    edition = revision.edition.without_rows("fixed", operation).with_row("fixed", row)
+    label = f"Pinned order {operation['order']} step {operation['step']}"
+    return _plan_and_save(revisions, revision, edition, label, _REPLAN_SECONDS, task)
+
+
+def unpin(revisions: Revisions, revision: Revision, form: Form, task: BackgroundTask) -> str:
+    """Free the form's operation, and plan again."""
+    operation = _movable_operation(revision, form)
+    edition = revision.edition.without_rows("fixed", operation)
+    label = f"Unpinned order {operation['order']} step {operation['step']}"
+    return _plan_and_save(revisions, revision, edition, label, _REPLAN_SECONDS, task)
+
+
+def _movable_operation(revision: Revision, form: Form) -> dict[str, str]:
+    """Return the chosen operation, as the columns that name it in the table `fixed`."""
+    order = text_in(form, "order", "an order")
+    step = text_in(form, "pin-step", "a step")
+    begun = revision.state.work if revision.state else ()
+    if any(row.key == (order, step) and row.start is not None for row in begun):
         raise InputError("That operation has started, so it cannot be moved.")
-    rows = []
-    if not remove:
-        machine = _needed(form, "pin-machine", "a machine")
-        rows.append({**key, "machine": machine, "start": form.get("pin-start")})
-    edition = _with_rows(revision.edition, "fixed", rows, key)
+    return {"order": order, "step": step}
+
+
+def _plan_and_save(
+    revisions: Revisions,
+    parent: Revision,
+    edition: Edition,
+    label: str,
+    seconds: float,
+    task: BackgroundTask,
+) -> str:
     result = solve(
         edition.plant,
-        time_limit=_REPLAN_SECONDS,
-        warm_start=revision.plan,
-        state=revision.state,
-        progress=task.report_search,
+        time_limit=seconds,
+        warm_start=parent.plan,
+        state=parent.state,
+        progress=task.note_search,
     )
-    label = f"{'Unpinned' if remove else 'Pinned'} order {key['order']} step {key['step']}"
-    return revisions.add(label, edition, result.plan, revision.state, revision)
+    return revisions.add(label, edition, result.plan, parent.state, parent)
 
 
 def stress(revision: Revision, form: Form, task: BackgroundTask) -> Simulation:
-    count = int(_number(form, "replications", "Replications", 1, 100_000))
+    """Simulate the revision's plan under the form's policy."""
+    count = number_in(form, "replications", "Replications", least=1, most=_MOST_REPLICATIONS)
     simulation = simulate(
         revision.plant,
-        plan_of(revision),
+        revision.require_plan(),
         policy=form["policy"],
-        replications=count,
+        replications=int(count),
         state=revision.state,
-        progress=task.report,
+        progress=task.note_progress,
     )
-    task.report("Tracing the delays", 1)
+    task.note_progress("Tracing the delays", 1)
     simulation.to_dict()  # Works out every table now, and not while the planner waits for a tab.
     return simulation
 
 
 @lru_cache(maxsize=4)
-def undisturbed(revision: Revision) -> Simulation:
+def undisturbed_run(revision: Revision) -> Simulation:
     """Return the plan's own run, which explains each order's time when nothing goes wrong."""
-    calm = revision.plant.known_at_start(row.order for row in plan_of(revision)).on_paper()
-    return simulate(calm, revision.plan, policy="timetable", engine="simpy", state=revision.state)
+    plan = revision.require_plan()
+    plant = revision.plant.known_at_start(also=(row.order for row in plan)).on_paper()
+    return simulate(plant, plan, policy="timetable", engine="simpy", state=revision.state)
 
 
 def propose(revision: Revision, form: Form, task: BackgroundTask) -> Proposal:
-    """Replan for whichever of a breakdown, a rush order and actuals the form holds."""
-    plant, edition, plan, news = revision.plant, revision.edition, plan_of(revision), []
-    now = parse_time(_needed(form, "now", "the time now"), plant, "The time now")
-    if revision.state and now < revision.state.now:
-        raise InputError(
-            "The time now: it is before the last replan, "
-            f"at {plant.clock.describe(revision.state.now)}."
-        )
+    """Replan for whichever of a rush order, actuals and a breakdown the form holds."""
+    plan = revision.require_plan()
+    now = _time_now(revision, form)
+    news = []
+
+    edition = revision.edition
     if form.get("rush-product"):
-        name = _needed(form, "rush-order", "a name for the rush order")
-        since = as_cell(now, plant.clock)
-        if plant.find_order(name):
-            raise InputError(f"Rush order: there is an order '{name}' already.")
-        row = {
-            "order": name,
-            "product": form["rush-product"],
-            "quantity": form.get("rush-quantity"),
-            "release": since,
-            "due": form.get("rush-due"),
-        }
-        edition = _with_rows(edition, "orders", [row])
-        news.append(f"rush order {name}")
+        order = _rush_order(revision.plant, form, now)
+        edition = edition.with_row("orders", order)
+        news.append(f"rush order {order['order']}")
+
     if form.get("actuals"):
-        with _saved([(form["actuals-name"], form["actuals"])]) as (path,):
-            state = read_state(edition.plant, path, now)
-        state = replace(as_planned(plant, Plan(), state, revision.state), work=state.work)
+        with saved_uploads([Upload(form["actuals-name"], form["actuals"])]) as (path,):
+            state = floor_state(edition.plant, now, actuals=path, earlier=revision.state)
         news.append("actuals")
     else:
-        state = as_planned(plant, plan, read_state(edition.plant, None, now), revision.state)
+        state = floor_state(edition.plant, now, followed=plan, earlier=revision.state)
+
     if machine := form.get("down-machine"):
-        length = parse_time(
-            _needed(form, "down-for", "how long it is down"), plant, "Down for", Kind.DURATION
-        )
-        if length <= 0:
-            raise InputError("Down for: it must be longer than 0.")
-        state = replace(state, down_until={**state.down_until, machine: now + length})
+        state = with_breakdown(edition.plant, state, machine, _time_down(edition.plant, form))
         news.append(f"{machine} down")
-    price = _number(form, "change-price", "Price on change", 0, 1e9)
+
+    price = number_in(form, "change-price", "Price on change", least=0, most=_MOST_CHANGE_PRICE)
     result = replan(
         edition.plant,
         plan,
         state,
         change_price=price,
         time_limit=_REPLAN_SECONDS,
-        progress=task.report_search,
+        progress=task.note_search,
     )
     return Proposal(f"Replanned: {', '.join(news) or 'no news'}", edition, state, result)
 
 
+def _time_now(revision: Revision, form: Form) -> float:
+    now = parse_time(text_in(form, "now", "the time now"), revision.plant, "The time now")
+    if revision.state and now < revision.state.now:
+        last_replan = revision.plant.clock.describe(revision.state.now)
+        raise InputError(f"The time now: it is before the last replan, at {last_replan}.")
+    return now
+
+
+def _rush_order(plant: Plant, form: Form, now: float) -> dict[str, Any]:
+    """Return the form's rush order as a row of the table `orders`, released now."""
+    name = text_in(form, "rush-order", "a name for the rush order")
+    if plant.find_order(name):
+        raise InputError(f"Rush order: there is an order '{name}' already.")
+    return {
+        "order": name,
+        "product": form["rush-product"],
+        "quantity": form.get("rush-quantity"),
+        "release": as_cell(now, plant.clock),
+        "due": form.get("rush-due"),
+    }
+
+
+def _time_down(plant: Plant, form: Form) -> float:
+    typed = text_in(form, "down-for", "how long it is down")
+    length = parse_time(typed, plant, "Down for", Kind.DURATION)
+    if length <= 0:
+        raise InputError("Down for: it must be longer than 0.")
+    return length
+
+
+def accept(revisions: Revisions, parent: Revision | None, proposal: Proposal) -> str:
+    """Save a proposal as the revision that follows `parent`."""
+    plan = proposal.result.plan
+    return revisions.add(proposal.label, proposal.edition, plan, proposal.state, parent)
+
+
 def what_if(revision: Revision, form: Form, task: BackgroundTask) -> Comparison:
-    change, variant = form["change"], dict[str, Any]()
+    """Run a study of the form's one change against the revision's plant."""
+    definition = {"plant": revision.edition.tables, "variant": [_variant(form)]}
+    return study(definition, progress=task.note_progress)
+
+
+def _variant(form: Form) -> dict[str, Any]:
+    """Return the form's change as a study file would state it."""
+    change = form["change"]
     if change == "demand":
-        factor = _number(form, "amount", "Percent", 1, 10_000) / 100
-        variant = {"name": f"Demand at {factor:.0%}", "demand": factor}
-    else:
-        target = _needed(form, "target", "a machine or stage")
-        if change == "add_machine":
-            variant = {
-                "name": f"Another {target}",
-                change: {"name": f"{target} (new)", "like": target},
-            }
-        elif change == "remove_machine":
-            variant = {"name": f"Without {target}", change: target}
-        elif change == "calendar":
-            variant = {"name": f"{target} around the clock", change: {target: ""}}
-        else:
-            factor = _number(form, "amount", "Percent", 0, 10_000) / 100
-            variant = {"name": f"{target}: {change} at {factor:.0%}", change: {target: factor}}
-    return study({"plant": revision.edition.tables, "variant": [variant]}, progress=task.report)
+        factor = number_in(form, "amount", "Percent", least=1, most=_MOST_PERCENT) / 100
+        return {"name": f"Demand at {factor:.0%}", change: factor}
+    target = text_in(form, "target", "a machine or stage")
+    if change == "add_machine":
+        return {"name": f"Another {target}", change: {"name": f"{target} (new)", "like": target}}
+    if change == "remove_machine":
+        return {"name": f"Without {target}", change: target}
+    if change == "calendar":
+        return {"name": f"{target} around the clock", change: {target: ""}}
+    factor = number_in(form, "amount", "Percent", least=0, most=_MOST_PERCENT) / 100
+    return {"name": f"{target}: {change} at {factor:.0%}", change: {target: factor}}

@@ -1,25 +1,36 @@
 """What each tab shows of a revision or of a result."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 from dash import dcc, html
 
-from dashboards import wording
-from dashboards.app.revisions import Revision
+from dashboards.app.backend import address_of
+from dashboards.app.revisions import Revision, RevisionSummary
 from dashboards.app.use_cases import Proposal
-from dashboards.app.widgets import Element, answer, card, empty, graph, hint, table
-from dashboards.charts import comparisons as comparison_figures
-from dashboards.charts import simulations as run_figures
-from dashboards.charts import theme
+from dashboards.app.widgets import Element, answer, card, empty, graph, hint, table, tile, tiles
+from dashboards.charts.comparisons import loads_chart, ranking_chart
 from dashboards.charts.gantt import gantt
-from dashboards.wording import instant
+from dashboards.charts.simulations import delay_causes_chart, machine_states_chart, spread_chart
+from dashboards.text.comparisons import comparison_sentence, ranking_listing
+from dashboards.text.formats import format_count, format_duration, format_instant, format_number
+from dashboards.text.plans import plan_listing, plan_sentence
+from dashboards.text.replans import forecasts_listing, moves_listing
+from dashboards.text.simulations import orders_listing, simulation_sentence
+from optimizer.model.plan_times import completions, lateness
 from optimizer.model.state import ShopState, measure_whole
-from twin.analysis.snapshots import snapshot
+from optimizer.plan import Plan
+from twin.analysis.snapshots import MachineNow, snapshot
 from twin.comparison import Comparison
 from twin.floor import events
+from twin.plant import Plant
 from twin.results import Simulation
 
+OPEN_A_PLANT_FIRST = "Open a plant first, on the Plant tab."
+
+_MOST_NOTES = 50
+_MOST_QUEUED_NAMES = 4
+_ONE_ORDER_CHART_PIXELS = 190
 _STATE_WORDS = {
     events.PROCESSING: "working",
     events.AWAITS_CREW: "waits for crew",
@@ -27,203 +38,185 @@ _STATE_WORDS = {
 }
 
 
-def plant_summary(revision: Revision | None) -> list[Element]:
+class Choices(NamedTuple):
+    """The names that the forms offer for a plant, and an example of how to type a time for it."""
+
+    orders: Sequence[str] = ()
+    machines: Sequence[str] = ()
+    machines_and_stages: Sequence[str] = ()
+    products: Sequence[str] = ()
+    example_time: str = ""
+
+
+def choices(revision: Revision | None) -> Choices:
+    """Return what the forms offer for a revision's plant."""
     if revision is None:
-        return [
-            answer(
-                "Welcome. Open a plant to plan its orders and to see how the plan stands up to "
-                "breakdowns."
-            )
-        ]
-    plant, tables = revision.plant, revision.edition.tables
-    sizes = ", ".join(
-        wording.count(len(getattr(plant, f"{noun}s")), noun)
-        for noun in ("machine", "order", "operation")
+        return Choices()
+    plant = revision.plant
+    machines = [machine.name for machine in plant.machines]
+    stages = [machine.stage for machine in plant.machines]
+    products = [row["product"] for row in revision.edition.tables.rows("routings")]
+    now = revision.state.now if revision.state else 0
+    if plant.clock.start:
+        example_time = f"{plant.clock.moment(now):%Y-%m-%d %H:%M}"
+    else:
+        example_time = f"{now:g} ({plant.clock.unit})"
+    return Choices(
+        orders=[order.name for order in plant.orders],
+        machines=machines,
+        machines_and_stages=list(dict.fromkeys(machines + stages)),
+        products=list(dict.fromkeys(products)),
+        example_time=example_time,
     )
-    tiles = [
-        html.Div(
-            [html.Span(name), html.B(f"{len(each.rows):,}"), html.Span("rows")], className="tile"
-        )
-        for name, each in tables.tables.items()
-        if each.rows
-    ]
-    notes = [*plant.notes, *plant.unplanned_features]
-    listed = [html.Section([html.P(each) for each in notes[:50]], className="notes")] * bool(notes)
-    return [
-        answer(f"{plant.name} is in order: {sizes}. Go on to the Plan tab."),
-        *listed,
-        html.Div(tiles, className="tiles small"),
-    ]
 
 
-def recent(rows: Sequence[tuple[str, str, str, str]]) -> list[Element]:
-    links = [
-        html.Li(
-            [
-                dcc.Link(f"{name}: {label}", href=f"?revision={key}"),
-                html.Span(f" {saved}", className="hint"),
-            ]
+def plant_summary(revision: Revision | None) -> list[Element]:
+    """Show the open plant's size, its notes and its tables, or else a welcome."""
+    if revision is None:
+        welcome = (
+            "Welcome. Open a plant to plan its orders and to see how the plan stands up to "
+            "breakdowns."
         )
-        for key, name, label, saved in rows
+        return [answer(welcome)]
+    plant = revision.plant
+    sizes = (
+        format_count(len(plant.machines), "machine"),
+        format_count(len(plant.orders), "order"),
+        format_count(len(plant.operations), "operation"),
+    )
+    parts = [answer(f"{plant.name} is in order: {', '.join(sizes)}. Go on to the Plan tab.")]
+    if notes := [*plant.notes, *plant.unplanned_features]:
+        paragraphs = [html.P(note) for note in notes[:_MOST_NOTES]]
+        parts.append(html.Section(paragraphs, className="notes"))
+    row_counts = [
+        tile(name, f"{len(plant_table.rows):,}", "rows")
+        for name, plant_table in revision.edition.tables.tables.items()
+        if plant_table.rows
     ]
-    return [card("Saved work", html.Ul(links))] if rows else []
+    return [*parts, tiles(row_counts)]
+
+
+def saved_work(summaries: Sequence[RevisionSummary]) -> list[Element]:
+    """Show a link to each of these revisions."""
+    if not summaries:
+        return []
+    items = []
+    for summary in summaries:
+        link = dcc.Link(f"{summary.plant_name}: {summary.label}", href=address_of(summary.id))
+        items.append(html.Li([link, html.Span(f" {summary.saved}", className="hint")]))
+    return [card("Saved work", html.Ul(items))]
 
 
 def plan_answer(revision: Revision | None) -> Element:
-    if revision is None or revision.plan is None:
-        return empty(
-            "Open a plant first, on the Plant tab."
-            if revision is None
-            else "There is no plan yet. Press Plan, and stop when you are satisfied."
-        )
+    """Say how good the revision's plan is, or what to do to get one."""
+    if revision is None:
+        return empty(OPEN_A_PLANT_FIRST)
+    if revision.plan is None:
+        return empty("There is no plan yet. Press Plan, and stop when you are satisfied.")
     measures = measure_whole(revision.plant, revision.state or ShopState(0), revision.plan)
-    return answer(
-        f"{wording.plan_sentence(revision.plant, measures)} The objective is "
-        f"{wording.figure(measures['objective'])}."
-    )
+    objective = format_number(measures["objective"])
+    return answer(f"{plan_sentence(revision.plant, measures)} The objective is {objective}.")
 
 
-def search_trace(points: Sequence[tuple[float, float]]) -> Element:
-    trace = {
-        "type": "scatter",
-        "mode": "lines",
-        "x": [x for x, _ in points],
-        "y": [y for _, y in points],
-        "line": {"color": theme.BLUE, "shape": "hv"},
-    }
-    scale = "log" if 0 < 20 * points[-1][1] < points[0][1] else "linear"
-    return graph(
-        theme.chart(
-            [trace], theme.titled("Search time (s)"), theme.titled("Objective", type=scale), 220
-        )
-    )
+def order_story(undisturbed: Simulation, plan: Plan, name: str) -> list[Element]:
+    """Show when an order ends, where its time goes, and its steps.
 
-
-def order_story(simulation: Simulation, name: str, revision: Revision) -> list[Element]:
-    clock = simulation.plant.clock
-    found = [row for row in simulation.order_rows if row["order"] == name]
-    rows = [row for row in revision.plan or () if row.order == name]
-    if not found or not rows:
-        return [
-            html.H2(f"Order {name}"),
-            hint("It is not in the plan: it is cancelled, or not known yet."),
-        ]
-    end, due = max(row.end for row in rows), found[0]["due"]
-    verdict = ""
-    if due is not None:
-        lateness = f"{wording.figure(end - due)} {clock.unit} late" if end > due else "on time"
-        verdict = f", due {instant(due, clock)}: {lateness}"
-    steps = table(wording.plan_listing(rows, clock))
-    figure = run_figures.delay_causes(simulation, [name])
-    figure["layout"]["height"] = 190
+    Args:
+        undisturbed: The plan's run when nothing goes wrong. Its plant has today's due dates.
+        plan: The plan.
+        name: The order's name.
+    """
+    plant = undisturbed.plant
+    clock = plant.clock
+    order = plant.find_order(name)
+    rows = [row for row in plan if row.order == name]
+    if order is None or not rows:
+        reason = "It is not in the plan: it is cancelled, or not known yet."
+        return [html.H2(f"Order {name}"), hint(reason)]
+    completed_at = completions(rows)
+    outcome = f"It ends {format_instant(completed_at[name], clock)}"
+    if order.due is not None:
+        late_by = lateness(plant, completed_at)[name]
+        verdict = f"{format_duration(late_by, clock)} late" if late_by > 0 else "on time"
+        outcome += f", due {format_instant(clock.time(order.due), clock)}: {verdict}"
+    causes = delay_causes_chart(undisturbed, [name])
+    causes["layout"]["height"] = _ONE_ORDER_CHART_PIXELS
     return [
-        html.H2(f"Order {name}, {found[0]['product']}"),
-        hint(f"It ends {instant(end, clock)}{verdict}. This is where its time goes."),
-        graph(figure),
-        steps,
+        html.H2(f"Order {name}, {order.product}"),
+        hint(f"{outcome}. This is where its time goes."),
+        graph(causes),
+        table(plan_listing(rows, clock)),
     ]
 
 
 def risk(simulation: Simulation | None) -> list[Element]:
+    """Show the orders at risk, the spread of the outcome, and the machines."""
     if simulation is None:
-        return [
-            empty(
-                "Stress the plan to see which orders are at risk under breakdowns and random times."
-            )
-        ]
-    shown = {simulation.policy: simulation}
-    calm = "This plant has no failures or variability, so every run is the same."
-    spreads = [graph(run_figures.spread(shown, name)) for name in ("objective", "makespan")]
-    notes = [*simulation.notes, *[calm] * (not simulation.plant.is_random)]
-    return [
-        answer(wording.simulation_sentence(simulation)),
-        *map(hint, notes),
-        card("Orders, those most at risk first", table(wording.orders_listing(simulation))),
-        card("The spread of the outcome", html.Div(spreads, className="figures")),
-        card(
-            "Machines",
-            hint(f"The bottleneck is {simulation.bottleneck or 'none'}."),
-            graph(run_figures.machine_states(simulation)),
-        ),
-    ]
-
-
-def floor_at(simulation: Simulation, run: Sequence[events.Event], time: float) -> list[Element]:
-    def tile(machine: str, state: str, order: str | None, queue: list[str]) -> Element:
-        waiting = (
-            f"Queue of {len(queue)}: {', '.join(queue[:4])}{', ...' * (len(queue) > 4)}"
-            if queue
-            else "No queue"
+        advice = (
+            "Stress the plan to see which orders are at risk under breakdowns and random times."
         )
-        parts = [
-            html.Span(machine),
-            html.B(f"{_STATE_WORDS.get(state, state).capitalize()} {order or ''}"),
-            html.Span(waiting),
-        ]
-        return html.Div(parts, className=f"tile state {state.replace(' ', '-')}")
-
-    clock = simulation.plant.clock
-    replans = [each.start for each in run if each.event == events.REPLAN and each.start <= time]
-    about = f"Replans so far: {len(replans)}" + (
-        f", the last at {instant(replans[-1], clock)}." if replans else "."
-    )
+        return [empty(advice)]
+    notes = list(simulation.notes)
+    if not simulation.plant.is_random:
+        notes.append("This plant has no failures or variability, so every run is the same.")
+    shown = {simulation.policy: simulation}
+    spreads = [graph(spread_chart(shown, measure)) for measure in ("objective", "makespan")]
+    bottleneck = hint(f"The bottleneck is {simulation.bottleneck or 'none'}.")
     return [
-        hint(about),
-        html.Div(
-            [tile(*each) for each in snapshot(simulation.plant, run, time)], className="tiles small"
-        ),
+        answer(simulation_sentence(simulation)),
+        *map(hint, notes),
+        card("Orders, those most at risk first", table(orders_listing(simulation))),
+        card("The spread of the outcome", html.Div(spreads, className="figures")),
+        card("Machines", bottleneck, graph(machine_states_chart(simulation))),
     ]
+
+
+def floor_at(plant: Plant, run: Sequence[events.Event], time: float) -> list[Element]:
+    """Show the replans so far, and each machine's state and queue, at one time of a run."""
+    replans = [event.start for event in run if event.event == events.REPLAN and event.start <= time]
+    so_far = f"Replans so far: {len(replans)}"
+    if replans:
+        so_far += f", the last at {format_instant(replans[-1], plant.clock)}"
+    machines = [_machine_tile(machine) for machine in snapshot(plant, run, time)]
+    return [hint(f"{so_far}."), tiles(machines)]
+
+
+def _machine_tile(now: MachineNow) -> Element:
+    doing = _STATE_WORDS.get(now.state, now.state).capitalize()
+    style = f"tile state {now.state.replace(' ', '-')}"
+    return tile(now.machine, f"{doing} {now.order or ''}", _queue_words(now.queue), style)
+
+
+def _queue_words(orders: Sequence[str]) -> str:
+    if not orders:
+        return "No queue"
+    names = list(orders[:_MOST_QUEUED_NAMES])
+    if len(orders) > _MOST_QUEUED_NAMES:
+        names.append("...")
+    return f"Queue of {len(orders)}: {', '.join(names)}"
 
 
 def proposal_details(proposal: Proposal) -> list[Element]:
-    plant, result, state = proposal.edition.plant, proposal.result, proposal.state
-    moves = (
-        table(wording.moves_listing(result, plant.clock))
-        if result.moves
-        else hint("Nothing changes.")
-    )
+    """Show a proposed plan, and what it means for each order and each machine."""
+    plant = proposal.edition.plant
+    result = proposal.result
+    forecasts = table(forecasts_listing(result, plant.clock))
+    moves = table(moves_listing(result, plant.clock)) if result.moves else hint("Nothing changes.")
     return [
-        card("The new plan", graph(gantt(plant, result.plan, state=state))),
-        card(
-            "Each order, without and with replanning",
-            table(wording.forecasts_listing(result, plant.clock)),
-        ),
+        card("The new plan", graph(gantt(plant, result.plan, state=proposal.state))),
+        card("Each order, without and with replanning", forecasts),
         card("What changes on each machine", moves),
     ]
 
 
 def what_if(comparison: Comparison | None) -> list[Element]:
+    """Show what a change would gain, and where it moves the bottleneck."""
     if comparison is None:
         return [empty("Choose a change to see what it would gain, and how sure that is.")]
+    ranking = graph(ranking_chart(comparison))
+    loads = graph(loads_chart(comparison))
     return [
-        answer(wording.comparison_sentence(comparison)),
-        card(
-            "Against the base",
-            graph(comparison_figures.forest(comparison)),
-            table(wording.ranking_listing(comparison)),
-        ),
-        card(
-            "Where the bottleneck moves",
-            hint("The bottleneck is in brackets."),
-            graph(comparison_figures.loads(comparison)),
-        ),
+        answer(comparison_sentence(comparison)),
+        card("Against the base", ranking, table(ranking_listing(comparison))),
+        card("Where the bottleneck moves", hint("The bottleneck is in brackets."), loads),
     ]
-
-
-def choices(revision: Revision | None) -> dict[str, Any]:
-    """Return what the forms offer for this plant."""
-    if revision is None:
-        return {"orders": [], "machines": [], "targets": [], "products": [], "example": ""}
-    plant, machines = revision.plant, [machine.name for machine in revision.plant.machines]
-    now = revision.state.now if revision.state else 0
-    return {
-        "orders": [order.name for order in plant.orders],
-        "machines": machines,
-        "targets": list(dict.fromkeys((*machines, *(machine.stage for machine in plant.machines)))),
-        "products": list(
-            dict.fromkeys(row["product"] for row in revision.edition.tables.rows("routings"))
-        ),
-        "example": f"{plant.clock.moment(now):%Y-%m-%d %H:%M}"
-        if plant.clock.start
-        else f"{now:g} ({plant.clock.unit})",
-    }

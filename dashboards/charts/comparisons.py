@@ -1,122 +1,138 @@
-"""Figures of a comparison: the forest plot, sweeps, bottlenecks, and cost against stability."""
+"""Charts of a comparison: the ranking, sweeps, bottlenecks, and cost against stability."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dashboards.charts import theme
-from dashboards.charts.theme import Figure, chart, height_for, row_axis, text, titled
-from dashboards.wording import figure, interval, measure_label
+from dashboards.charts.theme import Figure, PlotlyTrace, axis, chart, escape, height_for, row_axis
+from dashboards.text.comparisons import baseline_of, compared_measure_label, ever_replans
+from dashboards.text.formats import format_interval, format_number
 from twin.comparison import NO_CLEAR_DIFFERENCE, Comparison, Contrast, Difference
 
-_VERDICTS = {
+_VERDICT_STYLES = {
     "better": (theme.BLUE, "circle"),
     NO_CLEAR_DIFFERENCE: (theme.GREY, "circle-open"),
     "worse": (theme.RED, "square"),
 }
+"""The colour and the marker symbol of each verdict."""
 _MOST_MACHINES = 25
+_VARIANT_ROW_PIXELS = 32
+_LEGEND_LINE_PIXELS = 20
 
 
-def _label(comparison: Comparison) -> str:
-    return measure_label(comparison.measure, comparison.variants[0].simulation.plant.clock)
+def _whiskers(half_widths: Sequence[float], colour: str) -> dict[str, Any]:
+    """Return Plotly's error bars. A single replication gives no interval, and so no bar."""
+    lengths = [0 if math.isnan(half_width) else half_width for half_width in half_widths]
+    return {"array": lengths, "color": colour, "width": 4}
 
 
-def _whiskers(results: Sequence[Difference], colour: str) -> dict[str, Any]:
-    halves = [each.ci95[1] - each.difference for each in results]
-    return {
-        "array": [0 if math.isnan(half) else half for half in halves],
-        "color": colour,
-        "width": 4,
-    }
+def _half_widths(results: Sequence[Difference]) -> list[float]:
+    half_widths = []
+    for result in results:
+        _, high = result.ci95
+        half_widths.append(high - result.difference)
+    return half_widths
 
 
-def forest(comparison: Comparison) -> Figure:
-    ranking, traces = comparison.ranking, []
-    for verdict, (colour, symbol) in _VERDICTS.items():
-        places = [place for place, each in enumerate(ranking) if each.verdict == verdict]
+def ranking_chart(comparison: Comparison) -> Figure:
+    """Draw a forest plot: each variant's difference from the baseline, with its interval."""
+    ranking = comparison.ranking
+    traces = []
+    for verdict in _VERDICT_STYLES:
+        places = [place for place, contrast in enumerate(ranking) if contrast.verdict == verdict]
         results = [ranking[place].measures[comparison.measure] for place in places]
         if places:
-            traces.append(
-                {
-                    "type": "scatter",
-                    "mode": "markers",
-                    "name": verdict.capitalize(),
-                    "x": [each.difference for each in results],
-                    "y": places,
-                    "marker": {"color": colour, "size": 11, "symbol": symbol},
-                    "error_x": _whiskers(results, colour),
-                    "hovertext": [
-                        f"{figure(each.difference, True)} ({interval(each.ci95, True)})"
-                        for each in results
-                    ],
-                    "hoverinfo": "text",
-                }
-            )
-    across = titled(f"{_label(comparison)}: difference from {text(comparison.variants[0].name)}")
-    across.update(zerolinecolor=theme.INK, rangemode="tozero")
+            traces.append(_verdict_trace(verdict, results, places))
+    baseline = escape(baseline_of(comparison).name)
+    title = f"{compared_measure_label(comparison)}: difference from {baseline}"
     return chart(
         traces,
-        across,
-        row_axis([each.name for each in ranking]),
-        height_for(len(ranking), 32),
+        axis(title, zerolinecolor=theme.INK, rangemode="tozero"),
+        row_axis([contrast.name for contrast in ranking]),
+        height_for(len(ranking), _VARIANT_ROW_PIXELS),
         showlegend=True,
     )
 
 
-def sweeps(comparison: Comparison) -> dict[str, Figure]:
-    """Return a figure for each sweep: its first value across, and lines for the others."""
-    families: dict[str, dict[str, list[Contrast]]] = {}
-    for each in comparison.variants:
-        if each.variant.sweep:
-            others = ", ".join(f"{name} {value}" for name, value in each.variant.sweep[1:])
-            families.setdefault(each.variant.family, {}).setdefault(others, []).append(each)
-    figures = {}
-    for family, lines in families.items():
-        traces = []
-        for index, (name, points) in enumerate(lines.items()):
-            colour = theme.SERIES[index % len(theme.SERIES)]
-            results = [each.measures[comparison.measure] for each in points]
-            values = [each.variant.sweep[0][1] for each in points]
-            traces.append(
-                {
-                    "type": "scatter",
-                    "mode": "lines+markers",
-                    "name": text(name),
-                    "x": [text(value) if isinstance(value, str) else value for value in values],
-                    "y": [each.difference for each in results],
-                    "line": {"color": colour},
-                    "error_y": _whiskers(results, colour),
-                }
-            )
-        up = titled(
-            f"{_label(comparison)}: difference", zerolinecolor=theme.INK, rangemode="tozero"
-        )
-        figures[family] = chart(traces, titled(text(points[0].variant.sweep[0][0])), up)
-    return figures
-
-
-def loads(comparison: Comparison) -> Figure:
-    """Draw each machine's load in each variant, with the bottleneck in bold."""
-    shown = [comparison.variants[0], *comparison.ranking]
-    by_variant = [
-        {row["machine"]: row["load"] for row in each.simulation.machine_rows} for each in shown
+def _verdict_trace(verdict: str, results: Sequence[Difference], places: list[int]) -> PlotlyTrace:
+    colour, symbol = _VERDICT_STYLES[verdict]
+    hover_texts = [
+        f"{format_number(result.difference, signed=True)} "
+        f"({format_interval(result.ci95, signed=True)})"
+        for result in results
     ]
-    names = list(dict.fromkeys(name for each in by_variant for name in each))
-    by_load = sorted(names, key=lambda name: -max(each.get(name, 0) for each in by_variant))
-    names = [name for name in names if name in by_load[:_MOST_MACHINES]]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": verdict.capitalize(),
+        "x": [result.difference for result in results],
+        "y": places,
+        "marker": {"color": colour, "size": 11, "symbol": symbol},
+        "error_x": _whiskers(_half_widths(results), colour),
+        "hovertext": hover_texts,
+        "hoverinfo": "text",
+    }
 
-    def label(variant: Contrast, name: str, load: float | None) -> str:
-        if load is None:
-            return ""
-        return f"<b>[ {load:.0%} ]</b>" if name == variant.simulation.bottleneck else f"{load:.0%}"
 
-    trace = {
+def sweep_charts(comparison: Comparison) -> dict[str, Figure]:
+    """Draw each sweep, by its name.
+
+    The first setting that a sweep varies runs across. Each combination of the others is a line.
+    """
+    sweeps: dict[str, dict[str, list[Contrast]]] = {}
+    for contrast in comparison.variants:
+        if contrast.variant.sweep:
+            _, *other_settings = contrast.variant.sweep
+            line_name = ", ".join(f"{setting} {value}" for setting, value in other_settings)
+            lines = sweeps.setdefault(contrast.variant.family, {})
+            lines.setdefault(line_name, []).append(contrast)
+    return {name: _sweep_chart(comparison, lines) for name, lines in sweeps.items()}
+
+
+def _sweep_chart(comparison: Comparison, lines: Mapping[str, Sequence[Contrast]]) -> Figure:
+    traces = []
+    setting = ""
+    for index, (name, contrasts) in enumerate(lines.items()):
+        colour = theme.series_colour(index)
+        results = [contrast.measures[comparison.measure] for contrast in contrasts]
+        values = []
+        for contrast in contrasts:
+            setting, value = contrast.variant.sweep[0]
+            values.append(escape(value) if isinstance(value, str) else value)
+        trace = {
+            "type": "scatter",
+            "mode": "lines+markers",
+            "name": escape(name),
+            "x": values,
+            "y": [result.difference for result in results],
+            "line": {"color": colour},
+            "error_y": _whiskers(_half_widths(results), colour),
+        }
+        traces.append(trace)
+    title = f"{compared_measure_label(comparison)}: difference"
+    y_axis = axis(title, zerolinecolor=theme.INK, rangemode="tozero")
+    return chart(traces, axis(escape(setting)), y_axis)
+
+
+def loads_chart(comparison: Comparison) -> Figure:
+    """Draw the busiest machines' loads in each variant, with the bottleneck in brackets."""
+    shown = [baseline_of(comparison), *comparison.ranking]
+    loads_by_variant = [
+        {row["machine"]: row["load"] for row in contrast.simulation.machine_rows}
+        for contrast in shown
+    ]
+    machines = _busiest_machines(loads_by_variant)
+    cells = []
+    labels = []
+    for contrast, loads in zip(shown, loads_by_variant, strict=True):
+        bottleneck = contrast.simulation.bottleneck
+        cells.append([loads.get(name) for name in machines])
+        labels.append([_load_label(loads.get(name), name == bottleneck) for name in machines])
+    heatmap = {
         "type": "heatmap",
-        "z": [[each.get(name) for name in names] for each in by_variant],
-        "text": [
-            [label(v, name, each.get(name)) for name in names]
-            for v, each in zip(shown, by_variant, strict=True)
-        ],
+        "z": cells,
+        "text": labels,
         "texttemplate": "%{text}",
         "colorscale": [[0, "#ffffff"], [0.5, "#c4e2f5"], [1, theme.BLUE]],
         "zmin": 0,
@@ -126,41 +142,53 @@ def loads(comparison: Comparison) -> Figure:
         "xgap": 2,
         "ygap": 2,
     }
-    across = {
-        **row_axis(names, "Machine: load as a share of open time"),
-        "range": [-0.5, len(names) - 0.5],
-    }
-    return chart(
-        [trace], across, row_axis([each.name for each in shown]), height_for(len(shown), 32)
-    )
+    x_axis = row_axis(machines, "Machine: load as a share of open time")
+    x_axis["range"].reverse()  # Rows count downwards, but columns count from the left.
+    y_axis = row_axis([contrast.name for contrast in shown])
+    return chart([heatmap], x_axis, y_axis, height_for(len(shown), _VARIANT_ROW_PIXELS))
 
 
-def cost_against(comparison: Comparison, measures: Sequence[str], title: str) -> Figure:
-    """Draw the objective against the sum of some other measures.
+def _busiest_machines(loads_by_variant: Sequence[Mapping[str, float]]) -> list[str]:
+    """Return the machines with the highest load in any variant, in the plants' own order."""
+    highest: dict[str, float] = {}
+    for loads in loads_by_variant:
+        for machine, load in loads.items():
+            highest[machine] = max(load, highest.get(machine, 0))
+    busiest = sorted(highest, key=lambda machine: -highest[machine])[:_MOST_MACHINES]
+    return [machine for machine in highest if machine in busiest]
+
+
+def _load_label(load: float | None, is_bottleneck: bool) -> str:
+    if load is None:
+        return ""  # The variant does not have this machine.
+    return f"<b>[ {load:.0%} ]</b>" if is_bottleneck else f"{load:.0%}"
+
+
+def stability_chart(comparison: Comparison, measures: Sequence[str], title: str) -> Figure:
+    """Draw the objective against the sum of some measures of change, which `title` names.
 
     Variants that never replan all lie at zero, so only the baseline and the best of them are drawn.
     """
     baseline, *others = comparison.variants
-    steady = [each for each in others if not each.measures["replans"].mean]
-    steady.sort(key=lambda each: each.measures["objective"].mean)
-    shown = [baseline, *steady[:1], *(each for each in others if each.measures["replans"].mean)]
+    replanning = [contrast for contrast in others if ever_replans(contrast)]
+    steady = [contrast for contrast in others if not ever_replans(contrast)]
+    steady.sort(key=lambda contrast: contrast.measures["objective"].mean)
+    shown = [baseline, *steady[:1], *replanning]
     traces = []
-    for index, each in enumerate(shown):
-        summary = each.simulation.measures["objective"]
-        colour = theme.SERIES[index % len(theme.SERIES)]
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": text(each.name),
-                "x": [sum(each.measures[name].mean for name in measures)],
-                "y": [summary.mean],
-                "marker": {"color": colour, "size": 12, "symbol": index % 6},
-                "error_y": _whiskers(
-                    [Difference(summary.mean, summary.mean, summary.ci95)], colour
-                ),
-            }
-        )
+    for index, contrast in enumerate(shown):
+        objective = contrast.simulation.measures["objective"]
+        _, high = objective.ci95
+        colour = theme.series_colour(index)
+        trace = {
+            "type": "scatter",
+            "mode": "markers",
+            "name": escape(contrast.name),
+            "x": [sum(contrast.measures[name].mean for name in measures)],
+            "y": [objective.mean],
+            "marker": {"color": colour, "size": 12, "symbol": theme.series_symbol(index)},
+            "error_y": _whiskers([high - objective.mean], colour),
+        }
+        traces.append(trace)
     # In a narrow chart the legend takes a line for each variant.
-    height = 340 + 20 * len(shown)
-    return chart(traces, titled(title), titled("Objective", rangemode="tozero"), height)
+    height = theme.USUAL_HEIGHT + _LEGEND_LINE_PIXELS * len(shown)
+    return chart(traces, axis(title), axis("Objective", rangemode="tozero"), height)

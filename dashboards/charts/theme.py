@@ -3,80 +3,117 @@
 import html
 from collections.abc import Sequence
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 from optimizer.model.clock import Clock
 
 Figure = dict[str, Any]
-TEMPLATES = Path(__file__).parents[1] / "templates"
+"""A whole chart: its `data` and its `layout`."""
+PlotlyTrace = dict[str, Any]
+"""One series in a figure's data."""
+Axis = dict[str, Any]
 
 # The palette of Okabe and Ito, which people with any common colour blindness can tell apart.
-BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#F0E442"
-ORANGE, RED, PINK = "#E69F00", "#D55E00", "#CC79A7"
-INK, GREY, PALE, LINE = "#1c2733", "#8593a1", "#d9dfe5", "#edf0f3"
-SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, YELLOW)
-FONT = "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+BLUE = "#0072B2"
+SKY = "#56B4E9"
+GREEN = "#009E73"
+YELLOW = "#F0E442"
+ORANGE = "#E69F00"
+RED = "#D55E00"
+PINK = "#CC79A7"
+
+# Greys, from the darkest to the lightest.
+INK = "#1c2733"
+GREY = "#8593a1"
+SILVER = "#aab6c2"
+PALE = "#d9dfe5"
+LINE = "#edf0f3"
+
 CONFIG = {
     "displaylogo": False,
     "responsive": True,
     "modeBarButtonsToRemove": ["lasso2d", "select2d", "sendChartToCloud"],
 }
+"""Plotly's settings for the frame around a chart."""
+
+HIDE_SMALL_LABELS = {"mode": "hide", "minsize": 9}
+"""A layout's `uniformtext`: a bar that is too short for its label goes without."""
+LABELS_INSIDE = {"textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
+"""The properties of a bar trace that centre each label in its bar."""
+
+USUAL_HEIGHT = 340
+TALL_HEIGHT = 440
+_FRAME_HEIGHT = 120
+"""The pixels that a chart's legend and axis take, besides its rows."""
+
+_SERIES_COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, YELLOW)
+_SERIES_SYMBOLS = 6
+"""Plotly numbers its marker symbols, and the first so many are easy to tell apart."""
+_FONT = "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+_DAY_MILLISECONDS = 86_400_000
+_EPOCH = datetime(1970, 1, 1)
 
 
-def text(label: object) -> str:
+def escape(label: object) -> str:
     """Return users' text so that Plotly, which reads some HTML in labels, shows it as typed."""
+    # Plotly also fills in templates at `%{`, and may read text between dollars as a formula.
     return html.escape(str(label), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
+def series_colour(index: int) -> str:
+    """Return the colour of a chart's series with this index. The colours repeat."""
+    return _SERIES_COLOURS[index % len(_SERIES_COLOURS)]
+
+
+def series_symbol(index: int) -> int:
+    """Return the marker symbol of a chart's series with this index. The symbols repeat."""
+    return index % _SERIES_SYMBOLS
+
+
 def chart(
-    traces: list[dict[str, Any]],
-    x: dict[str, Any],
-    y: dict[str, Any],
-    height: int = 340,
-    **layout: Any,
+    traces: list[PlotlyTrace], x_axis: Axis, y_axis: Axis, height: int = USUAL_HEIGHT, **layout: Any
 ) -> Figure:
-    axis = {
+    """Return a figure in the common look. `height` is in pixels, and `layout` goes to Plotly."""
+    axis_style = {
         "gridcolor": LINE,
         "zerolinecolor": PALE,
         "automargin": True,
         "exponentformat": "none",
         "separatethousands": True,
     }
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
     return {
         "data": traces,
         "layout": {
             "height": height,
-            "font": {"family": FONT, "size": 13, "color": INK},
+            "font": {"family": _FONT, "size": 13, "color": INK},
             "margin": {"l": 10, "r": 16, "t": 40, "b": 10},
             "paper_bgcolor": "white",
             "plot_bgcolor": "white",
             "hovermode": "closest",
             "hoverlabel": {"align": "left"},
-            "legend": {
-                "orientation": "h",
-                "x": 0,
-                "y": 1,
-                "yanchor": "bottom",
-                "traceorder": "normal",
-            },
-            "xaxis": {**axis, **x},
-            "yaxis": {**axis, **y},
+            "legend": legend,
+            "xaxis": {**axis_style, **x_axis},
+            "yaxis": {**axis_style, **y_axis},
             **layout,
         },
     }
 
 
-def titled(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "standoff": 10}, **more}
+def axis(title: str, **properties: Any) -> Axis:
+    """Return an axis with a title, and any more of Plotly's properties."""
+    return {"title": {"text": title, "standoff": 10}, **properties}
 
 
-def row_axis(names: Sequence[str], title: str = "") -> dict[str, Any]:
-    """Return rows 0, 1, 2 from the top, since Plotly would take a name such as 007 for a number."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [text(name) for name in names]}
-    return titled(
+def row_axis(names: Sequence[str], title: str = "") -> Axis:
+    """Return an axis of rows 0, 1, 2 from the top, labelled with these names.
+
+    Traces give a row by its number, since Plotly would take a name such as 007 for a number.
+    """
+    return axis(
         title,
-        **ticks,
+        tickvals=list(range(len(names))),
+        ticktext=[escape(name) for name in names],
         range=[len(names) - 0.5, -0.5],
         showgrid=False,
         zeroline=False,
@@ -84,29 +121,28 @@ def row_axis(names: Sequence[str], title: str = "") -> dict[str, Any]:
     )
 
 
-def height_for(rows: int, each: int = 26) -> int:
-    return 120 + max(2, rows) * each
+def height_for(rows: int, row_height: int = 26) -> int:
+    """Return the height in pixels of a chart with so many rows."""
+    return _FRAME_HEIGHT + max(2, rows) * row_height
 
 
-def time_axis(clock: Clock) -> dict[str, Any]:
+def time_axis(clock: Clock) -> Axis:
+    """Return an axis of dates where the plant has a start, and else of numbers in its unit."""
     if clock.start is None:
-        return titled(f"Time ({clock.unit})", type="linear")
-    stops = [
-        {"dtickrange": [None, 86_399_999], "value": "%H:%M<br>%a %d %b"},
-        {"dtickrange": [86_400_000, None], "value": "%a %d %b"},
+        return axis(f"Time ({clock.unit})", type="linear")
+    # The time of day is shown only while the ticks are less than a day apart.
+    formats = [
+        {"dtickrange": [None, _DAY_MILLISECONDS - 1], "value": "%H:%M<br>%a %d %b"},
+        {"dtickrange": [_DAY_MILLISECONDS, None], "value": "%a %d %b"},
     ]
-    zone = clock.origin.tzinfo
-    return titled(
-        "Date and time" + ("" if str(zone) == "UTC" else f" ({zone})"),
-        type="date",
-        tickformatstops=stops,
-    )
+    zone = str(clock.origin.tzinfo)
+    title = "Date and time" if zone == "UTC" else f"Date and time ({zone})"
+    return axis(title, type="date", tickformatstops=formats)
 
 
-def on_axis(time: float, clock: Clock) -> float:
-    """Return a time as its axis takes it: itself, or milliseconds of the plant's wall clock."""
+def on_time_axis(time: float, clock: Clock) -> float:
+    """Return a time as `time_axis` takes it: itself, or milliseconds of the plant's wall clock."""
     if clock.start is None:
         return time
-    return round(
-        (clock.moment(time).replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds() * 1000
-    )
+    wall_clock = clock.moment(time).replace(tzinfo=None)
+    return round((wall_clock - _EPOCH).total_seconds() * 1000)

@@ -19,7 +19,8 @@ def browser():
 
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if chromium is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on the PATH")
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up("there is no chromium on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=_QUIET)
 
@@ -27,21 +28,28 @@ def browser():
 @pytest.fixture
 def new_page(browser):
     """Opens tabs, and fails the test on a script error, a server error or an outside request."""
-    context, trouble = browser.new_context(viewport={"width": 1400, "height": 900}), []
+    context = browser.new_context(viewport={"width": 1400, "height": 900})
     context.set_default_timeout(90_000)
+    trouble = []
+
+    def on_dialog(dialog):
+        trouble.append(dialog.message)
+        dialog.dismiss()
+
+    def on_response(response):
+        if response.status >= 500:
+            trouble.append(response.url)
+
+    def on_request(request):
+        if not request.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:")):
+            trouble.append(request.url)
 
     def open_tab():
         page = context.new_page()
         page.on("pageerror", lambda error: trouble.append(error))
-        page.on("dialog", lambda dialog: trouble.append(dialog.message) or dialog.dismiss())
-        page.on("response", lambda reply: reply.status >= 500 and trouble.append(reply.url))
-        page.on(
-            "request",
-            lambda sent: (
-                sent.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:"))
-                or trouble.append(sent.url)
-            ),
-        )
+        page.on("dialog", on_dialog)
+        page.on("response", on_response)
+        page.on("request", on_request)
         return page
 
     yield open_tab

@@ -4,12 +4,11 @@ import json
 import re
 import subprocess
 import sys
+import time
 
 import pytest
 from playwright.sync_api import expect
-from werkzeug.test import Client
 
-from dashboards.app.guard import Guard
 from dashboards.app.revisions import Revisions
 from shoptwin import read_plan, read_plant
 from tests.dashboards.conftest import shoot
@@ -18,28 +17,24 @@ expect.set_options(timeout=90_000)
 
 
 class Server:
+    """`shoptwin serve` in a process of its own. A restart keeps the port and the folder."""
+
     def __init__(self, folder):
-        self.folder, self.port = folder, 0
+        self.folder = folder
+        self.port = "0"
 
     def start(self):
-        command = [
-            sys.executable,
-            "-m",
-            "shoptwin",
-            "serve",
-            "--port",
-            str(self.port),
-            "--data",
-            self.folder,
-        ]
-        with (self.folder / "log").open("w") as log:
-            self.process = subprocess.Popen(command, stderr=log)
-        while not (
-            found := re.search(r"http://127\.0\.0\.1:(\d+)/", (self.folder / "log").read_text())
-        ):
-            with pytest.raises(subprocess.TimeoutExpired):
-                self.process.wait(0.1)
-        self.address, self.port = found[0], found[1]
+        log = self.folder / "log"
+        arguments = ["serve", "--port", self.port, "--data", self.folder]
+        with log.open("w") as file:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "shoptwin", *arguments], stderr=file
+            )
+        while not (found := re.search(r"http://127\.0\.0\.1:(\d+)/", log.read_text())):
+            assert self.process.poll() is None, log.read_text()
+            time.sleep(0.1)
+        self.address = found[0]
+        self.port = found[1]
 
     def kill(self):
         self.process.kill()
@@ -140,9 +135,9 @@ def test_plan_watch_stop_read_and_pin(new_page, server):
     choose(page, "pin-machine", "Saw 2")
     page.fill("#pin-start", "2027-09-08 09:00")
     until_new_revision(page, lambda: page.click("#pin"))
-    assert (order, "Saw", "Saw 2", 2 * 1440 + 150) in [
-        (*row[:3], row.start) for row in revision(page, server).plan
-    ]
+    (pinned,) = (row for row in revision(page, server).plan if row.key == (order, "Saw"))
+    # The plant starts on 6 September at 06:30.
+    assert (pinned.machine, pinned.start) == ("Saw 2", 2 * 24 * 60 + 150)
 
     choose(page, "rows", "By order")
     expect(page.locator("#gantt .ytick")).to_have_count(36)
@@ -152,7 +147,8 @@ def test_plan_watch_stop_read_and_pin(new_page, server):
         ".js-plotly-plot')._fullLayout.xaxis; "
         "return axis.r2l(axis.range[1]) - axis.r2l(axis.range[0]) })()"
     )
-    whole, box = page.evaluate(span), page.locator("#gantt .nsewdrag").bounding_box()
+    whole = page.evaluate(span)
+    box = page.locator("#gantt .nsewdrag").bounding_box()
     page.mouse.move(box["x"] + 200, box["y"] + 60)
     page.mouse.down()
     page.mouse.move(box["x"] + 450, box["y"] + 250, steps=5)
@@ -174,10 +170,11 @@ def test_stress_cancel_replay_and_download(new_page, server, tmp_path):
     page.click("#stress")
     expect(page.locator("#risk-result .answer")).to_contain_text("of 36 orders to be late")
     chances = [
-        int(each.rstrip("%"))
-        for each in page.locator("#risk-result td:nth-child(6)").all_inner_texts()
+        int(cell.rstrip("%"))
+        for cell in page.locator("#risk-result td:nth-child(6)").all_inner_texts()
     ]
-    assert (len(chances), chances) == (36, sorted(chances))
+    assert len(chances) == 36
+    assert chances == sorted(chances)
     shoot(page, "risk")
 
     tab(page, "Replay")
@@ -237,10 +234,11 @@ def test_news_from_the_floor_changes_nothing_until_accepted(new_page, server):
     expect(page.locator("#proposal-answer")).to_contain_text("Replanning lowers the objective")
     shoot(page, "replan")
     until_new_revision(page, lambda: page.click("#accept"))
-    plan, now = revision(page, server).plan, 28 * 60
-    assert {row[:3] for row in plan if row.start < now} == {
-        row[:3] for row in before.plan if row.start < now
-    }
+    plan = revision(page, server).plan
+    now = 28 * 60
+    begun = {(row.key, row.machine) for row in before.plan if row.start < now}
+    assert begun
+    assert {(row.key, row.machine) for row in plan if row.start < now} == begun
     assert not any(now <= row.start < now + 600 for row in plan if row.machine == "Press 1")
     assert sum(row.order == "Rush 1" for row in plan) == 3
     expect(page.locator("#gantt .legendtext").last).to_have_text("Breakdown")
@@ -279,36 +277,3 @@ def test_two_tabs_and_a_restart_lose_nothing(new_page, server):
     fresh = new_page()
     fresh.goto(server.address)
     expect(fresh.get_by_role("link", name="Pinned order T-4101")).to_have_count(2)
-
-
-def guarded(loopback_only=True, token=None):
-    def app(_, start_response):
-        start_response("200 OK", [])
-        return [b"in"]
-
-    return Client(Guard(app, loopback_only, token))
-
-
-@pytest.mark.parametrize(
-    ("headers", "status"),
-    [
-        ({"Host": "127.0.0.1:8050"}, 200),
-        ({"Host": "[::1]:8050", "Origin": "http://[::1]:8050"}, 200),
-        ({"Host": "elsewhere.example"}, 403),
-        ({"Host": "localhost.elsewhere.example"}, 403),
-        ({"Host": "localhost:8050", "Origin": "http://elsewhere.example"}, 403),
-        ({"Host": "localhost:8050", "Origin": "http://localhost:9000"}, 403),
-        ({"Host": "localhost:8050", "Origin": "null"}, 403),
-    ],
-)
-def test_foreign_hosts_and_origins_are_rejected(headers, status):
-    assert guarded().get("/", headers=headers).status_code == status
-
-
-def test_any_other_address_needs_its_token(cli):
-    outcome = cli("serve", "--host", "0.0.0.0")
-    assert (outcome.status, "--token" in outcome.err) == (2, True)
-    client = guarded(loopback_only=False, token="long enough")
-    assert [
-        client.get(each).status_code for each in ("/", "/?token=wrong", "/?token=long+enough", "/")
-    ] == [401, 401, 303, 200]

@@ -1,0 +1,198 @@
+"""Turns the bars and marks of a Gantt chart into Plotly's traces.
+
+All bars of one colour share a trace, which keeps a chart of 10,000 operations quick to draw.
+"""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from dashboards.charts import theme
+from dashboards.charts.theme import Figure, PlotlyTrace, escape, on_time_axis
+from dashboards.text.formats import format_instant
+from optimizer.model.problem import Problem
+
+_MOST_DETAILED_BARS = 600
+"""More bars than this get no labels and no outlines."""
+_UNFOCUSED_OPACITY = 0.25
+
+# Places on the axis of rows, where the first row is centred on 0.
+_REPLAN_MARKS_AT = -0.62
+_TOP_EDGE = -0.8
+
+_MOST_FULL_HEIGHT_ROWS = 24
+_THIN_ROW_PIXELS = 15
+_MOST_PIXELS = 2400
+_LABEL_PIXELS = 12
+_SPACED_LABEL_PIXELS = 14
+
+
+class Bar(NamedTuple):
+    """Something that occupies a machine for a while, in the plant's time unit."""
+
+    machine: str
+    start: float
+    end: float
+    order: str | None = None
+    step: str | None = None
+
+
+class Lane(NamedTuple):
+    """Where bars lie within a row, which runs from -0.5 at its top to 0.5 at its bottom."""
+
+    offset: float
+    width: float
+
+
+class _Mark(NamedTuple):
+    time: float
+    row: float
+
+
+_WHOLE_ROW = Lane(offset=-0.5, width=1)
+
+
+class GanttCanvas:
+    """A Gantt chart being drawn. What is added later lies on top.
+
+    Args:
+        problem: Gives the clock, and the orders' products and due dates.
+        row_names: The rows from the top. A bar that belongs to none of them is not drawn.
+        by_order: Whether the rows are orders, and not machines.
+        focus: The name of an order whose bars stand out, or None.
+    """
+
+    def __init__(
+        self, problem: Problem, row_names: Sequence[str], by_order: bool, focus: str | None
+    ) -> None:
+        self._problem = problem
+        self._clock = problem.clock
+        self._rows = {name: index for index, name in enumerate(row_names)}
+        self._by_order = by_order
+        self._focus = focus
+        self._traces: list[PlotlyTrace] = []
+
+    def add_closed_hours(self, bars: Sequence[Bar]) -> None:
+        """Shade whole rows. The shading does not answer to the pointer."""
+        if bars:
+            trace = self._bar_trace("Closed", theme.LINE, bars, _WHOLE_ROW, outlined=False)
+            self._traces.append({**trace, "hoverinfo": "skip"})
+
+    def add_work(self, bars: Sequence[Bar], late_orders: Collection[str], lane: Lane) -> None:
+        """Add processing, in one colour for the late orders and another for the rest."""
+        labelled = len(bars) <= _MOST_DETAILED_BARS
+        on_time = [bar for bar in bars if bar.order not in late_orders]
+        late = [bar for bar in bars if bar.order in late_orders]
+        self.add_bars("Work", theme.BLUE, on_time, lane, labelled=labelled)
+        self.add_bars("Work on a late order", theme.RED, late, lane, labelled=labelled)
+
+    def add_bars(
+        self, name: str, colour: str, bars: Sequence[Bar], lane: Lane, *, labelled: bool = False
+    ) -> None:
+        """Add bars under a name in the legend. A label names what the bar's row does not."""
+        bars = [bar for bar in bars if self._row_name(bar) in self._rows]
+        if not bars:
+            return
+        trace = self._bar_trace(name, colour, bars, lane, outlined=len(bars) <= _MOST_DETAILED_BARS)
+        trace["hoverinfo"] = "text"
+        trace["hovertext"] = [self._hover_text(name, bar) for bar in bars]
+        trace["customdata"] = [[bar.order, bar.step] for bar in bars]
+        if self._focus is not None:
+            trace["marker"]["opacity"] = [
+                1 if bar.order == self._focus else _UNFOCUSED_OPACITY for bar in bars
+            ]
+        if labelled:
+            trace["text"] = [escape(bar.machine if self._by_order else bar.order) for bar in bars]
+            trace.update(theme.LABELS_INSIDE, textfont={"color": "white", "size": 10})
+        self._traces.append(trace)
+
+    def add_replans(self, times: Sequence[float]) -> None:
+        """Mark these times above the first row."""
+        marks = [_Mark(time, _REPLAN_MARKS_AT) for time in times]
+        self._add_marks("Replan", "triangle-down", marks)
+
+    def add_due_dates(self) -> None:
+        """Mark each order's due date in its row. The rows must be orders."""
+        marks = [
+            _Mark(self._clock.time(order.due), self._rows[order.name])
+            for order in self._problem.orders
+            if order.due is not None
+        ]
+        self._add_marks("Due", "diamond", marks)
+
+    def figure(self, shapes: list[dict[str, Any]], row_height: int) -> Figure:
+        """Return the chart with Plotly's `shapes` on top. Few rows get `row_height` pixels each."""
+        count = len(self._rows)
+        if count > _MOST_FULL_HEIGHT_ROWS:
+            row_height = _THIN_ROW_PIXELS
+        height = min(theme.height_for(count, row_height), _MOST_PIXELS)
+        rows = theme.row_axis(list(self._rows), "Order" if self._by_order else "Machine")
+        rows["range"][1] = _TOP_EDGE
+        if count * _LABEL_PIXELS > height:
+            # The names would overlap, so only every few rows get theirs.
+            stride = math.ceil(count * _SPACED_LABEL_PIXELS / height)
+            rows["tickvals"] = rows["tickvals"][::stride]
+            rows["ticktext"] = rows["ticktext"][::stride]
+        return theme.chart(
+            self._traces,
+            theme.time_axis(self._clock),
+            rows,
+            height,
+            shapes=shapes,
+            barmode="overlay",
+            showlegend=True,
+            uniformtext=theme.HIDE_SMALL_LABELS,
+        )
+
+    def _row_name(self, bar: Bar) -> str:
+        if self._by_order:
+            return bar.order or ""
+        return bar.machine
+
+    def _bar_trace(
+        self, name: str, colour: str, bars: Sequence[Bar], lane: Lane, *, outlined: bool
+    ) -> PlotlyTrace:
+        starts = [on_time_axis(bar.start, self._clock) for bar in bars]
+        ends = [on_time_axis(bar.end, self._clock) for bar in bars]
+        # When the clocks go back, a short bar can end at an earlier wall-clock time than it starts.
+        lengths = [max(0, end - start) for start, end in zip(starts, ends, strict=True)]
+        outline = {"color": "white", "width": 0.7 if outlined else 0}
+        return {
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "legendgroup": name,
+            "showlegend": all(trace["name"] != name for trace in self._traces),
+            "y": [self._rows[self._row_name(bar)] for bar in bars],
+            "base": starts,
+            "x": lengths,
+            "offset": lane.offset,
+            "width": lane.width,
+            "marker": {"color": colour, "line": outline},
+        }
+
+    def _hover_text(self, name: str, bar: Bar) -> str:
+        lines = []
+        if bar.order:
+            lines.append(f"<b>{escape(bar.order)}</b>, step {escape(bar.step)}")
+            if order := self._problem.find_order(bar.order):
+                lines.append(escape(order.product))
+        start = format_instant(bar.start, self._clock)
+        end = format_instant(bar.end, self._clock)
+        lines += [f"{name}: {escape(bar.machine)}", f"{start} to {end}"]
+        return "<br>".join(lines)
+
+    def _add_marks(self, name: str, symbol: str, marks: Sequence[_Mark]) -> None:
+        if not marks:
+            return
+        trace = {
+            "type": "scatter",
+            "mode": "markers",
+            "name": name,
+            "x": [on_time_axis(mark.time, self._clock) for mark in marks],
+            "y": [mark.row for mark in marks],
+            "marker": {"symbol": symbol, "color": theme.INK, "size": 9},
+            "hovertext": [f"{name}: {format_instant(mark.time, self._clock)}" for mark in marks],
+            "hoverinfo": "text",
+        }
+        self._traces.append(trace)

@@ -1,0 +1,41 @@
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from dashboards.app.editions import Edition
+from dashboards.app.revisions import FORMAT_VERSION, Revisions
+from optimizer.model.state import Actual, ShopState
+from scenarios.files.reading import tables_from_rows
+from shoptwin import InputError, Plan, PlanRow
+
+TABLES = {
+    "machines": [{"machine": "M"}],
+    "routings": [{"product": "P", "step": 1, "machine": "M", "time": 10}],
+    "orders": [{"order": "A", "product": "P"}, {"order": "B", "product": "P"}],
+}
+
+
+def test_a_revision_comes_back_whole_after_a_restart(tmp_path):
+    plan = Plan([PlanRow("A", "1", "M", 1, 2, 12)])
+    running = Actual("A", "1", "M", setup_start=1, start=2, end=None, remaining=7, ready=13)
+    state = ShopState(5, (running,), {"M": 9}, frozenset({"B"}), {"A": 40})
+    revision_id = Revisions(tmp_path).add("Saved", Edition(tables_from_rows(TABLES)), plan, state)
+    revision = Revisions(tmp_path).get(revision_id)
+    assert (revision.label, revision.plan, revision.state) == ("Saved", plan, state)
+    assert [order.name for order in revision.plant.orders] == ["A", "B"]
+
+
+def test_a_plant_with_faults_is_not_saved(tmp_path):
+    revisions = Revisions(tmp_path)
+    faulty = Edition(tables_from_rows(TABLES)).with_row("orders", {"order": "C", "product": "Q"})
+    with pytest.raises(InputError, match="Your entry"):
+        revisions.add("Opened", faulty)
+    assert revisions.recent() == []
+
+
+def test_a_file_from_a_newer_version_is_refused(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "plans.sqlite")) as connection:
+        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION + 1}")
+    with pytest.raises(InputError, match="newer Shoptwin"):
+        Revisions(tmp_path)
