@@ -7,10 +7,12 @@ from pathlib import Path
 
 import xlsxwriter
 
+import shoptwin
 from shoptwin import read_plan, read_plant
 
 DOCS = Path(__file__).parents[2] / "docs"
 STEP = re.compile(r"(Sheet|File) `([\w.]+)`:\n\n((?:\|.*\n)+)|```sh\n(.*)\n```")
+"""A step of the tutorial: a table to enter, with its kind and name, or a command to run."""
 
 
 def cells(table):
@@ -27,7 +29,8 @@ def save_workbook(sheets):
 
 
 def test_the_tutorial_leads_to_a_replanned_week(cli):
-    sheets, commands = {}, []
+    sheets = {}
+    commands = []
     for kind, name, table, command in STEP.findall((DOCS / "tutorial.md").read_text()):
         if kind == "Sheet":
             sheets[name] = cells(table)
@@ -56,3 +59,11 @@ def test_the_python_examples_run(tmp_path, monkeypatch):
     # Johnson's rule gives B, C, A, which ends at 1 + 4 + 6 + 2 once the lathe has waited for C.
     assert names["result"].objective == 13
     assert len(names["comparison"].variants) == 3
+
+
+def test_every_public_name_exists_and_is_documented():
+    manual = (DOCS / "python.md").read_text()
+    for name in shoptwin.__all__:
+        assert callable(getattr(shoptwin, name))
+        # The whole word, or `PlanRow` would stand in for `Plan`.
+        assert re.search(rf"`{name}\b", manual), name

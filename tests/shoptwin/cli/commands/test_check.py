@@ -1,0 +1,16 @@
+from pathlib import Path
+
+
+def test_an_infeasible_plan_exits_with_1_and_names_the_rule(cli, plant):
+    Path("plan.csv").write_text("order,step,machine,start,end\n'=1+1,1,N,0,9\n")
+    outcome = cli("check", plant, "plan.csv")
+    assert outcome.status == 1
+    assert "[duration]" in outcome.out
+    assert "[missing]" in outcome.out
+    assert cli("simulate", plant, "--plan", "plan.csv").status == 1
+
+
+def test_a_plant_alone_gets_its_sizes_and_no_verdict(cli, plant):
+    checked = cli("check", plant, "--json").json
+    assert (checked["machines"], checked["orders"], checked["operations"]) == (2, 3, 3)
+    assert (checked["feasible"], checked["violations"]) == (None, [])
