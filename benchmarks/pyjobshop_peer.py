@@ -4,34 +4,47 @@ Its model follows its own documentation for each kind of shop. For lines of equa
 one renewable resource per stage, which is far stronger than a choice among machines.
 """
 
-from pyjobshop import Model
+import math
+from collections import Counter
+
+from pyjobshop import Model, Task
 
 import shoptwin
 
-WORKERS = {"job-shop": 8, "flow-line": 2, "assembly": 2}
-"""By set, the best on 2 cores of 2, 4, 8 and 16 workers, and of 2 that use only LNS."""
 
+def makespan(plant: shoptwin.Plant, seconds: float, workers: int, *, pooled: bool) -> float | None:
+    """Return the makespan of PyJobShop's best plan, or None if it finds none.
 
-def makespan(plant: shoptwin.Plant, seconds: float, workers: int, pooled: bool) -> float | None:
+    Args:
+        plant: A plant without setups, calendars or overlap.
+        seconds: The time limit.
+        workers: The number of CP-SAT's workers.
+        pooled: Whether each stage's machines are equal, and so can be one resource.
+    """
     model = Model()
-    stages = [machine.stage for machine in plant.machines]
-    pools = (
-        {stage: model.add_renewable(stages.count(stage)) for stage in dict.fromkeys(stages)}
-        if pooled
-        else {}
-    )
-    machines = [] if pooled else [model.add_machine() for _ in plant.machines]
     tasks = [model.add_task() for _ in plant.operations]
-    for task, operation, predecessors in zip(
-        tasks, plant.operations, plant.predecessors, strict=True
-    ):
-        if pooled:
-            model.add_mode(
-                task, pools[stages[operation.options[0].machine]], operation.options[0].time, 1
-            )
-        for option in () if pooled else operation.options:
-            model.add_mode(task, machines[option.machine], option.time)
+    if pooled:
+        _add_stage_pools(model, plant, tasks)
+    else:
+        _add_machines(model, plant, tasks)
+    for task, predecessors in zip(tasks, plant.predecessors, strict=True):
         for predecessor in predecessors:
             model.add_end_before_start(tasks[predecessor], task)
     result = model.solve(time_limit=seconds, display=False, num_workers=workers)
-    return float(result.objective) if result.objective < float("inf") else None
+    return float(result.objective) if math.isfinite(result.objective) else None
+
+
+def _add_stage_pools(model: Model, plant: shoptwin.Plant, tasks: list[Task]) -> None:
+    sizes = Counter(machine.stage for machine in plant.machines)
+    pools = {stage: model.add_renewable(size) for stage, size in sizes.items()}
+    for task, operation in zip(tasks, plant.operations, strict=True):
+        option = operation.options[0]  # The machines are equal, so any option will do.
+        stage = plant.machines[option.machine].stage
+        model.add_mode(task, pools[stage], option.time, demands=1)
+
+
+def _add_machines(model: Model, plant: shoptwin.Plant, tasks: list[Task]) -> None:
+    machines = [model.add_machine() for _ in plant.machines]
+    for task, operation in zip(tasks, plant.operations, strict=True):
+        for option in operation.options:
+            model.add_mode(task, machines[option.machine], option.time)
