@@ -13,9 +13,9 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, no_update, set_props
 
 from dashboards.app import downloads, use_cases, widgets
 from dashboards.app.backend import Backend, TaskIds, address_of
-from dashboards.app.background_tasks import BackgroundTask, TaskKind, Work
+from dashboards.app.background_tasks import BackgroundTask, TaskFunction, TaskKind
 from dashboards.app.forms import Form
-from dashboards.app.revisions import Revision
+from dashboards.app.revisions import SavedRevision
 from dashboards.app.uploads import Upload
 from dashboards.app.views import OPEN_A_PLANT_FIRST
 from dashboards.charts.searches import progress_chart
@@ -49,7 +49,7 @@ class _Action(NamedTuple):
     """What a button starts in the background."""
 
     kind: TaskKind
-    use_case: Callable[[Revision, Form, BackgroundTask], Any]
+    use_case: Callable[[SavedRevision, Form, BackgroundTask], Any]
 
 
 def register(app: Dash, backend: Backend) -> None:
@@ -74,7 +74,7 @@ def _go_to(revision_id: str) -> None:
 
 
 def _start_task(
-    backend: Backend, running_id: str | None, kind: TaskKind, revision_id: str, work: Work
+    backend: Backend, running_id: str | None, kind: TaskKind, revision_id: str, work: TaskFunction
 ) -> Any:
     """Return the new task's id, or show why it cannot start and return `no_update`."""
     running = backend.tasks.get(running_id)

@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import parse_qs
 
 from dashboards.app.background_tasks import BackgroundTasks, TaskKind
-from dashboards.app.revisions import Revision, Revisions
+from dashboards.app.revisions import Revisions, SavedRevision
 
 TaskIds = dict[str, str | None]
 """For each `TaskKind`, a browser tab's latest task that gave a result. The tab stores this."""
@@ -23,7 +23,7 @@ class Backend:
         self.revisions = Revisions(folder)
         self.tasks = BackgroundTasks()
 
-    def revision(self, address: str | None) -> Revision | None:
+    def revision(self, address: str | None) -> SavedRevision | None:
         """Return the revision that a page's query string names, if there is one."""
         query = parse_qs((address or "").lstrip("?"))
         revision_ids = query.get("revision")

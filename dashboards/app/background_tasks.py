@@ -65,7 +65,7 @@ class BackgroundTask:
         self.note_progress("Planning", progress.share)
 
 
-Work = Callable[[BackgroundTask], Any]
+TaskFunction = Callable[[BackgroundTask], Any]
 """What a task does. It is given the task, to report its progress to."""
 
 
@@ -76,7 +76,7 @@ class BackgroundTasks:
         self._tasks: dict[str, BackgroundTask] = {}
         self._lock = threading.Lock()
 
-    def start(self, kind: TaskKind, revision_id: str, work: Work) -> str:
+    def start(self, kind: TaskKind, revision_id: str, work: TaskFunction) -> str:
         """Start a task and return its id. Raise InputError if too many are running."""
         task_id = secrets.token_hex(8)
         task = BackgroundTask(kind, revision_id)
@@ -102,7 +102,7 @@ class BackgroundTasks:
             task.cancelled = True
 
 
-def _run(task: BackgroundTask, work: Work) -> None:
+def _run(task: BackgroundTask, work: TaskFunction) -> None:
     try:
         task.result = work(task)
     except KeyboardInterrupt:

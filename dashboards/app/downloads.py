@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from dashboards.app.revisions import Revision
+from dashboards.app.revisions import SavedRevision
 from dashboards.reports import simulation_report
 from optimizer.errors import InputError
 from scenarios.files.writing import as_workbook
@@ -29,12 +29,12 @@ def template_file() -> Download:
         return Download(path.name, path.read_bytes())
 
 
-def plant_file(revision: Revision) -> Download:
+def plant_file(revision: SavedRevision) -> Download:
     """Return the revision's tables as a workbook, with its pins and rush orders."""
     return Download("plant.xlsx", as_workbook(outputs_of(revision.edition.tables)))
 
 
-def plan_file(revision: Revision) -> Download:
+def plan_file(revision: SavedRevision) -> Download:
     """Return the revision's plan as a workbook, or raise InputError if it has none."""
     path = Path("plan.xlsx")
     return Download(path.name, plan_bytes(revision.require_plan(), revision.plant, path))

@@ -44,7 +44,7 @@ _WORK_FIELDS = (*_PLAN_FIELDS, "remaining", "ready")
 
 
 @dataclass(frozen=True, eq=False)
-class Revision:
+class SavedRevision:
     """One saved step of a planner's work.
 
     Attributes:
@@ -108,7 +108,7 @@ class Revisions:
         edition: Edition,
         plan: Plan | None = None,
         state: ShopState | None = None,
-        parent: Revision | None = None,
+        parent: SavedRevision | None = None,
     ) -> str:
         """Save a revision that follows `parent`, and return its id.
 
@@ -141,7 +141,7 @@ class Revisions:
         self._just_saved = {plant_id: edition}
         return revision_id
 
-    def get(self, revision_id: str) -> Revision | None:
+    def get(self, revision_id: str) -> SavedRevision | None:
         """Return the revision with this id, or None if there is none."""
         return self._cached_revision(revision_id)
 
@@ -170,14 +170,14 @@ class Revisions:
                 )
             connection.executescript(f"{_SCHEMA} PRAGMA user_version = {FORMAT_VERSION};")
 
-    def _load_revision(self, revision_id: str) -> Revision | None:
+    def _load_revision(self, revision_id: str) -> SavedRevision | None:
         query = "SELECT label, plant, plan, state FROM revisions WHERE id = ?"
         with self._transaction() as connection:
             row = connection.execute(query, (revision_id,)).fetchone()
         if row is None:
             return None
         label, plant_id, plan, state = row
-        return Revision(
+        return SavedRevision(
             id=revision_id,
             label=label,
             edition=self._cached_edition(plant_id),

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from dashboards.app.background_tasks import BackgroundTask
 from dashboards.app.editions import Edition
 from dashboards.app.forms import Form, number_in, text_in
-from dashboards.app.revisions import Revision, Revisions
+from dashboards.app.revisions import Revisions, SavedRevision
 from dashboards.app.uploads import Upload, saved_uploads
 from optimizer.errors import InputError
 from optimizer.model.state import ShopState
@@ -64,13 +64,15 @@ def open_path(revisions: Revisions, path: Path) -> str:
     return revisions.add("Opened", Edition(read_tables(path)))
 
 
-def make_plan(revisions: Revisions, revision: Revision, form: Form, task: BackgroundTask) -> str:
+def make_plan(
+    revisions: Revisions, revision: SavedRevision, form: Form, task: BackgroundTask
+) -> str:
     """Search for the form's time, starting from the revision's plan if it has one."""
     seconds = number_in(form, "seconds", "Search time", least=0, most=_MOST_SECONDS)
     return _plan_and_save(revisions, revision, revision.edition, "Planned", seconds, task)
 
 
-def pin(revisions: Revisions, revision: Revision, form: Form, task: BackgroundTask) -> str:
+def pin(revisions: Revisions, revision: SavedRevision, form: Form, task: BackgroundTask) -> str:
     """Fix the form's operation to a machine, and perhaps to a start, and plan around it."""
     operation = _movable_operation(revision, form)
     machine = text_in(form, "pin-machine", "a machine")
@@ -80,7 +82,7 @@ def pin(revisions: Revisions, revision: Revision, form: Form, task: BackgroundTa
     return _plan_and_save(revisions, revision, edition, label, _REPLAN_SECONDS, task)
 
 
-def unpin(revisions: Revisions, revision: Revision, form: Form, task: BackgroundTask) -> str:
+def unpin(revisions: Revisions, revision: SavedRevision, form: Form, task: BackgroundTask) -> str:
     """Free the form's operation, and plan again."""
     operation = _movable_operation(revision, form)
     edition = revision.edition.without_rows("fixed", operation)
@@ -88,7 +90,7 @@ def unpin(revisions: Revisions, revision: Revision, form: Form, task: Background
     return _plan_and_save(revisions, revision, edition, label, _REPLAN_SECONDS, task)
 
 
-def _movable_operation(revision: Revision, form: Form) -> dict[str, str]:
+def _movable_operation(revision: SavedRevision, form: Form) -> dict[str, str]:
     """Return the chosen operation, as the columns that name it in the table `fixed`."""
     order = text_in(form, "order", "an order")
     step = text_in(form, "pin-step", "a step")
@@ -100,7 +102,7 @@ def _movable_operation(revision: Revision, form: Form) -> dict[str, str]:
 
 def _plan_and_save(
     revisions: Revisions,
-    parent: Revision,
+    parent: SavedRevision,
     edition: Edition,
     label: str,
     seconds: float,
@@ -116,7 +118,7 @@ def _plan_and_save(
     return revisions.add(label, edition, result.plan, parent.state, parent)
 
 
-def stress(revision: Revision, form: Form, task: BackgroundTask) -> Simulation:
+def stress(revision: SavedRevision, form: Form, task: BackgroundTask) -> Simulation:
     """Simulate the revision's plan under the form's policy."""
     count = number_in(form, "replications", "Replications", least=1, most=_MOST_REPLICATIONS)
     simulation = simulate(
@@ -133,14 +135,14 @@ def stress(revision: Revision, form: Form, task: BackgroundTask) -> Simulation:
 
 
 @lru_cache(maxsize=4)
-def undisturbed_run(revision: Revision) -> Simulation:
+def undisturbed_run(revision: SavedRevision) -> Simulation:
     """Return the plan's own run, which explains each order's time when nothing goes wrong."""
     plan = revision.require_plan()
     plant = revision.plant.known_at_start(also=(row.order for row in plan)).on_paper()
     return simulate(plant, plan, policy="timetable", engine="simpy", state=revision.state)
 
 
-def propose(revision: Revision, form: Form, task: BackgroundTask) -> Proposal:
+def propose(revision: SavedRevision, form: Form, task: BackgroundTask) -> Proposal:
     """Replan for whichever of a rush order, actuals and a breakdown the form holds."""
     plan = revision.require_plan()
     now = _time_now(revision, form)
@@ -175,7 +177,7 @@ def propose(revision: Revision, form: Form, task: BackgroundTask) -> Proposal:
     return Proposal(f"Replanned: {', '.join(news) or 'no news'}", edition, state, result)
 
 
-def _time_now(revision: Revision, form: Form) -> float:
+def _time_now(revision: SavedRevision, form: Form) -> float:
     now = parse_time(text_in(form, "now", "the time now"), revision.plant, "The time now")
     if revision.state and now < revision.state.now:
         last_replan = revision.plant.clock.describe(revision.state.now)
@@ -205,13 +207,13 @@ def _time_down(plant: Plant, form: Form) -> float:
     return length
 
 
-def accept(revisions: Revisions, parent: Revision | None, proposal: Proposal) -> str:
+def accept(revisions: Revisions, parent: SavedRevision | None, proposal: Proposal) -> str:
     """Save a proposal as the revision that follows `parent`."""
     plan = proposal.result.plan
     return revisions.add(proposal.label, proposal.edition, plan, proposal.state, parent)
 
 
-def what_if(revision: Revision, form: Form, task: BackgroundTask) -> Comparison:
+def what_if(revision: SavedRevision, form: Form, task: BackgroundTask) -> Comparison:
     """Run a study of the form's one change against the revision's plant."""
     definition = {"plant": revision.edition.tables, "variant": [_variant(form)]}
     return study(definition, progress=task.note_progress)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dash import dcc, html
 
 from dashboards.app.backend import address_of
-from dashboards.app.revisions import Revision, RevisionSummary
+from dashboards.app.revisions import RevisionSummary, SavedRevision
 from dashboards.app.use_cases import Proposal
 from dashboards.app.widgets import Element, answer, card, empty, graph, hint, table, tile, tiles
 from dashboards.charts.comparisons import loads_chart, ranking_chart
@@ -48,7 +48,7 @@ class Choices(NamedTuple):
     example_time: str = ""
 
 
-def choices(revision: Revision | None) -> Choices:
+def choices(revision: SavedRevision | None) -> Choices:
     """Return what the forms offer for a revision's plant."""
     if revision is None:
         return Choices()
@@ -70,7 +70,7 @@ def choices(revision: Revision | None) -> Choices:
     )
 
 
-def plant_summary(revision: Revision | None) -> list[Element]:
+def plant_summary(revision: SavedRevision | None) -> list[Element]:
     """Show the open plant's size, its notes and its tables, or else a welcome."""
     if revision is None:
         welcome = (
@@ -107,7 +107,7 @@ def saved_work(summaries: Sequence[RevisionSummary]) -> list[Element]:
     return [card("Saved work", html.Ul(items))]
 
 
-def plan_answer(revision: Revision | None) -> Element:
+def plan_answer(revision: SavedRevision | None) -> Element:
     """Say how good the revision's plan is, or what to do to get one."""
     if revision is None:
         return empty(OPEN_A_PLANT_FIRST)
