@@ -1,9 +1,10 @@
 """One replan: from the old plan and the state of the floor to a revised plan."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from optimizer.model.plan_times import completions
 from optimizer.model.problem import Problem, Stability
 from optimizer.model.state import (
     AnyProblem,
@@ -88,14 +89,6 @@ class Revision:
         old = completions(self.unchanged)
         new = completions(self.plan)
         return [order for order in new if new[order] > old[order] + self.tolerance]
-
-
-def completions(rows: Iterable[PlanRow]) -> dict[str, float]:
-    """Return when each order's last row ends."""
-    ends: dict[str, float] = {}
-    for row in rows:
-        ends[row.order] = max(row.end, ends.get(row.order, row.end))
-    return ends
 
 
 def mean_operation_time(problem: Problem) -> float:

@@ -10,23 +10,8 @@ from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Row
 from scenarios.files.writing import Output, encode, write_files
 from scenarios.plant_files import Source
-from scenarios.times import as_cell, parse_time, time_in
+from scenarios.times import as_cell, time_in
 from twin.plant import Plant
-
-__all__ = [
-    "as_cell",
-    "parse_time",
-    "plan_bytes",
-    "plan_table",
-    "plan_tables",
-    "read_plan",
-    "write_plan",
-]
-
-_PLAN_COLUMNS = ("order", "step", "machine", "setup_start", "start", "end")
-_DISPATCH_COLUMNS = (
-    "position", "order", "product", "step", "quantity", "setup_start", "start", "end", "due",
-)  # fmt: skip
 
 
 def read_plan(source: Source, plant: Plant) -> Plan:

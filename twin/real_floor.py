@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.model.features import Feature
+from optimizer.model.plan_times import completions
 from optimizer.model.problem import Problem
 from optimizer.model.state import (
     ShopState,
@@ -20,7 +21,7 @@ from optimizer.model.state import (
     whole_plan,
 )
 from optimizer.plan import Plan, PlanRow
-from optimizer.replanning import ReplanRules, completions, revise
+from optimizer.replanning import ReplanRules, revise
 from optimizer.search.auto import replay_sequences
 from optimizer.solving import Progress, Result, solve
 from twin.plant import Plant

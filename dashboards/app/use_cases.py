@@ -20,8 +20,8 @@ from scenarios.files.reading import read_tables
 from scenarios.files.schema import Kind
 from scenarios.files.sheets import TEXT_SUFFIXES
 from scenarios.floor_state import floor_state, with_breakdown
-from scenarios.plan_files import as_cell, parse_time
 from scenarios.studies.running import study
+from scenarios.times import as_cell, parse_time
 from twin.comparison import Comparison
 from twin.plant import Plant
 from twin.real_floor import Replan, replan

@@ -65,7 +65,7 @@ def load_state(
 def parse_duration(text: str, plant: Plant, flag: str) -> float:
     """Return a length of time such as `90` or `2h` in the plant's unit. Errors name the `flag`."""
     from scenarios.files.schema import Kind
-    from scenarios.plan_files import parse_time
+    from scenarios.times import parse_time
 
     return parse_time(text, plant, flag, Kind.DURATION)
 

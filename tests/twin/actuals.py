@@ -2,7 +2,7 @@
 
 from optimizer.model.state import Actual
 from scenarios.files.writing import Output, as_csv
-from scenarios.plan_files import as_cell
+from scenarios.times import as_cell
 from shoptwin import read_state
 
 
