@@ -13,6 +13,11 @@ from scenarios.plant_files import Source
 from scenarios.times import as_cell, time_in
 from twin.plant import Plant
 
+_PLAN_COLUMNS = ("order", "step", "machine", "setup_start", "start", "end")
+_DISPATCH_COLUMNS = (
+    "position", "order", "product", "step", "quantity", "setup_start", "start", "end", "due",
+)  # fmt: skip
+
 
 def read_plan(source: Source, plant: Plant) -> Plan:
     """Read a plan from a file. Whether it is feasible is for `check` to say.
