@@ -17,7 +17,7 @@ import numpy as np
 
 import shoptwin
 from benchmarks.common import log, print_table
-from dashboards.wording import figure, interval
+from dashboards.text.formats import format_interval, format_number
 from optimizer.model.measures import Floats
 from optimizer.replanning import mean_operation_time, with_margins
 from scenarios.bundled import NAMES
@@ -100,9 +100,9 @@ def run_cells(replications: int, seed: int, out: Path | None) -> Iterator[Cell]:
 
 
 def cost_row(cell: Cell) -> tuple[str, ...]:
-    rule = f"{figure(objective(cell.rule))} ({cell.rule.name.removeprefix('dispatch:')})"
+    rule = f"{format_number(objective(cell.rule))} ({cell.rule.name.removeprefix('dispatch:')})"
     savings = (in_percent(saved_shares(variant, cell.rival)) for variant in cell.replanners)
-    return cell.plant, cell.level, figure(objective(cell.follow)), rule, *savings
+    return cell.plant, cell.level, format_number(objective(cell.follow)), rule, *savings
 
 
 def cost_rows(cells: list[Cell]) -> Iterator[tuple[str, ...]]:
@@ -154,13 +154,13 @@ def robust_rows(seed: int) -> Iterator[tuple[object, ...]]:
     for name in NAMES:
         result = shoptwin.solve_robust(shoptwin.bundled_plant(name), "p90", seed=seed)
         savings.append(1 - result.value / result.ordinary_value)
-        on_paper = f"{figure(result.ordinary.objective)}, {figure(result.objective)}"
+        on_paper = f"{format_number(result.ordinary.objective)}, {format_number(result.objective)}"
         yield (
             name,
             on_paper,
-            figure(result.ordinary_value),
-            figure(result.value),
-            interval(result.ci95, True),
+            format_number(result.ordinary_value),
+            format_number(result.value),
+            format_interval(result.ci95, signed=True),
             f"{savings[-1]:.0%}",
         )
     yield "Mean", "", "", "", "", f"{mean(savings):.0%}"
