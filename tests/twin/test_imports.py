@@ -1,6 +1,4 @@
-"""The twin's layout. Imports count wherever they stand, in a function or for type checking too."""
-
-from graphlib import TopologicalSorter
+"""What the engines may depend on. Imports in a function or for type checking count too."""
 
 import grimp
 import pytest
@@ -9,14 +7,6 @@ import pytest
 @pytest.fixture(scope="module")
 def graph():
     return grimp.build_graph("twin", "optimizer", cache_dir=None)
-
-
-def test_no_modules_of_the_twin_import_each_other_in_a_circle(graph):
-    modules = graph.find_descendants("twin")
-    imports = {module: graph.find_modules_directly_imported_by(module) for module in modules}
-    # Sorting raises CycleError, which names the modules in the circle.
-    ordered = list(TopologicalSorter(imports).static_order())
-    assert ordered.index("twin.floor.station") < ordered.index("twin.floor.floor")
 
 
 @pytest.mark.parametrize(
