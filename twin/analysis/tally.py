@@ -116,16 +116,17 @@ def replayed_order_times(model: SimulationModel, results: ReplayResults) -> Orde
 def tally_replay(model: SimulationModel, results: ReplayResults) -> Replications:
     """Measure the replications of the compiled replay, which has no buffers and no crews."""
     length = (results.horizon - model.begins)[:, None]
+    none = np.zeros_like(results.down)
     times = {
         "working": results.working,
         "setup": results.setup,
         "down": results.down,
-        "blocked": np.zeros_like(results.down),
-        "awaiting_crew": np.zeros_like(results.down),
+        "blocked": none,
+        "awaiting_crew": none,
         "starved": results.open_time - results.working - results.setup - results.down,
         "off_shift": length - results.open_time,
     }
-    states = np.stack([times[state] for state in MACHINE_STATES], axis=2).astype(float)
+    states = np.stack([times[state] for state in MACHINE_STATES], axis=2, dtype=float)
     return _measure(model, replayed_order_times(model, results), states, results.horizon, 0)
 
 
