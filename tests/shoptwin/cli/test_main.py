@@ -21,11 +21,11 @@ BAD_INPUT = {
     "replan plant.json --plan absent.csv --now 5": "absent.csv",
     "compare plant.json --policy best": "best",
     "study plant.json": "plant.json",
-    "calibrate plant.json": "--column",
+    "calibrate plant.json": "no column was found",
     "generate nothing": "nothing",
     "demo bakery": "bakery",
 }
-"""Command lines, each with a word that its error must name."""
+"""Command lines, each with words that its error must contain."""
 
 
 @pytest.mark.parametrize(("line", "culprit"), BAD_INPUT.items())
