@@ -41,8 +41,6 @@ _MOST_GROWTH = 10.0  # Guards against a wild first estimate.
 ProgressCallback = Callable[[str, float], None]
 """Takes what is being done, and the share of it that is done."""
 
-Report = ProgressCallback
-
 
 class Planning(NamedTuple):
     """The budget of each plan.

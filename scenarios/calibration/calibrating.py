@@ -17,7 +17,7 @@ from scenarios.files.writing import Output
 from scenarios.plant_files import Source, outputs_of, read_plant, write_tables
 from scenarios.times import parse_time
 from twin.plant import Plant
-from twin.simulation import Report
+from twin.simulation import ProgressCallback
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,7 +96,7 @@ def calibrate(
     settings: Mapping[str, str] | None = None,
     replications: int = 30,
     seed: int = 0,
-    progress: Report | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Calibration:
     """Fit a plant to a production log: machines, shifts, routings, setups and disruptions.
 

@@ -13,7 +13,7 @@ from scenarios.calibration.log import BREAKDOWN, WORK, Log
 from scenarios.calibration.model import FittedPlant
 from scenarios.calibration.open_orders import plant_at
 from twin.floor import events
-from twin.simulation import Report, simulate
+from twin.simulation import ProgressCallback, simulate
 
 POLICY = "dispatch:fifo"
 _BUSIEST_MACHINES = 10
@@ -116,7 +116,7 @@ def default_cut(log: Log) -> float:
 
 
 def backtest(
-    log: Log, cut: float, replications: int, seed: int, progress: Report | None
+    log: Log, cut: float, replications: int, seed: int, progress: ProgressCallback | None
 ) -> Backtest:
     """Test a fit to the log before `cut`, which is in minutes on its clock.
 

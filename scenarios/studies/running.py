@@ -12,7 +12,7 @@ from scenarios.studies.archive import SqliteArchive, open_archive
 from scenarios.studies.definition import read_definition
 from twin.comparison import PLAN_SEEDS, Comparison
 from twin.running.campaign import Campaign
-from twin.simulation import Planning, Report, Sampling
+from twin.simulation import Planning, ProgressCallback, Sampling
 
 ARCHIVE_NAME = "study.sqlite"
 
@@ -28,7 +28,7 @@ def study(
     seed: int | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
-    progress: Report | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Comparison:
     """Plan and simulate what-if variants of a plant, and compare each with the plant as it is.
 
