@@ -10,9 +10,9 @@ from optimizer.building.builder import ProblemBuilder
 from optimizer.checker import Verdict, check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.methods import Outcome, Request, find_method
-from optimizer.model.clock import FOREVER
 from optimizer.model.problem import Problem
 from optimizer.model.state import ShopState, known_by, measure_whole, remaining_problem, whole_plan
+from optimizer.overruns import require_working_hours
 from optimizer.plan import Plan
 
 DEFAULT_SECONDS = 10.0
@@ -205,7 +205,7 @@ def _vet(
     problem: Problem, outcome: Outcome, warm_start: Plan | None
 ) -> tuple[Plan, Verdict, float]:
     """Check a method's plan and bound. Return the plan to give, its verdict, and its gap."""
-    _require_working_hours(problem, outcome.plan)
+    require_working_hours(problem, outcome.plan)
     verdict = check(problem, outcome.plan)
     if verdict.feasible:
         require_valid_bound(outcome.lower_bound, verdict.objective)
@@ -232,19 +232,6 @@ def require_valid_bound(bound: float, objective: float) -> None:
             f"the lower bound {bound:.12g} lies above the objective {objective:.12g} of a plan "
             "that keeps the rules, which is a bug."
         )
-
-
-def _require_working_hours(problem: Problem, plan: Plan) -> None:
-    never = problem.clock.time(FOREVER)
-    for row in plan:
-        if row.end >= never:
-            advice = "Add shifts."
-            if not problem.setups_pause:
-                advice = "Add shifts, or make one long enough for its setup."
-            raise InfeasibleError(
-                f"order {row.order} step {row.step} does not fit into the working hours of "
-                f"{row.machine}. {advice}"
-            )
 
 
 def _require_feasible(verdict: Verdict) -> None:

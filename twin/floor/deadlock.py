@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from optimizer.errors import InfeasibleError
 from optimizer.model.working_time import NEVER
+from optimizer.overruns import own_cause
 from twin.floor.context import Context
 from twin.floor.controller import Controller
 from twin.floor.events import PROCESSING
@@ -14,6 +15,7 @@ from twin.floor.orders import LiveOperation
 
 _LONGEST_STALL_SECONDS = 10 * 365 * 86400
 """Work that has had its chance for this long, and has not moved, never will."""
+_MANY_RESTARTS = 100
 
 
 class DeadlockError(InfeasibleError):
@@ -75,10 +77,23 @@ class Watchdog:
                 )
         unfinished = next(operation for operation in self._flow.operations if operation.end is None)
         stuck = _first_unfinished(unfinished)
-        return InfeasibleError(
-            f"{where}, {stuck.definition.label} can never be done: {self._machine_of(stuck).name} "
-            "or its crew has no working hours left that it fits into. Add shifts."
-        )
+        reason = self._why_stuck(stuck)
+        return InfeasibleError(f"{where}, {stuck.definition.label} can never be done: {reason}")
+
+    def _why_stuck(self, operation: LiveOperation) -> str:
+        machine = self._machine_of(operation)
+        activity = machine.activity
+        if activity and activity.restarts and machine.outages.count >= _MANY_RESTARTS:
+            unit = self._model.plant.clock.unit
+            return (
+                f"{machine.name} fails before it is through with "
+                f"{activity.operation.definition.label}, which takes "
+                f"{self._model.time(activity.length):,.0f} {unit} and starts over each time. In "
+                "its failures, check time_between and on_failure."
+            )
+        cause = own_cause(self._model.plant, operation.definition, operation.option)
+        advice = cause or "Add shifts."
+        return f"{machine.name} or its crew has no working hours left that it fits into. {advice}"
 
     def _can_move(self, machine: LiveMachine) -> bool:
         """Return whether the machine will get work done without help from another."""
