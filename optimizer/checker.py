@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from optimizer.model.calendar import Calendar
 from optimizer.model.entities import Operation, Option
-from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, require_support
+from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature, require_support
 from optimizer.model.measures import measure_plan
 from optimizer.model.problem import Problem
 from optimizer.model.setups import Setup
 from optimizer.plan import Plan, PlanRow
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS}
 
 TOLERANCE = 1e-4
 """In ticks. Plans read from files carry rounded decimals."""

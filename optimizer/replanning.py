@@ -67,6 +67,7 @@ class Revision:
     it, since delays that the disruption itself causes are not the replan's doing.
     """
 
+    problem: Problem
     plan: Plan
     unchanged: Plan
     tolerance: float
@@ -86,8 +87,8 @@ class Revision:
     @property
     def delayed_orders(self) -> list[str]:
         """The orders that the new plan completes later, by more than the tolerance."""
-        old = completions(self.unchanged)
-        new = completions(self.plan)
+        old = completions(self.problem, self.unchanged)
+        new = completions(self.problem, self.plan)
         return [order for order in new if new[order] > old[order] + self.tolerance]
 
 
@@ -118,7 +119,7 @@ def revise(
         stability = Stability(rules.change_price, free.clock.ticks_down(tolerance), promised)
         free = replace(free, stability=stability)
     result = planner(free, unchanged)
-    return Revision(Plan((*frozen.values(), *result.plan)), unchanged, tolerance, result)
+    return Revision(rest, Plan((*frozen.values(), *result.plan)), unchanged, tolerance, result)
 
 
 def with_margins(problem: AnyProblem, now: float, share: float) -> AnyProblem:

@@ -259,8 +259,8 @@ def _forecasts(
     foreseeable = known_by(plant, state).on_paper(keeping=_FORESEEABLE)
     chances_without = _chances_on_time(foreseeable, unchanged, state, seed)
     chances_with = _chances_on_time(foreseeable, revised, state, seed)
-    ends_without = completions(unchanged)
-    ends_with = completions(revised)
+    ends_without = completions(plant, unchanged)
+    ends_with = completions(plant, revised)
     return [
         Forecast(
             order=order.name,

@@ -27,7 +27,9 @@ from twin.model.simulation_model import SimulationModel
 from twin.plant import Behaviour, Plant
 from twin.replay.engine import Replay, UnfinishedError
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.VARIABILITY, Feature.FAILURES}
+SUPPORTS = (
+    CLASSIC_SHOP | REPLAN_PRICES | {Feature.VARIABILITY, Feature.FAILURES, Feature.FINAL_LAGS}
+)
 
 CRITERIA: dict[str, Callable[[Floats], float]] = {
     "mean": lambda values: float(values.mean()),

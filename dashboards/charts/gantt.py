@@ -97,7 +97,7 @@ def _row_names(problem: Problem, run: Iterable[events.Event], by_order: bool) ->
 
 
 def _draw_plan(canvas: GanttCanvas, problem: Problem, plan: Plan) -> None:
-    late = _late_orders(problem, completions(plan))
+    late = _late_orders(problem, completions(problem, plan))
     canvas.add_work(_processing_bars(problem, plan), late, _ONE_LANE)
     setups = []
     for row, span in setup_spans(problem, plan):

@@ -46,6 +46,16 @@ class Product(NamedTuple):
                 if route.lag:
                     yield route.lag
 
+    def without_final_lags(self) -> "Product":
+        """Return the product as format version 1 means it, where such a lag has no effect."""
+        feeders = {position for step in self.steps for position in step.after}
+        steps = list(self.steps)
+        for position, step in enumerate(steps):
+            if position not in feeders:
+                routes = {machine: route._replace(lag=0) for machine, route in step.routes.items()}
+                steps[position] = step._replace(routes=routes)
+        return self._replace(steps=tuple(steps))
+
     def operations(
         self, order: str, quantity: float, release: float, known_at: int, clock: Clock
     ) -> tuple[Operation, ...]:
@@ -68,8 +78,13 @@ class Product(NamedTuple):
 
 def _option(machine: int, route: Route, quantity: float, feeds: bool, clock: Clock) -> Option:
     time = clock.ticks_up(route.time + route.time_per_unit * quantity)
-    if not feeds or (route.overlap == 1 and not route.lag):
+    if route.overlap == 1 and not route.lag:
         return Option(machine, time, time, 0, route.setup_attributes)
+    if not feeds:
+        # An order is not complete before its work is, so only a wait after the end counts.
+        return Option(
+            machine, time, time, max(0, clock.ticks_up(route.lag)), route.setup_attributes
+        )
     # Without the rounding, 0.68 * 75 comes out a hair above 51 and is taken up to 52.
     share = math.ceil(round(route.overlap * time, 6))
     lag = clock.ticks_up(route.lag)

@@ -45,6 +45,7 @@ class Settings(Record):
     earliest_makespan: int  # The end of the work that is under way.
     attributes: int  # How many attributes setups depend on, with the family; 0 without setups.
     shift_tolerance: int  # A start that moves by no more than this has not shifted.
+    makespan_by_orders: bool  # Whether the last operations on the machines may not show it.
     setups_pause: bool  # Whether a stop may break a setup, or part it from its operation.
 
 
@@ -56,7 +57,7 @@ class FlatOrder(Record):
     margin: float  # The longest delay that the search prices.
     weight: float  # How much it counts in a sum over orders.
     started: float  # The first start of its begun work, or NOT_STARTED.
-    earliest_completion: int  # The last end of its begun work, or 0.
+    earliest_completion: int  # When its begun work ends, with any final lag, or 0.
     has_due: bool  # Whether it has a due date.
 
 

@@ -21,10 +21,10 @@ from optimizer.compiled.records import Ints, Record, Records, zeros
 from optimizer.compiled.setup_tables import SetupClass, SetupTables, tabulate_setups
 from optimizer.model.calendar import Calendar, Window
 from optimizer.model.clock import FOREVER
-from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, require_support
+from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature, require_support
 from optimizer.model.problem import Problem
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS}
 """What the arrays can hold and `timing` respects. All compiled code gets its problem here."""
 
 
@@ -60,6 +60,7 @@ def _settings(problem: Problem, attributes: int) -> Records[Settings]:
     settings.earliest_makespan = int(problem.earliest_makespan)
     settings.attributes = attributes
     settings.setups_pause = problem.setups_pause
+    settings.makespan_by_orders = Feature.FINAL_LAGS in problem.features
     if problem.stability:
         settings.change_price = problem.stability.price
         settings.shift_tolerance = problem.stability.tolerance
@@ -109,12 +110,7 @@ def _operations(problem: Problem) -> Records[FlatOperation]:
     table["promised_machine"] = [machine for machine, _ in promises]
     table["promised_start"] = [start for _, start in promises]
     table["opens_order"] = [not operation.after for operation in operations]
-    closing = [
-        problem.operations_of[order.name][position]
-        for order in problem.orders
-        for position in order.final_steps
-    ]
-    table["closes_order"][closing] = True
+    table["closes_order"][list(problem.final_operations)] = True
     return table
 
 

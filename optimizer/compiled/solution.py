@@ -54,9 +54,12 @@ def to_solution(problem: Problem, flat: FlatProblem, plan: Plan) -> Solution:
         if number is None:
             continue
         planned[number] = None
-        order = order_of[number]
-        solution.targets[order] = max(solution.targets[order], problem.clock.ticks_up(row.end))
         machine = problem.find_machine(row.machine)
+        end = problem.clock.ticks_up(row.end)
+        if machine is not None:
+            end += problem.final_lag(number, machine)
+        order = order_of[number]
+        solution.targets[order] = max(solution.targets[order], end)
         if machine in machine_of[first_options[number] : end_options[number]]:
             solution.options[number] = machine_of.index(machine, first_options[number])
     sequence = problem.in_sequence(planned)

@@ -6,7 +6,7 @@ All searches and all published methods time operations with these functions. Tim
 
 from optimizer.compiled.flat_problem import NEEDS_ORDER, NONE, FlatOption, FlatProblem, OpenWindow
 from optimizer.compiled.jit import inline, routine
-from optimizer.compiled.lookups import predecessor_links
+from optimizer.compiled.lookups import operations_of, predecessor_links
 from optimizer.compiled.open_hours import end_at, instant_at, worked_by
 from optimizer.compiled.records import Record, Records
 
@@ -41,6 +41,16 @@ def setup_time(setup: int) -> int:
 def needs_order(setup: int) -> bool:
     """Return whether a packed setup must wait until the order is there."""
     return setup >= NEEDS_ORDER
+
+
+@inline
+def completion_by(flat: FlatProblem, times: Records[FeederTimes], order: int) -> int:
+    """Return when an order is complete: its work has ended, and any final lag is over."""
+    completion = flat.orders[order].earliest_completion
+    for number in operations_of(flat, order):
+        # Any other lag is over before a later step starts, so all can be taken in.
+        completion = max(completion, times[number].end, times[number].ready)
+    return completion
 
 
 @inline

@@ -56,13 +56,17 @@ def add_objective(formulation: CpFormulation) -> list[Term]:
 
 def _last_completion(formulation: CpFormulation) -> int:
     """Return the latest tick at which an order can be complete. Begun work may pass the horizon."""
-    begun_ends = (math.ceil(order.earliest_completion) for order in formulation.problem.orders)
-    return max(formulation.horizon, *begun_ends)
+    problem = formulation.problem
+    begun_ends = (math.ceil(order.earliest_completion) for order in problem.orders)
+    final = (problem.operations[number] for number in problem.final_operations)
+    final_lag = max(option.lag for operation in final for option in operation.options)
+    return max(formulation.horizon + final_lag, *begun_ends)
 
 
 def _completion(formulation: CpFormulation, order: Order, last_completion: int) -> Variable:
     numbers = formulation.problem.operations_of[order.name]
-    ends = [formulation.operations[numbers[position]].end for position in order.final_steps]
+    final = [formulation.operations[numbers[position]] for position in order.final_steps]
+    ends = [own.ready if order.has_final_lag else own.end for own in final]
     completion = formulation.new_number(last_completion)
     formulation.model.add_max_equality(completion, [*ends, math.floor(order.earliest_completion)])
     return completion

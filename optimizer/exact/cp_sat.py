@@ -15,11 +15,11 @@ from optimizer.exact.cp_variables import CpFormulation
 from optimizer.exact.horizon import open_spans, safe_horizon
 from optimizer.exact.incumbent import Incumbent, find_incumbent, last_tick
 from optimizer.methods import Outcome, Request
-from optimizer.model.features import CLASSIC_SHOP, require_support
+from optimizer.model.features import CLASSIC_SHOP, Feature, require_support
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 
-SUPPORTS = CLASSIC_SHOP
+SUPPORTS = CLASSIC_SHOP | {Feature.FINAL_LAGS}
 
 ITERATIONS_PER_SECOND = 100_000
 """Iterations are counted in CP-SAT's deterministic time, whose unit is about a second."""

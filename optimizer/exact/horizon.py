@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from optimizer.model.calendar import Calendar
 from optimizer.model.entities import Machine, Order
-from optimizer.model.features import CLASSIC_SHOP, require_support
+from optimizer.model.features import CLASSIC_SHOP, Feature, require_support
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import NEVER, WorkingTime
 
-SUPPORTS = CLASSIC_SHOP
+SUPPORTS = CLASSIC_SHOP | {Feature.FINAL_LAGS}
 
 
 class OpenSpan(NamedTuple):

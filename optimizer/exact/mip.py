@@ -18,7 +18,7 @@ from optimizer.model.measures import Floats
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 
-SUPPORTS = CLASSIC_SHOP - INSTANT_WORK - {Feature.SOFT_FIXED_STARTS}
+SUPPORTS = CLASSIC_SHOP - INSTANT_WORK - {Feature.SOFT_FIXED_STARTS} | {Feature.FINAL_LAGS}
 
 _MOST_ARCS = 100_000
 _MOST_NODES = 2**31 - 1

@@ -28,6 +28,18 @@ def add_objective(formulation: MipFormulation) -> None:
             _add_due_date(formulation, index, order.due, completion, max_tardiness)
 
 
+def _done(formulation: MipFormulation, number: int) -> Terms:
+    """Return an operation's end, with its lag if it is a final step."""
+    problem = formulation.problem
+    options = problem.operations[number].options
+    lags = [problem.final_lag(number, option.machine) for option in options]
+    return [(1, formulation.operations[number].end), *formulation.of_chosen_option(number, lags)]
+
+
+def _negated(terms: Terms) -> Terms:
+    return [(-coefficient, variable) for coefficient, variable in terms]
+
+
 def _add_flow(formulation: MipFormulation, index: int, completion: int) -> None:
     """Add an order's flow time and its time in the shop."""
     problem = formulation.problem
@@ -38,7 +50,7 @@ def _add_flow(formulation: MipFormulation, index: int, completion: int) -> None:
     first_start = model.variable(f"first_start_{index}", 0, latest_first_start)
     for number in problem.operations_of[order.name]:
         own = formulation.operations[number]
-        model.require([(1, completion), (-1, own.end)], ">=")
+        model.require([(1, completion), *_negated(_done(formulation, number))], ">=")
         model.require([(1, own.start), (-1, first_start)], ">=")
     price = order.weight * problem.clock.time(1)
     model.objective += [
@@ -56,14 +68,14 @@ def _pin_completion(formulation: MipFormulation, index: int, completion: int) ->
     model = formulation.model
     order = formulation.problem.orders[index]
     numbers = formulation.problem.operations_of[order.name]
-    ends: Terms = [(1, formulation.operations[numbers[step]].end) for step in order.final_steps]
+    ends = [_done(formulation, numbers[step]) for step in order.final_steps]
     if order.earliest_completion:
-        ends.append((order.earliest_completion, model.one))
+        ends.append([(order.earliest_completion, model.one)])
     finishers = [model.binary(f"finisher_{index}_{place}") for place in range(len(ends))]
     model.require(total(finishers), "=", 1)
     big_m = formulation.big_m + order.earliest_completion
     for finisher, end in zip(finishers, ends, strict=True):
-        model.require_if([finisher], [end, (-1, completion)], big_m)
+        model.require_if([finisher], [*end, (-1, completion)], big_m)
 
 
 def _add_due_date(

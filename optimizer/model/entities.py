@@ -27,7 +27,8 @@ class Option(NamedTuple):
         time: The processing time, in open ticks of that machine.
         handover: The ticks of that work after which the lag begins. An overlap and a negative
             lag both come down to a `handover` below `time`.
-        lag: The ticks of clock time from the handover until successors may start.
+        lag: The ticks of clock time from the handover until successors may start. A final step
+            hands over at its end, and its order is complete only after the lag.
         setup_attributes: The family and attributes that its setups depend on.
     """
 
@@ -73,6 +74,13 @@ class Operation(NamedTuple):
         """Return the option on the machine with this number, or None if it is not eligible."""
         return next((option for option in self.options if option.machine == machine), None)
 
+    def option_as_run(self, machine: int) -> Option:
+        """Return the option on a machine that it ran on, even where the floor improvised that."""
+        for option in (*self.options, *self.unpinned):
+            if option.machine == machine:
+                return option
+        return self.options[0]._replace(machine=machine)
+
 
 @dataclass(frozen=True)
 class Order:
@@ -88,7 +96,7 @@ class Order:
         after: The names of the orders that must be complete before it starts.
         known_at: The tick at which the planner learns of it.
         started: In a replan, the first start of its begun work.
-        earliest_completion: In a replan, the last end of its begun work.
+        earliest_completion: In a replan, when its begun work ends, with any final lag.
         quantity: The number of units, which the options' times already include.
         margin: The search prices a delay to the order that is uniform from 0 to this many ticks.
     """
@@ -112,6 +120,12 @@ class Order:
         feeders = {position for operation in self.operations for position in operation.after}
         positions = range(len(self.operations))
         return tuple(position for position in positions if position not in feeders)
+
+    @property
+    def has_final_lag(self) -> bool:
+        """Whether it may have to wait after its last work, as paint does to cure."""
+        final = (self.operations[position] for position in self.final_steps)
+        return any(option.lag for operation in final for option in operation.options)
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ def _of_orders(orders: Sequence[Order]) -> Findings:
         Feature.RELEASES: any(operation.release for operation in operations),
         Feature.FIXED_STARTS: bool(fixed_are_fed),
         Feature.FED_FIXED_STARTS: any(fixed_are_fed),
+        Feature.FINAL_LAGS: any(order.has_final_lag for order in orders),
         Feature.ORDER_PRECEDENCE: any(order.after for order in orders),
         Feature.MARGINS: any(order.margin for order in orders),
     }

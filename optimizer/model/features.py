@@ -21,6 +21,7 @@ class Feature(StrEnum):
     MACHINE_RELEASES = "machines that are not free at time 0"
     RELEASES = "release dates"
     LAGS = "lags"
+    FINAL_LAGS = "lags after the last step of an order"
     OVERLAPS = "overlapping steps"
     FIXED_STARTS = "fixed starts"
     ORDER_PRECEDENCE = "precedence between orders"

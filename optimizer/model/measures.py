@@ -24,7 +24,7 @@ class OrderTimes(NamedTuple):
         due: When it is due, or NaN if it has no due date.
         weight: How much it counts in a sum over orders.
         first_start: When its first operation starts.
-        completion: When its last operation ends, or NaN if it is cancelled.
+        completion: When its last operation ends, with any final lag, or NaN if it is cancelled.
     """
 
     release: Floats
@@ -75,7 +75,8 @@ def measure_plan(problem: Problem, plan: Plan) -> dict[str, float]:
     total_setup = 0
     for planned in rows_with_setups(problem, plan):
         starts[planned.operation] = clock.ticks(planned.row.start)
-        ends[planned.operation] = clock.ticks(planned.row.end)
+        lag = problem.final_lag(planned.operation, planned.machine)
+        ends[planned.operation] = clock.ticks(planned.row.end) + lag
         total_setup += planned.setup.time
 
     unit = clock.time(1)

@@ -23,11 +23,16 @@ class Span(NamedTuple):
     end: float
 
 
-def completions(rows: Iterable[PlanRow]) -> dict[str, float]:
-    """Return the last end among each order's rows, by the order's name."""
+def completions(problem: Problem, rows: Iterable[PlanRow]) -> dict[str, float]:
+    """Return the last end among each order's rows, with any final lag, by the order's name."""
     ends: dict[str, float] = {}
     for row in rows:
-        ends[row.order] = max(row.end, ends.get(row.order, row.end))
+        end = row.end
+        number = problem.find_operation(row.order, row.step)
+        machine = problem.find_machine(row.machine)
+        if number is not None and machine is not None:
+            end += problem.clock.time(problem.final_lag(number, machine))
+        ends[row.order] = max(end, ends.get(row.order, end))
     return ends
 
 

@@ -125,6 +125,21 @@ class Problem:
                 result[predecessor].append(operation)
         return tuple(map(tuple, result))
 
+    @cached_property
+    def final_operations(self) -> frozenset[int]:
+        """The numbers of the operations that feed nothing in their own order."""
+        return frozenset(
+            self.operations_of[order.name][position]
+            for order in self.orders
+            for position in order.final_steps
+        )
+
+    def final_lag(self, number: int, machine: int) -> int:
+        """Return the ticks after an operation's end on a machine that count toward completion."""
+        if number not in self.final_operations:
+            return 0
+        return self.operations[number].option_as_run(machine).lag
+
     def in_sequence(self, preferred: Iterable[int]) -> list[int]:
         """Return all operations, each after its predecessors and otherwise in the order given.
 

@@ -141,11 +141,7 @@ def _expected_end_and_handover(
 
 def option_used(problem: Problem, operation: Operation, machine_name: str) -> Option:
     """Return the operation's option on a machine. One that the floor improvised is a fact too."""
-    machine = problem.machine_number(machine_name)
-    for option in (*operation.options, *operation.unpinned):
-        if option.machine == machine:
-            return option
-    return operation.options[0]._replace(machine=machine)
+    return operation.option_as_run(problem.machine_number(machine_name))
 
 
 def _back_at(problem: Problem, machine: Machine, state: ShopState) -> float:
@@ -363,6 +359,9 @@ def rest_of(problem: Problem, order: Order, done: Mapping[int, Commitment], now:
     if order.started is not None:
         starts.append(order.started)
     ends = [commitment.end for commitment in begun]
+    for number in numbers:
+        if number in done and number in problem.final_operations and done[number].option.lag:
+            ends.append(done[number].ready)
     return replace(
         order,
         operations=tuple(operations),

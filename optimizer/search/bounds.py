@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from optimizer.compiled.flat_problem import FlatProblem, option_counts
 from optimizer.compiled.records import Ints, Records
-from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES
+from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature
 from optimizer.model.problem import Problem
 from optimizer.search.operation_limits import OperationLimits, operation_limits
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS}
 """What the bounds are known to hold for.
 
 A rule that only forbids plans leaves them valid. One that allows more does not: if a machine could
@@ -32,10 +32,13 @@ def lower_bound(flat: FlatProblem, sequence: Ints) -> float:
     settings = flat.settings[0]
     orders = flat.orders
     limits = operation_limits(flat, sequence)
-    last_ends = np.maximum.reduceat(limits["end"], orders["first_operation"])
+    # `ready` brings in a final lag.
+    done = np.maximum(limits["end"], limits["ready"])
+    last_ends = np.maximum.reduceat(done, orders["first_operation"])
     completion = np.maximum(last_ends, orders["earliest_completion"])
     tardiness = np.where(orders["has_due"], np.maximum(completion - orders["due"], 0), 0)
-    longest_chains = np.maximum.reduceat(limits["span"], orders["first_operation"])
+    spans = np.maximum(limits["span"], limits["span_ready"])
+    longest_chains = np.maximum.reduceat(spans, orders["first_operation"])
     in_shop = np.maximum(longest_chains, completion - orders["started"])
     per_order = (
         settings.total_tardiness * tardiness

@@ -131,7 +131,7 @@ class _FrontArchive:
             due=np.where(orders["has_due"], orders["due"], np.nan),
             weight=orders["weight"],
             first_start=np.minimum.reduceat(times.starts, orders["first_operation"]),
-            completion=np.maximum.reduceat(times.ends, orders["first_operation"]),
+            completion=times.completions.astype(float),
         )
         total_setup = np.array(times.total_setup)
         tick = self._problem.clock.time(1)

@@ -152,6 +152,8 @@ def _find_tail(flat: FlatProblem, limits: Records[OperationLimits], number: int)
         else:
             gap = min(gap, option.handover + option.lag - option.time)
     own = limits[number]
+    if flat.operations[number].closes_order:
+        own.tail = max(0, gap)
     for link in successor_links(flat, number):
         successor = limits[flat.links[link]]
         after_arrival = successor.work - successor.hidden_setup

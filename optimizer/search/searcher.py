@@ -45,6 +45,7 @@ class SolutionTimes(NamedTuple):
     setup_starts: Ints
     starts: Ints
     ends: Ints
+    completions: Ints  # By order.
     total_setup: int
     violation: int
 
@@ -96,7 +97,7 @@ class Searcher:
             + settings.total_earliness
             + settings.total_time_in_shop
         )
-        self._params.tracks_orders = order_prices > 0
+        self._params.tracks_orders = order_prices > 0 or settings.makespan_by_orders
         # Missing a fixed start by a tick must cost more than delaying everything by one.
         all_orders = order_prices * self.flat.orders["weight"].sum()
         self._params.violation_price = 4 * (all_orders + settings.makespan + settings.total_setup)
@@ -132,8 +133,14 @@ class Searcher:
         time_all(self.flat, self._state, holds, setup_starts)
         early = self._state.early[:count]
         status = self._state.status[0]
+        done = np.maximum(early["end"], early["ready"])
         return SolutionTimes(
-            setup_starts, early["start"].copy(), early["end"].copy(), status.setup, status.violation
+            setup_starts=setup_starts,
+            starts=early["start"].copy(),
+            ends=early["end"].copy(),
+            completions=np.maximum.reduceat(done, self.flat.orders["first_operation"]),
+            total_setup=status.setup,
+            violation=status.violation,
         )
 
     def decode(self, groups: DecodingGroups, priority: Ints, work_price: float) -> Solution:

@@ -21,6 +21,13 @@ Cause = tuple[str, str | None]
 """A cause, and for waiting the machine that was waited for."""
 
 
+def _done_at(operation: LiveOperation) -> int:
+    """Return the later of its end and the end of its lag, unless that has led to another step."""
+    if any(successor.order is operation.order for successor in operation.successors):
+        return operation.end or 0
+    return max(operation.end or 0, operation.lag_ends)
+
+
 class DelayTracer:
     """Follows each order back from its last step, always through the feeder that came last.
 
@@ -41,8 +48,9 @@ class DelayTracer:
     def causes(self, order: LiveOrder) -> dict[Cause, float]:
         """Return the causes for a completed order, in the plant's time unit."""
         found: Counter[Cause] = Counter()
-        operation = max(reversed(order.operations), key=lambda step: step.end or 0)
-        until = order.completion or 0
+        operation = max(reversed(order.operations), key=_done_at)
+        until = operation.end or 0
+        found[LAGS, None] += (order.completion or 0) - until
         while True:
             arrival = operation.arrival or 0
             self._add_time_at_machine(operation, arrival, until, found)

@@ -15,9 +15,10 @@ def event_table(floor: Floor) -> list[events.Event]:
     """Return a finished run's events in order of time, cut off where the last work ends."""
     log = floor.context.log
     horizon = end_of_work(floor.model, log)
+    last_completion = max([horizon, *(order.completion or 0 for order in floor.flow.orders)])
     entries = sorted((*log, *_queueing(floor)), key=lambda entry: (entry.start, entry.end))
     return [
-        _with_names(floor.model, entry, horizon)
+        _with_names(floor.model, entry, last_completion if entry.event == events.LAG else horizon)
         for entry in entries
         if entry.event != events.DOWN or entry.start < horizon
     ]

@@ -155,7 +155,9 @@ def _measure(
     completed = np.maximum((~np.isnan(flow_times)).sum(axis=1), 1)
     measures["mean_flow_time"] = np.fmax(flow_times, 0).sum(axis=1) * unit / completed
     since = max(model.begins, warm_up)
-    span = np.maximum(horizon - since, 1)
+    # A final lag keeps an order in progress after the last work has ended.
+    last_completion = np.fmax(times.completion, 0).max(axis=1, initial=0)
+    span = np.maximum(np.maximum(horizon, last_completion) - since, 1)
     in_shop = np.fmax(times.completion - np.maximum(times.release, since), 0)
     measures["mean_wip"] = in_shop.sum(axis=1) / span
     measures["throughput"] = (times.completion > since).sum(axis=1) * model.per_unit / span

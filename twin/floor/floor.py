@@ -26,6 +26,7 @@ SUPPORTS = (
         Feature.ARRIVALS,
         Feature.CREWS,
         Feature.BUFFERS,
+        Feature.FINAL_LAGS,
     }
 )
 """The floor's features are listed one by one, so that a new one is refused until it is built."""

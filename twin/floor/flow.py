@@ -131,6 +131,7 @@ class OrderFlow:
         lag = option.lag * self._model.tick
         if lag:
             lag = context.draw_length(machine.lag, operation.draw_key, LAG, lag)
+        operation.lag_ends = now + lag
         if lag:
             context.record(events.LAG, None, operation, now, now + lag)
             context.agenda.call(now + lag, Phase.WORK_ENDS, partial(self._make_ready, operation))
@@ -150,8 +151,10 @@ class OrderFlow:
                 self._machines[successor.option.machine].wake()
         order = operation.order
         if not order.open_operations and not order.cancelled:
-            order.completion = now
-            self._context.record(events.COMPLETE, None, operation, now, now)
+            # A final lag needs no machine, so the run need not go on until it is over.
+            completion = max(now, *(step.lag_ends for step in order.operations))
+            order.completion = completion
+            self._context.record(events.COMPLETE, None, operation, completion, completion)
         self._controller.finished(operation)
 
     def request_places(self, operation: LiveOperation, machine: LiveMachine) -> list[LiveOperation]:

@@ -59,6 +59,7 @@ class LiveOperation:
     start: int | None = None
     handed_over: int | None = None  # When its lag began: at its end, unless it is overlapped.
     expected_end: int = 0  # Its end as expected at the handover, for overlapping successors.
+    lag_ends: int = 0  # When its lag will be over, by the drawn time. No policy may read it.
     ready: int | None = None  # When its lag was over.
     end: int | None = None  # For a dropped operation, when it was dropped.
     dropped: bool = False  # Whether its order was cancelled before it started.

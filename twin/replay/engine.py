@@ -16,7 +16,11 @@ from twin.replay.arrays import (
 from twin.replay.kernel import replay
 from twin.replay.records import ReplayResults
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.VARIABILITY, Feature.FAILURES, Feature.EVENTS}
+SUPPORTS = (
+    CLASSIC_SHOP
+    | REPLAN_PRICES
+    | {Feature.VARIABILITY, Feature.FAILURES, Feature.EVENTS, Feature.FINAL_LAGS}
+)
 
 _FIRST_REACH = 2
 """The calendars first reach this many times as far as the plan."""

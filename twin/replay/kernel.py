@@ -206,14 +206,16 @@ def _add_up_orders(
         order = model.orders[index]
         first_start = order.started
         last_start = -NEVER
+        last_end = 0
         completion = order.earliest_completion
         for number in operations_of(flat, index):
             times = state.operations[number]
             first_start = min(first_start, times.start)
             last_start = max(last_start, times.start)
-            completion = max(completion, times.end)
-        # News counts while the order is open. Work ends before an instant's news, and starts after.
-        open_until = max(completion, last_start + 1)
+            last_end = max(last_end, times.end)
+            completion = max(completion, times.end, times.ready)
+        # News counts while work is left. Work ends before an instant's news, and starts after.
+        open_until = max(last_end, last_start + 1)
         due = order.due
         for change in model.due_changes[order.first_change : order.end_change]:
             if change.time < min(open_until, order.cancelled):

@@ -80,7 +80,9 @@ def _rest_of_running(plant: Plant, operation: Operation, row: Actual, now: float
     mean_factor = factor.mean if factor and factor.mean else 1
     # The remaining time is an expected one already, and the twin will multiply it by the factor.
     time = clock.ticks_up((row.remaining or 0) / mean_factor)
-    if row.ready is None:
+    # A final step hands over at its end, whatever the floor expects.
+    is_final = plant.operation_number(*operation.key) in plant.final_operations
+    if row.ready is None or is_final:
         after_handover = option.time - option.handover
         option = option._replace(time=time, handover=max(0, time - after_handover))
     else:

@@ -144,7 +144,7 @@ def _add_to_measures(workspace: Workspace, order: FlatOrder) -> None:
     completion = order.earliest_completion
     for times in workspace.times[order.first_operation : order.end_operation]:
         first_start = min(first_start, times.start)
-        completion = max(completion, times.end)
+        completion = max(completion, times.end, times.ready)  # `ready` has any final lag.
     lateness = completion - order.due if order.has_due else 0.0
     measures = workspace.measures
     measures[MAKESPAN] = max(measures[MAKESPAN], completion)

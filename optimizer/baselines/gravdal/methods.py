@@ -12,7 +12,9 @@ from optimizer.baselines.gravdal.genetic import CROSSOVER_KINDS, AdaptiveGaSetti
 from optimizer.compiled.records import zeros
 from optimizer.model.features import BASIC_RULES, INSTANT_WORK, Feature
 
-SUPPORTS = BASIC_RULES | INSTANT_WORK | {Feature.SKIPPED_STAGES, Feature.MAKESPAN}
+SUPPORTS = (
+    BASIC_RULES | INSTANT_WORK | {Feature.SKIPPED_STAGES, Feature.MAKESPAN, Feature.FINAL_LAGS}
+)
 
 Decoder = Literal["fifo", "first-completion"]
 _DECODERS = {"fifo": FIFO, "first-completion": FIRST_COMPLETION}

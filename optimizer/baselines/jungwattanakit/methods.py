@@ -20,7 +20,7 @@ from optimizer.compiled.records import zeros
 from optimizer.model.features import BASIC_RULES, INSTANT_WORK, Feature
 from optimizer.model.measures import Floats
 
-SUPPORTS = BASIC_RULES | INSTANT_WORK | {Feature.MAKESPAN, Feature.TARDY_ORDERS}
+SUPPORTS = BASIC_RULES | INSTANT_WORK | {Feature.MAKESPAN, Feature.TARDY_ORDERS, Feature.FINAL_LAGS}
 
 Seeding = Literal["random", "mix1", "mix2", "mix3", "mix4", Heuristic]
 _SEED_HEURISTICS: dict[Seeding, tuple[Heuristic, ...]] = {

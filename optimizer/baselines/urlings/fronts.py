@@ -15,7 +15,7 @@ from optimizer.compiled.records import Ints
 from optimizer.model.features import BASIC_RULES, INSTANT_WORK, TIME_MEASURES, Feature
 from optimizer.model.objective import MEASURES
 
-SUPPORTS = BASIC_RULES | INSTANT_WORK | TIME_MEASURES | {Feature.SKIPPED_STAGES}
+SUPPORTS = BASIC_RULES | INSTANT_WORK | TIME_MEASURES | {Feature.SKIPPED_STAGES, Feature.FINAL_LAGS}
 
 
 def nsga2(

@@ -22,7 +22,7 @@ from optimizer.model.features import BASIC_RULES, INSTANT_WORK, Feature
 SUPPORTS = (
     BASIC_RULES
     | INSTANT_WORK
-    | {Feature.SKIPPED_STAGES, Feature.ORDER_PRECEDENCE, Feature.MAKESPAN}
+    | {Feature.SKIPPED_STAGES, Feature.ORDER_PRECEDENCE, Feature.MAKESPAN, Feature.FINAL_LAGS}
 )
 
 Rule = Literal["all", "fam", "est", "ect", "epns", "ecns", "fm", "njsm", "sct", "ab"]

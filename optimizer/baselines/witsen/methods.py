@@ -29,7 +29,9 @@ from optimizer.plan import Plan
 from optimizer.search.operations import idle_time
 from optimizer.search.translation import to_plan
 
-SUPPORTS = BASIC_RULES | INSTANT_WORK | TIME_MEASURES | {Feature.BRANCHING_ORDERS}
+SUPPORTS = (
+    BASIC_RULES | INSTANT_WORK | TIME_MEASURES | {Feature.BRANCHING_ORDERS, Feature.FINAL_LAGS}
+)
 
 Encoding = Literal["keys", "permutation"]
 LocalSearch = Callable[[Solution], float]

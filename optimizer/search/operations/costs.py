@@ -6,6 +6,7 @@ from typing import Final
 from optimizer.compiled.flat_problem import NONE, FlatOperation, FlatProblem
 from optimizer.compiled.jit import inline, routine
 from optimizer.compiled.lookups import operations_of
+from optimizer.compiled.timing import completion_by
 from optimizer.search.operations.state import SearchState, is_operation, machine_slot
 from optimizer.search.order_costs import order_cost, order_smoothing
 
@@ -38,15 +39,6 @@ def mark_order_dirty(state: SearchState, order: int) -> None:
         outcome.dirty = True
 
 
-@inline
-def early_completion(flat: FlatProblem, state: SearchState, order: int) -> int:
-    """Return when an order is complete by the early times."""
-    completion = flat.orders[order].earliest_completion
-    for number in operations_of(flat, order):
-        completion = max(completion, state.early[number].end)
-    return completion
-
-
 @routine
 def update_outcomes(flat: FlatProblem, state: SearchState, typical_time: float) -> None:
     """Cost the dirty orders again, and bring the totals up to date."""
@@ -60,10 +52,13 @@ def update_outcomes(flat: FlatProblem, state: SearchState, typical_time: float) 
         if status.inserts_idle:
             for number in operations_of(flat, index):
                 first_start = min(first_start, state.late[number].start)
-                completion = max(completion, state.late[number].end)
+                end = state.late[number].end
+                if flat.operations[number].closes_order:
+                    end += flat.options[state.slots[number].option].lag
+                completion = max(completion, end)
         else:
             # The first start has a price only where waiting pays.
-            completion = early_completion(flat, state, index)
+            completion = completion_by(flat, state.early, index)
         cost = order_cost(settings, order, first_start, completion)
         smoothing = order_smoothing(settings, order, completion, typical_time)
         outcome = state.outcomes[index]
@@ -107,18 +102,24 @@ def _machine_end(state: SearchState, machine: int) -> int:
 
 @inline
 def _makespan(flat: FlatProblem, state: SearchState, softness: float) -> tuple[int, float]:
-    """Return the maximum and the soft maximum of the machines' ends."""
+    """Return the maximum and the soft maximum of the machines' ends, which are few.
+
+    Where a machine's last operation need not be the last to be done, it is of the completions.
+    """
+    by_orders = flat.settings[0].makespan_by_orders
+    count = len(flat.orders) if by_orders else len(flat.machines)
     under_way = flat.settings[0].earliest_makespan
     makespan = under_way
-    for machine in range(len(flat.machines)):
-        makespan = max(makespan, _machine_end(state, machine))
+    for index in range(count):
+        end = state.outcomes[index].completion if by_orders else _machine_end(state, index)
+        makespan = max(makespan, end)
     total = 1.0 if makespan == under_way else 0.0
-    for machine in range(len(flat.machines)):
-        known = state.machine_terms[machine]
-        distance = makespan - _machine_end(state, machine)
-        if distance != known.distance:
-            known.distance = distance
-            known.term = math.exp(-distance / softness)
+    for index in range(count):
+        end = state.outcomes[index].completion if by_orders else _machine_end(state, index)
+        known = state.makespan_terms[index]
+        if makespan - end != known.distance:
+            known.distance = makespan - end
+            known.term = math.exp(-known.distance / softness)
         total += known.term
     return makespan, makespan + softness * math.log(total)
 

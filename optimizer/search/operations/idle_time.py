@@ -97,17 +97,19 @@ class _TimingProgram:
 
     def _tie_completions(self) -> None:
         order_of = self._flat.operations["order"]
-        ends = self._late["end"]
+        lag = self._options["lag"]
+        ends = self._late["end"] + lag
+        until_done = self._duration + lag
         closing = np.flatnonzero(self._flat.operations["closes_order"])
         completed = self._completions[order_of[closing]]
-        self._program.require(self._starts[closing], completed, self._duration[closing])
+        self._program.require(self._starts[closing], completed, until_done[closing])
         # A completion must not drift past the work, or earliness would vanish on paper alone.
         # So it is tied to the final step that ends last now.
         by_end = closing[np.lexsort((ends[closing], order_of[closing]))]
         last = by_end[np.append(np.diff(order_of[by_end]) != 0, True)]
         begun_work_ends = self._flat.orders["earliest_completion"]
         drift = np.maximum(0, begun_work_ends - ends[last])
-        self._program.require(self._completions, self._starts[last], -self._duration[last] - drift)
+        self._program.require(self._completions, self._starts[last], -until_done[last] - drift)
         self._program.require(TIME_ZERO, self._completions, begun_work_ends)
 
     def _price_first_starts(self) -> None:
@@ -140,6 +142,6 @@ class _TimingProgram:
 
     def _limit_horizon(self) -> None:
         """Rounded prices can make endless delay look like a gain, so there is a last instant."""
-        last_date = max(self._due.max(initial=0), self._late["end"].max())
+        last_date = max(self._due.max(initial=0), self._state.outcomes["completion"].max())
         all_work = (self._duration + self._setup + self._options["lag"]).sum()
         self._program.require(self._completions, TIME_ZERO, -(last_date + all_work))

@@ -12,8 +12,8 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from optimizer.compiled.flat_problem import NO_LIMIT, NONE, FlatProblem
 from optimizer.compiled.jit import inline, routine
 from optimizer.compiled.lookups import operations_of, predecessor_links, successor_links
-from optimizer.compiled.timing import latest, needs_order
-from optimizer.search.operations.costs import count_changes, early_completion, mark_order_dirty
+from optimizer.compiled.timing import completion_by, latest, needs_order
+from optimizer.search.operations.costs import count_changes, mark_order_dirty
 from optimizer.search.operations.state import SearchState, is_operation
 from optimizer.search.operations.times import before_successors, earliest_in_place
 
@@ -165,8 +165,9 @@ def _latest_in_place(
         window = state.late[slot.next].window
     ready_by, end_by = before_successors(flat, state, number, NO_LIMIT, end_by)
     if operation.closes_order:
-        completion = early_completion(flat, state, operation.order)
-        end_by = min(end_by, max(completion, state.outcomes[operation.order].target))
+        completion = completion_by(flat, state.early, operation.order)
+        completion = max(completion, state.outcomes[operation.order].target)
+        end_by = min(end_by, completion - flat.options[slot.option].lag)
     start_by = NO_LIMIT if operation.fixed_start == NONE else state.early[number].start
     return latest(flat, window, flat.options[slot.option], slot.setup, start_by, ready_by, end_by)
 
@@ -197,8 +198,8 @@ def mark_all_stale(flat: FlatProblem, state: SearchState) -> None:
         outcome.smoothing = 0.0
         outcome.dirty = False
         mark_order_dirty(state, order)
-    for machine in range(len(flat.machines)):
-        state.machine_terms[machine].distance = NONE
+    for known in state.makespan_terms:
+        known.distance = NONE
     # A violation makes `propagate_late` visit every operation that `propagate_early` changed.
     status.accepted_violation = 1
 

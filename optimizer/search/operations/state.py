@@ -61,7 +61,7 @@ class LateTimes(Record):
 
 
 class OrderOutcome(Record):
-    completion: int  # When its last operation ends.
+    completion: int  # When its last operation ends, with any final lag.
     target: int  # When it is to be complete, where waiting pays.
     cost: float  # What it adds to the objective.
     smoothing: float  # What it adds to the energy besides.
@@ -69,10 +69,10 @@ class OrderOutcome(Record):
     dirty: bool  # Whether it is in the journal, and is to be costed again.
 
 
-class MachineTerm(Record):
-    """A machine's term in the soft maximum of the makespan, kept because `exp` is slow."""
+class MakespanTerm(Record):
+    """A term of the soft maximum of the makespan, kept because `exp` is slow."""
 
-    distance: int  # From the machine's end to the makespan.
+    distance: int  # From a machine's end, or an order's completion, to the makespan.
     term: float  # exp(-distance / softness).
 
 
@@ -116,7 +116,7 @@ class SearchState(NamedTuple):
     early: Records[EarlyTimes]
     late: Records[LateTimes]
     outcomes: Records[OrderOutcome]
-    machine_terms: Records[MachineTerm]
+    makespan_terms: Records[MakespanTerm]
     sequence: Ints
     accepted_sequence: Ints  # The sequence before the present move.
     stack: Ints  # Scratch space for sorting, twice as long as the sequence.
@@ -139,7 +139,7 @@ def blank_state(flat: FlatProblem) -> SearchState:
         early=zeros(EarlyTimes, slots),
         late=zeros(LateTimes, slots),
         outcomes=zeros(OrderOutcome, len(flat.orders)),
-        machine_terms=zeros(MachineTerm, len(flat.machines)),
+        makespan_terms=zeros(MakespanTerm, max(len(flat.machines), len(flat.orders))),
         sequence=np.zeros(operations, np.int64),
         accepted_sequence=np.zeros(operations, np.int64),
         stack=np.zeros(2 * operations, np.int64),

@@ -6,12 +6,13 @@ import numpy as np
 
 from optimizer.compiled.flat_problem import END_OF_TIME, NONE, FlatProblem
 from optimizer.compiled.jit import inline, routine
-from optimizer.compiled.lookups import operations_of, options_of, predecessor_links
+from optimizer.compiled.lookups import options_of, predecessor_links
 from optimizer.compiled.records import Ints, Record, Records, zeros
 from optimizer.compiled.solution import Solution
 from optimizer.compiled.timing import (
     FeederTimes,
     arrival_and_earliest_end,
+    completion_by,
     earliest,
     setup_before,
     setup_time,
@@ -184,9 +185,7 @@ def _cost(flat: FlatProblem, decoder: Decoder, params: SearchParams) -> tuple[fl
     makespan = settings.earliest_makespan
     for index in range(len(flat.orders)):
         order = flat.orders[index]
-        completion = order.earliest_completion
-        for number in operations_of(flat, index):
-            completion = max(completion, decoder.times[number].end)
+        completion = completion_by(flat, decoder.times, index)
         makespan = max(makespan, completion)
         if order.has_due:
             worst = max(worst, completion - order.due)
