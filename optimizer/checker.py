@@ -18,7 +18,7 @@ from optimizer.model.problem import Problem
 from optimizer.model.setups import Setup
 from optimizer.plan import Plan, PlanRow
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS}
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
 
 TOLERANCE = 1e-4
 """In ticks. Plans read from files carry rounded decimals."""
@@ -198,7 +198,8 @@ class _Inspection:
             else:
                 placement = self._place(row, number, option, last_on.get(option.machine))
                 self._placements[number] = placement
-                last_on[option.machine] = placement
+                if not problem.machines[option.machine].unlimited:
+                    last_on[option.machine] = placement
             seen.add(number)
         for number, operation in enumerate(problem.operations):
             if number not in seen:

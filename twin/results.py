@@ -278,6 +278,8 @@ class Simulation:
         rows = []
         mean_times = (self._replications.machine_time / self.count).tolist()
         for machine, means in zip(self.plant.machines, mean_times, strict=True):
+            if machine.unlimited:
+                continue  # It has no load, and its operations' times do not add up to its hours.
             times = dict(zip(MACHINE_STATES, means, strict=True))
             open_time = sum(time for state, time in times.items() if state != "off_shift")
             busy = times["working"] + times["setup"] + times["down"]

@@ -28,7 +28,9 @@ from twin.plant import Behaviour, Plant
 from twin.replay.engine import Replay, UnfinishedError
 
 SUPPORTS = (
-    CLASSIC_SHOP | REPLAN_PRICES | {Feature.VARIABILITY, Feature.FAILURES, Feature.FINAL_LAGS}
+    CLASSIC_SHOP
+    | REPLAN_PRICES
+    | {Feature.VARIABILITY, Feature.FAILURES, Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
 )
 
 CRITERIA: dict[str, Callable[[Floats], float]] = {

@@ -122,8 +122,9 @@ class _PinCheck:
             self._faults.add(span.place, "start", message)
 
     def _check_apart(self, earlier: _Span, later: _Span) -> None:
-        if earlier.machine == later.machine and later.start < earlier.end:
-            name = self._machines[earlier.machine].name
+        machine = self._machines[earlier.machine]
+        if earlier.machine == later.machine and later.start < earlier.end and not machine.unlimited:
+            name = machine.name
             message = (
                 f"this clashes with row {earlier.place.row}, where {earlier.label} holds "
                 f"{name} until {self._at(earlier.end)}. Move one of them."

@@ -84,6 +84,7 @@ class FlatOption(Record):
     time: int  # The processing time, in open ticks.
     handover: int  # The part of `time` after which the lag begins.
     lag: int  # The clock time from the handover until successors may start.
+    unlimited: bool  # Whether the machine is, so that it waits for no other operation there.
     first_setup: int  # Its packed setup if it is the first on the machine.
 
 

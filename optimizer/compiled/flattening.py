@@ -24,8 +24,10 @@ from optimizer.model.clock import FOREVER
 from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature, require_support
 from optimizer.model.problem import Problem
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS}
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
 """What the arrays can hold and `timing` respects. All compiled code gets its problem here."""
+
+_HIDE_THE_MAKESPAN = {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
 
 
 def flatten(problem: Problem, horizon: int) -> FlatProblem:
@@ -60,7 +62,7 @@ def _settings(problem: Problem, attributes: int) -> Records[Settings]:
     settings.earliest_makespan = int(problem.earliest_makespan)
     settings.attributes = attributes
     settings.setups_pause = problem.setups_pause
-    settings.makespan_by_orders = Feature.FINAL_LAGS in problem.features
+    settings.makespan_by_orders = bool(problem.features & _HIDE_THE_MAKESPAN)
     if problem.stability:
         settings.change_price = problem.stability.price
         settings.shift_tolerance = problem.stability.tolerance
@@ -121,6 +123,8 @@ def _options(problem: Problem) -> tuple[Records[FlatOption], SetupTables]:
     table["time"] = [option.time for option in options]
     table["handover"] = [option.handover for option in options]
     table["lag"] = [option.lag for option in options]
+    unlimited = np.array([machine.unlimited for machine in problem.machines], np.bool_)
+    table["unlimited"] = unlimited[table["machine"]]
 
     classes: dict[SetupClass, int] = {}
     table["setup_class"] = [

@@ -76,7 +76,7 @@ def _assign_unplanned(
     free = flat.machines["available_from"].astype(float)
     for row in plan:
         machine = problem.find_machine(row.machine)
-        if machine is not None:
+        if machine is not None and not problem.machines[machine].unlimited:
             free[machine] = max(free[machine], problem.clock.ticks(row.end))
     ends: dict[int, float] = {}
     for number in unplanned:
@@ -88,4 +88,5 @@ def _assign_unplanned(
         chosen = int(candidates.argmin())
         solution.options[number] = operation.first_option + chosen
         ends[number] = candidates[chosen]
-        free[options["machine"][chosen]] = candidates[chosen]
+        if not options[chosen].unlimited:
+            free[options[chosen].machine] = candidates[chosen]

@@ -74,7 +74,7 @@ def add_end_after_feeders(formulation: CpFormulation, number: int) -> None:
 
 
 def add_machine_capacity(formulation: CpFormulation, machine: int) -> None:
-    """A machine holds one operation at a time, and none before it is available."""
+    """A machine holds one operation at a time, unless unlimited, and none before it is free."""
     model = formulation.model
     facts = formulation.problem.machines[machine]
     intervals = []
@@ -84,7 +84,8 @@ def add_machine_capacity(formulation: CpFormulation, machine: int) -> None:
         model.add(own.setup_start >= facts.available_from).only_enforce_if(assignment.chosen)
         if not facts.setups:
             model.add(own.setup == 0).only_enforce_if(assignment.chosen)
-    model.add_no_overlap(intervals)
+    if not facts.unlimited:
+        model.add_no_overlap(intervals)
 
 
 def _occupation(formulation: CpFormulation, assignment: Assignment) -> Variable:
@@ -106,7 +107,8 @@ def add_setups(formulation: CpFormulation, machine: int) -> None:
     """
     model = formulation.model
     nodes = dict(enumerate(formulation.assignments[machine], 1))
-    if not nodes or not (formulation.problem.machines[machine].setups or formulation.needs_ranks):
+    facts = formulation.problem.machines[machine]
+    if not nodes or facts.unlimited or not (facts.setups or formulation.needs_ranks):
         return
     # A node with an arc to itself is left out of the circuit.
     is_unused = formulation.new_literal()

@@ -19,7 +19,7 @@ from optimizer.model.features import CLASSIC_SHOP, Feature, require_support
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 
-SUPPORTS = CLASSIC_SHOP | {Feature.FINAL_LAGS}
+SUPPORTS = CLASSIC_SHOP | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
 
 ITERATIONS_PER_SECOND = 100_000
 """Iterations are counted in CP-SAT's deterministic time, whose unit is about a second."""

@@ -15,7 +15,7 @@ from optimizer.model.features import CLASSIC_SHOP, Feature, require_support
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import NEVER, WorkingTime
 
-SUPPORTS = CLASSIC_SHOP | {Feature.FINAL_LAGS}
+SUPPORTS = CLASSIC_SHOP | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
 
 
 class OpenSpan(NamedTuple):

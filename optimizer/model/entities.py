@@ -130,7 +130,7 @@ class Order:
 
 @dataclass(frozen=True)
 class Machine:
-    """A machine, which runs one operation at a time.
+    """A machine, which runs one operation at a time unless it is `unlimited`.
 
     Attributes:
         name: The machine's name.
@@ -140,6 +140,8 @@ class Machine:
         setups: Its setup rules, one set for the family and for each attribute that has any.
         initial_attributes: What it is set up for before its first operation.
         prepared_for: In a replan, the operation whose setup is already done on it.
+        unlimited: Whether it runs any number of operations at once, each by its calendar, as an
+            outside supplier does. It then has no setups.
     """
 
     name: str
@@ -149,6 +151,7 @@ class Machine:
     setups: tuple[SetupRules, ...] = ()
     initial_attributes: SetupAttributes = (START,)
     prepared_for: OperationKey | None = None
+    unlimited: bool = False
 
     def setup(
         self, previous: SetupAttributes | None, operation: Operation, option: Option

@@ -25,6 +25,7 @@ def _of_machines(machines: Sequence[Machine]) -> Findings:
     return {
         Feature.SETUPS: any(machine.setups for machine in machines),
         Feature.CALENDARS: any(not machine.calendar.always_open for machine in machines),
+        Feature.UNLIMITED_MACHINES: any(machine.unlimited for machine in machines),
         Feature.MACHINE_RELEASES: any(machine.available_from for machine in machines),
     }
 

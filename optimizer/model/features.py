@@ -19,6 +19,7 @@ class Feature(StrEnum):
     UNBROKEN_SETUPS = "setups that may not pause"
     CALENDARS = "shifts or downtime"
     MACHINE_RELEASES = "machines that are not free at time 0"
+    UNLIMITED_MACHINES = "machines with no limit"
     RELEASES = "release dates"
     LAGS = "lags"
     FINAL_LAGS = "lags after the last step of an order"

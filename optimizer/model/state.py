@@ -331,7 +331,8 @@ def without(
     busy_until = [0.0] * len(problem.machines)
     for commitment in done.values():
         machine = commitment.option.machine
-        busy_until[machine] = max(busy_until[machine], commitment.end)
+        if not problem.machines[machine].unlimited:
+            busy_until[machine] = max(busy_until[machine], commitment.end)
     orders = [
         rest_of(problem, order, done, now) for order in problem.orders if order.name not in left_out
     ]

@@ -22,7 +22,7 @@ from optimizer.search.strategies.construction import construct
 from optimizer.search.team import Team
 from optimizer.search.translation import to_plan
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS}
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
 
 _CALENDAR_REACH = 3
 """Weekly shifts are unrolled this many times as far as the first plan, for worse ones to fit."""

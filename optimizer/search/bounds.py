@@ -12,7 +12,7 @@ from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature
 from optimizer.model.problem import Problem
 from optimizer.search.operation_limits import OperationLimits, operation_limits
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS}
+SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
 """What the bounds are known to hold for.
 
 A rule that only forbids plans leaves them valid. One that allows more does not: if a machine could
@@ -64,7 +64,10 @@ def _machine_sets(flat: FlatProblem) -> Iterator[tuple[NDArray[np.bool_], int]]:
     eligible[np.repeat(np.arange(count), option_counts(flat)), flat.options["machine"]] = True
     # A set of machines is a whole number with a bit for each.
     masks = [int.from_bytes(row.tobytes()) for row in np.packbits(eligible, axis=1)]
-    distinct = sorted(set(masks), key=int.bit_count)
+    # Work that an unlimited machine can take loads no other.
+    unlimited = np.logical_or.reduceat(flat.options["unlimited"], flat.operations["first_option"])
+    limited = {mask for mask, is_free in zip(masks, unlimited, strict=True) if not is_free}
+    distinct = sorted(limited, key=int.bit_count)
     groups: list[int] = []
     for mask in distinct:
         joined = mask | sum(group for group in groups if group & mask)

@@ -18,7 +18,8 @@ def require_possible(plant: Plant, bookings: list[Booking], cancelled: Collectio
     latest_on: dict[int, Booking] = {}
     for booking in bookings:
         previous = latest_on.get(booking.option.machine)
-        latest_on[booking.option.machine] = booking
+        if not plant.machines[booking.option.machine].unlimited:
+            latest_on[booking.option.machine] = booking
         if previous and previous.has_started and previous.ends > booking.begins + TOLERANCE:
             holder = _describe(plant, previous)
             message = f"{booking.actual.machine} was still working on {holder}."

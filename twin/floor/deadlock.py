@@ -97,13 +97,21 @@ class Watchdog:
 
     def _can_move(self, machine: LiveMachine) -> bool:
         """Return whether the machine will get work done without help from another."""
+        if machine.unlimited and machine.operation is None:
+            waiting = (operation for operation in machine.queue if operation.waiting)
+            may_start = any(self._has_chance(machine, operation) for operation in waiting)
+            return may_start or any(map(self._can_move, machine.workplaces))
         if machine.blocked_by:
             return not any(successor.lacks_place for successor in machine.blocked_by)
         activity = machine.activity
         if activity and activity.event == PROCESSING and activity.resumed is not None:
             return True
         operation = self._next_operation(machine)
-        if operation is None or operation.arrival is None:
+        return operation is not None and self._has_chance(machine, operation)
+
+    def _has_chance(self, machine: LiveMachine, operation: LiveOperation) -> bool:
+        """Return whether an operation is there, and its machine may still get it done."""
+        if operation.arrival is None:
             return False
         now = self._context.now
         stalled = self._model.time(now - max(self._flow.last_progress, operation.not_before))

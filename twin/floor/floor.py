@@ -14,6 +14,7 @@ from twin.floor.deadlock import Watchdog
 from twin.floor.flow import OrderFlow
 from twin.floor.machines import LiveMachine
 from twin.floor.station import Station
+from twin.floor.unlimited import UnlimitedMachine, UnlimitedStation
 from twin.model.simulation_model import SimulationModel
 
 SUPPORTS = (
@@ -27,6 +28,7 @@ SUPPORTS = (
         Feature.CREWS,
         Feature.BUFFERS,
         Feature.FINAL_LAGS,
+        Feature.UNLIMITED_MACHINES,
     }
 )
 """The floor's features are listed one by one, so that a new one is refused until it is built."""
@@ -58,14 +60,18 @@ class Floor:
         context = Context(model, seed, replication)
         self.model = model
         self.context = context
-        self.machines = [LiveMachine(context, number) for number in range(len(plant.machines))]
+        self.machines = [
+            UnlimitedMachine(context, number) if machine.unlimited else LiveMachine(context, number)
+            for number, machine in enumerate(plant.machines)
+        ]
         self.controller = new_controller(self)
         self.flow = OrderFlow(context, self.machines, self.controller)
         self.watchdog = Watchdog(context, self.machines, self.flow, self.controller)
 
         # Events of one instant and phase come in the order in which they are scheduled here.
         for machine in self.machines:
-            Station(context, machine, self.flow, self.controller, self.watchdog).begin()
+            kind = UnlimitedStation if machine.unlimited else Station
+            kind(context, machine, self.flow, self.controller, self.watchdog).begin()
         self._streams = [OrderStream(context, self.flow, arrivals) for arrivals in plant.arrivals]
         self.flow.schedule_news(plant.events)
         self.controller.begin()

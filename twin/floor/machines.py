@@ -25,6 +25,7 @@ class LiveMachine:
         number: Its number in the plant.
         name: Its name.
         model: Its hours, its random factors and its setup rules.
+        unlimited: Whether it runs any number of operations at once.
         outages: When it is down.
         operation: What it has chosen, from the choice until it makes the next one.
         activity: The setup or the processing that it has in hand, paused or not.
@@ -40,6 +41,7 @@ class LiveMachine:
         self.number = number
         self.model = context.model.machines[number]
         self.name = self.model.machine.name
+        self.unlimited = self.model.machine.unlimited
         self.outages = Outages(context, number)
         self.operation: LiveOperation | None = None
         self.activity: Activity | None = None
@@ -81,6 +83,15 @@ class LiveMachine:
         return None
 
     # What it can do.
+
+    @property
+    def workplaces(self) -> Sequence["LiveMachine"]:
+        """Where its work is done: on itself, or on the lanes of a machine with no limit."""
+        return (self,)
+
+    def workplace_of(self, operation: LiveOperation) -> "LiveMachine":
+        """Return the one of `workplaces` that a running operation is on."""
+        return self
 
     def setup_for(self, operation: LiveOperation, option: Option) -> Setup:
         """Return the setup, in ticks, that an operation would need if it came next."""

@@ -54,6 +54,8 @@ def _expected_end(floor: Floor, operation: LiveOperation, option: Option, arriva
 
 def _after_queue(machine: LiveMachine, now: int, tick: int) -> tuple[int, SetupAttributes | None]:
     """Return when the machine should have worked off its queue, and what it is then set up for."""
+    if machine.unlimited:
+        return free_after(machine, 0), None
     model = machine.model
     activity = machine.activity
     work = float(expected_activity_rest(machine, now))

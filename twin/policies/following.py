@@ -62,7 +62,7 @@ class Follower(Controller):
 
     def arrived(self, operation: LiveOperation) -> None:
         machine = self._floor.machines[operation.option.machine]
-        if machine.operation is operation:
+        if machine.operation is operation or machine.unlimited:
             machine.wake()
 
     def order_known(self, order: LiveOrder) -> None:

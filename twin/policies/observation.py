@@ -53,7 +53,8 @@ def _started_work(floor: Floor, operation: LiveOperation) -> Actual:
     end = None
     remaining = None
     if operation.end is None:
-        remaining = time(expected_activity_rest(machine, floor.context.now))
+        workplace = machine.workplace_of(operation)
+        remaining = time(expected_activity_rest(workplace, floor.context.now))
     else:
         end = time(operation.end)
     ready = _expected_ready(floor, operation)

@@ -129,7 +129,7 @@ class Replanner(Follower):
         self._expected_up = {
             machine: machine.outages.expected_up() for machine in machines if machine.outages.down
         }
-        for machine in machines:
+        for machine in (place for machine in machines for place in machine.workplaces):
             operation = machine.operation
             if operation and operation.start is not None and operation.end is None:
                 rest = expected_activity_rest(machine, self.context.now)

@@ -19,7 +19,13 @@ from twin.replay.records import ReplayResults
 SUPPORTS = (
     CLASSIC_SHOP
     | REPLAN_PRICES
-    | {Feature.VARIABILITY, Feature.FAILURES, Feature.EVENTS, Feature.FINAL_LAGS}
+    | {
+        Feature.VARIABILITY,
+        Feature.FAILURES,
+        Feature.EVENTS,
+        Feature.FINAL_LAGS,
+        Feature.UNLIMITED_MACHINES,
+    }
 )
 
 _FIRST_REACH = 2

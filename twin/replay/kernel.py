@@ -20,6 +20,7 @@ from twin.replay.machine import (
     open_time,
     perform,
     reset,
+    rewind,
     start_to_end_at,
 )
 from twin.replay.records import ReplayModel, ReplayResults, ReplayState
@@ -59,6 +60,8 @@ def _run_operation(
     flat: FlatProblem, model: ReplayModel, state: ReplayState, number: int, option: FlatOption
 ) -> int:
     """Work out an operation's times. Return the latest time that needed the calendars."""
+    if option.unlimited:
+        rewind(model, state, option.machine)
     operation = flat.operations[number]
     release = operation.release * model.settings[0].tick
     arrival, feeders_end = after_feeders(flat, state.operations, number, release, 0)
@@ -169,7 +172,7 @@ def _process(
     end = max(done_at, feeders_end)
     own = state.machines[option.machine]
     own.free = end
-    own.last_work = end
+    own.last_work = max(own.last_work, end)
     own.setup_class = option.setup_class
     times = state.operations[number]
     times.start = start

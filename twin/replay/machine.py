@@ -37,6 +37,20 @@ def reset(model: ReplayModel, state: ReplayState, number: int) -> None:
 # Open hours.
 
 
+@routine
+def rewind(model: ReplayModel, state: ReplayState, number: int) -> None:
+    """Set an unlimited machine's clock back, so that its next operation has it to itself.
+
+    Such a machine has only scripted outages, so it meets the same ones again.
+    """
+    own = state.machines[number]
+    working = own.working
+    last_work = own.last_work
+    reset(model, state, number)
+    own.working = working
+    own.last_work = last_work
+
+
 @inline
 def open_time(model: ReplayModel, machine: ReplayMachine, window: int, start: int, end: int) -> int:
     """Return the time in a span that lies within the machine's hours."""
@@ -220,7 +234,7 @@ def perform(
         else:
             own.setup += stretch
         if stretch or is_processing or not length:
-            own.last_work = time
+            own.last_work = max(own.last_work, time)
         if done >= handover:
             handover = NEVER
             handed_over = time

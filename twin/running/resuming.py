@@ -101,10 +101,10 @@ def _machines_now(
     machines = machines_at(plant, replace(state, down_until={}))
     for key, row in running.items():
         free = plant.clock.ticks(state.now)
-        if row.order in state.cancelled:
+        number = plant.machine_number(row.machine)
+        if row.order in state.cancelled and not machines[number].unlimited:
             # The order is gone from the plant, but its work still has to end.
             free = begun[plant.operation_number(row.order, row.step)].end
-        number = plant.machine_number(row.machine)
         machines[number] = replace(
             machines[number], available_from=math.floor(free), prepared_for=key
         )

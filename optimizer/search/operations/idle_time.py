@@ -76,7 +76,8 @@ class _TimingProgram:
         self._program.require(starts[fixed], TIME_ZERO, -self._late["start"][fixed])
 
     def _keep_machine_sequences(self) -> None:
-        followers = np.flatnonzero(self._slots["previous"] < len(self._starts))
+        has_leader = self._slots["previous"] < len(self._starts)
+        followers = np.flatnonzero(has_leader & ~self._options["unlimited"])
         leaders = self._slots["previous"][followers]
         gaps = self._duration[leaders] + self._setup[followers]
         self._program.require(self._starts[leaders], self._starts[followers], gaps)

@@ -160,7 +160,7 @@ def _latest_in_place(
     slot = state.slots[number]
     end_by = NO_LIMIT
     window = state.early[number].window
-    if is_operation(state, slot.next):
+    if is_operation(state, slot.next) and not flat.options[slot.option].unlimited:
         end_by = state.late[slot.next].begin
         window = state.late[slot.next].window
     ready_by, end_by = before_successors(flat, state, number, NO_LIMIT, end_by)

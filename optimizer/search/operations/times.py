@@ -5,7 +5,7 @@ from optimizer.compiled.jit import inline, kernel
 from optimizer.compiled.lookups import successor_links
 from optimizer.compiled.records import Ints
 from optimizer.compiled.timing import arrival_and_earliest_end, earliest, setup_start
-from optimizer.search.operations.state import SearchState
+from optimizer.search.operations.state import SearchState, machine_slot
 
 
 @inline
@@ -17,8 +17,9 @@ def earliest_in_place(
     `not_before` holds back its processing, and may be NONE.
     """
     slot = state.slots[number]
-    before = state.early[slot.previous]
     option = flat.options[slot.option]
+    # On an unlimited machine the ring is only a list, and each operation is timed as the first.
+    before = state.early[machine_slot(state, slot.machine) if option.unlimited else slot.previous]
     arrival, earliest_end = arrival_and_earliest_end(flat, state.early, number)
     start, end, ready, window = earliest(
         flat, before.window, option, slot.setup, before.end, arrival, not_before, earliest_end

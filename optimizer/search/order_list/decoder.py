@@ -164,7 +164,8 @@ def place(
             times.end = end
             times.ready = ready
     machine = decoder.machines[flat.options[chosen].machine]
-    machine.free = times.end
+    if not flat.options[chosen].unlimited:
+        machine.free = times.end
     machine.setup_class = flat.options[chosen].setup_class
     machine.window = chosen_window
     solution.sequence[position] = number
