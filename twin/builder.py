@@ -247,7 +247,7 @@ class Builder(ProblemBuilder):
         buffers = self._buffers(problem)
         plant = Plant(
             **{field.name: getattr(problem, field.name) for field in fields(problem)},
-            behaviours=self._behaviours(names),
+            behaviours=self._behaviours(problem, names),
             events=self._events(problem, names),
             arrivals=tuple(self._streams()),
             crews=self._crews(problem),
@@ -267,12 +267,15 @@ class Builder(ProblemBuilder):
                 buffers[stage] = row.size
         return buffers
 
-    def _behaviours(self, names: MachineNames) -> dict[str, Behaviour]:
+    def _behaviours(self, problem: Problem, names: MachineNames) -> dict[str, Behaviour]:
         factors = {
             what: names.most_specific(self._twin.variability[what], f"the {what} factor")
             for what in _VARIED
         }
         failures = names.most_specific(self._twin.failures, "failures")
+        for number, machine in enumerate(problem.machines):
+            if machine.unlimited:
+                failures.pop(number, None)
         return {
             name: Behaviour(
                 processing=factors["processing"].get(number),

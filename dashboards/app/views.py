@@ -133,7 +133,7 @@ def order_story(undisturbed: Simulation, plan: Plan, name: str) -> list[Element]
     if order is None or not rows:
         reason = "It is not in the plan: it is cancelled, or not known yet."
         return [html.H2(f"Order {name}"), hint(reason)]
-    completed_at = completions(rows)
+    completed_at = completions(plant, rows)
     outcome = f"It ends {format_instant(completed_at[name], clock)}"
     if order.due is not None:
         late_by = lateness(plant, completed_at)[name]

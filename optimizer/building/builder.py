@@ -101,6 +101,8 @@ class ProblemBuilder:
         self._downtime: list[rows.DowntimeRow] = []
         self._fixed: list[rows.FixedRow] = []
         self._products: list[Product] = []
+        # A reader of files turns this off for format version 1, where they had no effect.
+        self._counts_final_lags = True
 
     def add_machine(
         self,
@@ -110,6 +112,7 @@ class ProblemBuilder:
         calendar: str | None = None,
         available_from: Instant = 0,
         initial_family: str | None = None,
+        count: int | str = 1,
     ) -> None:
         """Add a machine.
 
@@ -119,13 +122,16 @@ class ProblemBuilder:
             calendar: The name of its shifts, from `add_shift`. Without one it is always open.
             available_from: The instant from which it is free.
             initial_family: The family that it is set up for at time 0.
+            count: `unlimited` makes it a supplier or a yard, at which nothing queues.
 
         `build` refuses an unknown calendar, and two different rows for one machine.
         """
         place = self._place("machines")
         ready = self._instant(available_from, place, "available_from")
         name = str(machine).strip()
-        self._machines.append(rows.MachineRow(place, name, stage, calendar, ready, initial_family))
+        unlimited = isinstance(count, str) and fold(count) == "unlimited"
+        row = rows.MachineRow(place, name, stage, calendar, ready, initial_family, unlimited)
+        self._machines.append(row)
 
     def add_step(
         self,
@@ -152,7 +158,7 @@ class ProblemBuilder:
             time_per_unit: The duration added for each unit of the order's quantity.
             family: What its setups depend on. By default it is the product.
             lag: The clock time that must pass before the next step. A negative one counts back
-                from the end, in working time.
+                from the end, in working time. After a final step, it delays the completion.
             overlap: The share of the work, from 0 to 1, after which the next step may begin.
             after: The steps that feed it, or `none`. By default it is the step before it.
             release: The duration from the order's release before which it may not start.
@@ -337,6 +343,8 @@ class ProblemBuilder:
         )
         attributes = self._attributes()
         self._products = resolve_products(self._steps, attributes, names, faults)
+        if not self._counts_final_lags:
+            self._products = [product.without_final_lags() for product in self._products]
         catalogue = self._catalogue()
         listed = rows.distinct(self._orders, lambda row: row.name, faults)
         unknown = Product("", ())
@@ -356,8 +364,9 @@ class ProblemBuilder:
                 stages[index],
                 calendars[index],
                 max(0, clock.ticks_up(row.available_from)),
-                setups[index],
+                () if row.unlimited else setups[index],
                 initial_attributes(row, index, attributes, self._products),
+                unlimited=row.unlimited,
             )
             for index, row in enumerate(machine_rows)
         )

@@ -15,6 +15,7 @@ class MachineRow(NamedTuple):
     calendar: str | None
     available_from: float
     initial_family: str | None
+    unlimited: bool
 
 
 class StepRow(NamedTuple):

@@ -129,13 +129,11 @@ class Replanner(Follower):
         self._expected_up = {
             machine: machine.outages.expected_up() for machine in machines if machine.outages.down
         }
-        for machine in (place for machine in machines for place in machine.workplaces):
-            operation = machine.operation
+        for workplace in (place for machine in machines for place in machine.workplaces):
+            operation = workplace.operation
             if operation and operation.start is not None and operation.end is None:
-                rest = expected_activity_rest(machine, self.context.now)
-                operation.postpone_planned_end(free_after(machine, rest))
-
-    # Putting it into effect.
+                rest = expected_activity_rest(workplace, self.context.now)
+                operation.postpone_planned_end(free_after(workplace, rest))
 
     def _adopt(self, revised: Plan, problem: Problem | None = None) -> None:
         """Rebuild the queues. `problem` is the order book, where it is at hand and up to date."""

@@ -67,7 +67,7 @@ def test_a_machine_counts_as_closed_until_it_is_available():
 
 def test_an_order_is_complete_at_its_last_end():
     plan = plan_of(("A", 1, "M", 0, 9), ("A", 2, "N", 1, 4), ("B", 1, "N", 4, 6))
-    assert completions(plan) == {"A": 9, "B": 6}
+    assert completions(Builder().build(), plan) == {"A": 9, "B": 6}
 
 
 def test_only_known_orders_with_a_due_date_have_a_lateness():
