@@ -99,6 +99,7 @@ class Order:
         earliest_completion: In a replan, when its begun work ends, with any final lag.
         quantity: The number of units, which the options' times already include.
         margin: The search prices a delay to the order that is uniform from 0 to this many ticks.
+        customer: A name to show and filter by.
     """
 
     name: str
@@ -113,6 +114,7 @@ class Order:
     earliest_completion: float = 0
     quantity: float = 1.0
     margin: float = 0
+    customer: str | None = None
 
     @cached_property
     def final_steps(self) -> tuple[int, ...]:

@@ -28,6 +28,12 @@ class Kind(Enum):
     """A number, or a distribution of numbers."""
     RANDOM_DURATION = auto()
     """A duration, or a distribution of durations."""
+    RATE = auto()
+    """Units an hour: a plain number, or one with its own time, such as `120/h` or `2/min`."""
+    COUNT = auto()
+    """A whole number, or the word `unlimited`."""
+    DATE = auto()
+    """A whole day."""
     RAW = auto()
     """Its meaning depends on another cell of the row."""
 
@@ -40,16 +46,23 @@ class Column(NamedTuple):
         kind: What it holds.
         help: The comment on its heading in a workbook.
         required: Whether the table must have it, with no blank cell.
+        since: The first format version that has it.
     """
 
     name: str
     kind: Kind
     help: str = ""
     required: bool = False
+    since: int = 1
 
 
 def _required(name: str, kind: Kind, help: str) -> Column:
     return Column(name, kind, help, required=True)
+
+
+def _added(name: str, kind: Kind, help: str, required: bool = False) -> Column:
+    """Return a column that came with format version 2."""
+    return Column(name, kind, help, required, since=2)
 
 
 _MACHINES = _required("machine", Kind.TEXT, "A machine, a stage (all its machines) or *.")
@@ -69,6 +82,10 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         ),
         Column("available_from", Kind.INSTANT, "When it is free of earlier work."),
         Column("initial_family", Kind.TEXT, "The family that it is set up for at time 0."),
+        _added(
+            "count", Kind.COUNT, "So many equal machines, or unlimited for a supplier or a yard."
+        ),
+        _added("speed", Kind.NUMBER, "Such as 85%. Processing times are divided by it."),
     ),
     "routings": (
         _required("product", Kind.TEXT, "The product."),
@@ -85,6 +102,8 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         Column(
             "release", Kind.DURATION, "Holds the step back for this long after the order's release."
         ),
+        _added("rate", Kind.RATE, "Units made, such as 120/h, in place of time_per_unit."),
+        _added("per_cycle", Kind.NUMBER, "Units made at once. time_per_unit is then for a cycle."),
     ),
     "orders": (
         _required("order", Kind.TEXT, "The order's name or number."),
@@ -97,6 +116,8 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         Column(
             "known_at", Kind.INSTANT, "When the planner learns of it. For rush orders in the twin."
         ),
+        _added("at_step", Kind.TEXT, "The first step still to do. Blank: all of them."),
+        _added("customer", Kind.TEXT, "A name to show and filter by."),
     ),
     "setups": (
         _MACHINES,
@@ -116,11 +137,25 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         _required("days", Kind.DAYS, "Such as Mon-Fri, or a date for overtime."),
         _required("from", Kind.TIME_OF_DAY, "Such as 06:00."),
         _required("to", Kind.TIME_OF_DAY, "Such as 14:00. A night shift ends on the next day."),
+        _added("every", Kind.DURATION, "Repeats the dates, such as 8 days for a rotating shift."),
+        _added("until", Kind.DUE, "The last day on which they repeat. Blank: for ever."),
     ),
     "downtime": (
         _MACHINES,
         _required("start", Kind.INSTANT, "When the planned stop begins."),
         _required("end", Kind.INSTANT, "When it ends."),
+        _added("every", Kind.DURATION, "Repeats the stop, such as 1 week for weekly cleaning."),
+        _added("until", Kind.DUE, "The last day on which it repeats. Blank: for ever."),
+    ),
+    "holidays": (
+        _added("from", Kind.DATE, "The first closed day.", required=True),
+        _added("to", Kind.DATE, "The last closed day. Blank: just one day."),
+        _added("calendar", Kind.TEXT, "The calendar that is closed. Blank: the whole plant."),
+    ),
+    "holds": (
+        _added("order", Kind.TEXT, "The order.", required=True),
+        _added("step", Kind.TEXT, "The step that waits for a delivery.", required=True),
+        _added("until", Kind.INSTANT, "When it may start.", required=True),
     ),
     "fixed": (*_OPERATION, Column("start", Kind.INSTANT, "Blank: only the machine is fixed.")),
     "settings": (
@@ -210,6 +245,7 @@ SETTINGS = {
     "encoding": Kind.TEXT,
     "decimal": Kind.TEXT,
     "date_order": Kind.TEXT,
+    "headings": Kind.TEXT,
     "format_version": Kind.NUMBER,
 }
 
