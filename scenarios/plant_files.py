@@ -20,6 +20,7 @@ from scenarios.files.sheets import WORKBOOK_SUFFIXES, Grid, Unreadable
 from scenarios.files.tables import Row, Table
 from scenarios.files.writing import Output, as_csv, encode, require_writable, write_files
 from scenarios.public_formats import read_public, setups_pause_in
+from scenarios.review.slips import slip_notes
 from scenarios.table_builder import RowRecorder, TableBuilder
 from twin.builder import Builder
 from twin.plant import Plant
@@ -118,7 +119,8 @@ def build_plant(tables: PlantTables) -> Plant:
     )
     builder.add_tables(tables)
     plant = builder.build()
-    return replace(plant, notes=(*tables.notes, *plant.notes), settings=settings)
+    notes = (*tables.notes, *plant.notes, *slip_notes(tables, plant))
+    return replace(plant, notes=notes, settings=settings)
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""What Shoptwin understood of a plant, and what in its tables is probably a slip."""
