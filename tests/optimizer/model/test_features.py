@@ -101,7 +101,7 @@ FIELDS = {
     Order: {
         # These count only in a measure, or only in choosing the orders to plan.
         **dict.fromkeys(("release", "due", "weight", "known_at")),
-        **dict.fromkeys(("name", "product", "operations", "quantity")),
+        **dict.fromkeys(("name", "product", "operations", "quantity", "customer")),
         "after": (("O1",), Feature.ORDER_PRECEDENCE),
         "started": (0, Feature.WORK_IN_PROGRESS),
         "earliest_completion": (1, Feature.WORK_IN_PROGRESS),
@@ -113,6 +113,7 @@ FIELDS = {
         "calendar": (Calendar(downtime=((1, 2),)), Feature.CALENDARS),
         "available_from": (1, Feature.MACHINE_RELEASES),
         "setups": (SETUPS, Feature.SETUPS),
+        "unlimited": (True, Feature.UNLIMITED_MACHINES),
         "prepared_for": (("O1", "2"), Feature.WORK_IN_PROGRESS),
     },
     Problem: {
