@@ -6,6 +6,7 @@ Each checkout runs in a process of its own, and the two take turns, so both meet
 The cases use public names only, so any release can be the peer.
 """
 
+import gc
 import os
 import statistics
 import subprocess
@@ -65,8 +66,8 @@ CASES: dict[str, Callable[[], object]] = {
     "Annealing, idle time": partial(search, partial(generated, "witsen", 100), 30_000),
     "Tabu search": partial(search, partial(plain_shop, 15, 15, False), 100_000),
     "Flow line": partial(search, partial(plain_shop, 40, 10, True), 100_000),
-    "SimPy, follow": partial(simulate, "follow", "simpy", 60),
-    "SimPy, dispatching": partial(simulate, "dispatch:atcs", "simpy", 30),
+    "SimPy, follow": partial(simulate, "follow", "simpy", 200),
+    "SimPy, dispatching": partial(simulate, "dispatch:atcs", "simpy", 100),
     "SimPy, replanning": partial(simulate, "reactive", "simpy", 1),
     "Compiled replay": partial(simulate, "follow", "fast", 15_000),
 }
@@ -75,6 +76,7 @@ CASES: dict[str, Callable[[], object]] = {
 def serve() -> None:
     """Run each case that standard input names, and print its CPU seconds and its result."""
     for line in sys.stdin:
+        gc.collect()  # Or one case would pay for the garbage of those before it.
         began = time.process_time()
         result = CASES[line.strip()]()
         print(time.process_time() - began, result, flush=True)
