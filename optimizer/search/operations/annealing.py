@@ -51,7 +51,7 @@ def anneal_operations(
     _keep_if_best(state, params, objective, best)
     if move_count:
         # The first sort of a large plan takes far longer than scoring it.
-        sort_by_start(state)
+        sort_by_start(flat, state)
     accepted_since_sort = 0
     stored_at = 0
     for move in range(move_count):
@@ -78,7 +78,7 @@ def anneal_operations(
             stored_at = move
         accepted_since_sort += 1
         if accepted_since_sort > 4 + count // 16:
-            sort_by_start(state)
+            sort_by_start(flat, state)
             accepted_since_sort = 0
     _keep_if_best(state, params, objective, best)
     store_solution(state, current)

@@ -221,6 +221,15 @@ def relocate(
 
 
 @routine
+def send_to_end(flat: FlatProblem, state: SearchState, number: int) -> None:
+    """Make an operation the last on its machine, without logging an edit."""
+    slot = state.slots[number]
+    _detach(flat, state, number)
+    last = state.slots[machine_slot(state, slot.machine)].previous
+    _attach(flat, state, number, slot.option, last)
+
+
+@routine
 def undo_edits(flat: FlatProblem, state: SearchState) -> None:
     """Put the rings back as they were before the logged edits."""
     status = state.status[0]

@@ -7,7 +7,7 @@ topological order, every arc points forwards.
 from optimizer.compiled.flat_problem import NONE, FlatProblem
 from optimizer.compiled.jit import inline, routine
 from optimizer.compiled.lookups import predecessor_links, successor_links
-from optimizer.search.operations.state import SearchState, is_operation
+from optimizer.search.operations.state import SearchState, is_operation, send_to_end
 
 
 @routine
@@ -146,7 +146,7 @@ def restore_sequence(state: SearchState) -> None:
 
 
 @routine
-def sort_by_start(state: SearchState) -> None:
+def sort_by_start(flat: FlatProblem, state: SearchState) -> None:
     """Make the sequence follow time, so that a nearby place is a nearby time."""
     sequence = state.sequence
     starts = state.stack
@@ -165,3 +165,6 @@ def sort_by_start(state: SearchState) -> None:
     for position in range(len(sequence)):
         state.accepted_sequence[position] = sequence[position]
         state.slots[sequence[position]].position = position
+        # Starts on an unlimited machine need not follow its ring, so the ring follows them.
+        if flat.options[state.slots[sequence[position]].option].unlimited:
+            send_to_end(flat, state, sequence[position])
