@@ -15,8 +15,9 @@ from scenarios.files.conventions import (
     decimal_mark,
     other_mark,
 )
-from scenarios.files.dates import clock_change_problem, parse_date
+from scenarios.files.dates import clock_change_problem, parse_date, parse_date_range
 from scenarios.files.excel_times import as_elapsed, as_time_of_day, is_real_date, midnight_if_date
+from scenarios.files.rates import units_an_hour
 from scenarios.files.schema import Kind
 from scenarios.files.sheets import Unreadable
 
@@ -24,6 +25,8 @@ Value = str | float | bool | date | datetime | timedelta | None
 
 _YES = ("yes", "y", "true", "1", "on", "x", "ja", "wahr", "si", "s\u00ed", "oui", "vrai")
 _NO = ("no", "n", "false", "0", "off", "nein", "falsch", "non", "faux")
+UNLIMITED = "unlimited"
+_WORDS_FOR_UNLIMITED = (UNLIMITED, "no limit", "infinite", "\N{INFINITY}")
 _LARGEST_NUMBER = 1e300
 _LARGEST_WHOLE_NAME = 1e17
 """A whole number up to this, such as an order's, keeps all its digits as text."""
@@ -112,7 +115,13 @@ class CellReader:
     def _convert(self, kind: Kind, cell: Any, unit: str) -> Value:
         match kind:
             case Kind.NUMBER:
-                return self.number(cell)
+                return self._number_in(cell, unit)
+            case Kind.RATE:
+                return units_an_hour(cell, unit, self.number)
+            case Kind.COUNT:
+                return self._count(cell)
+            case Kind.DATE:
+                return self._whole_day(cell)
             case Kind.DURATION:
                 return self._duration(cell, unit)
             case Kind.INSTANT | Kind.DUE:
@@ -141,6 +150,35 @@ class CellReader:
             return parse_number(text if mark is None else _with_decimal_point(text, digits, mark))
         except ValueError:
             raise ValueError(f"'{as_text(cell)}' is not a number.") from None
+
+    def _number_in(self, cell: Any, unit: str) -> float:
+        """Read a number. Under a heading such as `speed (%)`, 85 is a percentage."""
+        if unit == "%" and not as_text(cell).endswith("%"):
+            return self.number(cell) / 100
+        return self.number(cell)
+
+    def _count(self, cell: Any) -> int | str:
+        if fold(as_text(cell)) in _WORDS_FOR_UNLIMITED:
+            return UNLIMITED
+        problem = f"'{as_text(cell)}' is not a count. Write a whole number, or {UNLIMITED}."
+        try:
+            number = self.number(cell)
+        except AmbiguityError:
+            raise
+        except ValueError:
+            raise ValueError(problem) from None
+        if not number.is_integer():
+            raise ValueError(problem)
+        return int(number)
+
+    def _whole_day(self, cell: Any) -> date:
+        found = self._date_if_any(cell)
+        if not is_real_date(found):
+            raise ValueError(f"'{as_text(cell)}' is not a date. Write it like 2027-03-01.")
+        moment = midnight_if_date(found)
+        if moment.time() != time():
+            raise ValueError(f"'{as_text(cell)}' has a time of day. Write just the date.")
+        return moment.date()
 
     def _mark_in_doubt(self, number: str) -> str:
         """Return the decimal mark for a number such as 1.250, or raise AmbiguityError."""
@@ -212,12 +250,19 @@ class CellReader:
             ) from None
 
     def _days(self, cell: Any) -> str:
-        """Return a list of weekdays and dates, with the dates in ISO form."""
-        whole = self._date_if_any(cell)
-        if isinstance(whole, date):
-            return f"{whole:%Y-%m-%d}"
-        parts = [part.strip() for part in as_text(cell).split(",")]
-        return ", ".join(str(self._date_if_any(part) or part) for part in parts)
+        """Return a list of weekdays and dates, with each date of a range, in ISO form."""
+        if isinstance(cell, date):
+            return f"{cell:%Y-%m-%d}"
+        text = as_text(cell)
+        # A date may hold a comma itself, as in March 1, 2027.
+        parts = [part.strip() for part in text.split(",")]
+        return self._dates(text) or ", ".join(self._dates(part) or part for part in parts)
+
+    def _dates(self, text: str) -> str:
+        """Return the ISO dates that a date or a range of dates stands for, or nothing."""
+        single = self._date_if_any(text)
+        days = [single] if single else parse_date_range(text, self._day_first)
+        return ", ".join(f"{day:%Y-%m-%d}" for day in days)
 
     def _distribution(self, cell: Any, unit: str, is_time: bool) -> Value:
         """Read a constant, or return a distribution as the builder expects it to be written."""

@@ -31,6 +31,11 @@ _NUMERIC_DATE = re.compile(
 _WORDED_DATE = re.compile(r"(?P<first>\w+)[\s./-]+(?P<middle>\w+)[\s.,/-]+(?P<last>\d{4}|\d\d)")
 _ORDINAL_ENDING = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
 _UTC_OFFSET = re.compile(r"(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?")
+_RANGE_MARK = re.compile(
+    r"\s(?:to|until|through|bis)\s|\.{2,3}(?!\.)|[-\u2013\u2014]", re.IGNORECASE
+)
+_LONGEST_RANGE_TEXT = 100
+_MOST_DAYS_IN_RANGE = 3660
 
 _YearMonthDay = tuple[int, int, int]
 
@@ -58,6 +63,43 @@ def parse_date(text: str, day_first: Callable[[str], bool]) -> date | datetime |
         return _with_time(found, time_of_day) if time_of_day else found
     except ValueError as error:
         raise ValueError(f"'{text}' is not a real date: {error}.") from None
+
+
+def parse_date_range(text: str, day_first: Callable[[str], bool]) -> list[date]:
+    """Return each day of a range such as `2027-03-01 to 2027-03-04`, with both ends.
+
+    The list is empty if the text is no such range. Raise ValueError if the range is wrong.
+    """
+    if len(text) > _LONGEST_RANGE_TEXT:
+        return []
+    for mark in _RANGE_MARK.finditer(text):
+        ends = (text[: mark.start()], text[mark.end() :])
+        if all(map(_looks_like_date, ends)):
+            return _days_between(ends, day_first)
+    return []
+
+
+def _looks_like_date(text: str) -> bool:
+    body = _WEEKDAY.sub("", text.strip().lower())
+    return bool(_NUMERIC_DATE.fullmatch(body) or _worded_date(body))
+
+
+def _days_between(ends: tuple[str, str], day_first: Callable[[str], bool]) -> list[date]:
+    shown = set(map(order_shown_by, ends)) - {None}
+
+    def order(text: str) -> bool:
+        """One end may show how to read the other."""
+        return True in shown if len(shown) == 1 else day_first(text)
+
+    first, last = (parse_date(end.strip(), order) for end in ends)
+    if first is None or last is None:
+        return []
+    length = (last - first).days + 1
+    if length < 1:
+        raise ValueError(f"the range ends on {last}, before it begins on {first}.")
+    if length > _MOST_DAYS_IN_RANGE:
+        raise ValueError(f"the range from {first} to {last} is over ten years. Shorten it.")
+    return [first + timedelta(days=offset) for offset in range(length)]
 
 
 def order_shown_by(text: str) -> bool | None:

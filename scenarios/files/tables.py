@@ -14,7 +14,7 @@ Row = dict[str, Any]
 """A row's values by column name."""
 UNREADABLE = "unreadable"
 """The key that marks a row whose RAW cell is at fault, and has been reported."""
-_STAND_INS = {Kind.DURATION: 1.0, Kind.NUMBER: 1.0}
+_STAND_INS = {Kind.DURATION: 1.0, Kind.NUMBER: 1.0, Kind.RATE: 1.0}
 
 
 @dataclass
@@ -24,10 +24,12 @@ class Table:
     Attributes:
         rows: The rows without their blank cells. Unknown columns are kept as text.
         places: Where each row stands in the user's file.
+        notes: Warnings about cells that may not mean what they were taken to mean.
     """
 
     rows: list[Row] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def __iter__(self) -> Iterator[tuple[Place, Row]]:
         return zip(self.places, self.rows, strict=True)
@@ -39,10 +41,11 @@ class Table:
     def extend(self, other: "Table") -> None:
         self.rows += other.rows
         self.places += other.places
+        self.notes += other.notes
 
     def copy(self) -> "Table":
         """Return a table whose rows can be edited without changing these."""
-        return Table([dict(row) for row in self.rows], list(self.places))
+        return Table([dict(row) for row in self.rows], list(self.places), list(self.notes))
 
 
 def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:
@@ -100,7 +103,7 @@ def _fill_column(
 
 
 def _without(table: Table, positions: set[int]) -> Table:
-    kept = Table()
+    kept = Table(notes=table.notes)
     for position, (place, row) in enumerate(table):
         if position not in positions:
             kept.append(place, row)

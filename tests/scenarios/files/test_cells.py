@@ -1,7 +1,12 @@
 """A value means the same however it is spelt, and a doubtful one is refused."""
 
+from datetime import date, datetime
+
 import pytest
 
+from scenarios.files.cells import CellReader
+from scenarios.files.conventions import Conventions
+from scenarios.files.schema import Kind
 from shoptwin import read_plant
 from tests.plants import essence
 from tests.scenarios.files.samples import errors, respelt, save, with_setting
@@ -81,3 +86,40 @@ def test_an_ambiguous_cell_names_the_setting_that_decides(
         )
         == clean
     )
+
+
+@pytest.mark.parametrize(
+    ("kind", "cell", "expected"),
+    [
+        (Kind.COUNT, "3", 3),
+        (Kind.COUNT, 3.0, 3),
+        (Kind.COUNT, "Unlimited", "unlimited"),
+        (Kind.NUMBER, "85%", 0.85),
+        (Kind.DATE, "24.12.2027", date(2027, 12, 24)),
+        (Kind.DATE, datetime(2027, 12, 24), date(2027, 12, 24)),
+        (Kind.DAYS, "2027-02-28 to 2027-03-02", "2027-02-28, 2027-03-01, 2027-03-02"),
+        (Kind.DAYS, "2027-03-01-2027-03-02", "2027-03-01, 2027-03-02"),
+        (Kind.DAYS, "Mon-Fri, 1.3.2027 \N{EN DASH} 2.3.2027", "Mon-Fri, 2027-03-01, 2027-03-02"),
+        (Kind.DAYS, "3/12/2027 - 3/13/2027", "2027-03-12, 2027-03-13"),
+        (Kind.DAYS, "March 1, 2027 to March 2, 2027", "2027-03-01, 2027-03-02"),
+    ],
+)
+def test_counts_whole_days_and_ranges_of_dates(kind, cell, expected):
+    value = CellReader(Conventions()).read(kind, cell)
+    assert value == expected
+    assert type(value) is type(expected)
+
+
+@pytest.mark.parametrize(
+    ("kind", "cell", "message"),
+    [
+        (Kind.COUNT, "2.5", "whole number"),
+        (Kind.COUNT, "many", "whole number"),
+        (Kind.DATE, "2027-12-24 12:00", "just the date"),
+        (Kind.DATE, 5.0, "not a date"),
+        (Kind.DAYS, "2027-03-04 to 2027-03-01", "before it begins"),
+    ],
+)
+def test_bad_counts_days_and_ranges_are_refused(kind, cell, message):
+    with pytest.raises(ValueError, match=message):
+        CellReader(Conventions()).read(kind, cell)

@@ -1,0 +1,63 @@
+"""Rates in their usual spellings: `120`, `120/h`, `2 pcs/min` or `900 per 8 h`."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from optimizer.building.durations import parse_duration
+
+_SECONDS_AN_HOUR = 3600
+_PER = re.compile(r"/|(?<![a-z])(?:per|an?|each|every)\s")
+_AMOUNT = re.compile(r"(?P<number>.*\d)\s*(?P<counted>[^\W\d]*)\.?")
+_MULTIPLIERS = ("k", "thousand", "million", "dozen", "doz")
+"""Words after a number that change its size, and so cannot be passed over as `pcs` is."""
+
+
+def units_an_hour(cell: Any, heading_unit: str, number: Callable[[Any], float]) -> float:
+    """Read a rate, or raise ValueError.
+
+    Args:
+        cell: A number, or text that may name what is counted and in what time.
+        heading_unit: The time for a cell that names none, such as `min` or `pcs/min`. If this is
+            empty too, it is an hour.
+        number: Reads a number as the file writes them.
+    """
+    period = _PER.split(heading_unit.lower())[-1].strip() or "h"
+    if not isinstance(cell, str):
+        return number(cell) * _SECONDS_AN_HOUR / _seconds_in(period, number)
+    before, *after = _PER.split(cell.lower(), maxsplit=1)
+    amount = _AMOUNT.fullmatch(before.strip())
+    if amount is None or amount["counted"] in _MULTIPLIERS:
+        raise ValueError(f"'{cell}' is not a rate. Write one such as 120/h or 2/min.")
+    if _is_time_unit(amount["counted"]):
+        raise ValueError(
+            f"'{cell}' is a time, not a rate. Write a rate such as 120/h, or use time_per_unit."
+        )
+    if after:
+        period = after[0].strip()
+    return number(amount["number"]) * _SECONDS_AN_HOUR / _seconds_in(period, number)
+
+
+def _is_time_unit(word: str) -> bool:
+    # Before the slash, m stands for metres.
+    if word in ("", "m"):
+        return False
+    try:
+        parse_duration(f"1 {word}", 1)
+    except ValueError:
+        return False
+    return True
+
+
+def _seconds_in(period: str, number: Callable[[Any], float]) -> float:
+    """Return the length of a period such as `h` or `8 h`."""
+    problem = f"a rate cannot be for each '{period}'. Write it like 120/h, 2/min or 900/8 h."
+    if not any(map(str.isalpha, period)):
+        raise ValueError(problem)
+    try:
+        seconds = parse_duration(period if period[0].isdigit() else f"1 {period}", 1, number)
+    except ValueError:
+        raise ValueError(problem) from None
+    if seconds <= 0:
+        raise ValueError(problem)
+    return seconds
