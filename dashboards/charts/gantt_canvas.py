@@ -153,9 +153,7 @@ class GanttCanvas:
         self, name: str, colour: str, bars: Sequence[Bar], lane: Lane, *, outlined: bool
     ) -> PlotlyTrace:
         starts = [on_time_axis(bar.start, self._clock) for bar in bars]
-        ends = [on_time_axis(bar.end, self._clock) for bar in bars]
-        # When the clocks go back, a short bar can end at an earlier wall-clock time than it starts.
-        lengths = [max(0, end - start) for start, end in zip(starts, ends, strict=True)]
+        lengths = [theme.length_on_time_axis(bar.start, bar.end, self._clock) for bar in bars]
         outline = {"color": "white", "width": 0.7 if outlined else 0}
         return {
             "type": "bar",

@@ -51,7 +51,6 @@ _SERIES_SYMBOLS = 6
 """Plotly numbers its marker symbols, and the first so many are easy to tell apart."""
 _FONT = "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 _DAY_MILLISECONDS = 86_400_000
-_EPOCH = datetime(1970, 1, 1)
 
 
 def escape(label: object) -> str:
@@ -140,9 +139,26 @@ def time_axis(clock: Clock) -> Axis:
     return axis(title, type="date", tickformatstops=formats)
 
 
-def on_time_axis(time: float, clock: Clock) -> float:
-    """Return a time as `time_axis` takes it: itself, or milliseconds of the plant's wall clock."""
+def on_time_axis(time: float, clock: Clock) -> float | str:
+    """Return a time as `time_axis` takes it: itself, or the plant's wall-clock time as text.
+
+    Plotly draws a date in text as it is written, but moves a number into the viewer's time zone.
+    """
     if clock.start is None:
         return time
-    wall_clock = clock.moment(time).replace(tzinfo=None)
-    return round((wall_clock - _EPOCH).total_seconds() * 1000)
+    return _wall_clock(time, clock).isoformat(" ")
+
+
+def length_on_time_axis(start: float, end: float, clock: Clock) -> float:
+    """Return the length of a bar between two times: in the plant's unit, or in milliseconds."""
+    if clock.start is None:
+        return max(0, end - start)
+    seconds = (_wall_clock(end, clock) - _wall_clock(start, clock)).total_seconds()
+    if seconds <= 0:
+        # When the clocks go back, a short bar can end before it starts. It must not vanish.
+        seconds = max(0, end - start) * clock.unit_seconds
+    return round(seconds * 1000)
+
+
+def _wall_clock(time: float, clock: Clock) -> datetime:
+    return clock.moment(time).replace(tzinfo=None)
