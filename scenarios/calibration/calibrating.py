@@ -7,6 +7,7 @@ from typing import Any
 
 from optimizer.errors import InputError
 from optimizer.model.clock import UNIT_SECONDS
+from optimizer.model.names import suggest
 from scenarios.calibration.holdout import Backtest, backtest, default_cut
 from scenarios.calibration.log import Log
 from scenarios.calibration.log_reading import read_log
@@ -18,6 +19,8 @@ from scenarios.plant_files import Source, outputs_of, read_plant, write_tables
 from scenarios.times import parse_time
 from twin.plant import Plant
 from twin.simulation import ProgressCallback
+
+_SETTINGS = ("encoding", "decimal", "date_order", "timezone", "time_unit")
 
 
 @dataclass(frozen=True, repr=False)
@@ -141,6 +144,8 @@ def calibrate(
 def _read(path: Path, columns: Mapping[str, str], settings: Mapping[str, str]) -> Log:
     checked = {}
     for key, value in settings.items():
+        if key not in _SETTINGS:
+            raise InputError(f"settings: there is no setting '{key}'. {suggest(key, _SETTINGS)}")
         try:
             checked[key] = checked_setting(key, value)
         except ValueError as error:
