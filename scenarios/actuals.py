@@ -1,7 +1,7 @@
 """The real floor's reports: from actuals and events to a `ShopState`."""
 
 import math
-from pathlib import Path
+from datetime import date, timedelta
 
 from optimizer.errors import Faults, InputError
 from optimizer.model.state import ShopState, known_by
@@ -9,29 +9,32 @@ from scenarios.bookings.consistency import require_possible
 from scenarios.bookings.estimates import with_remaining_times
 from scenarios.bookings.events import Outages, outages_in, read_events
 from scenarios.bookings.rows import Booking, read_bookings
+from scenarios.files.frames import plain_value
+from scenarios.files.notes import announce
 from scenarios.files.reading import read_table
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Table
-from scenarios.plant_files import Source
+from scenarios.plant_files import TableSource
 from scenarios.times import parse_time, time_of
 from twin.plant import Plant, ScriptedEvent
 
 
 def read_state(
-    plant: Plant, actuals: Source | None, now: object, events: Source | None = None
+    plant: Plant, actuals: "TableSource | None", now: object, events: "TableSource | None" = None
 ) -> ShopState:
     """Return the state of the real floor at one moment, for `replan`, `solve` or `simulate`.
 
     Args:
         plant: The plant. Its own events up to `now` count too.
-        actuals: A CSV file, a JSON file or a workbook with a row for each operation that has
-            begun, or None if nothing has. Its columns are `order`, `step` and `machine`, and any
-            of `setup_start`, `start`, `end`, `remaining`, `quantity_done` and `ready`. Times are
-            dates, or numbers in the plant's time unit.
+        actuals: A CSV file, a JSON file, a workbook, a pandas frame or a list, with a row for each
+            operation that has begun, or None if nothing has. Its columns are `order`, `step` and
+            `machine`, and any of `setup_start`, `start`, `end`, `remaining`, `quantity_done` and
+            `ready`. Times are dates, or numbers in the plant's time unit. A column that is
+            ignored gives an `InputWarning`.
         now: When the actuals were taken: a number in the plant's time unit or a timedelta, both
             counted from time 0, or a datetime, or text as in a cell.
-        events: A file with the floor's breakdowns, cancellations and new due dates. Without it,
-            they come from a sheet `events` beside the actuals, if there is one.
+        events: A table of the floor's breakdowns, cancellations and new due dates, in any of
+            these forms. Without it, they come from any sheet `events` beside the actuals.
 
     Returns:
         The state, with times in the plant's unit. Where a row does not say how much of a running
@@ -46,18 +49,24 @@ def read_state(
     conventions = conventions_of(plant.settings)
     actuals_table = Table()
     events_table = Table()
+    notes: list[str] = []
     if actuals is not None:
-        actuals_table = read_table(Path(actuals), "actuals", conventions)
-    events_source = events or actuals
-    if events_source is not None:
-        optional = events is None
-        events_table = read_table(Path(events_source), "events", conventions, optional=optional)
+        actuals_table = read_table(actuals, "actuals", conventions, notes)
+    if events is not None:
+        events_table = read_table(events, "events", conventions, notes)
+    elif actuals is not None:
+        events_table = read_table(actuals, "events", conventions, notes, optional=True)
+    # An ignored column may be the cause of a fault below, so this comes first.
+    announce(notes)
     return _state_of(plant, actuals_table, events_table, time)
 
 
 def _time_now(now: object, plant: Plant) -> float:
     if isinstance(now, str):
         return parse_time(now, plant, "now")
+    now = plain_value(now)
+    if not isinstance(now, int | float | date | timedelta):
+        raise InputError("now: give a number, a date or a length of time.")
     try:
         return time_of(now, plant.clock)
     except ValueError as error:

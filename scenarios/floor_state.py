@@ -5,7 +5,7 @@ from dataclasses import replace
 from optimizer.model.state import ShopState, as_planned, valid_rows
 from optimizer.plan import Plan
 from scenarios.actuals import read_state
-from scenarios.plant_files import Source
+from scenarios.plant_files import TableSource
 from twin.plant import Plant
 
 
@@ -13,8 +13,8 @@ def floor_state(
     plant: Plant,
     now: object,
     *,
-    actuals: Source | None = None,
-    events: Source | None = None,
+    actuals: "TableSource | None" = None,
+    events: "TableSource | None" = None,
     followed: Plan | None = None,
     earlier: ShopState | None = None,
 ) -> ShopState:
@@ -26,8 +26,8 @@ def floor_state(
     Args:
         plant: The plant, with any orders that have come in since the plan was made.
         now: A number in the plant's time unit, a datetime, or either as text.
-        actuals: A file of the work that has started.
-        events: A file of breakdowns, cancellations and new due dates up to now.
+        actuals: A file or a frame of the work that has started.
+        events: A file or a frame of breakdowns, cancellations and new due dates up to now.
         followed: The plan that the floor has been following.
         earlier: The state in which that plan was made, if it came from a replan. Its outages,
             cancellations and due dates still hold.

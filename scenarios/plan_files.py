@@ -5,11 +5,12 @@ from pathlib import Path
 
 from optimizer.errors import Faults
 from optimizer.plan import Plan, PlanRow
+from scenarios.files.notes import announce
 from scenarios.files.reading import read_table
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Row
 from scenarios.files.writing import Output, encode, write_files
-from scenarios.plant_files import Source
+from scenarios.plant_files import Source, TableSource
 from scenarios.times import as_cell, time_in
 from twin.plant import Plant
 
@@ -19,14 +20,15 @@ _DISPATCH_COLUMNS = (
 )  # fmt: skip
 
 
-def read_plan(source: Source, plant: Plant) -> Plan:
-    """Read a plan from a file. Whether it is feasible is for `check` to say.
+def read_plan(source: TableSource, plant: Plant) -> Plan:
+    """Read a plan from a file or a frame. Whether it is feasible is for `check` to say.
 
     Args:
-        source: A CSV file, a JSON file or a workbook, with the columns `order`, `step`,
-            `machine`, `start` and `end`, and optionally `setup_start`. Times are dates, or
-            numbers in the plant's time unit. Of several sheets, the one named `plan` is read.
-        plant: The plant that the plan is for. Its settings say how to read numbers and dates.
+        source: A CSV file, a JSON file, a workbook, a pandas frame or a list of rows, with the
+            columns `order`, `step`, `machine`, `start` and `end`, and optionally `setup_start`.
+            Times are dates, or numbers in the plant's time unit. Of several sheets, the one named
+            `plan` is read. A column that is ignored gives an `InputWarning`.
+        plant: The plant that the plan is for. Its settings say how to read the table.
 
     Returns:
         The plan, with times in the plant's unit.
@@ -37,7 +39,8 @@ def read_plan(source: Source, plant: Plant) -> Plan:
     """
     faults = Faults()
     rows = []
-    for place, row in read_table(Path(source), "plan", conventions_of(plant.settings)):
+    notes: list[str] = []
+    for place, row in read_table(source, "plan", conventions_of(plant.settings), notes):
         setup_start = time_in(row, "setup_start", place, plant.clock, faults)
         start = time_in(row, "start", place, plant.clock, faults)
         end = time_in(row, "end", place, plant.clock, faults)
@@ -54,6 +57,7 @@ def read_plan(source: Source, plant: Plant) -> Plan:
             )
         )
     faults.raise_if_any()
+    announce(notes)
     return Plan(rows)
 
 

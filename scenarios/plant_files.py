@@ -7,17 +7,16 @@ from dataclasses import replace
 from datetime import timedelta
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from optimizer.errors import InputError
 from optimizer.model.clock import UNIT_SECONDS
 from optimizer.model.names import fold
 from scenarios.files.cells import is_blank
-from scenarios.files.reading import PlantTables, read_table, read_tables, tables_from_rows
-from scenarios.files.schema import FORMAT_VERSION, PLANT_TABLES, REQUIRED_TABLES, Column
-from scenarios.files.settings import conventions_of
+from scenarios.files.reading import PlantTables, read_tables, tables_from_rows
+from scenarios.files.schema import PLANT_TABLES, REQUIRED_TABLES, Column
 from scenarios.files.sheets import WORKBOOK_SUFFIXES, Grid, Unreadable
-from scenarios.files.tables import Row, Table
+from scenarios.files.tables import Row
 from scenarios.files.writing import Output, as_csv, encode, require_writable, write_files
 from scenarios.public_formats import read_public, setups_pause_in
 from scenarios.review.slips import slip_notes
@@ -25,8 +24,13 @@ from scenarios.table_builder import RowRecorder, TableBuilder
 from twin.builder import Builder
 from twin.plant import Plant
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 Source = str | PathLike[str]
 """The name of a file or a folder."""
+TableSource: TypeAlias = "Source | DataFrame | list[Any]"
+"""One table: the name of its file, a pandas frame, or a list with a mapping for each row."""
 _SETTINGS_OF_THE_FILE = ("encoding", "decimal", "format_version")
 """These describe the file that was read. What is written is UTF-8, with decimal points."""
 
@@ -35,17 +39,17 @@ def read_plant(
     source: Source | Mapping[str, Any],
     format: str | None = None,
     *,
-    new_orders: Source | None = None,
+    new_orders: "TableSource | None" = None,
 ) -> Plant:
     """Read a plant from its tables, or from a benchmark instance.
 
     Args:
         source: A workbook, a folder of CSV files, a JSON file, or a mapping of table names to
-            lists of rows. Plain numbers for times count in the setting `time_unit`, which is
-            minutes by default.
+            pandas frames or lists of rows, where NaN is a blank. Plain numbers for times count in
+            the setting `time_unit`, which is minutes by default.
         format: For a benchmark instance, its format: `fjsp`, `fajsp`, `hfs`, `hffs` or `ops`.
             None and `tables` mean plant tables.
-        new_orders: A file with more rows for the orders table. A benchmark instance takes none.
+        new_orders: A file, a frame or a list with more rows for the orders table.
 
     Returns:
         The validated plant. Its `notes` say what was ignored.
@@ -55,17 +59,31 @@ def read_plant(
             fault that was found, each with its table, row and column.
     """
     with _without_garbage_collection():
-        if isinstance(source, Mapping):
-            tables = tables_from_rows(source)
-        elif format is None or fold(format) == "tables":
-            tables = read_tables(Path(source))
-        else:
-            return _read_benchmark(Path(source), fold(format))
+        if new_orders is None and (benchmark := _benchmark_format(source, format)):
+            return _read_benchmark(Path(cast(Source, source)), benchmark)
+        tables = _tables_of(source, format)
         if new_orders is not None:
-            conventions = conventions_of(tables.settings)
-            more = read_table(Path(new_orders), "orders", conventions, tables.notes)
-            tables.tables.setdefault("orders", Table()).extend(more)
+            tables.add_orders(new_orders)
         return build_plant(tables)
+
+
+def _benchmark_format(source: Source | Mapping[str, Any], format: str | None) -> str | None:
+    """Return the folded name of a benchmark's format, or None for plant tables."""
+    if not isinstance(source, str | PathLike | Mapping):
+        raise InputError(
+            "plant: give the name of a file or a folder, or the tables by name, as in "
+            '{"machines": ..., "routings": ..., "orders": ...}.'
+        )
+    if isinstance(source, Mapping) or not format or fold(format) == "tables":
+        return None
+    return fold(format)
+
+
+def _tables_of(source: Source | Mapping[str, Any], format: str | None) -> PlantTables:
+    benchmark = _benchmark_format(source, format)
+    if isinstance(source, Mapping):
+        return tables_from_rows(source)
+    return _benchmark_tables(Path(source), benchmark) if benchmark else read_tables(Path(source))
 
 
 def convert(source: Source, target: Source, format: str | None = None) -> list[str]:
@@ -85,10 +103,7 @@ def convert(source: Source, target: Source, format: str | None = None) -> list[s
             folder holds a table that would become part of this plant.
     """
     with _without_garbage_collection():
-        if format:
-            tables = _benchmark_tables(Path(source), fold(format))
-        else:
-            tables = read_tables(Path(source))
+        tables = _tables_of(source, format)
         build_plant(tables)  # Only for its errors, since a bad cell would be written as a guess.
     outputs = outputs_of(tables)
     warnings = []
@@ -103,6 +118,13 @@ def convert(source: Source, target: Source, format: str | None = None) -> list[s
 
 def build_plant(tables: PlantTables) -> Plant:
     """Return the plant that the tables describe, or raise InputError with every fault."""
+    plant = builder_of(tables).build()
+    notes = (*tables.notes, *plant.notes, *slip_notes(tables, plant))
+    return replace(plant, notes=notes, settings=tables.settings)
+
+
+def builder_of(tables: PlantTables) -> TableBuilder:
+    """Return a builder that has been given the settings and every row."""
     settings = tables.settings
     unit = settings.get("time_unit", "minutes")
     resolution = settings.get("resolution")
@@ -118,9 +140,7 @@ def build_plant(tables: PlantTables) -> Plant:
         objective=settings.get("objective"),
     )
     builder.add_tables(tables)
-    plant = builder.build()
-    notes = (*tables.notes, *plant.notes, *slip_notes(tables, plant))
-    return replace(plant, notes=notes, settings=settings)
+    return builder
 
 
 @contextmanager
@@ -156,7 +176,11 @@ def outputs_of(tables: PlantTables, every_column: bool = False) -> dict[str, Out
         rows = _settings_to_write(tables) if name == "settings" else tables.rows(name)
         if rows or every_column or name in REQUIRED_TABLES:
             output = Output.of_rows(_headings(columns, rows, every_column), rows)
-            outputs[name] = output._replace(help={column.name: column.help for column in columns})
+            outputs[name] = output._replace(
+                # A user's column with the name of a known one is kept apart by a trailing space.
+                columns=[heading.strip() for heading in output.columns],
+                help={column.name: column.help for column in columns},
+            )
     return outputs
 
 
@@ -164,7 +188,7 @@ def _settings_to_write(tables: PlantTables) -> list[Row]:
     rows = [row for row in tables.rows("settings") if row["key"] not in _SETTINGS_OF_THE_FILE]
     if "name" not in tables.settings:
         rows.insert(0, {"key": "name", "value": tables.name})
-    rows.append({"key": "format_version", "value": FORMAT_VERSION})
+    rows.append({"key": "format_version", "value": tables.version})
     return rows
 
 

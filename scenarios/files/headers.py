@@ -6,9 +6,11 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 from optimizer.model.names import fold
+from scenarios.files.erp_headings import USUAL_HEADINGS
 from scenarios.files.schema import SYNONYMS, TABLES
 
 _WITH_UNIT = re.compile(r"(?P<name>.+?)\s*[(\[]\s*(?P<unit>[a-z]+)\s*[)\]]")
+_WITH_ANY_UNIT = re.compile(r"(?P<name>[^(\[]+)[(\[](?P<unit>[^()\[\]]+)[)\]]")
 _LONGEST_HEADING = 39
 _COMPARED_LETTERS = 60
 _SLIP_LIKENESS = 0.78
@@ -39,7 +41,20 @@ def parse_heading(cell: Any) -> Heading:
     return Heading(SYNONYMS.get(name, name), unit)
 
 
-_ALL_HEADINGS = {squash(column.name) for columns in TABLES.values() for column in columns}
+def split_unit(heading: str) -> Heading:
+    """Return a heading's squashed name, and whatever follows it in brackets, such as `pcs/h`."""
+    with_unit = _WITH_ANY_UNIT.fullmatch(fold(heading))
+    if with_unit is None:
+        return Heading(squash(heading), "")
+    return Heading(squash(with_unit["name"]), with_unit["unit"].strip())
+
+
+_ALL_HEADINGS = {squash(column.name) for columns in TABLES.values() for column in columns} | {
+    squash(heading)
+    for usual in USUAL_HEADINGS.values()
+    for headings in usual.values()
+    for heading in headings
+}
 
 
 def known_headings(row: Iterable[Any], known: Collection[str] = _ALL_HEADINGS) -> int:

@@ -9,8 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from scenarios.files.schema import FORMAT_VERSION
-
 _FORMULA = re.compile(r"'*[=+\-@]")
 """Text that a spreadsheet would run, or that a reader would take for such text escaped."""
 _UNIT_SECONDS = {"d": 86400, "h": 3600, "min": 60}
@@ -87,11 +85,17 @@ def as_json(tables: Mapping[str, Output]) -> bytes:
 
     A stored study is found by a digest of these bytes, so even their layout has to stay.
     """
-    parts = [f'"format_version": {FORMAT_VERSION}']
+    parts = [f'"format_version": {_version_of(tables)}']
     for name, table in tables.items():
         lines = ",\n".join(f"    {_json_row(table.columns, row)}" for row in table.rows)
         parts.append(f"{json.dumps(name)}: [\n{lines}\n  ]")
     return ("{\n  " + ",\n  ".join(parts) + "\n}\n").encode()
+
+
+def _version_of(tables: Mapping[str, Output]) -> int:
+    """Return the version in a plant's settings. All other files are in the first version."""
+    rows = tables["settings"].rows if "settings" in tables else ()
+    return next((int(row[1]) for row in rows if row[0] == "format_version"), 1)
 
 
 def _json_row(columns: Sequence[str], row: Sequence[Any]) -> str:

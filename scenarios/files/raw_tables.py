@@ -29,6 +29,11 @@ class RawTable:
         columns: The known columns, by their index in a row.
         units: The unit in each known column's heading or nothing, by index.
         unknown: The headings of all other columns, by index.
+        reasons: Why some of those are not read, by index. None means that the user wants it so.
+        renamed: The column that each heading was taken for, where that is not its own name.
+        guessed: The headings among these that were recognised as usual in ERP systems.
+        once_ignored: By column, its heading if format version 1 would have ignored that.
+        notes: Warnings about its headings.
     """
 
     label: str
@@ -39,6 +44,11 @@ class RawTable:
     columns: dict[int, Column] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)
     unknown: dict[int, str] = field(default_factory=dict)
+    reasons: dict[int, str | None] = field(default_factory=dict)
+    renamed: dict[str, str] = field(default_factory=dict)
+    guessed: list[str] = field(default_factory=list)
+    once_ignored: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def header_place(self) -> Place:

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 from optimizer.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The latest version of the plant tables. Plans, results and studies are still in version 1."""
+TURN_ON = f"set format_version to {FORMAT_VERSION} in the plant's settings."
+"""Ends a note on something that a plant's stated version does not have."""
 
 
 class Kind(Enum):
@@ -253,12 +256,14 @@ SYNONYMS = {"duedate": "due", "qty": "quantity", "releasedate": "release", "sett
 """Other headings, without spaces or capitals, and the column that each stands for."""
 
 
-def require_known_version(version: object, label: str) -> None:
-    """Refuse a file from a later release, whose cells might mean something else."""
+def require_known_version(version: object, label: str, latest: int = FORMAT_VERSION) -> int:
+    """Return a file's version. Refuse a later one, whose cells might mean something else."""
     if isinstance(version, str) and version.isdecimal():
         version = int(version[:9])  # Python refuses to convert thousands of digits.
-    if version not in range(1, FORMAT_VERSION + 1):
-        raise InputError(
-            f"{label}: its format_version is {version}, and this Shoptwin reads up to "
-            f"{FORMAT_VERSION}. Upgrade Shoptwin."
-        )
+    for known in range(1, latest + 1):
+        if version == known:
+            return known
+    raise InputError(
+        f"{label}: its format_version is {version}, and this Shoptwin reads up to "
+        f"{latest}. Upgrade Shoptwin."
+    )

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -13,8 +14,9 @@ from optimizer.model.objective import Objective
 from scenarios.files.cells import CellReader
 from scenarios.files.conventions import Conventions
 from scenarios.files.headers import squash
-from scenarios.files.schema import SETTINGS, Kind, require_known_version
+from scenarios.files.schema import FORMAT_VERSION, SETTINGS, Kind, require_known_version
 from scenarios.files.tables import Table
+from scenarios.files.vocabulary import Vocabulary, parse_headings
 
 _KEYS = {squash(key): key for key in SETTINGS}
 _DECIMALS = {".": "point", "point": "point", "dot": "point", ",": "comma", "comma": "comma"}
@@ -27,6 +29,13 @@ _DATE_ORDERS = {
     "mmddyyyy": "mdy",
     "ymd": "ymd",
 }
+
+
+@dataclass(frozen=True)
+class PlantConventions(Conventions):
+    """How a plant's cells are written, and the `vocabulary` of its headings."""
+
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
 
 
 def _encoding(name: str) -> str:
@@ -64,6 +73,11 @@ def _start(value: object) -> object:
     return value
 
 
+def _headings(text: str) -> str:
+    parse_headings(text)
+    return text
+
+
 _CHECKS: dict[str, Callable[[Any], object]] = {
     "time_unit": parse_unit,
     "timezone": lambda name: str(find_zone(name)),
@@ -72,6 +86,7 @@ _CHECKS: dict[str, Callable[[Any], object]] = {
     "decimal": _decimal,
     "date_order": _date_order,
     "start": _start,
+    "headings": _headings,
 }
 
 
@@ -95,12 +110,15 @@ def read_settings(
             message = f"there is no setting '{row['key']}'. {suggest(row['key'], SETTINGS)}"
             faults.add(place, "key", message)
             continue
-        if text_only and SETTINGS[key] is not Kind.TEXT:
+        if text_only and SETTINGS[key] is not Kind.TEXT and key != "format_version":
             continue
         try:
             value = reader.read(SETTINGS[key], row.get("value", ""))
             if value is None:
                 continue
+            if key == "headings" and key in values:
+                value = f"{values.pop(key)}; {value}"  # A long list may take several rows.
+                del places[key]
             value = checked_setting(key, value)
         except ValueError as error:
             faults.add(place, "value", str(error))
@@ -113,12 +131,14 @@ def read_settings(
         elif values[key] != value:
             faults.conflict(place, places[key], f"the setting {key}")
     rows = [{"key": key, "value": value} for key, value in values.items()]
-    return Table(rows, list(places.values()))
+    return Table(rows, list(places.values()), table.notes)
 
 
-def conventions_of(settings: Mapping[str, Any]) -> Conventions:
+def conventions_of(settings: Mapping[str, Any]) -> PlantConventions:
     """Return what checked settings say of how the plant's files are written."""
-    return Conventions(
+    version = int(settings.get("format_version", FORMAT_VERSION))
+    return PlantConventions(
+        vocabulary=Vocabulary(version, parse_headings(settings.get("headings", ""))),
         encoding=settings.get("encoding"),
         decimal={"point": ".", "comma": ","}.get(settings.get("decimal", "")),
         day_first={"dmy": True, "mdy": False}.get(settings.get("date_order", "")),

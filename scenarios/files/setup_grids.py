@@ -10,15 +10,18 @@ from scenarios.files.headers import known_headings, parse_heading, squash
 from scenarios.files.raw_tables import HEADER_SEARCH_ROWS, RawTable, cut_table
 from scenarios.files.schema import PLANT_TABLES
 from scenarios.files.sheets import Cells, Grid, Sheet
+from scenarios.files.vocabulary import Vocabulary
 
 _BESIDE_THE_GRID = ("machine", "anticipatory", "attribute", "crew")
 """Columns that hold for all the setups in their row."""
 _NO_SETUP = ("", "-", "\N{EN DASH}", "\N{EM DASH}", "x", "n/a")
 
 
-def is_grid(header: list[Any]) -> bool:
+def is_grid(header: list[Any], vocabulary: Vocabulary) -> bool:
     """A list has the columns `to` and `time`, or nearly so. A grid has families there."""
-    return known_headings(header, ("to", "time")) == 0
+    meanings = (vocabulary.meaning("setups", parse_heading(cell).name) for cell in header)
+    names = {meaning.column.name for meaning in meanings if meaning}
+    return known_headings(header, ("to", "time")) == 0 and not names >= {"to", "time"}
 
 
 def read_grid(

@@ -7,12 +7,14 @@ from typing import NamedTuple
 from optimizer.errors import Faults, Place
 from optimizer.model.names import fold
 from scenarios.files.headers import misspelling_of, resemblance, squash
-from scenarios.files.schema import PLANT_TABLES, REQUIRED_TABLES
+from scenarios.files.schema import PLANT_TABLES, REQUIRED_TABLES, TURN_ON
 from scenarios.files.sheets import Sheet
 
 _SETUPS_OF = re.compile(r"\s*setups?[\s_-]+(?P<suffix>.+)", re.IGNORECASE)
 _EXPECTED_BESIDE = ("plan", "actuals", "leftout", "readme", "help", "notes")
 """Squashed names of sheets that often lie beside a plant's tables, and deserve no note."""
+_SINCE = {name: min(column.since for column in columns) for name, columns in PLANT_TABLES.items()}
+"""The first format version that has each table."""
 
 
 class TableSheet(NamedTuple):
@@ -44,17 +46,19 @@ def table_named(sheet_name: str) -> str | None:
 
 
 def sort_sheets(
-    sheets: Sequence[Sheet], source: str, faults: Faults, notes: list[str]
+    sheets: Sequence[Sheet], source: str, version: int, faults: Faults, notes: list[str]
 ) -> tuple[list[TableSheet], list[Sheet]]:
     """Return the sheets that hold tables, in the schema's order, and all other sheets.
 
-    Tables that are misspelt, repeated or missing are faults. `source` names the file in them.
+    Tables that are misspelt, repeated or missing are faults. `source` names the file in them,
+    and `version` is its format version.
     """
-    absent = sorted(set(PLANT_TABLES) - {table_named(sheet.name) for sheet in sheets})
+    known = {table for table, since in _SINCE.items() if since <= version}
+    absent = sorted(known - {table_named(sheet.name) for sheet in sheets})
     found: dict[tuple[str, str], TableSheet] = {}
     others = []
     for sheet in sheets:
-        held = _identify(sheet, absent, faults)
+        held = _identify(sheet, version, absent, faults)
         if held is None:
             others.append(sheet)
             _note_ignored(sheet, absent, notes)
@@ -71,18 +75,27 @@ def sort_sheets(
     return sorted(found.values(), key=lambda held: schema_order.index(held.table)), others
 
 
-def _identify(sheet: Sheet, absent: Sequence[str], faults: Faults) -> TableSheet | None:
+def _identify(
+    sheet: Sheet, version: int, absent: Sequence[str], faults: Faults
+) -> TableSheet | None:
     if table := table_named(sheet.name):
-        return TableSheet(table, sheet)
+        # The tables of the first version have always been read in spite of a # before their name.
+        is_set_aside = _SINCE[table] > 1 and sheet.name.startswith("#")
+        return None if _SINCE[table] > version or is_set_aside else TableSheet(table, sheet)
     if setups := _SETUPS_OF.fullmatch(sheet.name):
         return TableSheet("setups", sheet, setups["suffix"])
-    if meant := misspelling_of(sheet.name, absent):
+    # A later version's name is no reason to refuse a sheet that was fine, such as molds for holds.
+    if meant := misspelling_of(sheet.name, [table for table in absent if _SINCE[table] == 1]):
         faults.add(Place(sheet.label), None, f"there is no such table. Did you mean '{meant}'?")
         return TableSheet(meant, sheet)
     return None
 
 
 def _note_ignored(sheet: Sheet, absent: Sequence[str], notes: list[str]) -> None:
-    if squash(sheet.name) not in _EXPECTED_BESIDE and not sheet.name.startswith("#"):
+    if squash(sheet.name) in _EXPECTED_BESIDE or sheet.name.startswith("#"):
+        return
+    if table_named(sheet.name):
+        notes.append(f"{sheet.label}: this table is ignored. To have it read, {TURN_ON}")
+    else:
         hint = resemblance(sheet.name, absent)
         notes.append(f"{sheet.label}: this is not a plant table, so it is ignored.{hint}")

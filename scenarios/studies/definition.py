@@ -1,6 +1,5 @@
 """A study as it is written: a base plant, its settings, and variants that may sweep values."""
 
-import hashlib
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,9 +14,9 @@ from scenarios.bundled import locate
 from scenarios.files.reading import PlantTables, read_tables, tables_from_rows
 from scenarios.files.schema import require_known_version
 from scenarios.files.text import read_text
-from scenarios.files.writing import as_json
-from scenarios.plant_files import build_plant, outputs_of
+from scenarios.plant_files import build_plant
 from scenarios.studies.changes import apply_changes
+from scenarios.studies.digests import digest_of
 from scenarios.studies.planning_keys import PlanningKeys
 from scenarios.studies.sweeps import MOST_VARIANTS, GridPoint, expand, sensitivities
 from twin.floor.controller import STABILITY
@@ -104,7 +103,7 @@ def _check_settings(settings: Mapping[str, Any], label: str) -> None:
             raise InputError(f"{label}: there is no setting '{key}'. {suggest(key, _SETTINGS)}")
         if not _SETTINGS[key].admits(value):
             raise InputError(f"{label}, {key}: it must be {_SETTINGS[key].in_words}.")
-    require_known_version(settings.get("format_version", 1), label)
+    require_known_version(settings.get("format_version", 1), label, latest=1)
     if "plant" not in settings:
         raise InputError(f'{label}: name the base plant, as in plant = "factory.xlsx".')
     if settings.get("measure", "objective") not in _MEASURES:
@@ -146,7 +145,7 @@ class _VariantMaker:
         self.base = build_plant(tables)
         self._tables = tables
         self._defaults = {key: settings[key] for key in ("policy", "objective") if key in settings}
-        self._digest = hashlib.sha256(as_json(outputs_of(tables))).hexdigest()
+        self._digest = digest_of(tables)
         self._planning_keys = PlanningKeys(self._digest)
 
     def make(self, point: GridPoint, family: str, place: str) -> Variant:

@@ -23,7 +23,7 @@ def test_the_clean_plant_reads_as_worked_out_by_hand(tmp_path):
 def test_references_match_in_any_case_and_extras_are_noted(clean, tmp_path):
     tables = {**TABLES, "routings": respelt({"Cut": " cUT "})["routings"], "budget": [["a"], ["1"]]}
     tables["orders"] = [
-        [*TABLES["orders"][0], "Customer"],
+        [*TABLES["orders"][0], "Salesman"],
         [],
         *([*row, "Ltd"] for row in TABLES["orders"][1:]),
         ["", ""],
@@ -32,7 +32,7 @@ def test_references_match_in_any_case_and_extras_are_noted(clean, tmp_path):
     assert essence(plant) == clean
     sheet_note, column_note = plant.notes
     assert "budget" in sheet_note
-    assert "Customer" in column_note
+    assert "Salesman" in column_note
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,68 @@
+"""Whether the unit in a heading fits its column: `Time (h)` does, and `Weight (kg)` does not."""
+
+import re
+from typing import Any
+
+from optimizer.building.durations import parse_duration
+from scenarios.files.cells import as_text
+from scenarios.files.schema import Column, Kind
+
+_TIME_KINDS = (Kind.DURATION, Kind.RANDOM_DURATION, Kind.INSTANT, Kind.DUE)
+_QUANTITIES = ("quantity", "quantity_done", "per_cycle")
+"""These count in whatever unit the product is made in."""
+_PIECES = ("", "1", "pc", "pcs", "piece", "pieces", "unit", "units", "part", "parts", "ea", "each")
+_BULK = ("kg", "t", "lb", "lbs", "l", "m", "m2", "m\N{SUPERSCRIPT TWO}")
+_NO_UNITS = (
+    "", "optional", "priority", "importance", "factor", "share", "fraction", "number", "machines",
+    "people", "persons", "workers", "places", "operations", "orders", "jobs",
+)  # fmt: skip
+"""Words in brackets that explain a plain number, and do not turn it into a measurement."""
+_PER = re.compile(r"\s*(?:/|\bper\b)\s*")
+_PLAIN_NUMBER = re.compile(r"\d+([.,]\d+)?")
+_LARGEST_FACTOR = 5
+"""Under `(%)`, a cell up to this is a factor, as a workbook stores 85%. Above it is a percent."""
+
+
+def fits(unit: str, column: Column) -> bool:
+    """Return whether the numbers under a heading with this unit can be what the column holds."""
+    if column.kind is Kind.RATE:
+        return not unit or _rate_period(unit) is not None
+    if column.kind in _TIME_KINDS:
+        # With any other word, a date is still a date, and a number is refused in its cell.
+        return not unit or time_unit(unit, column).isalpha()
+    if column.kind in (Kind.NUMBER, Kind.COUNT) and column.name not in _QUANTITIES:
+        return unit in _NO_UNITS or (unit == "%" and column.name in ("speed", "overlap"))
+    return not _PER.search(unit)
+
+
+def time_unit(unit: str, column: Column) -> str:
+    """Return the unit for a column's cells: `min` for `min/pc` on a time for each unit."""
+    time, *per = _PER.split(unit, maxsplit=1)
+    if column.name == "time_per_unit" and per and per[0] in _PIECES:
+        return time
+    return unit if column.kind in _TIME_KINDS else ""
+
+
+def with_unit(cell: Any, unit: str, column: Column) -> Any:
+    """Return a bare rate or percentage with the unit of its heading, and any other cell as is."""
+    text = as_text(cell)
+    if column.kind is Kind.RATE and text[-1:].isdigit() and not _PER.search(text):
+        # A workbook's 1.125 is no doubtful number, and a fourth decimal keeps it so.
+        number = f"{cell:.10f}" if isinstance(cell, float) else text
+        return f"{number}/{_rate_period(unit)}"
+    is_bare_percent = unit == "%" and _PLAIN_NUMBER.fullmatch(text)
+    if is_bare_percent and float(text.replace(",", ".")) > _LARGEST_FACTOR:
+        return f"{text}%"
+    return cell
+
+
+def _rate_period(unit: str) -> str | None:
+    """Return the `h` of `pcs/h`, or None if this is no rate of making things."""
+    made, *per = _PER.split(unit, maxsplit=1)
+    if not per or made not in (*_PIECES, *_BULK):
+        return None
+    try:
+        parse_duration(f"1 {per[0]}", 1)
+    except ValueError:
+        return None
+    return per[0]
