@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
+from optimizer import display
 from optimizer.model.calendar import Calendar
 from optimizer.model.entities import Operation, Option
 from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature, require_support
@@ -65,6 +66,14 @@ class Verdict:
     def objective(self) -> float:
         """The plant's weighted sum of measures, for this plan."""
         return self.measures["objective"]
+
+    def _repr_html_(self) -> str:
+        broken = display.counted(len(self.violations), "violation")
+        return display.card(
+            "The plan keeps every rule" if self.feasible else f"The plan has {broken}",
+            display.table(Violation._fields, self.violations),
+            display.measures_table({"value": self.measures}, None),
+        )
 
 
 def check(problem: Problem, plan: Plan) -> Verdict:

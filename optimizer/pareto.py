@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from optimizer import display
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.methods import Method, Request, find_method
@@ -29,6 +30,7 @@ class Front:
         reference: The point up to which the hypervolume counts.
         seconds: How long the search took, without compiling.
         interrupted: Whether Ctrl-C cut it short.
+        plant: The plant that was planned.
     """
 
     axes: tuple[str, str]
@@ -37,6 +39,7 @@ class Front:
     reference: tuple[float, float]
     seconds: float
     interrupted: bool = False
+    plant: Problem | None = field(default=None, compare=False)
 
     @property
     def points(self) -> list[tuple[float, float]]:
@@ -65,6 +68,15 @@ class Front:
 
     def __repr__(self) -> str:
         return f"<Front of {len(self.plans)} plans, by {' and '.join(self.axes)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [(number, *point) for number, point in enumerate(self.points, 1)]
+        unit = f" Times are in {self.plant.clock.unit}." if self.plant else ""
+        return display.card(
+            f"Front of {display.counted(len(self.plans), 'plan')}",
+            display.paragraph(f"No plan found beats one of these on both measures.{unit}"),
+            display.table(("plan", *self.axes), rows),
+        )
 
 
 def hypervolume(points: Sequence[Sequence[float]], reference: Sequence[float]) -> float:
@@ -133,11 +145,12 @@ def solve_pareto(
     first, second = reference or map(_beyond_the_worst, zip(*front, strict=True))
     return Front(
         axes=axes,
-        plans=[plan for plan, _ in front.values()],
+        plans=[Plan(plan, clock=problem.clock) for plan, _ in front.values()],
         measures=[values for _, values in front.values()],
         reference=(first, second),
         seconds=budget.elapsed,
         interrupted=interrupted,
+        plant=problem,
     )
 
 

@@ -1,7 +1,17 @@
 """A plan: where and when each operation runs, by name and in the plant's time unit."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+from optimizer import display
+from optimizer.model.clock import Clock
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from optimizer.model.problem import Problem
 
 OperationKey = tuple[str, str]
 """The names of an order and of one of its steps."""
@@ -45,10 +55,35 @@ class Plan:
     Args:
         rows: A `PlanRow` for each operation, in any order. Operations of zero length at one
             instant keep the order given. Nothing is tested here: `check` does that.
+        clock: The plant's `clock`, with which a notebook shows the times as dates. It has no
+            other effect, and plans with the same rows are equal.
     """
 
-    def __init__(self, rows: Iterable[PlanRow] = ()) -> None:
+    # A plan that an earlier release pickled has no clock of its own.
+    _clock: Clock | None = None
+
+    def __init__(self, rows: Iterable[PlanRow] = (), *, clock: Clock | None = None) -> None:
         self.rows = tuple(sorted(rows, key=lambda row: (row.start, row.end)))
+        self._clock = clock
+
+    def to_frame(self, plant: Problem) -> DataFrame:
+        """Return the plan as a pandas frame, with a row for each operation in order of time.
+
+        Args:
+            plant: The plant that the plan is for.
+
+        Returns:
+            The six columns of a `PlanRow`, and the order's `product`, `quantity`, `customer` and
+            `due`. Times are timestamps, which have a time zone if the plant names one. If the
+            plant has no start, they are numbers in its time unit.
+
+        Raises:
+            InputError: If `plant` is not a plant.
+        """
+        # Importing pandas takes half a second, which the command line need not spend.
+        from optimizer.frames import plan_frame
+
+        return plan_frame(self, plant)
 
     def __iter__(self) -> Iterator[PlanRow]:
         return iter(self.rows)
@@ -64,3 +99,11 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan of {len(self.rows)} operations>"
+
+    def _repr_html_(self) -> str:
+        rows = []
+        for row in self.rows:
+            times = (display.instant(time, self._clock) for time in row.times)
+            rows.append((row.order, row.step, row.machine, *times))
+        title = f"Plan of {display.counted(len(self), 'operation')}"
+        return display.card(title, display.table(PlanRow._fields, rows))

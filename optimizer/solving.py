@@ -1,10 +1,13 @@
 """`solve`: from a problem to a checked plan."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
+from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from optimizer import display
 from optimizer.budget import Budget
 from optimizer.building.builder import ProblemBuilder
 from optimizer.checker import Verdict, check
@@ -14,6 +17,9 @@ from optimizer.model.problem import Problem
 from optimizer.model.state import ShopState, known_by, measure_whole, remaining_problem, whole_plan
 from optimizer.overruns import require_working_hours
 from optimizer.plan import Plan
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 DEFAULT_SECONDS = 10.0
 _MOST_THREADS = 256
@@ -49,6 +55,8 @@ class Result:
         seconds: How long the search took, without compiling.
         interrupted: Whether Ctrl-C cut it short.
         left_out: The names of the orders that are not known yet, and so are not in the plan.
+        plant: The plant that was planned, with the due dates of `state`.
+        state: The floor's state that the plan starts from, or None.
     """
 
     plan: Plan
@@ -58,6 +66,8 @@ class Result:
     seconds: float
     interrupted: bool = False
     left_out: tuple[str, ...] = ()
+    plant: Problem | None = field(default=None, compare=False)
+    state: ShopState | None = field(default=None, compare=False)
 
     @property
     def objective(self) -> float:
@@ -69,11 +79,50 @@ class Result:
         """The share of the objective that a better plan could at most save."""
         return 1 - self.lower_bound / self.objective if self.objective else 0.0
 
+    def to_frame(self) -> DataFrame:
+        """Return the plan as a pandas frame, as `Plan.to_frame` does.
+
+        Raises:
+            InputError: If the result has no `plant`, as one from an earlier release has not.
+        """
+        return self.plan.to_frame(require_plant(self.plant))
+
+    def _repr_html_(self) -> str:
+        clock = self.plant.clock if self.plant else None
+        operations = display.counted(len(self.plan), "operation")
+        end = display.instant(self.measures["makespan"], clock)
+        summary = (
+            f"{operations}, all complete by {end}. Found in {self.seconds:.1f} s. "
+            f"The objective's lower bound is {display.figure(self.lower_bound)}."
+        )
+        if self.left_out:
+            summary += f" Not known yet: {display.counted(len(self.left_out), 'order')}."
+        return display.card(
+            f"Result: {self.status}",
+            display.paragraph(summary),
+            display.measures_table({"on paper": self.measures}, clock),
+            self._more_html(),
+        )
+
+    def _more_html(self) -> str:
+        """Return what a subclass shows below the measures."""
+        return ""
+
     def __repr__(self) -> str:
         return (
             f"<Result {self.status}: objective {self.objective:g}, lower bound "
             f"{self.lower_bound:g}, {len(self.plan)} operations, {self.seconds:.1f} s>"
         )
+
+
+def require_plant(plant: Problem | None) -> Problem:
+    """Return a result's plant, or raise InputError if the result was made without one."""
+    if plant is None:
+        raise InputError(
+            "this result does not have its plant. Add it with "
+            "dataclasses.replace(result, plant=plant)."
+        )
+    return plant
 
 
 def solve(
@@ -147,13 +196,15 @@ def solve(
     bound = measures["objective"]
     proved = gap <= _PROOF_TOLERANCE * max(1.0, verdict.objective)
     return Result(
-        plan=plan,
+        plan=Plan(plan, clock=problem.clock),
         measures=measures,
         lower_bound=bound if proved else round(max(0.0, bound - gap), 9),
         status="optimal" if proved else "feasible",
         seconds=budget.elapsed,
         interrupted=outcome.interrupted,
         left_out=tuple(left_out),
+        plant=problem if state is None else known_by(problem, state, with_future=True),
+        state=state,
     )
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from optimizer import display
 from optimizer.errors import InputError
 from optimizer.plan import Plan
 from twin.analysis.statistics import Interval, paired_interval
@@ -103,6 +104,23 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(contrast.name for contrast in self.variants)}>"
+
+    def _repr_html_(self) -> str:
+        baseline = self.variants[0]
+        rows: list[tuple[object, ...]] = []
+        for contrast in (baseline, *self.ranking):
+            value = contrast.measures[self.measure]
+            difference = (
+                (None, None, None) if contrast is baseline else (value.difference, *value.ci95)
+            )
+            rows.append((contrast.name, contrast.verdict, value.mean, *difference))
+        runs = display.counted(baseline.simulation.count, "replication")
+        headings = ("variant", "verdict", "mean", "difference", "95% low", "95% high")
+        return display.card(
+            f"Comparison by {self.measure}, over {runs}",
+            display.table(headings, rows),
+            *map(display.paragraph, self.notes),
+        )
 
     @property
     def ranking(self) -> list[Contrast]:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
+from optimizer import display
 from optimizer.building.products import Product
 from optimizer.model.calendar import Calendar
 from optimizer.model.features import Feature
@@ -147,6 +148,26 @@ class Plant(Problem):
         }
         found = {feature for feature, present in findings.items() if present}
         return super()._find_features() | found
+
+    def _repr_html_(self) -> str:
+        clock = self.clock
+        sizes = (
+            display.counted(len(self.machines), "machine"),
+            display.counted(len(self.orders), "order"),
+            display.counted(len(self.operations), "operation"),
+        )
+        since = f" from {clock.start:%a %d %b %Y %H:%M}" if clock.start else ""
+        summary = f"{', '.join(sizes)}. Objective: {self.objective}. Times are {clock.unit}{since}."
+        rows = []
+        for order in self.orders:
+            due = "" if order.due is None else clock.describe(clock.time(order.due))
+            rows.append((order.name, order.product, f"{order.quantity:.12g}", order.customer, due))
+        return display.card(
+            f"Plant: {self.name}",
+            display.paragraph(summary),
+            display.table(("order", "product", "quantity", "customer", "due"), rows),
+            display.table(("note",), [(note,) for note in self.notes]),
+        )
 
     def on_paper(self, *, keeping: Collection[Feature] = ()) -> Self:
         """Return the plant without what only the floor has, so that a plan runs as planned.

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from optimizer import display
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.model.features import Feature
@@ -23,9 +24,9 @@ from optimizer.model.state import (
 from optimizer.plan import Plan, PlanRow
 from optimizer.replanning import ReplanRules, revise
 from optimizer.search.auto import replay_sequences
-from optimizer.solving import Progress, Result, solve
+from optimizer.solving import Progress, Result, require_plant, solve
 from twin.plant import Plant
-from twin.results import frame
+from twin.results import Rows, frame
 from twin.simulation import simulate
 
 if TYPE_CHECKING:
@@ -85,6 +86,8 @@ class Replan:
         moves: The rows of `changes`, as named tuples.
         forecasts: The rows of `orders`, as named tuples.
         interrupted: Whether Ctrl-C ended the search early.
+        plant: The plant that was replanned, with the due dates of `state`.
+        state: The floor's state that the new plan starts from.
     """
 
     plan: Plan
@@ -94,6 +97,8 @@ class Replan:
     moves: list[Move]
     forecasts: list[Forecast]
     interrupted: bool = False
+    plant: Plant | None = field(default=None, compare=False)
+    state: ShopState | None = field(default=None, compare=False)
 
     @property
     def objective(self) -> float:
@@ -113,9 +118,27 @@ class Replan:
         """Each open order's completion and chance of being on time, without and with the replan.
 
         Completions are on paper, and chances come from the twin. A chance is missing where the
-        order has no due date, or the plan cannot be run to its end.
+        order has no due date, or the plan cannot be run to its end. `customer` is whom it is for.
         """
-        return frame(self.forecasts, Forecast._fields).set_index("order")
+        return frame(self.order_rows, (*Forecast._fields, "customer")).set_index("order")
+
+    @property
+    def order_rows(self) -> Rows:
+        """The rows of `orders`."""
+        orders = self.plant.orders if self.plant else ()
+        customers = {order.name: order.customer for order in orders}
+        return [
+            {**forecast._asdict(), "customer": customers.get(forecast.order)}
+            for forecast in self.forecasts
+        ]
+
+    def to_frame(self) -> DataFrame:
+        """Return the new plan as a pandas frame, as `Plan.to_frame` does.
+
+        Raises:
+            InputError: If the replan has no `plant`, as one from an earlier release has not.
+        """
+        return self.plan.to_frame(require_plant(self.plant))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the measures, the changes and the forecasts, as values that JSON can hold."""
@@ -124,13 +147,34 @@ class Replan:
             "measures": self.measures,
             "measures_without": self.measures_without,
             "changes": [move._asdict() for move in self.moves],
-            "orders": [forecast._asdict() for forecast in self.forecasts],
+            "orders": self.order_rows,
         }
 
     def __repr__(self) -> str:
         return (
             f"<Replan: objective {self.objective:g}, "
             f"{self.measures_without['objective']:g} without it>"
+        )
+
+    def _repr_html_(self) -> str:
+        clock = self.plant.clock if self.plant else None
+        rows = [
+            (
+                move.machine,
+                move.order,
+                move.step,
+                move.change,
+                display.instant(move.old_start, clock),
+                display.instant(move.new_start, clock),
+            )
+            for move in self.moves
+        ]
+        measures = {"old sequences": self.measures_without, "new plan": self.measures}
+        headings = ("machine", "order", "step", "change", "old_start", "new_start")
+        return display.card(
+            f"Replan at {display.instant(self.state.now, clock)}" if self.state else "Replan",
+            display.measures_table(measures, clock),
+            display.table(headings, rows) or display.paragraph("No operation changes."),
         )
 
 
@@ -208,13 +252,15 @@ def replan(
     whole_revised = whole_plan(plant, state, revised)
     whole_unchanged = whole_plan(plant, state, unchanged)
     return Replan(
-        plan=whole_revised,
-        unchanged=whole_unchanged,
+        plan=Plan(whole_revised, clock=plant.clock),
+        unchanged=Plan(whole_unchanged, clock=plant.clock),
         measures=measure_whole(plant, state, whole_revised),
         measures_without=measure_whole(plant, state, whole_unchanged),
         moves=_moves(plant, old, unchanged, revised, state),
         forecasts=_forecasts(plant, state, whole_unchanged, whole_revised, seed),
         interrupted=revision.result.interrupted,
+        plant=known_by(plant, state, with_future=True),
+        state=state,
     )
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from optimizer import display
 from optimizer.errors import InputError
 from optimizer.model.entities import Order
 from optimizer.model.measures import Floats
@@ -43,6 +44,7 @@ class _OrderOutlook(NamedTuple):
     on_time: float | None
     on_time_ci95: Interval | None
     cancelled: float
+    customer: str | None
 
 
 def trace_count(plant: Plant) -> int:
@@ -95,7 +97,7 @@ class Simulation:
         self._traces = traces
         experiment = experiments[0]
         self.plant = experiment.plant
-        self.plan = experiment.plan
+        self.plan = Plan(experiment.plan, clock=self.plant.clock)
         self.policy = experiment.policy.name
         self.engine = experiment.engine
         self.seed = experiment.seed
@@ -107,6 +109,32 @@ class Simulation:
         mean = self.measures["objective"].mean
         return (
             f"<Simulation of {self.policy}: mean objective {mean:g} over {self.count} replications>"
+        )
+
+    def _repr_html_(self) -> str:
+        clock = self.plant.clock
+        objective = self.measures["objective"]
+        summary = (
+            f"Over {display.counted(self.count, 'replication')}, the objective has a mean of "
+            f"{display.figure(objective.mean)} and a 90th percentile of "
+            f"{display.figure(objective.p90)}. The bottleneck is {self.bottleneck or 'none'}."
+        )
+        rated = [row for row in self.order_rows if row["on_time"] is not None]
+        rows = [
+            (
+                row["order"],
+                row["customer"],
+                display.instant(row["due"], clock),
+                display.instant(row["promise_p90"], clock),
+                f"{row['on_time']:.0%}",
+            )
+            for row in sorted(rated, key=lambda row: row["on_time"])
+        ]
+        return display.card(
+            f"Simulation of {self.plant.name} under {self.policy}",
+            display.paragraph(summary),
+            display.table(("order", "customer", "due", "promise_p90", "on_time"), rows),
+            *map(display.paragraph, self.notes),
         )
 
     @cached_property
@@ -139,7 +167,7 @@ class Simulation:
         `due` is the last due date that it gets. `promise_p90` is the time by which it is complete
         in 90% of the replications, and `on_time` is its chance of being on time, with the 95%
         interval `on_time_ci95`. These and `mean_completion` leave out the replications in which it
-        was cancelled, and `cancelled` is their share.
+        was cancelled, and `cancelled` is their share. `customer` is whom it is for.
         """
         return frame(self.order_rows, _OrderOutlook._fields).set_index("order")
 
@@ -238,7 +266,7 @@ class Simulation:
         Raises:
             InputError: If there is no such replication.
         """
-        return self._trace(replication).executed
+        return Plan(self._trace(replication).executed, clock=self.plant.clock)
 
     def to_dict(self) -> dict[str, Any]:
         """Return all the results but the single replications, as values that JSON can hold."""
@@ -324,7 +352,9 @@ class Simulation:
         completions = completions[~np.isnan(completions)]
         completed = len(completions)
         if not completed:
-            return _OrderOutlook(order.name, order.product, due, None, None, None, None, 1.0)
+            return _OrderOutlook(
+                order.name, order.product, due, None, None, None, None, 1.0, order.customer
+            )
         chance = None
         interval = None
         if due is not None:
@@ -342,6 +372,7 @@ class Simulation:
             on_time=chance,
             on_time_ci95=interval,
             cancelled=1 - completed / self.count,
+            customer=order.customer,
         )
 
     def _count_unplanned_orders(self) -> int:

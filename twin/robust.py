@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from optimizer import display
 from optimizer.budget import Budget
 from optimizer.checker import check
 from optimizer.compiled.jit import working_clock
@@ -74,6 +75,13 @@ class RobustResult(Result):
             "difference": self.value - self.ordinary_value,
             "ordinary_objective": self.ordinary.objective,
         }
+
+    def _more_html(self) -> str:
+        return display.paragraph(
+            f"In {self.replications:,} replications, the objective's {self.criterion} is "
+            f"{display.figure(self.value)}, against {display.figure(self.ordinary_value)} "
+            "for the ordinary plan."
+        )
 
 
 def solve_robust(
@@ -165,13 +173,14 @@ def solve_robust(
         measures = ordinary.measures
         status = ordinary.status
     return RobustResult(
-        plan=plan,
+        plan=Plan(plan, clock=plant.clock),
         measures=measures,
         lower_bound=ordinary.lower_bound,
         status=status,
         seconds=ordinary.seconds + working_clock() - began,
         interrupted=found.interrupted,
         left_out=ordinary.left_out,
+        plant=ordinary.plant,
         criterion=criterion,
         value=statistic(after),
         ordinary_value=statistic(before),
