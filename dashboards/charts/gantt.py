@@ -1,10 +1,11 @@
 """Gantt charts of a plan, of a simulated run, or of one above the other."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from dashboards.charts import theme
-from dashboards.charts.gantt_canvas import Bar, GanttCanvas, Lane
+from dashboards.charts.gantt_canvas import GanttCanvas, Lane
+from dashboards.charts.gantt_tracks import Bar, Tracks
 from dashboards.charts.theme import Figure
 from optimizer.model.clock import Clock
 from optimizer.model.plan_times import (
@@ -16,9 +17,11 @@ from optimizer.model.plan_times import (
     setup_spans,
 )
 from optimizer.model.problem import Problem
-from optimizer.model.state import ShopState
+from optimizer.model.state import ShopState, known_by
 from optimizer.plan import Plan, PlanRow
+from twin.analysis.due_dates import with_due_dates_of_run
 from twin.floor import events
+from twin.plant import Plant
 
 _MOST_CLOSED_BARS = 6000
 """With more closed spans than this, none is drawn: they would be slow, and too thin to see."""
@@ -26,8 +29,14 @@ _MOST_CLOSED_BARS = 6000
 _ONE_LANE = Lane(offset=-0.36, width=0.72)
 _PLAN_LANE = Lane(offset=-0.42, width=0.26)
 _RUN_LANE = Lane(offset=-0.11, width=0.53)
+_LAG_LANE = Lane(offset=0.37, width=0.13)
+"""A lag does not hold its machine, so it is a thin strip below the work."""
 _ONE_LANE_PIXELS = 30
 _TWO_LANES_PIXELS = 44
+
+# Heights in ordinary rows, for a machine whose operations overlap.
+_TRACK_HEIGHT = 0.85
+_TALLEST_ROW = 24
 
 _EVENT_STYLES = {
     events.SETUP: ("Setup", theme.YELLOW),
@@ -46,6 +55,7 @@ def gantt(
     *,
     by_order: bool = False,
     focus: str | None = None,
+    only: Collection[str] | None = None,
     state: ShopState | None = None,
 ) -> Figure:
     """Draw a plan, and below it in each row what happened in a run.
@@ -56,20 +66,38 @@ def gantt(
         run: The event table of one replication, or None to draw the plan alone.
         by_order: Whether the rows are orders, the earliest due first, in place of machines.
         focus: The name of an order that is to stand out from the rest.
-        state: A floor whose moment and outages are to be marked.
+        only: The names of the orders to draw, or None for all.
+        state: A floor whose moment and outages are to be marked, and whose due dates hold.
 
     Returns:
         A figure in which each bar's custom data is its order and its step.
     """
     happened = run or ()
-    canvas = GanttCanvas(problem, _row_names(problem, happened, by_order), by_order, focus)
+    problem = _with_current_due_dates(problem, happened, state)
+    planned = _processing_bars(problem, plan)
+    overlapping = set() if by_order else _unlimited_machines(problem)
+    plan_tracks = Tracks(planned, overlapping)
+    run_tracks = Tracks(_event_bars(happened, events.PROCESSING, *_EVENT_STYLES), overlapping)
+    if by_order:
+        rows = dict.fromkeys(_order_names(problem, happened, only), 1.0)
+    else:
+        rows = _machine_rows(problem, plan_tracks, run_tracks)
+    lags = _plan_lag_bars(problem, plan) if run is None else _run_lag_bars(run)
+
+    canvas = GanttCanvas(problem, rows, by_order, focus, only)
     if not by_order:
-        ends = [row.end for row in plan] + [event.end for event in happened]
+        ends = [bar.end for bar in (*planned, *lags)] + [event.end for event in happened]
         canvas.add_closed_hours(_closed_bars(problem, until=max(ends, default=0.0)))
     if run is None:
-        _draw_plan(canvas, problem, plan)
+        late = _late_orders(problem, completions(problem, plan))
+        lane = _ONE_LANE._replace(tracks=plan_tracks)
+        canvas.add_work(planned, late - state.cancelled if state else late, lane)
+        canvas.add_bars("Setup", theme.YELLOW, _setup_bars(problem, plan), lane)
     else:
-        _draw_run(canvas, problem, plan, run)
+        canvas.add_bars("Planned", theme.SILVER, planned, _PLAN_LANE._replace(tracks=plan_tracks))
+        lane = _RUN_LANE if plan else _ONE_LANE
+        _draw_run(canvas, problem, run, lane._replace(tracks=run_tracks))
+    _draw_lags(canvas, lags, lane if by_order else _LAG_LANE)
     if by_order:
         canvas.add_due_dates()
     shapes = []
@@ -86,30 +114,49 @@ def now_line(time: float, clock: Clock) -> dict[str, Any]:
     return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": style}
 
 
-def _row_names(problem: Problem, run: Iterable[events.Event], by_order: bool) -> list[str]:
-    if not by_order:
-        return [machine.name for machine in problem.machines]
+def _with_current_due_dates(
+    problem: Problem, run: Sequence[events.Event], state: ShopState | None
+) -> Problem:
+    """Return the problem with the due dates that the floor has reported, or that a run met."""
+    if state is not None:
+        problem = known_by(problem, state, with_future=True)
+    if run and isinstance(problem, Plant):
+        problem = with_due_dates_of_run(problem, run)
+    return problem
+
+
+def _unlimited_machines(problem: Problem) -> set[str]:
+    return {machine.name for machine in problem.machines if machine.unlimited}
+
+
+def _machine_rows(problem: Problem, plan_tracks: Tracks, run_tracks: Tracks) -> dict[str, float]:
+    """Return the height of each machine's row, which grows with the work that overlaps in it."""
+    heights = {}
+    for machine in problem.machines:
+        tracks = max(plan_tracks.count_on(machine.name), run_tracks.count_on(machine.name))
+        heights[machine.name] = min(max(1, tracks * _TRACK_HEIGHT), _TALLEST_ROW)
+    return heights
+
+
+def _order_names(
+    problem: Problem, run: Iterable[events.Event], only: Collection[str] | None
+) -> list[str]:
     by_due_date = sorted(problem.orders, key=lambda order: (order.due is None, order.due))
     names = [order.name for order in by_due_date]
     # Orders that arrive at random are only in the run.
     names += [event.order for event in run if event.order]
-    return list(dict.fromkeys(names))
+    return [name for name in dict.fromkeys(names) if only is None or name in only]
 
 
-def _draw_plan(canvas: GanttCanvas, problem: Problem, plan: Plan) -> None:
-    late = _late_orders(problem, completions(problem, plan))
-    canvas.add_work(_processing_bars(problem, plan), late, _ONE_LANE)
-    setups = []
-    for row, span in setup_spans(problem, plan):
-        setups += _bars_in_open_hours(problem, row, span)
-    canvas.add_bars("Setup", theme.YELLOW, setups, _ONE_LANE)
+def _draw_lags(canvas: GanttCanvas, lags: Iterable[Bar], lane: Lane) -> None:
+    # Where lags overlap, the one that ends first lies on top, so that every end can be seen.
+    last_first = sorted(lags, key=lambda bar: -bar.end)
+    canvas.add_bars("Lag after the last step", theme.SKY, last_first, lane)
 
 
 def _draw_run(
-    canvas: GanttCanvas, problem: Problem, plan: Plan, run: Sequence[events.Event]
+    canvas: GanttCanvas, problem: Problem, run: Sequence[events.Event], lane: Lane
 ) -> None:
-    canvas.add_bars("Planned", theme.SILVER, _processing_bars(problem, plan), _PLAN_LANE)
-    lane = _RUN_LANE if plan else _ONE_LANE
     completed_at = {event.order or "": event.end for event in run if event.event == events.COMPLETE}
     canvas.add_work(_event_bars(run, events.PROCESSING), _late_orders(problem, completed_at), lane)
     for kind, (name, colour) in _EVENT_STYLES.items():
@@ -128,6 +175,37 @@ def _processing_bars(problem: Problem, plan: Plan) -> list[Bar]:
     return bars
 
 
+def _setup_bars(problem: Problem, plan: Plan) -> list[Bar]:
+    bars = []
+    for row, span in setup_spans(problem, plan):
+        bars += _bars_in_open_hours(problem, row, span)
+    return bars
+
+
+def _plan_lag_bars(problem: Problem, plan: Plan) -> list[Bar]:
+    """Return a bar for each lag after a last step."""
+    if not any(order.has_final_lag for order in problem.orders):
+        return []
+    bars = []
+    for row in plan:
+        ready = completions(problem, [row])[row.order]
+        if ready > row.end:
+            bars.append(Bar(row.machine, row.end, ready, row.order, row.step))
+    return bars
+
+
+def _run_lag_bars(run: Sequence[events.Event]) -> list[Bar]:
+    """Return a bar for each lag that ends with its order's completion."""
+    completed_at = {event.order: event.end for event in run if event.event == events.COMPLETE}
+    # A lag's own event names no machine.
+    machines = {(bar.order, bar.step): bar.machine for bar in _event_bars(run, events.PROCESSING)}
+    return [
+        bar._replace(machine=machines.get((bar.order, bar.step), ""))
+        for bar in _event_bars(run, events.LAG)
+        if bar.end == completed_at.get(bar.order)
+    ]
+
+
 def _bars_in_open_hours(problem: Problem, row: PlanRow, span: Span) -> list[Bar]:
     """Return a bar for each part of the span in which the row's machine is open."""
     machine = problem.machines[problem.machine_number(row.machine)]
@@ -136,11 +214,11 @@ def _bars_in_open_hours(problem: Problem, row: PlanRow, span: Span) -> list[Bar]
     return [Bar(row.machine, part.start, part.end, row.order, row.step) for part in parts]
 
 
-def _event_bars(run: Iterable[events.Event], kind: str) -> list[Bar]:
+def _event_bars(run: Iterable[events.Event], *kinds: str) -> list[Bar]:
     return [
         Bar(event.machine or "", event.start, event.end, event.order, event.step)
         for event in run
-        if event.event == kind
+        if event.event in kinds
     ]
 
 

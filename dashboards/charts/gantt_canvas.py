@@ -4,10 +4,11 @@ All bars of one colour share a trace, which keeps a chart of 10,000 operations q
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dashboards.charts import theme
+from dashboards.charts.gantt_tracks import Bar, Tracks
 from dashboards.charts.theme import Figure, PlotlyTrace, escape, on_time_axis
 from dashboards.text.formats import format_instant
 from optimizer.model.problem import Problem
@@ -16,7 +17,8 @@ _MOST_DETAILED_BARS = 600
 """More bars than this get no labels and no outlines."""
 _UNFOCUSED_OPACITY = 0.25
 
-# Places on the axis of rows, where the first row is centred on 0.
+# Places on the axis of rows, where the first row begins at -0.5.
+_FIRST_ROW_TOP = -0.5
 _REPLAN_MARKS_AT = -0.62
 _TOP_EDGE = -0.8
 
@@ -27,21 +29,22 @@ _LABEL_PIXELS = 12
 _SPACED_LABEL_PIXELS = 14
 
 
-class Bar(NamedTuple):
-    """Something that occupies a machine for a while, in the plant's time unit."""
-
-    machine: str
-    start: float
-    end: float
-    order: str | None = None
-    step: str | None = None
-
-
 class Lane(NamedTuple):
-    """Where bars lie within a row, which runs from -0.5 at its top to 0.5 at its bottom."""
+    """Where bars lie within a row, which runs from -0.5 at its top to 0.5 at its bottom.
+
+    `tracks` cuts the lane into strips for the bars that would hide each other.
+    """
 
     offset: float
     width: float
+    tracks: Tracks = Tracks()
+
+
+class _Row(NamedTuple):
+    """A row's place on the axis of rows, where an ordinary row has the height 1."""
+
+    centre: float
+    height: float
 
 
 class _Mark(NamedTuple):
@@ -57,17 +60,29 @@ class GanttCanvas:
 
     Args:
         problem: Gives the clock, and the orders' products and due dates.
-        row_names: The rows from the top. A bar that belongs to none of them is not drawn.
+        row_heights: The rows from the top, by name, each with its height in ordinary rows. A bar
+            that belongs to none of them is not drawn.
         by_order: Whether the rows are orders, and not machines.
         focus: The name of an order whose bars stand out, or None.
+        only: The names of the orders whose bars are drawn, or None for all.
     """
 
     def __init__(
-        self, problem: Problem, row_names: Sequence[str], by_order: bool, focus: str | None
+        self,
+        problem: Problem,
+        row_heights: Mapping[str, float],
+        by_order: bool,
+        focus: str | None,
+        only: Collection[str] | None,
     ) -> None:
         self._problem = problem
         self._clock = problem.clock
-        self._rows = {name: index for index, name in enumerate(row_names)}
+        self._rows: dict[str, _Row] = {}
+        self._bottom = _FIRST_ROW_TOP
+        for name, height in row_heights.items():
+            self._rows[name] = _Row(self._bottom + height / 2, height)
+            self._bottom += height
+        self._only = only
         self._by_order = by_order
         self._focus = focus
         self._traces: list[PlotlyTrace] = []
@@ -90,7 +105,7 @@ class GanttCanvas:
         self, name: str, colour: str, bars: Sequence[Bar], lane: Lane, *, labelled: bool = False
     ) -> None:
         """Add bars under a name in the legend. A label names what the bar's row does not."""
-        bars = [bar for bar in bars if self._row_name(bar) in self._rows]
+        bars = [bar for bar in bars if self._is_shown(bar)]
         if not bars:
             return
         trace = self._bar_trace(name, colour, bars, lane, outlined=len(bars) <= _MOST_DETAILED_BARS)
@@ -114,9 +129,9 @@ class GanttCanvas:
     def add_due_dates(self) -> None:
         """Mark each order's due date in its row. The rows must be orders."""
         marks = [
-            _Mark(self._clock.time(order.due), self._rows[order.name])
+            _Mark(self._clock.time(order.due), self._rows[order.name].centre)
             for order in self._problem.orders
-            if order.due is not None
+            if order.due is not None and order.name in self._rows
         ]
         self._add_marks("Due", "diamond", marks)
 
@@ -125,12 +140,14 @@ class GanttCanvas:
         count = len(self._rows)
         if count > _MOST_FULL_HEIGHT_ROWS:
             row_height = _THIN_ROW_PIXELS
-        height = min(theme.height_for(count, row_height), _MOST_PIXELS)
+        extent = math.ceil(self._bottom - _FIRST_ROW_TOP)
+        height = min(theme.height_for(extent, row_height), _MOST_PIXELS)
         rows = theme.row_axis(list(self._rows), "Order" if self._by_order else "Machine")
-        rows["range"][1] = _TOP_EDGE
-        if count * _LABEL_PIXELS > height:
+        rows["tickvals"] = [row.centre for row in self._rows.values()]
+        rows["range"] = [self._bottom, _TOP_EDGE]
+        if extent * _LABEL_PIXELS > height:
             # The names would overlap, so only every few rows get theirs.
-            stride = math.ceil(count * _SPACED_LABEL_PIXELS / height)
+            stride = math.ceil(extent * _SPACED_LABEL_PIXELS / height)
             rows["tickvals"] = rows["tickvals"][::stride]
             rows["ticktext"] = rows["ticktext"][::stride]
         return theme.chart(
@@ -143,6 +160,11 @@ class GanttCanvas:
             showlegend=True,
             uniformtext=theme.HIDE_SMALL_LABELS,
         )
+
+    def _is_shown(self, bar: Bar) -> bool:
+        if self._only is not None and bar.order is not None and bar.order not in self._only:
+            return False
+        return self._row_name(bar) in self._rows
 
     def _row_name(self, bar: Bar) -> str:
         if self._by_order:
@@ -161,12 +183,26 @@ class GanttCanvas:
             "name": name,
             "legendgroup": name,
             "showlegend": all(trace["name"] != name for trace in self._traces),
-            "y": [self._rows[self._row_name(bar)] for bar in bars],
             "base": starts,
             "x": lengths,
-            "offset": lane.offset,
-            "width": lane.width,
+            **self._places(bars, lane),
             "marker": {"color": colour, "line": outline},
+        }
+
+    def _places(self, bars: Sequence[Bar], lane: Lane) -> PlotlyTrace:
+        """Return the properties of a trace that place its bars on the axis of rows."""
+        rows = [self._rows[self._row_name(bar)] for bar in bars]
+        offsets = []
+        widths = []
+        for bar, row in zip(bars, rows, strict=True):
+            track = lane.tracks.of(bar)
+            width = row.height * lane.width / track.total
+            offsets.append(row.height * lane.offset + track.number * width)
+            widths.append(width)
+        return {
+            "y": [row.centre for row in rows],
+            "offset": _once_if_equal(offsets),
+            "width": _once_if_equal(widths),
         }
 
     def _hover_text(self, name: str, bar: Bar) -> str:
@@ -174,7 +210,8 @@ class GanttCanvas:
         if bar.order:
             lines.append(f"<b>{escape(bar.order)}</b>, step {escape(bar.step)}")
             if order := self._problem.find_order(bar.order):
-                lines.append(escape(order.product))
+                for_whom = f" for {order.customer}" if order.customer else ""
+                lines.append(escape(order.product + for_whom))
         start = format_instant(bar.start, self._clock)
         end = format_instant(bar.end, self._clock)
         lines += [f"{name}: {escape(bar.machine)}", f"{start} to {end}"]
@@ -194,3 +231,8 @@ class GanttCanvas:
             "hoverinfo": "text",
         }
         self._traces.append(trace)
+
+
+def _once_if_equal(values: list[float]) -> float | list[float]:
+    """Plotly takes one value for all bars of a trace, which keeps a large chart small."""
+    return values[0] if len(set(values)) == 1 else values

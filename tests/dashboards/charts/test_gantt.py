@@ -1,5 +1,6 @@
 from dashboards.charts.gantt import gantt
-from shoptwin import solve
+from optimizer.model.state import ShopState
+from shoptwin import Builder, simulate, solve
 from tests.plants import one_machine, plan_of
 
 
@@ -43,3 +44,56 @@ def test_only_an_order_that_ends_after_its_due_date_is_drawn_as_late():
     figure = gantt(builder.build(), plan)
     assert bars(figure, "Work") == [(0, 5), (5, 5)]
     assert bars(figure, "Work on a late order") == [(10, 5)]
+
+
+def test_lateness_goes_by_the_new_due_dates():
+    builder = one_machine(5)
+    builder.add_order("rushed", "P1", due=99)
+    builder.add_order("relaxed", "P1", due=1)
+    builder.add_event(2, "due", "rushed", 8)
+    builder.add_event(2, "due", "relaxed", 99)
+    plant = builder.build()
+    plan = plan_of(("O1", 1, "M", 0, 5), ("rushed", 1, "M", 5, 10), ("relaxed", 1, "M", 10, 15))
+    run = simulate(plant, plan).event_rows()
+    state = ShopState(now=3, due={"rushed": 8, "relaxed": 99})
+    for figure in (
+        gantt(plant, plan, run, by_order=True),
+        gantt(plant, plan, by_order=True, state=state),
+    ):
+        assert bars(figure, "Work on a late order") == [(5, 5)]
+        assert figure["data"][-1]["x"] == [8, 99]
+
+
+def test_only_the_lag_after_the_last_step_is_drawn_and_it_can_make_an_order_late():
+    builder = one_machine()
+    builder.add_step("P", 1, "M", 5, lag=2)
+    builder.add_step("P", 2, "M", 5, lag=30)
+    builder.add_order("A", "P", due=20)
+    plant = builder.build()
+    plan = plan_of(("A", 1, "M", 0, 5), ("A", 2, "M", 7, 12))
+    for run in (None, simulate(plant, plan).event_rows()):
+        for by_order in (False, True):
+            figure = gantt(plant, plan, run, by_order=by_order)
+            assert bars(figure, "Lag after the last step") == [(12, 30)]
+            assert bars(figure, "Work on a late order") == [(0, 5), (7, 5)]
+
+
+def test_work_at_once_on_an_unlimited_machine_lies_apart_within_its_row():
+    builder = Builder()
+    builder.add_machine("Yard", count="unlimited")
+    builder.add_machine("Saw")
+    builder.add_step("P", 1, "Yard", 10)
+    for order in "ABCDE":
+        builder.add_order(order, "P")
+    plant = builder.build()
+    plan = plan_of(*((order, 1, "Yard", 0, 10) for order in "ABCDE"))
+    figure = gantt(plant, plan, simulate(plant, plan).event_rows())
+    strips = sorted(
+        (centre + offset, centre + offset + trace["width"])
+        for trace in figure["data"]
+        for centre, offset in zip(trace["y"], trace["offset"], strict=True)
+    )
+    _, saw = figure["layout"]["yaxis"]["tickvals"]
+    edges = [round(edge, 9) for strip in strips for edge in strip]
+    assert len(strips) == 10
+    assert [-0.5, *edges, saw - 0.5] == sorted([-0.5, *edges, saw - 0.5])
