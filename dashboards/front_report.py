@@ -4,11 +4,12 @@ from dashboards.charts.gantt import gantt
 from dashboards.charts.searches import front_chart
 from dashboards.page import Page, Section
 from dashboards.text.fronts import front_listing, front_sentence
+from optimizer.model.problem import Problem
 from optimizer.pareto import Front
 from twin.plant import Plant
 
 
-def front_report(front: Front, plant: Plant) -> Page:
+def front_report(front: Front, plant: Problem) -> Page:
     """Report on a front, with a Gantt chart of the plan at each of its ends."""
     overview = Section(
         "The front",
@@ -21,9 +22,10 @@ def front_report(front: Front, plant: Plant) -> Page:
     plans = [
         Section(f"Plan {number}", figures=[gantt(plant, plan)]) for number, plan in ends.items()
     ]
+    description = plant.settings.get("description") if isinstance(plant, Plant) else None
     return Page(
         title=plant.name,
-        subtitle=plant.settings.get("description") or "Two measures traded against each other.",
+        subtitle=description or "Two measures traded against each other.",
         answer=[front_sentence(front)],
         sections=[overview, *plans],
     )

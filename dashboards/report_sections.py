@@ -89,14 +89,18 @@ def time_use_sections(simulation: Simulation) -> Iterator[Section]:
         )
         chart = delay_causes_chart(simulation, [row["order"] for row in explained])
         yield Section("Where the time goes", text, [chart])
-    yield Section(
-        "Machines",
-        "Load is the share of a machine's open time spent working, in setup or down.",
-        [machine_states_chart(simulation)],
-        machines_listing(simulation),
-        folded=True,
-    )
+    yield _machines_section(simulation)
     yield Section("Work in progress", figures=[work_in_progress_chart(simulation)])
+
+
+def _machines_section(simulation: Simulation) -> Section:
+    if not simulation.machine_rows:
+        return Section("Machines", "No machine has a limit, so none has a load.")
+    text = "Load is the share of a machine's open time spent working, in setup or down."
+    if unlimited := [machine.name for machine in simulation.plant.machines if machine.unlimited]:
+        text += f" Those with no limit have no load, and are left out: {', '.join(unlimited)}."
+    chart = machine_states_chart(simulation)
+    return Section("Machines", text, [chart], machines_listing(simulation), folded=True)
 
 
 def comparison_sections(comparison: Comparison) -> Iterator[Section]:

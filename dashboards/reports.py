@@ -1,9 +1,14 @@
-"""The reports of a simulation and of a comparison."""
+"""`write_report`, and the reports of a simulation and of a comparison."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from dashboards.front_report import front_report
 from dashboards.page import Page, Tile
+from dashboards.plan_reports import replan_report, result_report
 from dashboards.report_sections import (
     comparison_sections,
     gantt_section,
@@ -14,36 +19,67 @@ from dashboards.text.comparisons import baseline_of, comparison_sentence
 from dashboards.text.formats import format_interval, format_number
 from dashboards.text.plants import plant_subtitle
 from dashboards.text.simulations import simulation_sentence
+from optimizer.errors import InputError
 from optimizer.model.measures import measure_plan
+from optimizer.pareto import Front
+from optimizer.solving import Result, require_plant
 from scenarios.files.writing import write_files
 from scenarios.plant_files import Source
 from twin.comparison import Comparison
+from twin.real_floor import Replan
 from twin.results import Simulation
+
+if TYPE_CHECKING:
+    from scenarios.calibration.calibrating import Calibration
 
 _RIVALS_IN_RISK_CHARTS = 2
 """A comparison's charts of risk show the baseline and so many of the best variants."""
 
 
-def write_report(result: Simulation | Comparison, target: Source) -> None:
+def write_report(
+    result: Simulation | Comparison | Result | Replan | Front | Calibration, target: Source
+) -> None:
     """Write a result's report as one HTML file that opens offline.
 
     A simulation's report has the first replication's Gantt chart, the spread of the outcome, each
     order's chance of being on time and causes of delay, and how the machines spend their time. A
     comparison's report ranks the variants, and sets the risks of the best beside the baseline's.
+    The report of a search, a replan or a front has its Gantt charts and its measures on paper.
 
     Args:
-        result: What `simulate`, `compare` or `study` returned.
+        result: What `simulate`, `compare`, `study`, `solve`, `solve_robust`, `solve_pareto`,
+            `replan` or `calibrate` returned.
         target: The path of the file, which should end in `.html`. Missing folders are made, and
             an existing file is replaced only by a complete one.
 
     Raises:
-        InputError: If the file cannot be written.
+        InputError: If `result` is none of those, or the file cannot be written.
     """
+    write_files({Path(target): _report_of(result).render()})
+
+
+def _report_of(result: object) -> Page:
     if isinstance(result, Simulation):
-        page = simulation_report(result)
-    else:
-        page = comparison_report(result)
-    write_files({Path(target): page.render()})
+        return simulation_report(result)
+    if isinstance(result, Comparison):
+        return comparison_report(result)
+    if isinstance(result, Result):
+        return result_report(result, require_plant(result.plant))
+    if isinstance(result, Replan):
+        return replan_report(result, require_plant(result.plant))
+    if isinstance(result, Front):
+        return front_report(result, require_plant(result.plant))
+
+    # Calibration loads SciPy's statistics, which no other report needs.
+    from dashboards.calibration_report import calibration_report
+    from scenarios.calibration.calibrating import Calibration
+
+    if isinstance(result, Calibration):
+        return calibration_report(result)
+    raise InputError(
+        f"result: there is no report of a {type(result).__name__}. Give what solve, simulate, "
+        "compare, study, replan or calibrate returned. For a plan, that is simulate(plant, plan)."
+    )
 
 
 def simulation_report(simulation: Simulation, comparison: Comparison | None = None) -> Page:

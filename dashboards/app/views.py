@@ -141,8 +141,9 @@ def order_story(undisturbed: Simulation, plan: Plan, name: str) -> list[Element]
         outcome += f", due {format_instant(clock.time(order.due), clock)}: {verdict}"
     causes = delay_causes_chart(undisturbed, [name])
     causes["layout"]["height"] = _ONE_ORDER_CHART_PIXELS
+    for_whom = f" for {order.customer}" if order.customer else ""
     return [
-        html.H2(f"Order {name}, {order.product}"),
+        html.H2(f"Order {name}, {order.product}{for_whom}"),
         hint(f"{outcome}. This is where its time goes."),
         graph(causes),
         table(plan_listing(rows, clock)),

@@ -1,7 +1,7 @@
 """What a replan changes and gains, in words and tables."""
 
 from dashboards.text.formats import format_count, format_instant, format_number, format_percent
-from dashboards.text.listing import Listing
+from dashboards.text.listing import Listing, with_customers
 from optimizer.model.clock import Clock
 from twin.real_floor import Forecast, Replan
 
@@ -51,6 +51,7 @@ def forecasts_listing(result: Replan, clock: Clock) -> Listing:
     def most_affected_first(forecast: Forecast) -> float:
         return -abs(forecast.completion_with - forecast.completion_without)
 
+    ranked = sorted(result.forecasts, key=most_affected_first)
     rows = [
         (
             forecast.order,
@@ -60,7 +61,9 @@ def forecasts_listing(result: Replan, clock: Clock) -> Listing:
             format_percent(forecast.on_time_without),
             format_percent(forecast.on_time_with),
         )
-        for forecast in sorted(result.forecasts, key=most_affected_first)
+        for forecast in ranked
     ]
     headings = ("Order", "Due", "Ends, old plan", "Ends, new plan", "On time, old", "On time, new")
-    return Listing(headings, rows)
+    customer_of = {row["order"]: row["customer"] for row in result.order_rows}
+    customers = [customer_of[forecast.order] for forecast in ranked]
+    return with_customers(Listing(headings, rows), customers)

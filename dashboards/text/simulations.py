@@ -10,7 +10,7 @@ from dashboards.text.formats import (
     in_words,
     measure_label,
 )
-from dashboards.text.listing import Listing
+from dashboards.text.listing import Listing, with_customers
 from optimizer.model.clock import UNIT_SYMBOLS
 from twin.analysis.risks import main_delays, promised_end, rank_by_risk, rated_orders
 from twin.results import Simulation
@@ -71,6 +71,7 @@ def orders_listing(simulation: Simulation) -> Listing:
     clock = simulation.plant.clock
     causes = main_delays(simulation.order_rows, simulation.delay_rows)
     labels = {order: cause_label(*cause) for order, cause in causes.items()}
+    ranked = rank_by_risk(simulation.order_rows)
     rows = [
         (
             row["order"],
@@ -81,7 +82,7 @@ def orders_listing(simulation: Simulation) -> Listing:
             format_percent(row["on_time"]),
             " to ".join(map(format_percent, row["on_time_ci95"] or ())),
         )
-        for row in rank_by_risk(simulation.order_rows)
+        for row in ranked
     ]
     headings = (
         "Order",
@@ -92,7 +93,8 @@ def orders_listing(simulation: Simulation) -> Listing:
         "On time",
         "95% interval",
     )
-    return Listing(headings, rows, name_columns=3)
+    customers = [row["customer"] for row in ranked]
+    return with_customers(Listing(headings, rows, name_columns=3), customers)
 
 
 def cause_label(cause: str, machine: str | None) -> str:
