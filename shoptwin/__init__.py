@@ -10,6 +10,15 @@ from typing import TYPE_CHECKING, Any
 from shoptwin._packages import require_own
 
 if TYPE_CHECKING:
+    from dashboards.plots import (
+        plot_comparison,
+        plot_front,
+        plot_gantt,
+        plot_machine_states,
+        plot_order_risks,
+        plot_spread,
+        plot_wip,
+    )
     from dashboards.reports import write_report
     from optimizer.checker import Verdict, Violation, check
     from optimizer.errors import InfeasibleError, InputError
@@ -34,6 +43,15 @@ if TYPE_CHECKING:
     from twin.simulation import simulate
 
 _HOMES = {
+    "dashboards.plots": (
+        "plot_comparison",
+        "plot_front",
+        "plot_gantt",
+        "plot_machine_states",
+        "plot_order_risks",
+        "plot_spread",
+        "plot_wip",
+    ),
     "dashboards.reports": ("write_report",),
     "optimizer.checker": ("Verdict", "Violation", "check"),
     "optimizer.errors": ("InfeasibleError", "InputError"),
@@ -82,6 +100,13 @@ __all__ = [
     "compare",
     "convert",
     "generate",
+    "plot_comparison",
+    "plot_front",
+    "plot_gantt",
+    "plot_machine_states",
+    "plot_order_risks",
+    "plot_spread",
+    "plot_wip",
     "read_plan",
     "read_plant",
     "read_state",
