@@ -1,27 +1,50 @@
-"""A plan as a pandas frame."""
+"""A plan as a pandas frame.
 
-from collections.abc import Sequence
+A problem is built on plans, so the little that a frame needs of one is stated here as protocols.
+"""
+
+from collections.abc import Mapping, Sequence
 from datetime import UTC
+from typing import Any, Protocol, runtime_checkable
 
 import pandas
 
 from optimizer.errors import InputError
 from optimizer.model.clock import Clock
-from optimizer.model.entities import Order
-from optimizer.model.problem import Problem
-from optimizer.plan import Plan, PlanRow
 
 
-def plan_frame(plan: Plan, plant: Problem) -> pandas.DataFrame:
-    """Return what `Plan.to_frame` describes."""
-    if not isinstance(plant, Problem):
+class OrderFacts(Protocol):
+    """What a frame shows of an `Order`. Its due date is in ticks."""
+
+    @property
+    def product(self) -> str: ...
+    @property
+    def quantity(self) -> float: ...
+    @property
+    def customer(self) -> str | None: ...
+    @property
+    def due(self) -> float | None: ...
+
+
+@runtime_checkable
+class OrderBook(Protocol):
+    """What a frame needs of a plant."""
+
+    @property
+    def clock(self) -> Clock: ...
+    def find_order(self, name: str) -> OrderFacts | None: ...
+
+
+def plan_frame(columns: Mapping[str, Sequence[Any]], plant: OrderBook) -> pandas.DataFrame:
+    """Return what `Plan.to_frame` describes, from the values of each field of the plan's rows."""
+    if not isinstance(plant, OrderBook):
         raise InputError(f"plant: give the plant that the plan is for, not {type(plant).__name__}.")
     clock = plant.clock
-    frame = pandas.DataFrame(list(plan), columns=list(PlanRow._fields))
+    frame = pandas.DataFrame(dict(columns))
     for column in ("setup_start", "start", "end"):
-        frame[column] = _times([getattr(row, column) for row in plan], clock)
+        frame[column] = _times(columns[column], clock)
     # An order that arrived at random in a simulation is not among the plant's.
-    orders = [plant.find_order(row.order) for row in plan]
+    orders = [plant.find_order(name) for name in columns["order"]]
     frame["product"] = [order.product if order else None for order in orders]
     frame["quantity"] = pandas.Series(
         [order.quantity if order else None for order in orders], dtype=float
@@ -31,7 +54,7 @@ def plan_frame(plan: Plan, plant: Problem) -> pandas.DataFrame:
     return frame
 
 
-def _due(order: Order | None, clock: Clock) -> float | None:
+def _due(order: OrderFacts | None, clock: Clock) -> float | None:
     return None if order is None or order.due is None else clock.time(order.due)
 
 

@@ -11,7 +11,7 @@ from optimizer.model.clock import Clock
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from optimizer.model.problem import Problem
+    from optimizer.frames import OrderBook
 
 OperationKey = tuple[str, str]
 """The names of an order and of one of its steps."""
@@ -66,11 +66,11 @@ class Plan:
         self.rows = tuple(sorted(rows, key=lambda row: (row.start, row.end)))
         self._clock = clock
 
-    def to_frame(self, plant: Problem) -> DataFrame:
+    def to_frame(self, plant: OrderBook) -> DataFrame:
         """Return the plan as a pandas frame, with a row for each operation in order of time.
 
         Args:
-            plant: The plant that the plan is for.
+            plant: The `Plant` that the plan is for.
 
         Returns:
             The six columns of a `PlanRow`, and the order's `product`, `quantity`, `customer` and
@@ -83,7 +83,8 @@ class Plan:
         # Importing pandas takes half a second, which the command line need not spend.
         from optimizer.frames import plan_frame
 
-        return plan_frame(self, plant)
+        columns = {name: [getattr(row, name) for row in self.rows] for name in PlanRow._fields}
+        return plan_frame(columns, plant)
 
     def __iter__(self) -> Iterator[PlanRow]:
         return iter(self.rows)
