@@ -4,11 +4,16 @@ import csv
 import io
 import json
 import math
+import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
+BOM_VARIABLE = "SHOPTWIN_CSV_BOM"
+"""The environment variable that makes CSV files begin with a byte-order mark."""
+
+_OFF = ("", "0", "no", "false", "off")
 _FORMULA = re.compile(r"'*[=+\-@]")
 """Text that a spreadsheet would run, or that a reader would take for such text escaped."""
 _UNIT_SECONDS = {"d": 86400, "h": 3600, "min": 60}
@@ -61,7 +66,11 @@ def _duration_text(seconds: float) -> str:
 
 
 def as_csv(table: Output) -> bytes:
-    """Return a table in UTF-8, with commas. No text in it can run as a formula."""
+    """Return a table in UTF-8, with commas. No text in it can run as a formula.
+
+    Excel takes a file for UTF-8 only if it begins with a byte-order mark, but many programs
+    stumble over one. So there is none unless `BOM_VARIABLE` asks for it.
+    """
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_csv_cell, table.columns))
@@ -71,7 +80,8 @@ def as_csv(table: Output) -> bytes:
         if isinstance(cells[0], str) and cells[0].startswith("# "):
             cells[0] = f"\t{cells[0]}"
         writer.writerow(cells)
-    return text.getvalue().encode()
+    wants_mark = os.environ.get(BOM_VARIABLE, "").strip().lower() not in _OFF
+    return text.getvalue().encode("utf-8-sig" if wants_mark else "utf-8")
 
 
 def _csv_cell(value: Any) -> Any:

@@ -1,9 +1,10 @@
 """The arguments and flags that several commands share, each with its help."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 PLANT_HELP = "A workbook, a folder of CSV files, a JSON file, or the name of a bundled plant."
 POLICY_HELP = "follow, timetable, dispatch:RULE, reactive, periodic:8h or hybrid:8h."
@@ -54,3 +55,24 @@ NewOrders = Annotated[
     Path | None, Option("--orders", metavar="FILE", help="More rows for the orders table.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+
+
+def _mark_csv_files(context: Context, wanted: bool) -> bool:
+    """Set the environment variable that the CSV writer reads, until the command ends."""
+    if wanted:
+        from scenarios.files.output import BOM_VARIABLE
+
+        before = os.environ.get(BOM_VARIABLE, "")
+        os.environ[BOM_VARIABLE] = "1"
+        context.call_on_close(lambda: os.environ.update({BOM_VARIABLE: before}))
+    return wanted
+
+
+Bom = Annotated[
+    bool,
+    Option(
+        "--bom",
+        callback=_mark_csv_files,
+        help="Begin CSV files with a byte-order mark, for Excel. Or set SHOPTWIN_CSV_BOM=1.",
+    ),
+]
