@@ -1,6 +1,7 @@
 """Tables as an Excel workbook."""
 
 import io
+import math
 import re
 from collections.abc import Mapping
 from datetime import date, datetime, time
@@ -78,7 +79,7 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any, styles: _Styles) 
         sheet.write_datetime(row, column, value, style)
         return
     plain = plain_value(value)
-    if isinstance(plain, int | float):
+    if isinstance(plain, int | float) and abs(plain) != math.inf:  # Excel has no infinity.
         sheet.write_number(row, column, plain)
     elif plain is not None:
         if len(str(plain)) > _LONGEST_TEXT:
