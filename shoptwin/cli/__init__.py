@@ -1,6 +1,7 @@
 """The command line. Commands import the library only when they run, so that help is instant."""
 
 import sys
+import traceback
 from typing import Annotated, NoReturn
 
 import typer
@@ -17,7 +18,16 @@ from shoptwin.cli.commands.serve import serve
 from shoptwin.cli.commands.simulate import simulate
 from shoptwin.cli.commands.solve import solve
 from shoptwin.cli.commands.study import study
-from shoptwin.cli.terminal import EXIT_BAD_INPUT, EXIT_INFEASIBLE, print_json, tell
+from shoptwin.cli.terminal import (
+    EXIT_BAD_INPUT,
+    EXIT_CLOSED_PIPE,
+    EXIT_INFEASIBLE,
+    EXIT_INTERNAL_ERROR,
+    EXIT_INTERRUPTED,
+    print_json,
+    tell,
+    warnings_as_notes,
+)
 
 _COMMANDS = (
     demo,
@@ -66,7 +76,10 @@ def _root(version: _Version = False) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run a command, and exit with 0 when done, 1 for an infeasible plan, and 2 for bad input.
+    """Run a command, and exit.
+
+    The status is 0 when done, 1 for an infeasible plan, 2 for bad input, 3 for an error inside
+    Shoptwin, 130 after Ctrl-C, and 141 if the reader of the output has gone.
 
     Args:
         arguments: The words after `shoptwin`. By default they are the process's own.
@@ -78,11 +91,32 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")  # A name need not fit the terminal's code page.
     as_json = "--json" in arguments
     try:
-        app(arguments, prog_name="shoptwin")
+        with warnings_as_notes():
+            app(arguments, prog_name="shoptwin")
     except InputError as error:
         _fail(error, "bad input", EXIT_BAD_INPUT, as_json)
     except InfeasibleError as error:
         _fail(error, "infeasible", EXIT_INFEASIBLE, as_json)
+    except KeyboardInterrupt:
+        sys.exit(EXIT_INTERRUPTED)
+    except SystemExit as stop:
+        # Typer and Rich end these two cases with 1, which here means an infeasible plan.
+        cause = stop.__context__
+        if isinstance(cause, BrokenPipeError):
+            sys.exit(EXIT_CLOSED_PIPE)
+        if isinstance(cause, typer.Abort):
+            _crash(cause.__cause__ or cause, as_json)
+        raise
+    except BaseException as error:  # A panic in a Rust library is no Exception.
+        _crash(error, as_json)
+
+
+def _crash(error: BaseException, as_json: bool) -> NoReturn:
+    tell("".join(traceback.format_exception(error)))
+    tell("Error: something went wrong inside Shoptwin. Please report it with the lines above.")
+    if as_json:
+        print_json({"error": "internal error", "problems": [f"{type(error).__name__}: {error}"]})
+    sys.exit(EXIT_INTERNAL_ERROR)
 
 
 def _fail(error: Exception, kind: str, status: int, as_json: bool) -> NoReturn:

@@ -4,13 +4,21 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from dashboards.text.listing import Listing
+from shoptwin._packages import PACKAGES
 
 EXIT_INFEASIBLE = 1
 EXIT_BAD_INPUT = 2
+EXIT_INTERNAL_ERROR = 3
+EXIT_INTERRUPTED = 130
+EXIT_CLOSED_PIPE = 141
+"""The last two are what shells report for a program that the matching signal has ended."""
 
 MOST_ROWS = 20
 """A table of operations or orders is cut to so many rows. The files have them all."""
@@ -45,6 +53,29 @@ def warn(notes: Iterable[str]) -> None:
     unprinted = len(distinct) - _MOST_NOTES
     if unprinted > 0:
         tell(f"Note: there are {unprinted} more notes. shoptwin check lists them all.")
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Print each of Shoptwin's own warnings once, as a note. Others appear as Python shows them."""
+    root = Path(__file__).parents[2]
+    own_folders = [root / package for package in (*PACKAGES, "shoptwin")]
+    show_as_usual = warnings.showwarning
+    told: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], filename: str, *rest: Any) -> None:
+        # A warning for users may name the file of any caller, so its class counts too.
+        is_for_users = issubclass(category, UserWarning)
+        if not is_for_users and not any(map(Path(filename).is_relative_to, own_folders)):
+            show_as_usual(message, category, filename, *rest)
+        elif str(message) not in told:
+            told.add(str(message))
+            tell(f"Note: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def print_json(data: dict[str, Any]) -> None:

@@ -1,12 +1,16 @@
 """What holds for every command: `main` in shoptwin/cli/__init__.py."""
 
+import errno
+import io
 import json
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
 
+import shoptwin
 from tests.shoptwin.cli.conftest import TABLES
 
 BAD_INPUT = {
@@ -61,3 +65,52 @@ def test_help_loads_no_heavy_library():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"numba", "numpy", "pandas", "dash"}
+
+
+def fail_with(monkeypatch, error):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(shoptwin, "generate", fail)
+
+
+@pytest.mark.parametrize("error", [KeyError("lost"), EOFError("lost"), BaseException("lost")])
+def test_an_unexpected_error_has_a_status_of_its_own(cli, monkeypatch, error):
+    fail_with(monkeypatch, error)
+    outcome = cli("generate", "mixed", "--json")
+    assert (outcome.status, outcome.json["error"]) == (3, "internal error")
+    assert "lost" in outcome.json["problems"][0]
+    assert "Traceback" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(KeyboardInterrupt(), 130), (BrokenPipeError(errno.EPIPE, "gone"), 141)]
+)
+def test_ctrl_c_and_a_closed_pipe_are_no_errors(cli, monkeypatch, error, status):
+    fail_with(monkeypatch, error)
+    with monkeypatch.context() as streams:
+        # After a closed pipe, Typer swaps these.
+        streams.setattr(sys, "stdout", sys.stdout)
+        streams.setattr(sys, "stderr", sys.stderr)
+        outcome = cli("generate", "mixed")
+    assert outcome.status == status
+    assert "Traceback" not in outcome.err
+
+
+def test_a_warning_is_printed_once_as_a_note(cli, plant, monkeypatch):
+    def convert(*_):
+        for _ in range(2):
+            warnings.warn("row 3 has no effect.", stacklevel=1)
+        raise shoptwin.InputError("stop.")
+
+    monkeypatch.setattr(shoptwin, "convert", convert)
+    assert cli("convert", plant, "copy").err == "Note: row 3 has no effect.\nError: stop.\n"
+
+
+def test_a_name_outside_a_windows_code_page_does_not_stop_a_command(cli, monkeypatch):
+    Path("plant.json").write_text(json.dumps({**TABLES, "settings": {"name": "Säge 工場"}}))
+    console = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    with monkeypatch.context() as streams:
+        streams.setattr(sys, "stdout", console)
+        assert cli("check", "plant.json").status == 0
+    assert "Säge ??" in console.buffer.getvalue().decode("cp1252")
