@@ -7,6 +7,7 @@ cannot overwrite each other, and the browser's back button is an undo.
 import json
 import secrets
 import sqlite3
+import textwrap
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -35,6 +36,7 @@ CREATE TABLE IF NOT EXISTS revisions (
 );
 """
 _LOCK_WAIT_SECONDS = 30
+_LONGEST_REASON = 80
 _CACHED_REVISIONS = 32
 _CACHED_EDITIONS = 8
 
@@ -97,7 +99,7 @@ class Revisions:
         try:
             folder.mkdir(parents=True, exist_ok=True)
             self._create_tables()
-        except (OSError, sqlite3.Error) as error:
+        except OSError as error:
             raise InputError(
                 f"{self._path}: cannot keep plans there ({error}). Choose another --data folder."
             ) from None
@@ -142,8 +144,18 @@ class Revisions:
         return revision_id
 
     def get(self, revision_id: str) -> SavedRevision | None:
-        """Return the revision with this id, or None if there is none."""
-        return self._cached_revision(revision_id)
+        """Return the revision with this id, or None if there is none.
+
+        Raises:
+            InputError: If it is damaged. Other revisions are not affected.
+        """
+        try:
+            return self._cached_revision(revision_id)
+        except (ValueError, TypeError, LookupError, AttributeError) as error:
+            raise InputError(
+                f"This revision cannot be read from {self._path.name}, and may be damaged "
+                f"({error}). Go back, or open the app's first page and choose other saved work."
+            ) from None
 
     def recent(self, most: int = 15) -> list[RevisionSummary]:
         """Return the latest revisions, the newest first."""
@@ -152,14 +164,24 @@ class Revisions:
             "ORDER BY r.rowid DESC LIMIT ?"
         )
         with self._transaction() as connection:
+            # One damaged label must not hide the whole list.
+            connection.text_factory = lambda text: text.decode(errors="replace")
             return [RevisionSummary(*row) for row in connection.execute(query, (most,))]
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
         """Yield a connection of its own, since each request comes on another thread."""
-        connection = sqlite3.connect(self._path, timeout=_LOCK_WAIT_SECONDS)
-        with closing(connection), connection:
-            yield connection
+        try:
+            connection = sqlite3.connect(self._path, timeout=_LOCK_WAIT_SECONDS)
+            with closing(connection), connection:
+                yield connection
+        except sqlite3.Error as error:
+            # SQLite quotes all of a text that it cannot decode.
+            reason = textwrap.shorten(str(error), _LONGEST_REASON)
+            raise InputError(
+                f"{self._path}: cannot use it ({reason}). "
+                "If this goes on, choose another --data folder."
+            ) from None
 
     def _create_tables(self) -> None:
         with self._transaction() as connection:
@@ -191,7 +213,9 @@ class Revisions:
         query = "SELECT tables FROM plants WHERE id = ?"
         with self._transaction() as connection:
             (tables,) = connection.execute(query, (plant_id,)).fetchone()
-        return Edition(tables_from_rows(json.loads(tables)))
+        edition = Edition(tables_from_rows(json.loads(tables)))
+        _ = edition.plant  # So that damage to a cell shows now, and not in some later callback.
+        return edition
 
 
 def _encode_plan(plan: Plan) -> str:

@@ -39,3 +39,26 @@ def test_a_file_from_a_newer_version_is_refused(tmp_path):
         connection.execute(f"PRAGMA user_version = {FORMAT_VERSION + 1}")
     with pytest.raises(InputError, match="newer Shoptwin"):
         Revisions(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "UPDATE revisions SET plan = '[[1, 2' WHERE rowid = 1",
+        "UPDATE revisions SET state = '{}' WHERE rowid = 1",
+        "UPDATE revisions SET label = CAST(x'ff' AS TEXT) WHERE rowid = 1",
+        "UPDATE plants SET tables = x'00ff' WHERE id = 1",
+        "UPDATE plants SET tables = replace(tables, '10', 'true') WHERE id = 1",
+        "DELETE FROM plants WHERE id = 1",
+    ],
+)
+def test_a_damaged_revision_is_reported_and_harms_no_other(tmp_path, damage):
+    first = Revisions(tmp_path).add("First", Edition(tables_from_rows(TABLES)))
+    second = Revisions(tmp_path).add("Second", Edition(tables_from_rows(TABLES)))
+    with closing(sqlite3.connect(tmp_path / "plans.sqlite")) as connection, connection:
+        connection.execute(damage)
+    revisions = Revisions(tmp_path)
+    with pytest.raises(InputError, match="may be damaged"):
+        revisions.get(first)
+    assert revisions.get(second).label == "Second"
+    assert revisions.recent()[0].id == second
