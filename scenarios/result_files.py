@@ -1,4 +1,7 @@
-"""The files that the commands write their results to."""
+"""The files that the commands write their results to.
+
+Each writer returns where its files went, which is elsewhere if one was open in another program.
+"""
 
 import filecmp
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -6,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from optimizer.plan import Plan
-from scenarios.files.writing import Output, as_csv, encode, write_files
+from scenarios.files.keeping import write_result
+from scenarios.files.overwriting import table_files
+from scenarios.files.writing import Output, as_csv, encode
 from scenarios.plan_files import plan_bytes, plan_table, plan_tables
 from scenarios.times import as_cell
 from twin.comparison import Comparison
@@ -15,6 +20,14 @@ from twin.plant import Plant
 from twin.real_floor import Forecast, Move, Replan
 from twin.results import Simulation
 
+# What each command writes into its folder.
+REPORT = "report.html"
+SIMULATION_FILES = (
+    REPORT, "replications.csv", "executed.csv", "order_risks.csv", "event_table.csv",
+)  # fmt: skip
+COMPARISON_FILES = (REPORT, "comparison.csv", "replications.csv")
+DEMO_FILES = (REPORT, "plan.csv")
+
 # The columns that hold instants, in each kind of table.
 _ORDER_INSTANTS = ("due", "mean_completion", "promise_p90")
 _EVENT_INSTANTS = ("start", "end")
@@ -22,7 +35,12 @@ _MOVE_INSTANTS = ("old_start", "new_start")
 _FORECAST_INSTANTS = ("due", "completion_without", "completion_with")
 
 
-def write_simulation(simulation: Simulation, report: bytes, folder: Path) -> None:
+def write_solution(plan: Plan, plant: Plant, path: Path) -> Path:
+    """Write a plan, in the format of the path's ending."""
+    return write_result({path: plan_bytes(plan, plant, path)}, path)
+
+
+def write_simulation(simulation: Simulation, report: bytes, folder: Path) -> Path:
     """Write the report, each replication's measures, the orders' risks, and the first run."""
     plant = simulation.plant
     events = Output(Event._fields, simulation.event_rows())
@@ -33,10 +51,10 @@ def write_simulation(simulation: Simulation, report: bytes, folder: Path) -> Non
         "order_risks": _dated(_order_risks(simulation), _ORDER_INSTANTS, plant),
         "event_table": _dated(events, _EVENT_INSTANTS, plant),
     }
-    _write_folder(folder, report, tables)
+    return _write_folder(folder, report, tables)
 
 
-def write_comparison(comparison: Comparison, report: bytes, folder: Path) -> None:
+def write_comparison(comparison: Comparison, report: bytes, folder: Path) -> Path:
     """Write the report, the paired differences, and the measures of every replication."""
     measures = comparison.variants[0].measures
     replications = (
@@ -48,7 +66,14 @@ def write_comparison(comparison: Comparison, report: bytes, folder: Path) -> Non
         "comparison": Output(comparison.COLUMNS, comparison.rows),
         "replications": Output(("variant", "replication", *measures), replications),
     }
-    _write_folder(folder, report, tables)
+    return _write_folder(folder, report, tables)
+
+
+def replan_files(path: Path) -> list[Path]:
+    """Return the files of a replan: one, or as CSV the plan, its changes and its forecasts."""
+    if path.suffix.lower() in (".xlsx", ".json"):
+        return [path]
+    return [path, *(path.with_name(f"{path.stem}-{name}.csv") for name in ("changes", "forecasts"))]
 
 
 def write_replan(result: Replan, plant: Plant, path: Path) -> list[Path]:
@@ -57,20 +82,23 @@ def write_replan(result: Replan, plant: Plant, path: Path) -> list[Path]:
         "changes": _dated(Output(Move._fields, result.moves), _MOVE_INSTANTS, plant),
         "forecasts": _dated(Output(Forecast._fields, result.forecasts), _FORECAST_INSTANTS, plant),
     }
-    if path.suffix.lower() in (".xlsx", ".json"):
-        files = {path: encode(plan_tables(result.plan, plant, path, extra), path)}
+    paths = replan_files(path)
+    if len(paths) == 1:
+        contents = [encode(plan_tables(result.plan, plant, path, extra), path)]
     else:
-        files = {path: plan_bytes(result.plan, plant, path)}
-        for name, table in extra.items():
-            files[path.with_name(f"{path.stem}-{name}.csv")] = as_csv(table)
-    write_files(files)
-    return list(files)
+        contents = [plan_bytes(result.plan, plant, path), *map(as_csv, extra.values())]
+    return replan_files(write_result(dict(zip(paths, contents, strict=True)), path))
 
 
-def write_demo(source: Path, plant: Plant, plan: Plan, report: bytes, folder: Path) -> Path:
-    """Write the report, the plan and a copy of the plant's folder. Return where the copy is.
+def write_demo(
+    source: Path, plant: Plant, plan: Plan, report: bytes, folder: Path
+) -> tuple[Path, Path]:
+    """Write the report, the plan and a copy of the plant's folder.
 
     A copy that the user has edited is left alone, and the fresh one goes beside it.
+
+    Returns:
+        The report's file, and the copy's folder.
     """
     names = sorted(file.name for file in source.iterdir())
     copy = folder / source.name
@@ -78,11 +106,15 @@ def write_demo(source: Path, plant: Plant, plan: Plan, report: bytes, folder: Pa
     while copy.exists() and not _has_same_files(copy, source, names):
         number += 1
         copy = folder / f"{source.name}-{number}"
-    files = {folder / "report.html": report, folder / "plan.csv": as_csv(plan_table(plan, plant))}
-    for name in names:
-        files[copy / name] = (source / name).read_bytes()
-    write_files(files)
-    return copy
+    if not copy.exists():
+        write_result({copy / name: (source / name).read_bytes() for name in names}, copy)
+    written = _write_folder(folder, report, {"plan": plan_table(plan, plant)})
+    return written / REPORT, copy
+
+
+def front_files(folder: Path) -> list[str]:
+    """Return the names that a front may replace in a folder, however many plans it has."""
+    return [REPORT, "front.csv", *(path.name for path in folder.glob("plan-[0-9]*.csv"))]
 
 
 def write_front(
@@ -91,18 +123,18 @@ def write_front(
     plant: Plant,
     report: bytes,
     folder: Path,
-) -> None:
+) -> Path:
     """Write the report, each plan of a Pareto front, and a table of their `measures`."""
     rows = [(number, *measured.values()) for number, measured in enumerate(measures, 1)]
     tables = {"front": Output(("plan", *measures[0]), rows)}
     for number, plan in enumerate(plans, 1):
         tables[f"plan-{number}"] = plan_table(plan, plant)
-    _write_folder(folder, report, tables)
+    return _write_folder(folder, report, tables)
 
 
 def _has_same_files(copy: Path, source: Path, names: list[str]) -> bool:
     same, _, _ = filecmp.cmpfiles(source, copy, names, shallow=False)
-    return same == names
+    return same == names and all(table.name in names for table in table_files(copy))
 
 
 def _dated(table: Output, instants: Collection[str], plant: Plant) -> Output:
@@ -131,6 +163,6 @@ def _replications(simulation: Simulation) -> Iterator[tuple[Any, ...]]:
     return zip(numbers, *columns, strict=True)
 
 
-def _write_folder(folder: Path, report: bytes, tables: Mapping[str, Output]) -> None:
+def _write_folder(folder: Path, report: bytes, tables: Mapping[str, Output]) -> Path:
     files = {folder / f"{name}.csv": as_csv(table) for name, table in tables.items()}
-    write_files({folder / "report.html": report, **files})
+    return write_result({folder / REPORT: report, **files}, folder)

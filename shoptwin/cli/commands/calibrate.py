@@ -1,14 +1,14 @@
 """The command `calibrate`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from optimizer.errors import InputError
 from shoptwin.cli import options
 from shoptwin.cli.inputs import parse_pairs
-from shoptwin.cli.outputs import is_same_file
+from shoptwin.cli.outputs import check_harmless, written_json
 from shoptwin.cli.progress import progress_bar
 from shoptwin.cli.terminal import print_json, print_table, say
 
@@ -49,16 +49,18 @@ def calibrate(
     out: Annotated[
         Path, Option(metavar="TARGET", help="A folder, or a .xlsx or .json file.")
     ] = Path("shoptwin-calibrated"),
+    bom: options.Bom = False,
     as_json: options.Json = False,
 ) -> None:
     """Turn a production log into plant tables."""
     import shoptwin
     from dashboards.calibration_report import calibration_report
     from dashboards.text.calibrations import backtest_listing, calibration_sentences
-    from scenarios.files.writing import write_files
+    from scenarios.written_plants import PlantTarget
 
-    if is_same_file(out, log):
-        raise InputError(f"{out}: this is the log itself. Choose another name.")
+    place = PlantTarget(out, "calibrate", inputs=[log])
+    place.require_usable()
+    check_harmless(_report_path(out), log)
     columns = parse_pairs(column, "--column", "order=CaseID")
     settings = {
         "timezone": timezone,
@@ -67,27 +69,30 @@ def calibrate(
         "encoding": encoding,
         "time_unit": time_unit,
     }
+    given = {name: value for name, value in settings.items() if value}
+    fit = partial(shoptwin.calibrate, log, columns=columns, settings=given)
     with progress_bar() as bar:
-        calibration = shoptwin.calibrate(
-            log,
-            columns=columns,
-            holdout=holdout_from or holdout,
-            settings={name: value for name, value in settings.items() if value},
-            replications=replications,
-            seed=seed,
-            progress=bar.show,
-        )
+        # The back-test is the long part and does not change the plant, so a refusal precedes it.
+        calibration = fit()
+        files = place.stage(calibration.write)
+        if holdout_from or holdout:
+            calibration = fit(
+                holdout=holdout_from or holdout,
+                replications=replications,
+                seed=seed,
+                progress=bar.show,
+            )
     page = calibration_report(calibration).render()
-    report_path = _report_path(out)
-    calibration.write(out)
-    write_files({report_path: page})
+    place.require_usable()  # It may have been edited meanwhile.
+    out = place.write(files, reports={_report_path(out): page})
     if as_json:
-        print_json(calibration.to_dict())
+        print_json({**calibration.to_dict(), **written_json(out)})
         return
     for sentence in calibration_sentences(calibration):
         say(sentence)
     if calibration.backtest:
         print_table(backtest_listing(calibration.backtest))
+    report_path = _report_path(out)
     say(f"\nThe plant is in {out}. Open {report_path} for the fits and for every row left out.")
 
 

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from shoptwin.cli import options
 from shoptwin.cli.inputs import load_plan, load_plant
-from shoptwin.cli.outputs import check_output_folder
+from shoptwin.cli.outputs import check_output_folder, written_json
 from shoptwin.cli.progress import progress_bar
 from shoptwin.cli.terminal import print_json, print_table, say, warn
 
@@ -40,12 +40,14 @@ def compare(
     replan_iterations: options.ReplanIterations = None,
     seed: options.Seed = 0,
     out: options.Folder = None,
+    bom: options.Bom = False,
     as_json: options.Json = False,
 ) -> None:
     """Compare plants or policies under the same disruptions."""
     import shoptwin
+    from scenarios.result_files import COMPARISON_FILES
 
-    check_output_folder(out)
+    check_output_folder(out, COMPARISON_FILES, *sources, plan)
     # In `--policy follow reactive`, the second policy arrives among the plants.
     more_policies = [word for word in sources[1:] if _is_policy(word)] if policy else []
     paths = [word for word in sources if word not in more_policies]
@@ -101,9 +103,9 @@ def present_comparison(comparison: Comparison, out: Path | None, as_json: bool) 
 
     warn(comparison.notes)
     if out:
-        write_comparison(comparison, comparison_report(comparison).render(), out)
+        out = write_comparison(comparison, comparison_report(comparison).render(), out)
     if as_json:
-        print_json(comparison.to_dict())
+        print_json({**comparison.to_dict(), **written_json(out)})
         return
     say(comparisons.comparison_sentence(comparison))
     runs = format_count(comparisons.baseline_of(comparison).simulation.count, "replication")

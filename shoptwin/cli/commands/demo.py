@@ -33,6 +33,7 @@ def demo(
     out: Annotated[
         Path, Option(metavar="DIR", help="A folder for the report, plant and plan.")
     ] = Path("shoptwin-demo"),
+    bom: options.Bom = False,
     as_json: options.Json = False,
 ) -> None:
     """Plan a synthetic plant, stress the plan, and see what replanning saves."""
@@ -40,10 +41,10 @@ def demo(
     from dashboards.reports import simulation_report
     from dashboards.text.comparisons import baseline_of
     from scenarios.bundled import bundled_path
-    from scenarios.result_files import write_demo
+    from scenarios.result_files import DEMO_FILES, write_demo
 
     source = bundled_path(name)
-    check_output_folder(out)
+    check_output_folder(out, DEMO_FILES)
     plant = shoptwin.read_plant(source)
     has_budget = time_limit is not None or iterations is not None
     with progress_bar() as bar:
@@ -66,8 +67,7 @@ def demo(
             progress=bar.show,
         )
         page = simulation_report(baseline_of(comparison).simulation, comparison).render()
-    plant_copy = write_demo(source, plant, result.plan, page, out)
-    report_path = out / "report.html"
+    report_path, plant_copy = write_demo(source, plant, result.plan, page, out)
     if as_json:
         on_paper = {"objective": result.objective, "measures": result.measures}
         print_json({**on_paper, **comparison.to_dict(), "report": str(report_path)})

@@ -9,7 +9,7 @@ from typer import Option
 
 from shoptwin.cli import options
 from shoptwin.cli.inputs import load_plant, parse_duration
-from shoptwin.cli.outputs import check_output_file
+from shoptwin.cli.outputs import check_output_file, written_json
 from shoptwin.cli.progress import progress_bar
 from shoptwin.cli.terminal import MOST_ROWS, print_json, print_table, say, warn
 
@@ -47,14 +47,17 @@ def replan(
     out: Annotated[
         Path | None, Option(metavar="PLAN", help="Write the plan, with its changes and forecasts.")
     ] = None,
+    bom: options.Bom = False,
     as_json: options.Json = False,
 ) -> None:
     """Revise a plan from what has happened on the floor."""
     import shoptwin
     from scenarios.floor_state import floor_state
-    from scenarios.result_files import write_replan
+    from scenarios.result_files import replan_files, write_replan
 
-    check_output_file(out, source, actuals, events, new_orders)
+    for path in replan_files(out) if out and out.name else [out]:
+        # The new plan may take the old one's place, but its changes and forecasts may not.
+        check_output_file(path, source, actuals, events, new_orders, None if path == out else plan)
     plant = load_plant(source, format, objective, new_orders)
     old_plan = shoptwin.read_plan(plan, plant)
     state = floor_state(plant, now, actuals=actuals, events=events, followed=old_plan)
@@ -77,7 +80,7 @@ def replan(
         )
     written = write_replan(result, plant, out) if out else []
     if as_json:
-        print_json(result.to_dict())
+        print_json({**result.to_dict(), **written_json(written[0] if written else None)})
     else:
         _print_replan(result, plant.clock, written)
 

@@ -10,7 +10,7 @@ from typer import Option
 from optimizer.errors import InputError
 from shoptwin.cli import options
 from shoptwin.cli.inputs import load_plan, load_plant, load_state, parse_duration
-from shoptwin.cli.outputs import check_output_folder
+from shoptwin.cli.outputs import check_output_folder, written_json
 from shoptwin.cli.progress import progress_bar
 from shoptwin.cli.terminal import MOST_ORDERS_AT_RISK, print_json, print_table, say, warn
 
@@ -44,14 +44,15 @@ def simulate(
     now: options.Now = None,
     events: options.Events = None,
     out: options.Folder = None,
+    bom: options.Bom = False,
     as_json: options.Json = False,
 ) -> None:
     """Run a plan or a policy many times, under breakdowns and random times."""
     import shoptwin
     from dashboards.reports import simulation_report
-    from scenarios.result_files import write_simulation
+    from scenarios.result_files import SIMULATION_FILES, write_simulation
 
-    check_output_folder(out)
+    check_output_folder(out, SIMULATION_FILES, source, plan, actuals, events)
     plant = load_plant(source, format, objective)
     given_plan = load_plan(plan, plant)
     state = load_state(plant, actuals, now, events)
@@ -74,9 +75,9 @@ def simulate(
         )
     warn(simulation.notes)
     if out:
-        write_simulation(simulation, simulation_report(simulation).render(), out)
+        out = write_simulation(simulation, simulation_report(simulation).render(), out)
     if as_json:
-        print_json(simulation.to_dict())
+        print_json({**simulation.to_dict(), **written_json(out)})
     else:
         _print_simulation(simulation, out)
 

@@ -10,7 +10,12 @@ from typer import Option
 from optimizer.errors import InputError
 from shoptwin.cli import options
 from shoptwin.cli.inputs import load_plan, load_plant, load_state, parse_pairs
-from shoptwin.cli.outputs import check_output_file, check_output_folder
+from shoptwin.cli.outputs import (
+    check_harmless,
+    check_output_file,
+    check_output_folder,
+    written_json,
+)
 from shoptwin.cli.progress import progress_bar
 from shoptwin.cli.terminal import MOST_ROWS, print_json, print_table, say, tell, warn
 
@@ -68,11 +73,18 @@ def solve(
     now: options.Now = None,
     events: options.Events = None,
     out: _PlanOut = None,
+    bom: options.Bom = False,
     as_json: options.Json = False,
 ) -> None:
     """Plan the orders."""
-    if not pareto:
-        check_output_file(out, source, actuals, events)
+    from scenarios.result_files import front_files
+
+    if pareto and out:
+        check_output_folder(out, front_files(out), source)
+    else:
+        check_output_file(out, source, actuals, events)  # It may replace the plan it starts from.
+    if export_lp:
+        check_harmless(export_lp, source, warm_start, actuals, events)
     plant = load_plant(source, format, objective)
     state = load_state(plant, actuals, now, events)
     if robust and (state or param or method != "auto"):
@@ -88,7 +100,6 @@ def solve(
             raise InputError(
                 "--pareto cannot be combined with --robust, --warm-start or --actuals."
             )
-        check_output_folder(out)
         front = _find_front(plant, pareto, reference, method, parameters, budget)
         _present_front(plant, front, out, as_json)
     elif robust:
@@ -102,12 +113,12 @@ def solve(
 def _export_lp(plant: Plant, state: ShopState | None, path: Path) -> None:
     from optimizer.exact.mip import lp_file
     from optimizer.model.state import remaining_problem
-    from scenarios.files.writing import write_files
+    from scenarios.files.keeping import write_result
 
     if path.suffix.lower() != ".lp":
         raise InputError(f"--export-lp: end the name in .lp, not as in {path.name}.")
     problem = remaining_problem(plant, state) if state else plant.known_at_start()
-    write_files({path: lp_file(problem).encode()})
+    write_result({path: lp_file(problem).encode()}, path)
 
 
 def _find_plan(
@@ -184,8 +195,8 @@ def _present_plan(
     robustness: RobustResult | None = None,
 ) -> None:
     """Write the plan and print its measures, and for a robust one, how it fares when disrupted."""
-    import shoptwin
     from dashboards.text import plans
+    from scenarios.result_files import write_solution
 
     if result.interrupted:
         tell("Stopped early. This is the best plan so far.")
@@ -193,9 +204,9 @@ def _present_plan(
         names = ", ".join(result.left_out[:MOST_ROWS])
         warn([f"these orders are not known yet, so they are left out: {names}."])
     if out:
-        shoptwin.write_plan(result.plan, plant, out)
+        out = write_solution(result.plan, plant, out)
     if as_json:
-        print_json(_plan_json(result, robustness))
+        print_json({**_plan_json(result, robustness), **written_json(out)})
         return
     say(plans.plan_sentence(plant, result.measures))
     say(plans.search_sentence(plant, result))
@@ -231,9 +242,10 @@ def _present_front(plant: Plant, front: Front, out: Path | None, as_json: bool) 
     from scenarios.result_files import write_front
 
     if out:
-        write_front(front.plans, front.measures, plant, front_report(front, plant).render(), out)
+        report = front_report(front, plant).render()
+        out = write_front(front.plans, front.measures, plant, report, out)
     if as_json:
-        print_json(front.to_dict())
+        print_json({**front.to_dict(), **written_json(out)})
         return
     say(front_sentence(front))
     print_table(front_listing(front, plant.clock))

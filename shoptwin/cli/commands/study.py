@@ -29,15 +29,18 @@ def study(
     out: Annotated[
         Path, Option(metavar="DIR", help="A folder for the report and the finished work.")
     ] = Path("shoptwin-study"),
+    bom: options.Bom = False,
     as_json: options.Json = False,
 ) -> None:
     """Rank what-if variants of a plant, with their uncertainty."""
     import shoptwin
     from scenarios.bundled import locate
+    from scenarios.result_files import COMPARISON_FILES
+    from scenarios.studies.running import ARCHIVE_NAME
 
-    check_output_folder(out)
     path = locate(source)
     study_file = path / "study.toml" if path.is_dir() else path
+    check_output_folder(out, (*COMPARISON_FILES, ARCHIVE_NAME), path, study_file)
     with progress_bar() as bar:
         comparison = shoptwin.study(
             {"plant": path, "sensitivity": True} if sensitivity else study_file,
