@@ -4,10 +4,11 @@ import hashlib
 import io
 import json
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,26 +16,27 @@ from optimizer.errors import InputError
 from optimizer.plan import Plan, PlanRow
 from twin.analysis.tally import Replications
 
+Value = TypeVar("Value")
+
 FORMAT_VERSION = 1
-_SCHEMA = """
-CREATE TABLE IF NOT EXISTS runs (
-    inputs TEXT PRIMARY KEY, seed TEXT NOT NULL, fingerprint TEXT NOT NULL
-);
-CREATE TABLE IF NOT EXISTS plans (fingerprint TEXT PRIMARY KEY, rows TEXT NOT NULL);
-CREATE TABLE IF NOT EXISTS replications (
-    fingerprint TEXT PRIMARY KEY, count INTEGER NOT NULL, arrays BLOB NOT NULL
-);
-"""
+_SCHEMA = (
+    "runs (inputs TEXT PRIMARY KEY, seed TEXT NOT NULL, fingerprint TEXT NOT NULL)",
+    "plans (fingerprint TEXT PRIMARY KEY, rows TEXT NOT NULL)",
+    "replications (fingerprint TEXT PRIMARY KEY, count INTEGER NOT NULL, arrays BLOB NOT NULL)",
+    # A file may lack the digest of any entry, since the format does not require one.
+    "digests (fingerprint TEXT PRIMARY KEY, sha256 TEXT NOT NULL)",
+)
 _PLAN_FIELDS = ("order", "step", "machine", "setup_start", "start", "end")
 """A stored row is a list of these, whatever fields a `PlanRow` has and in whatever order."""
-_LOCK_WAIT_SECONDS = 30
+_LOCK_WAIT_SECONDS = 2
+"""SQLite waits this long at a time, deaf to Ctrl-C. Then it is asked again."""
 
 
 class SqliteArchive:
     """Each entry is stored under a fingerprint of all that went into it.
 
     After a change to the inputs, the old entries stay but no longer match, so nothing is mixed.
-    Arrays are stored in NumPy's own format, without pickles.
+    Arrays are stored in NumPy's own format, without pickles. A damaged entry counts as missing.
 
     Attributes:
         reused: How many replications have been loaded.
@@ -43,6 +45,7 @@ class SqliteArchive:
     def __init__(self, connection: sqlite3.Connection, inputs: str) -> None:
         self._connection = connection
         self._inputs = inputs
+        self._has_lost_a_plan = False
         self.reused = 0
 
     def _fingerprint(self, key: str) -> str:
@@ -51,40 +54,51 @@ class SqliteArchive:
     def note_run(self, seed: int, keys: list[str]) -> None:
         """Record the seed and the variants of a run, for anyone who looks into the file."""
         fingerprint = self._fingerprint("\n".join(keys))
-        self._connection.execute(
+        _execute(
+            self._connection,
             "REPLACE INTO runs VALUES (?, ?, ?)",
             (f"{self._inputs} {fingerprint}", str(seed), fingerprint),
         )
 
-    def _fetch(self, query: str, key: str) -> Any:
-        """Return the one value that a query finds for this key, or None."""
-        found = self._connection.execute(query, (self._fingerprint(key),)).fetchone()
-        return None if found is None else found[0]
+    def _fetch(self, table: str, column: str, key: str) -> tuple[bytes, bytes | None] | None:
+        """Return an entry and any digest of it. Both are bytes, as damaged text may be no UTF-8."""
+        query = (
+            f"SELECT CAST({column} AS BLOB), CAST(sha256 AS BLOB) "
+            f"FROM {table} LEFT JOIN digests USING (fingerprint) WHERE fingerprint = ?"
+        )
+        found = _execute(self._connection, query, (self._fingerprint(key),))
+        return found[0] if found else None
+
+    def _store(self, statement: str, key: str, values: tuple[Any, ...], content: bytes) -> None:
+        """Store an entry's values, and the digest of its content."""
+        fingerprint = self._fingerprint(key)
+        with _transaction(self._connection):
+            self._connection.execute(statement, (fingerprint, *values))
+            self._connection.execute(
+                "REPLACE INTO digests VALUES (?, ?)", (fingerprint, _digest(content))
+            )
 
     def load_plan(self, key: str) -> Plan | None:
-        text = self._fetch("SELECT rows FROM plans WHERE fingerprint = ?", key)
-        if text is None:
+        found = self._fetch("plans", "rows", key)
+        if found is None:
             return None
-        rows = (dict(zip(_PLAN_FIELDS, values, strict=True)) for values in json.loads(text))
-        return Plan(PlanRow(**fields) for fields in rows)
+        plan = _decoded(_decode_plan, *found)
+        if plan is None:
+            self._has_lost_a_plan = True
+        return plan
 
     def save_plan(self, key: str, plan: Plan) -> None:
-        rows = [[getattr(row, name) for name in _PLAN_FIELDS] for row in plan]
-        self._connection.execute(
-            "REPLACE INTO plans VALUES (?, ?)", (self._fingerprint(key), json.dumps(rows))
-        )
+        text = json.dumps([[getattr(row, name) for name in _PLAN_FIELDS] for row in plan])
+        self._store("REPLACE INTO plans VALUES (?, ?)", key, (text,), text.encode())
 
     def load_replications(self, key: str) -> Replications | None:
-        data = self._fetch("SELECT arrays FROM replications WHERE fingerprint = ?", key)
-        if data is None:
-            return None
-        arrays = dict(np.load(io.BytesIO(data), allow_pickle=False))
-        completion = arrays.pop("completion")
-        late = arrays.pop("late")
-        machine_time = arrays.pop("machine_time")
-        self.reused += len(completion)
-        # The other arrays are the measures. Traces are not stored.
-        return Replications(arrays, completion, late, machine_time, [])
+        if self._has_lost_a_plan:
+            return None  # They may be runs of the lost plan, which the new one need not equal.
+        found = self._fetch("replications", "arrays", key)
+        replications = None if found is None else _decoded(_decode_replications, *found)
+        if replications is not None:
+            self.reused += replications.size
+        return replications
 
     def save_replications(self, key: str, replications: Replications) -> None:
         data = io.BytesIO()
@@ -96,10 +110,59 @@ class SqliteArchive:
             machine_time=replications.machine_time,
             **replications.measures,
         )
-        self._connection.execute(
-            "REPLACE INTO replications VALUES (?, ?, ?)",
-            (self._fingerprint(key), replications.size, data.getvalue()),
-        )
+        arrays = data.getvalue()
+        statement = "REPLACE INTO replications VALUES (?, ?, ?)"
+        self._store(statement, key, (replications.size, arrays), arrays)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _decoded(
+    decode: Callable[[bytes], Value], content: bytes, digest: bytes | None
+) -> Value | None:
+    """Return what an entry holds, or warn and return None if it is damaged."""
+    with suppress(Exception):  # Damaged bytes make the decoders raise errors of many kinds.
+        if digest is None or digest == _digest(content).encode():
+            return decode(content)
+    warnings.warn("some of the study's stored work was damaged, so it is done again.", stacklevel=2)
+    return None
+
+
+def _decode_plan(content: bytes) -> Plan:
+    rows = (dict(zip(_PLAN_FIELDS, values, strict=True)) for values in json.loads(content))
+    return Plan(PlanRow(**fields) for fields in rows)
+
+
+def _decode_replications(content: bytes) -> Replications:
+    arrays = dict(np.load(io.BytesIO(content), allow_pickle=False))
+    completion = arrays.pop("completion")
+    late = arrays.pop("late")
+    machine_time = arrays.pop("machine_time")
+    # The other arrays are the measures. Traces are not stored.
+    return Replications(arrays, completion, late, machine_time, [])
+
+
+def _execute(
+    connection: sqlite3.Connection, statement: str, values: tuple[Any, ...] = ()
+) -> list[Any]:
+    """Return a statement's rows, after waiting for as long as another program holds the file."""
+    while True:
+        try:
+            return connection.execute(statement, values).fetchall()
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
+                raise
+        warnings.warn("waiting for another program that is using the study's file.", stacklevel=1)
+
+
+@contextmanager
+def _transaction(connection: sqlite3.Connection) -> Iterator[None]:
+    """Take the whole lock at once. SQLite does not wait for one that is needed midway."""
+    _execute(connection, "BEGIN EXCLUSIVE")
+    with connection:
+        yield
 
 
 @contextmanager
@@ -110,20 +173,25 @@ def open_archive(path: Path, inputs: str) -> Iterator[SqliteArchive]:
     """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        # Without a transaction of ours, each entry is committed as it is written.
+        # Each entry is committed as it is written.
         connection = sqlite3.connect(path, timeout=_LOCK_WAIT_SECONDS, isolation_level=None)
         with closing(connection):
-            (version,) = connection.execute("PRAGMA user_version").fetchone()
-            if version > FORMAT_VERSION:
-                raise InputError(
-                    f"{path}: its format version is {version}, "
-                    f"and this Shoptwin reads up to {FORMAT_VERSION}. Upgrade Shoptwin."
-                )
-            connection.executescript(
-                f"BEGIN; {_SCHEMA} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
-            )
+            with _transaction(connection):
+                _prepare(connection, path)
             yield SqliteArchive(connection, inputs)
     except sqlite3.Error as error:
         raise InputError(
             f"{path}: cannot use it ({error}). Move it away, or choose another output folder."
         ) from None
+
+
+def _prepare(connection: sqlite3.Connection, path: Path) -> None:
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: its format version is {version}, "
+            f"and this Shoptwin reads up to {FORMAT_VERSION}. Upgrade Shoptwin."
+        )
+    for table in _SCHEMA:
+        connection.execute(f"CREATE TABLE IF NOT EXISTS {table}")
+    connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")

@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import warnings
 from contextlib import closing
 from pathlib import Path
 
@@ -81,3 +82,38 @@ def test_a_plan_is_stored_as_lists_of_six_values_and_comes_back(tmp_path):
         assert archive.load_plan("key") == plan
         assert archive.load_plan("another key") is None
     assert list(stored_plans(tmp_path).values()) == ['[["O", "1", "M", null, 2, 3.5]]']
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "UPDATE plans SET rows = replace(rows, '0', '1')",
+        "DROP TABLE digests; UPDATE plans SET rows = substr(rows, 1, 9)",
+        "DROP TABLE digests; UPDATE plans SET rows = CAST(x'5bff' AS TEXT)",
+        "DROP TABLE digests; UPDATE replications SET arrays = substr(arrays, 1, 300)",
+        "UPDATE replications SET arrays = zeroblob(64)",
+    ],
+)
+def test_a_damaged_entry_is_worked_out_again_and_stored(tmp_path, damage):
+    variants = [{"name": "V", "speed": 2}]
+    definition = {"plant": PLANT, "iterations": 50, "plan_seeds": 1, "variant": variants}
+    first = study(definition, out=tmp_path)
+    with closing(sqlite3.connect(tmp_path / "study.sqlite")) as connection:
+        connection.executescript(damage)
+    with pytest.warns(UserWarning, match="damaged"):
+        second = study(definition, out=tmp_path)
+    assert (second.resumed, means(second)) == (0, means(first))
+    assert study(definition, out=tmp_path).resumed == 2
+
+
+def test_a_second_study_waits_for_the_lock(tmp_path, monkeypatch):
+    monkeypatch.setattr("scenarios.studies.archive._LOCK_WAIT_SECONDS", 0)
+    path = tmp_path / "study.sqlite"
+    with closing(sqlite3.connect(path, isolation_level=None)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        # The other lets go once this one says that it is waiting.
+        monkeypatch.setattr(warnings, "warn", lambda *_, **__: other.execute("COMMIT"))
+        with open_archive(path, "inputs") as archive:
+            assert not other.in_transaction
+            archive.save_plan("key", Plan())
+            assert archive.load_plan("key") == Plan()
