@@ -12,6 +12,7 @@ from optimizer.exact.horizon import safe_horizon
 from optimizer.exact.incumbent import find_incumbent
 from optimizer.exact.mip_rules import formulate
 from optimizer.exact.mip_variables import MipFormulation
+from optimizer.exact.stray_output import c_output_to_stderr
 from optimizer.methods import Outcome, Request
 from optimizer.model.features import CLASSIC_SHOP, INSTANT_WORK, Feature, require_support
 from optimizer.model.measures import Floats
@@ -89,10 +90,11 @@ def _solve(formulation: MipFormulation, request: Request, known_objective: float
 
     # HiGHS cannot be stopped from here, so on Ctrl-C its thread is left behind.
     solver = threading.Thread(target=solve, daemon=True)
-    solver.start()
-    while solver.is_alive():
-        solver.join(_REPORT_SECONDS)
-        request.report(budget.share_elapsed, known_objective)
+    with c_output_to_stderr():  # HiGHS prints a line now and then, even when told to be silent.
+        solver.start()
+        while solver.is_alive():
+            solver.join(_REPORT_SECONDS)
+            request.report(budget.share_elapsed, known_objective)
     return results[0]
 
 

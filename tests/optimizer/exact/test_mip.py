@@ -1,10 +1,11 @@
 """The mixed-integer model against CP-SAT and a published optimum."""
 
+import os
 from itertools import islice
 
 import pytest
 
-from optimizer.exact import mip
+from optimizer.exact import linear, mip
 from shoptwin import InputError, check, solve
 from tests import papers
 from tests.optimizer.exact.oracle import proved_optimum, request_for
@@ -41,3 +42,17 @@ def test_the_lp_file_gives_the_optimum_in_another_reader(tmp_path):
     highs.readModel(str(tmp_path / "model.lp"))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(366)
+
+
+def test_what_highs_prints_stays_out_of_standard_output(monkeypatch, capfd):
+    milp = linear.milp
+
+    def talkative_milp(*arguments, **options):
+        os.write(1, b"a stray line")
+        return milp(*arguments, **options)
+
+    monkeypatch.setattr(linear, "milp", talkative_milp)
+    solve(papers.urlings(1), method="mip", iterations=1)
+    printed = capfd.readouterr()
+    assert printed.out == ""
+    assert "a stray line" in printed.err
