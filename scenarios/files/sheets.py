@@ -1,7 +1,7 @@
 """What the reader of each file format returns: named grids of raw cells, within limits on size."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, Self
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -16,6 +16,35 @@ class Unreadable(NamedTuple):
     """Stands for a cell that has no value, such as an Excel error. `reason` is for the user."""
 
     reason: str
+
+
+class Shown(float):
+    """A workbook's number that shows more than its value, such as `007` or `2.0 h`.
+
+    Attributes:
+        text: What it shows.
+        unit: The words after the number, if any.
+        doubt: Why the value may be wrong, if it may.
+    """
+
+    text: str
+    unit: str
+    doubt: str
+
+    def __new__(cls, value: float, text: str = "", unit: str = "", doubt: str = "") -> Self:
+        cell = super().__new__(cls, value)
+        cell.text = text
+        cell.unit = unit
+        cell.doubt = doubt
+        return cell
+
+
+class RemarkedRow(list[Any]):
+    """A row of cells with a `remark` for the user, such as that it is hidden."""
+
+    def __init__(self, cells: Iterable[Any], remark: str) -> None:
+        super().__init__(cells)
+        self.remark = remark
 
 
 class Cells(NamedTuple):

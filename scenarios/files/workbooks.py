@@ -1,18 +1,22 @@
 """Reads workbooks as sheets. The library gives the values, and the markup what it hides."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from zipfile import ZipFile
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from optimizer.errors import InputError
-from scenarios.files import workbook_markup
-from scenarios.files.sheets import Cells, Grid, Sheet, Unreadable
+from scenarios.files.ods_markup import OdsMarkup
+from scenarios.files.sheet_markup import SheetMarkup, apply_markup
+from scenarios.files.sheets import Cells, Grid, Sheet
 from scenarios.files.text import read_bytes
+from scenarios.files.workbook_markup import require_modest_size
+from scenarios.files.xlsb_markup import XlsbMarkup
+from scenarios.files.xlsx_markup import XlsxMarkup
 
 _ZIP_SIGNATURE = b"PK"
 
@@ -21,33 +25,36 @@ def workbook_sheets(path: Path) -> list[Sheet]:
     """Return a workbook's sheets, after making sure that it is safe to open."""
     data = read_bytes(path)
     archive = None
-    parts: dict[str, str] = {}
     with _as_input_error(path):
         if data.startswith(_ZIP_SIGNATURE):
             archive = ZipFile(io.BytesIO(data))
-            workbook_markup.require_modest_size(archive, path.name)
-            parts = workbook_markup.sheet_parts(archive)
+            require_modest_size(archive, path.name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        markup_of = _markup_reader(data, archive)
+    visibility = {sheet.name: sheet.visible for sheet in book.sheets_metadata}
 
     def load(name: str) -> Cells:
         with _as_input_error(path):
-            markup = archive.read(parts[name]) if archive and name in parts else b""
-            workbook_markup.require_compact(markup, name)
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            grid: Grid = [list(row) for row in rows]
-        _mark_unreadable(grid, markup)
+            markup = markup_of(name)
+            grid: Grid = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            apply_markup(grid, markup, is_hidden=visibility[name] != SheetVisibleEnum.Visible)
         return Cells(grid)
 
     return [Sheet(name=name, label=name, load=partial(load, name)) for name in book.sheet_names]
 
 
-def _mark_unreadable(grid: Grid, markup: bytes) -> None:
-    """Mark the cells that Excel could not work out. The library passes them off as blank."""
-    for row, column, reason in workbook_markup.unreadable_cells(markup):
-        if row < len(grid):
-            missing = column + 1 - len(grid[row])
-            grid[row].extend([""] * missing)
-            grid[row][column] = Unreadable(reason)
+def _markup_reader(data: bytes, archive: ZipFile | None) -> Callable[[str], SheetMarkup]:
+    """Return what reads a sheet's markup, given its name. The file's ending may be wrong."""
+    if archive is None:
+        # Its library is slow to load, and few workbooks need it.
+        from scenarios.files.xls_markup import XlsMarkup
+
+        return XlsMarkup(data).of_sheet
+    if "xl/workbook.bin" in archive.namelist():
+        return XlsbMarkup(archive).of_sheet
+    if "content.xml" in archive.namelist():
+        return OdsMarkup(archive.read("content.xml")).of_sheet
+    return XlsxMarkup(archive).of_sheet
 
 
 @contextmanager
