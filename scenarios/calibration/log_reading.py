@@ -13,6 +13,7 @@ from scenarios.calibration.log import BREAKDOWN, SETUP, WORK, FloorReport, Log
 from scenarios.calibration.log_columns import REQUIRED_ROLES, find_log_table
 from scenarios.files.cells import CellReader, as_text
 from scenarios.files.conventions import AmbiguityError, Conventions
+from scenarios.files.dates import with_separators
 from scenarios.files.excel_times import look_like_excel_dates
 from scenarios.files.raw_tables import RawTable
 from scenarios.files.tables import Row
@@ -41,6 +42,8 @@ def read_log(
     """
     table, headings = find_log_table(path, columns, conventions.encoding)
     reasons: dict[int, str] = {}
+    if unit_minutes is None and _has_compact_dates(table):
+        conventions = replace(conventions, dated=True)
     rows = _distinct_rows(table, conventions, reasons)
     starts = [row["start"] for row in rows.values()]
     if unit_minutes is None and look_like_excel_dates(starts):
@@ -60,6 +63,13 @@ def read_log(
     log = Log(path.stem, clock, reports, left_out=sorted(reasons.items()), columns=headings)
     _require_usable(log, table.label)
     return log
+
+
+def _has_compact_dates(table: RawTable) -> bool:
+    """Return whether most starts are written like 202703021430, and so are no plain numbers."""
+    index = next(index for index, column in table.columns.items() if column.name == "start")
+    compact = sum(with_separators(as_text(cells[index])) is not None for cells in table.rows)
+    return compact > len(table.rows) / 2
 
 
 def _distinct_rows(

@@ -15,11 +15,24 @@ from scenarios.files.conventions import (
     decimal_mark,
     other_mark,
 )
-from scenarios.files.dates import clock_change_problem, parse_date, parse_date_range
-from scenarios.files.excel_times import as_elapsed, as_time_of_day, is_real_date, midnight_if_date
-from scenarios.files.rates import units_an_hour
+from scenarios.files.dates import (
+    clock_change_problem,
+    parse_date,
+    parse_date_range,
+    with_separators,
+    year_first_reading,
+)
+from scenarios.files.excel_times import (
+    as_elapsed,
+    as_time_of_day,
+    is_doubtful_time_of_day,
+    is_placeholder,
+    is_real_date,
+    midnight_if_date,
+)
+from scenarios.files.rates import is_time_unit, units_an_hour
 from scenarios.files.schema import Kind
-from scenarios.files.sheets import Unreadable
+from scenarios.files.sheets import Shown, Unreadable
 
 Value = str | float | bool | date | datetime | timedelta | None
 
@@ -31,6 +44,11 @@ _LARGEST_NUMBER = 1e300
 _LARGEST_WHOLE_NAME = 1e17
 """A whole number up to this, such as an order's, keeps all its digits as text."""
 _LONGEST_SECONDS = 1e13
+_KINDS_OF_TIME = (Kind.DURATION, Kind.RANDOM_DURATION, Kind.INSTANT, Kind.DUE, Kind.TIME_OF_DAY)
+_MOST_YEARS_OFF = 2
+"""A date may well lie this many years from the plant's other dates."""
+_RECENT_YEARS = range(2020, 2032)
+"""Where no date gives its year in full, a year of two digits is expected to be one of these."""
 
 _DROP_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _FULL_WIDTH_OFFSET = 0xFEE0
@@ -56,6 +74,8 @@ def as_text(cell: Any) -> str:
         return (cell if cell.isascii() else cell.translate(_DROP_INVISIBLE)).strip()
     if isinstance(cell, bool):
         return str(cell).upper()
+    if isinstance(cell, Shown):
+        return cell.text
     if isinstance(cell, float):
         is_whole = cell.is_integer() and abs(cell) < _LARGEST_WHOLE_NAME
         return f"{cell:.0f}" if is_whole else f"{cell:.15g}"
@@ -78,6 +98,10 @@ class CellReader:
         delimiter: What stood between the cells, if they came from delimited text.
         sheet: The evidence of this sheet's cells.
         plant: The evidence of all the plant's sheets.
+
+    Attributes:
+        doubts: What may be wrong with the cells that were read. The caller, who knows where they
+            stand, takes these out.
     """
 
     def __init__(
@@ -91,6 +115,7 @@ class CellReader:
         self._delimiter = delimiter
         self._sheet = sheet or Evidence()
         self._plant = plant or Evidence()
+        self.doubts: list[str] = []
 
     @property
     def expects_dates(self) -> bool:
@@ -110,6 +135,28 @@ class CellReader:
             raise ValueError(cell.reason)
         elif isinstance(cell, int | float) and not abs(cell) < _LARGEST_NUMBER:  # NaN fails too.
             raise ValueError(f"{str(cell)[:20]} is not a usable number.")
+        elif isinstance(cell, Shown):
+            return self._read_shown(kind, cell, unit)
+        return self._convert(kind, cell, unit)
+
+    def _read_shown(self, kind: Kind, cell: Shown, unit: str) -> Value:
+        """Read a number by what its format shows, which counts for more than the heading."""
+        if cell.doubt:
+            self.doubts.append(cell.doubt)
+        if kind in _KINDS_OF_TIME and ":" in cell.text:
+            return self._convert(kind, cell.text, unit)
+        if kind is Kind.RATE and cell.unit:
+            return units_an_hour(f"1 {cell.unit}", unit, self.number) * cell
+        if kind in _KINDS_OF_TIME and cell.unit and kind is not Kind.TIME_OF_DAY:
+            # A time for each piece may be shown as 2 min/pc.
+            word = cell.unit.partition("/")[0].strip()
+            if is_time_unit(word):
+                unit = word
+            else:
+                self.doubts.append(
+                    f"it shows '{cell.text}', but '{cell.unit}' is no known unit of time, so only "
+                    "the number is read. Use s, min, h or d."
+                )
         return self._convert(kind, cell, unit)
 
     def _convert(self, kind: Kind, cell: Any, unit: str) -> Value:
@@ -131,7 +178,7 @@ class CellReader:
             case Kind.DAYS:
                 return self._days(cell)
             case Kind.TIME_OF_DAY:
-                return as_time_of_day(cell) or as_text(cell)
+                return self._time_of_day(cell)
             case Kind.RANDOM_NUMBER | Kind.RANDOM_DURATION:
                 return self._distribution(cell, unit, is_time=kind is Kind.RANDOM_DURATION)
         return as_text(cell)
@@ -171,8 +218,17 @@ class CellReader:
             raise ValueError(problem)
         return int(number)
 
+    def _time_of_day(self, cell: Any) -> str:
+        text = as_time_of_day(cell) or as_text(cell)
+        if is_doubtful_time_of_day(cell):
+            self.doubts.append(
+                f"the number {cell:.2f} is read as {text}. Write the time with a colon, to be sure."
+            )
+        return text
+
     def _whole_day(self, cell: Any) -> date:
-        found = self._date_if_any(cell)
+        found = self._date_if_any(_spelt_out(cell))
+        _refuse_placeholder(found)
         if not is_real_date(found):
             raise ValueError(f"'{as_text(cell)}' is not a date. Write it like 2027-03-01.")
         moment = midnight_if_date(found)
@@ -209,7 +265,24 @@ class CellReader:
 
     def _date_if_any(self, cell: Any) -> Any:
         """Return the date that a text spells or None, and any other cell as it is."""
-        return parse_date(cell, self._day_first) if isinstance(cell, str) else cell
+        if not isinstance(cell, str):
+            return cell
+        found = parse_date(cell, self._day_first)
+        if found and (other := year_first_reading(cell)):
+            self._weigh_short_year(cell, found, other)
+        return found
+
+    def _weigh_short_year(self, text: str, found: date, other: date) -> None:
+        """Object to a date such as 27-03-02 if its `other` reading, year first, fits better."""
+        known = self._plant.years or self._sheet.years
+        years_off = min(abs(found.year - year) for year in known or _RECENT_YEARS)
+        other_years_off = min(abs(other.year - year) for year in known or _RECENT_YEARS)
+        if years_off <= other_years_off:
+            return
+        advice = "Write the year with four digits."
+        if known and other_years_off <= _MOST_YEARS_OFF < years_off:
+            raise ValueError(f"'{text}' could be {found:%Y-%m-%d} or {other}. {advice}")
+        self.doubts.append(f"'{text}' is read as {found:%Y-%m-%d}, not as {other}. {advice}")
 
     def _duration(self, cell: Any, unit: str) -> float | timedelta:
         elapsed = as_elapsed(cell)
@@ -229,14 +302,12 @@ class CellReader:
 
     def _instant(self, cell: Any, unit: str, keeps_dates: bool) -> Value:
         """Read a date or the time since 0. With `keeps_dates`, a bare date gets no time of day."""
-        found = self._date_if_any(cell)
-        if is_real_date(found):
-            moment = midnight_if_date(found)
+        found = self._date_if_any(_spelt_out(cell) if self.expects_dates and not unit else cell)
+        _refuse_placeholder(found)
+        if isinstance(found, date):
             if isinstance(found, datetime):
-                problem = clock_change_problem(moment, self._conventions.zone)
-                if problem:
-                    raise ValueError(problem)
-            return found if keeps_dates else moment
+                self._check_zone(found)
+            return found if keeps_dates else midnight_if_date(found)
         if isinstance(cell, time) or (isinstance(cell, str) and _BARE_TIME_OF_DAY.fullmatch(cell)):
             raise ValueError(f"'{as_text(cell)}' has no date. Write it like 2027-03-01 14:30.")
         try:
@@ -249,9 +320,21 @@ class CellReader:
                 "or a date such as 2027-03-01 14:30."
             ) from None
 
+    def _check_zone(self, moment: datetime) -> None:
+        zone = self._conventions.zone
+        if problem := clock_change_problem(moment, zone):
+            raise ValueError(problem)
+        if moment.tzinfo and zone is None and self.expects_dates:
+            self.doubts.append(
+                f"{moment.isoformat(' ', 'minutes')} has an offset from UTC, but the plant has no "
+                "timezone. Its clock and its shifts are taken to be in UTC, unless its start has "
+                "an offset too. Add the setting timezone, such as Europe/Berlin."
+            )
+
     def _days(self, cell: Any) -> str:
         """Return a list of weekdays and dates, with each date of a range, in ISO form."""
         if isinstance(cell, date):
+            _refuse_placeholder(cell)
             return f"{cell:%Y-%m-%d}"
         text = as_text(cell)
         # A date may hold a comma itself, as in March 1, 2027.
@@ -260,7 +343,7 @@ class CellReader:
 
     def _dates(self, text: str) -> str:
         """Return the ISO dates that a date or a range of dates stands for, or nothing."""
-        single = self._date_if_any(text)
+        single = self._date_if_any(_spelt_out(text))
         days = [single] if single else parse_date_range(text, self._day_first)
         return ", ".join(f"{day:%Y-%m-%d}" for day in days)
 
@@ -297,6 +380,20 @@ class CellReader:
 
     def _plain_number(self, digits: re.Match[str]) -> str:
         return f"{self.number(digits.group()):.15g}"
+
+
+def _spelt_out(cell: Any) -> Any:
+    """Return a date such as 20270302, be it text or a number, in ISO form. Other cells stay."""
+    if isinstance(cell, int | float):
+        return with_separators(f"{cell:.15g}") or cell
+    return (with_separators(cell) or cell) if isinstance(cell, str) else cell
+
+
+def _refuse_placeholder(found: Any) -> None:
+    if isinstance(found, date) and is_placeholder(found):
+        raise ValueError(
+            f"{found:%Y-%m-%d} is not a real date. If it stands for no date, leave it blank."
+        )
 
 
 def _with_decimal_point(text: str, digits: str, mark: str) -> str:

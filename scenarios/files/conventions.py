@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import date, tzinfo
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ IN_DOUBT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 """A number such as 1.250, whose separator may group thousands or begin decimals."""
 _NO_PLAIN_NUMBER = re.compile(r"[(:/]|\d-\d|\.\d\d?\.")
 """Distributions, times of day and dates, whose points and commas prove nothing."""
+_FULL_YEAR = re.compile(r"^(20\d\d)[./-]\d\d?[./-]|\d[./-]\d\d?[./-](20\d\d)\b")
 
 
 class AmbiguityError(ValueError):
@@ -81,6 +82,13 @@ class Evidence:
         """Whether the day comes first, if all clear dates agree on that. Otherwise None."""
         shown = set(map(order_shown_by, self._texts)) - {None}
         return shown.pop() if len(shown) == 1 else None
+
+    @cached_property
+    def years(self) -> set[int]:
+        """The years of the dates that give theirs in full."""
+        written = filter(None, map(_FULL_YEAR.search, self._texts))
+        years = {int(match[1] or match[2]) for match in written}
+        return years | {cell.year for cell in self._cells() if isinstance(cell, date)}
 
 
 def other_mark(mark: str) -> str:

@@ -31,6 +31,12 @@ _NUMERIC_DATE = re.compile(
 _WORDED_DATE = re.compile(r"(?P<first>\w+)[\s./-]+(?P<middle>\w+)[\s.,/-]+(?P<last>\d{4}|\d\d)")
 _ORDINAL_ENDING = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
 _UTC_OFFSET = re.compile(r"(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?")
+_COMPACT_DATE = re.compile(
+    r"(?P<year>199\d|20\d\d|9999|1900|2999)(?P<month>\d\d)(?P<day>\d\d)"
+    r"(?: [T\s]? (?P<hour>\d\d) :? (?P<minute>\d\d) :? (?P<second>\d\d)? (?P<zone>Z)? )?",
+    re.VERBOSE,
+)
+_SHORT_YEAR_DATE = re.compile(r"(\d\d)[./-](\d\d)[./-](\d\d)(?!\d)")
 _RANGE_MARK = re.compile(
     r"\s(?:to|until|through|bis)\s|\.{2,3}(?!\.)|[-\u2013\u2014]", re.IGNORECASE
 )
@@ -59,10 +65,34 @@ def parse_date(text: str, day_first: Callable[[str], bool]) -> date | datetime |
     try:
         found = date(year, month, day)
         if not _FIRST_YEAR <= year <= _LAST_YEAR:
-            raise ValueError("the year is out of range")
+            raise ValueError("the year is out of range. If it stands for no date, leave it blank")
         return _with_time(found, time_of_day) if time_of_day else found
     except ValueError as error:
         raise ValueError(f"'{text}' is not a real date: {error}.") from None
+
+
+def with_separators(text: str) -> str | None:
+    """Return a date such as 20270302 or 202703021430 in ISO form, and None for other text."""
+    compact = _COMPACT_DATE.fullmatch(text)
+    if compact is None:
+        return None
+    parts = compact.groupdict(default="")
+    day = "{year}-{month}-{day}".format_map(parts)
+    if not parts["hour"]:
+        return day
+    return f"{day} {parts['hour']}:{parts['minute']}:{parts['second'] or '00'}{parts['zone']}"
+
+
+def year_first_reading(text: str) -> date | None:
+    """Return 2 March 2027 for 27-03-02, and None for a date that cannot begin with its year."""
+    short = _SHORT_YEAR_DATE.match(text)
+    if short is None:
+        return None
+    year, month, day = map(int, short.groups())
+    try:
+        return date(2000 + year, month, day)
+    except ValueError:
+        return None
 
 
 def parse_date_range(text: str, day_first: Callable[[str], bool]) -> list[date]:

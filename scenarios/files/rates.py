@@ -29,7 +29,8 @@ def units_an_hour(cell: Any, heading_unit: str, number: Callable[[Any], float]) 
     amount = _AMOUNT.fullmatch(before.strip())
     if amount is None or amount["counted"] in _MULTIPLIERS:
         raise ValueError(f"'{cell}' is not a rate. Write one such as 120/h or 2/min.")
-    if _is_time_unit(amount["counted"]):
+    # Before the slash, m stands for metres.
+    if amount["counted"] != "m" and is_time_unit(amount["counted"]):
         raise ValueError(
             f"'{cell}' is a time, not a rate. Write a rate such as 120/h, or use time_per_unit."
         )
@@ -38,9 +39,9 @@ def units_an_hour(cell: Any, heading_unit: str, number: Callable[[Any], float]) 
     return number(amount["number"]) * _SECONDS_AN_HOUR / _seconds_in(period, number)
 
 
-def _is_time_unit(word: str) -> bool:
-    # Before the slash, m stands for metres.
-    if word in ("", "m"):
+def is_time_unit(word: str) -> bool:
+    """Return whether a word is a unit of time, such as h or minutes."""
+    if not word:
         return False
     try:
         parse_duration(f"1 {word}", 1)

@@ -6,14 +6,19 @@ from typing import Any
 
 from optimizer.errors import Faults, Place
 from scenarios.files.cells import CellReader, Value
-from scenarios.files.excel_times import look_like_excel_dates
+from scenarios.files.numbers_as_dates import review_numbers
 from scenarios.files.raw_tables import RawTable
 from scenarios.files.schema import Column, Kind
+from scenarios.files.sheets import RemarkedRow
 
 Row = dict[str, Any]
 """A row's values by column name."""
-UNREADABLE = "unreadable"
-"""The key that marks a row whose RAW cell is at fault, and has been reported."""
+UNREADABLE = " unreadable"
+"""The key that marks a row whose RAW cell is at fault, and has been reported.
+
+Headings are trimmed, so with its space it cannot be the name of a user's own column.
+"""
+_MOST_ROWS_LISTED = 8
 _STAND_INS = {Kind.DURATION: 1.0, Kind.NUMBER: 1.0, Kind.RATE: 1.0}
 
 
@@ -55,7 +60,7 @@ def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:
     blank, and its row is left out if the column is required.
     """
     places = [Place(raw.label, number) for number in raw.row_numbers]
-    table = Table([{} for _ in places], places)
+    table = Table([{} for _ in places], places, row_notes(raw))
     unusable: set[int] = set()
     for index, column in raw.columns.items():
         for position, problem in _fill_column(table, raw, index, column, reader).items():
@@ -64,13 +69,30 @@ def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:
                 table.rows[position][column.name] = _STAND_INS[column.kind]
             elif column.required:
                 unusable.add(position)
-        if reader.expects_dates and column.kind in (Kind.INSTANT, Kind.DUE):
-            _refuse_day_counts(table, column.name, faults)
+        if column.kind in (Kind.INSTANT, Kind.DUE) and not raw.units.get(index):
+            times = [(place, row[column.name]) for place, row in table if column.name in row]
+            table.notes += review_numbers(times, column.name, reader.expects_dates, faults)
     for index, heading in raw.unknown.items():
         if heading:
             # A bad cell in a column of the user's own is no fault of the plant.
             _fill_column(table, raw, index, Column(heading, Kind.TEXT), reader)
     return _without(table, unusable) if unusable else table
+
+
+def row_notes(raw: RawTable) -> list[str]:
+    """Return what the file says of some of a table's rows, such as that they are hidden."""
+    numbers_by_remark: dict[str, list[int]] = {}
+    for number, cells in raw.numbered_rows():
+        if isinstance(cells, RemarkedRow):
+            numbers_by_remark.setdefault(cells.remark, []).append(number)
+    notes = []
+    for remark, numbers in numbers_by_remark.items():
+        rows = "row" if len(numbers) == 1 else "rows"
+        listed = ", ".join(map(str, numbers[:_MOST_ROWS_LISTED]))
+        if len(numbers) > _MOST_ROWS_LISTED:
+            listed += f" and {len(numbers) - _MOST_ROWS_LISTED} more"
+        notes.append(f"{raw.label}, {rows} {listed}: {remark}")
+    return notes
 
 
 def _fill_column(
@@ -82,6 +104,8 @@ def _fill_column(
     # A large table repeats few texts, so each is converted only once.
     converted: dict[str, Value] = {}
     problems = {}
+    doubts: list[str] = []
+    reader.doubts.clear()
     for position, cells in enumerate(raw.rows):
         cell = cells[index]
         try:
@@ -94,11 +118,18 @@ def _fill_column(
                 converted[cell] = value
         except ValueError as error:
             problems[position] = str(error)
+            reader.doubts.clear()
             continue
+        if reader.doubts:
+            doubts.append(f"{table.places[position].describe(name)}: {reader.doubts[0]}")
+            reader.doubts.clear()
         if value is not None:
             table.rows[position][name] = value
         elif column.required:
             problems[position] = "it is blank. Fill it in, or delete the row."
+    if doubts:
+        first, *others = doubts
+        table.notes.append(f"{first} The column has more such cells." if others else first)
     return problems
 
 
@@ -108,17 +139,6 @@ def _without(table: Table, positions: set[int]) -> Table:
         if position not in positions:
             kept.append(place, row)
     return kept
-
-
-def _refuse_day_counts(table: Table, column: str, faults: Faults) -> None:
-    filled = [(place, row[column]) for place, row in table if column in row]
-    if look_like_excel_dates([value for _, value in filled]):
-        place, value = filled[0]
-        message = (
-            f"{value:g} looks like a date that Excel has saved as a number. Format the column as "
-            f"dates, or put a time unit in its heading, as in '{column} (min)'."
-        )
-        faults.add(place, column, message)
 
 
 def read_cell(
