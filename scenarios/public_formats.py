@@ -16,6 +16,7 @@ from optimizer.errors import InputError
 from optimizer.model.names import ANY, suggest
 from optimizer.model.setups import START
 from scenarios.files.text import read_text
+from scenarios.public_json import check_flow_shop, check_printing_shop, parse_instance
 
 _MOST_MACHINES = 100_000
 _MOST_DIGITS = 18
@@ -167,7 +168,8 @@ def _read_hfs(builder: ProblemBuilder, text: str, label: str) -> None:
 
 def _read_hffs(builder: ProblemBuilder, text: str, label: str) -> None:
     """A hybrid flexible flow shop, with setups. A matrix's diagonal holds the first setups."""
-    data = json.loads(text)
+    data = parse_instance(text)
+    check_flow_shop(data)
     times = data["processing_times"]
     _add_flow_line(builder, data["machines"])
     _add_flow_jobs(builder, times)
@@ -185,7 +187,8 @@ def _read_hffs(builder: ProblemBuilder, text: str, label: str) -> None:
 
 def _read_ops(builder: ProblemBuilder, text: str, label: str) -> None:
     """Lunardi's online printing shop."""
-    data = json.loads(text)
+    data = parse_instance(text)
+    check_printing_shop(data)
     sizes = sorted({operation["size"] for job in data["jobs"] for operation in job["topology"]})
     for machine in data["resources"]:
         _add_printing_machine(builder, machine, sizes)
@@ -271,6 +274,6 @@ def read_public(path: Path, format: str, builder: ProblemBuilder) -> None:
         raise InputError(
             f"{place}: the {format} format is JSON, and this is not ({error.msg})."
         ) from None
-    except (KeyError, IndexError, TypeError, ValueError, RecursionError) as error:
+    except (KeyError, IndexError, TypeError, ValueError, OverflowError, RecursionError) as error:
         cause = f"the key {error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{path.name}: this is not a valid {format} file: {cause}.") from None

@@ -18,7 +18,7 @@ def parse_json(path: Path, encoding: str | None) -> Any:
     """Return the value in a JSON file, or raise InputError with the place of the fault."""
     text = read_text(path, encoding)
     try:
-        return json.loads(text, object_pairs_hook=_refuse_repeated_keys)
+        return json.loads(text, object_pairs_hook=refuse_repeated_keys)
     except json.JSONDecodeError as error:
         place = f"{path.name}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: this is not valid JSON: {error.msg}.") from None
@@ -26,7 +26,7 @@ def parse_json(path: Path, encoding: str | None) -> Any:
         raise InputError(f"{path.name}: this is not usable JSON: {error}.") from None
 
 
-def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """The library would keep the last value of a key, and drop the others without a word."""
     found = dict(pairs)
     if len(found) < len(pairs):

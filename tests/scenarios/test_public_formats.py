@@ -76,3 +76,12 @@ def test_the_referee_accepts_our_plans(file, format, data, tmp_path):
         check=True,
     )
     assert float(verdict.stdout) == result.objective
+
+
+def test_a_benchmark_takes_new_orders_and_tables_are_a_format(tmp_path):
+    (tmp_path / "instance").write_text(PUBLIC["fjsp"][0])
+    plant = read_plant(tmp_path / "instance", "fjsp", new_orders=[{"order": "R", "product": 2}])
+    assert [order.name for order in plant.orders] == ["1", "2", "R"]
+    convert(tmp_path / "instance", tmp_path / "plant.json", "fjsp")
+    convert(tmp_path / "plant.json", tmp_path / "folder", "tables")
+    assert len(read_plant(tmp_path / "folder").operations) == 3
