@@ -1,5 +1,6 @@
 """A study as it is written: a base plant, its settings, and variants that may sweep values."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -25,6 +26,8 @@ from twin.policies.policy import Policy, parse_policy
 from twin.running.campaign import Variant
 
 BASE = "Base"
+_WINDOWS_PATH = re.compile(r'^plant\s*=\s*"[^"\\\n]*\\(?![\\"]|u[0-9a-fA-F]{4})', re.MULTILINE)
+"""The plant's path in double quotes, with a backslash that was not meant as an escape."""
 
 
 class _ValueType(NamedTuple):
@@ -76,10 +79,21 @@ def read_definition(source: Path | Mapping[str, Any]) -> Definition:
     """Read a study from a TOML file or a mapping, or raise InputError."""
     if isinstance(source, Mapping):
         return _define(source, "study", Path())
+    return _define(_parse_toml(source), source.name, source.parent)
+
+
+def _parse_toml(path: Path) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", read_text(path))  # TOML does not allow old Mac line ends.
+    # In double quotes, the backslash of plants\new.xlsx would be read as a line break.
+    if _WINDOWS_PATH.search(text):
+        raise InputError(
+            f"{path.name}, plant: write a path with backslashes in single quotes, as in "
+            "plant = 'plants\\factory.xlsx', or use / instead."
+        )
     try:
-        return _define(tomllib.loads(read_text(source)), source.name, source.parent)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{source.name}: this is not valid TOML: {error}.") from None
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path.name}: this is not valid TOML: {error}.") from None
 
 
 def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition:

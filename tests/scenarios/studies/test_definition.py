@@ -2,6 +2,7 @@
 
 import pytest
 
+from scenarios.studies.definition import read_definition
 from shoptwin import InputError
 from tests.scenarios.studies.samples import run
 
@@ -23,3 +24,12 @@ from tests.scenarios.studies.samples import run
 def test_bad_variants_are_named(variant, complaint):
     with pytest.raises(InputError, match=complaint):
         run({"name": "V", **variant})
+
+
+def test_old_line_ends_are_read_and_a_windows_path_is_explained(tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_bytes(b'plant = "tiles"\r[[variant]]\rname = "Same"\r')
+    assert [variant.name for variant in read_definition(path).variants] == ["Base", "Same"]
+    path.write_text('plant = "plants\\new.xlsx"')
+    with pytest.raises(InputError, match="single quotes"):
+        read_definition(path)
