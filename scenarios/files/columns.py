@@ -9,7 +9,7 @@ from scenarios.files import heading_units
 from scenarios.files.cells import as_text, is_blank
 from scenarios.files.headers import misspelling_of, parse_heading, resemblance, split_unit
 from scenarios.files.raw_tables import RawTable
-from scenarios.files.schema import TABLES, TURN_ON, Column
+from scenarios.files.schema import TABLES, TURN_ON, Column, Kind
 from scenarios.files.vocabulary import Claim, Vocabulary
 
 
@@ -101,10 +101,10 @@ class ColumnMatcher:
         column = winner.column
         del table.unknown[position]
         table.columns[position] = column
-        table.units[position] = heading_units.time_unit(winner.unit, column)
-        if winner.unit and self._vocabulary.version > 1:
+        table.units[position] = heading_units.unit_of_cells(winner.unit, column)
+        if winner.unit == "%" and column.kind is Kind.NUMBER and self._vocabulary.version > 1:
             for row in table.rows:
-                row[position] = heading_units.with_unit(row[position], winner.unit, column)
+                row[position] = heading_units.as_percentage(row[position])
         if winner.claim is not Claim.EXACT:
             table.renamed[winner.heading] = column.name
         if winner.claim is Claim.USUAL:

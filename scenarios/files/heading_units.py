@@ -29,29 +29,26 @@ def fits(unit: str, column: Column) -> bool:
         return not unit or _rate_period(unit) is not None
     if column.kind in _TIME_KINDS:
         # With any other word, a date is still a date, and a number is refused in its cell.
-        return not unit or time_unit(unit, column).isalpha()
+        return not unit or unit_of_cells(unit, column).isalpha()
     if column.kind in (Kind.NUMBER, Kind.COUNT) and column.name not in _QUANTITIES:
         return unit in _NO_UNITS or (unit == "%" and column.name in ("speed", "overlap"))
     return not _PER.search(unit)
 
 
-def time_unit(unit: str, column: Column) -> str:
-    """Return the unit for a column's cells: `min` for `min/pc` on a time for each unit."""
+def unit_of_cells(unit: str, column: Column) -> str:
+    """Return the time unit for a column's cells: `min` for `min/pc` on a time for each unit."""
+    if column.kind is Kind.RATE:
+        return _rate_period(unit) or ""
     time, *per = _PER.split(unit, maxsplit=1)
     if column.name == "time_per_unit" and per and per[0] in _PIECES:
         return time
     return unit if column.kind in _TIME_KINDS else ""
 
 
-def with_unit(cell: Any, unit: str, column: Column) -> Any:
-    """Return a bare rate or percentage with the unit of its heading, and any other cell as is."""
+def as_percentage(cell: Any) -> Any:
+    """Return a bare number under a heading such as `Speed (%)` with its sign, if it needs one."""
     text = as_text(cell)
-    if column.kind is Kind.RATE and text[-1:].isdigit() and not _PER.search(text):
-        # A workbook's 1.125 is no doubtful number, and a fourth decimal keeps it so.
-        number = f"{cell:.10f}" if isinstance(cell, float) else text
-        return f"{number}/{_rate_period(unit)}"
-    is_bare_percent = unit == "%" and _PLAIN_NUMBER.fullmatch(text)
-    if is_bare_percent and float(text.replace(",", ".")) > _LARGEST_FACTOR:
+    if _PLAIN_NUMBER.fullmatch(text) and float(text.replace(",", ".")) > _LARGEST_FACTOR:
         return f"{text}%"
     return cell
 
