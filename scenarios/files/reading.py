@@ -32,10 +32,7 @@ from scenarios.files.vocabulary import Vocabulary
 _EVENT_VALUES = {"due": Kind.DUE, "breakdown": Kind.DURATION}
 _EMPTY = "it is empty. It needs at least the header row."
 
-_SHOWN_BESIDE = (
-    "position", "product", "quantity", "due", "customer", "stage", "family", "release",
-    "setup", "setup_time", "processing", "processing_time", "duration", "late",
-)  # fmt: skip
+_SHOWN_BESIDE = ("position", "product", "quantity", "customer", "due")
 """Columns that stand in a plan or in actuals only to be looked at, and deserve no note."""
 
 _NamedRawTables = list[tuple[str, RawTable]]
@@ -135,30 +132,34 @@ def read_table(
     Warnings are added to `notes`, and headings of other names to `renamed`. An `optional` table is
     read only from a sheet of its name that lies beside others, and is otherwise empty.
     """
-    if is_frame(source) or isinstance(source, list):
-        source = {name: source}
-    if isinstance(source, Mapping):
-        sheets = json_sheets(source, name)
-    elif isinstance(source, str | PathLike):
-        sheets = open_sheets(Path(source), conventions.encoding)
-    else:
-        raise InputError(f"{name}: give the name of a file, a pandas frame or a list of rows.")
+    sheets = _sheets_of(source, name, conventions.encoding)
     sheet = next((sheet for sheet in sheets if squash(sheet.name) == name), None)
     if optional and (sheet is None or len(sheets) == 1):
         return Table()
     if sheet is None:
-        if isinstance(source, Mapping):
-            raise InputError(f"{name}: give a pandas frame, or a list with an object for each row.")
-        is_plant = len(sheets) > 1 and table_named(sheets[0].name)
-        if not sheets or Path(source).is_dir() or is_plant:
-            raise InputError(f"{source}: there is no table '{name}' in it.")
-        sheet = sheets[0]
+        sheet = _first_sheet(sheets, source, name)
     lone = _read_lone_sheet(sheet, name, conventions)
     if notes is not None:
         notes += lone.notes
     if renamed is not None:
         renamed += lone.renamed
     return lone.tables.get(name, Table())
+
+
+def _sheets_of(source: Any, name: str, encoding: str | None) -> list[Sheet]:
+    if is_frame(source) or isinstance(source, list):
+        return [json_sheet(name, source)]
+    if isinstance(source, str | PathLike):
+        return open_sheets(Path(source), encoding)
+    raise InputError(f"{name}: give the name of a file, a pandas frame or a list of rows.")
+
+
+def _first_sheet(sheets: list[Sheet], path: str | PathLike[str], name: str) -> Sheet:
+    """Return the sheet that stands in for a table, in a file that has none of that name."""
+    is_plant = len(sheets) > 1 and table_named(sheets[0].name)
+    if not sheets or Path(path).is_dir() or is_plant:
+        raise InputError(f"{path}: there is no table '{name}' in it.")
+    return sheets[0]
 
 
 def rows_as_table(name: str, rows: list[Row], label: str, conventions: PlantConventions) -> Table:
