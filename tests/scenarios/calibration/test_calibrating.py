@@ -2,7 +2,7 @@
 
 import pytest
 
-from shoptwin import calibrate
+from shoptwin import InputError, calibrate
 
 
 def test_a_log_from_the_twin_gives_back_its_parameters(twin_log):
@@ -51,3 +51,8 @@ def test_the_real_log_shows_its_known_traits(data):
     )
     assert "Sun" in days
     assert "Sat" not in days
+
+
+def test_an_unknown_setting_is_refused(tmp_path):
+    with pytest.raises(InputError, match="Did you mean 'date_order'"):
+        calibrate(tmp_path / "log.csv", settings={"dateorder": "dmy"})

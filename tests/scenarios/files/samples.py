@@ -86,3 +86,22 @@ def workbook(path, native):
                             book.add_format({"num_format": styles.get(type(cell), "General")}),
                         )
     return path
+
+
+def small_plant(**changes):
+    """Return the rows of a plant with one order of 4 units, which takes 10 + 4 * 2 minutes."""
+    return {
+        "machines": [{"machine": "Saw"}],
+        "routings": [{"product": "P", "step": 1, "machine": "Saw", "time": 10, "time_per_unit": 2}],
+        "orders": [{"order": "A", "product": "P", "quantity": 4}],
+        **changes,
+    }
+
+
+def with_cells(tables, table, cells):
+    return {**tables, table: [row | cells for row in tables[table]]}
+
+
+def minutes_of(plant):
+    """Return the time of each operation on its first machine."""
+    return [plant.clock.time(operation.options[0].time) for operation in plant.operations]
