@@ -5,6 +5,7 @@ from pathlib import Path
 
 from optimizer.errors import Faults
 from optimizer.plan import Plan, PlanRow
+from scenarios.bookings.past_steps import lacks_step, missing_step_message
 from scenarios.files.notes import announce
 from scenarios.files.reading import read_table
 from scenarios.files.settings import conventions_of
@@ -46,6 +47,11 @@ def read_plan(source: TableSource, plant: Plant) -> Plan:
         end = time_in(row, "end", place, plant.clock, faults)
         if start is None or end is None:
             continue  # Both are required, so this has been recorded as a fault.
+        order = plant.find_order(row["order"])
+        if order and lacks_step(order, row["step"]):
+            # The checker refuses the row, but cannot tell the user why the step is missing.
+            message = missing_step_message(plant, order, row["step"])
+            notes.append(f"{place.describe('step')}: {message}")
         rows.append(
             PlanRow(
                 order=row["order"],

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from optimizer.errors import Faults, Place
 from optimizer.model.entities import Machine, Operation, Option, Order
-from optimizer.model.names import Directory
+from optimizer.model.names import Directory, fold
 from optimizer.model.state import Actual, option_used
+from scenarios.bookings.past_steps import lacks_step, missing_step_message
 from scenarios.files.tables import Row, Table
 from scenarios.times import time_in
 from twin.plant import Plant
@@ -72,9 +73,10 @@ def read_bookings(plant: Plant, table: Table, now: float, faults: Faults) -> lis
         machine = machines.find(row["machine"], place, "machine")
         if order is None or machine is None:
             continue
-        number = _steps_of(plant, order, faults).find(row["step"], place, "step")
-        if number is None:
+        if lacks_step(order, row["step"]):
+            faults.add(place, "step", missing_step_message(plant, order, row["step"]))
             continue
+        number = _steps_of(plant, order)[fold(row["step"])]
         operation = plant.operations[number]
         if fault := _machine_fault(plant, operation, machine):
             faults.add(place, fault.column, fault.message)
@@ -95,10 +97,10 @@ def read_bookings(plant: Plant, table: Table, now: float, faults: Faults) -> lis
     return sorted(bookings, key=lambda booking: (booking.begins, booking.ends))
 
 
-def _steps_of(plant: Plant, order: Order, faults: Faults) -> Directory[int]:
-    """Return the numbers of an order's operations by step."""
-    steps = ((plant.operations[number].step, number) for number in plant.operations_of[order.name])
-    return Directory(f"step of order {order.name} called", steps, faults)
+def _steps_of(plant: Plant, order: Order) -> dict[str, int]:
+    """Return the numbers of an order's operations by their folded steps."""
+    numbers = plant.operations_of[order.name]
+    return {fold(plant.operations[number].step): number for number in numbers}
 
 
 def _share_done(row: Row, order: Order) -> float | None:
