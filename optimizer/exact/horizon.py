@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from optimizer.model.calendar import Calendar
+from optimizer.model.calendar import Calendar, common_period
 from optimizer.model.entities import Machine, Order
 from optimizer.model.features import CLASSIC_SHOP, Feature, require_support
 from optimizer.model.problem import Problem
@@ -104,15 +104,14 @@ def _last_date(problem: Problem) -> int:
 def _idle_allowance(problem: Problem) -> int:
     """Return the ticks for which it may pay to run nothing at all, after the last date.
 
-    No order is early by then, so closing such a gap makes no measure worse. But under weekly
-    shifts it can be closed only by whole weeks, and an order may spend less time in the shop if
-    it starts at a better hour. So each order may wait for up to a week.
+    No order is early by then, so closing such a gap makes no measure worse. But where calendars
+    repeat it can be closed only by whole periods, such as weeks, and an order may spend less time
+    in the shop if it starts at a better hour. So each order may wait for up to a period.
     """
     if not problem.objective.rewards_waiting:
         return 0
-    calendars = (machine.calendar for machine in problem.machines)
-    week = max((calendar.week for calendar in calendars if calendar.repeats), default=0)
-    return week * len(problem.orders)
+    period = common_period(machine.calendar for machine in problem.machines)
+    return period * len(problem.orders)
 
 
 def _longest_total_work(problem: Problem) -> int:
@@ -159,8 +158,8 @@ def _latest_end(case: _WorstCase, time: int, setups_pause: bool) -> int:
     if end < NEVER:
         return end + case.lag
     # The worst case never fits, but a real operation may. Dated shifts are over by the last change.
-    # Under weekly ones, a setup that fits at all begins within a week, and is shorter than one.
-    latest_start = time + case.calendar.last_change + 2 * case.calendar.week
+    # Where hours repeat, a setup that fits at all begins within a period, and is shorter than one.
+    latest_start = time + case.calendar.last_change + 2 * case.calendar.period
     end = hours.finish(latest_start, case.time)
     return (end if end < NEVER else latest_start) + case.lag
 

@@ -124,7 +124,7 @@ FIELDS = {
         "stability": (Stability(1, 0, {}), Feature.CHANGE_PRICE),
     },
     Setup: dict.fromkeys(("time", "anticipatory", "crew")),
-    Calendar: dict.fromkeys(("clock", "shifts", "downtime")),
+    Calendar: dict.fromkeys(("clock", "shifts", "downtime", "repeating_stops")),
 }
 """Each field of the model, with a value and the feature that it brings, or None if it is no rule
 of its own."""
