@@ -1,14 +1,19 @@
 """Between table rows and a builder's calls. Each row is one call, with its cells as arguments."""
 
 import inspect
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from optimizer.building.builder import NO_MACHINE_ADVICE
+from optimizer.building.calendars import CALENDAR_KIND
+from optimizer.building.shifts import HOW_TO_CLOSE
+from optimizer.errors import InputError
 from optimizer.model.names import fold
 from scenarios.files.reading import PlantTables
 from scenarios.files.schema import PLANT_TABLES
 from scenarios.files.tables import UNREADABLE, Row, Table
 from twin.builder import Builder
+from twin.plant import Plant
 
 _METHOD_OF_TABLE = {
     "machines": "add_machine",
@@ -17,6 +22,8 @@ _METHOD_OF_TABLE = {
     "setups": "add_setup",
     "shifts": "add_shift",
     "downtime": "add_downtime",
+    "holidays": "add_holiday",
+    "holds": "add_hold",
     "fixed": "add_fixed",
     "variability": "add_variability",
     "failures": "add_failure",
@@ -28,24 +35,80 @@ _METHOD_OF_TABLE = {
 _TABLE_OF_METHOD = {method: table for table, method in _METHOD_OF_TABLE.items()}
 
 
+OWN_CALENDARS = "#own calendars"
+"""A key that a study adds to a row with a count: calendars by the names of single machines."""
+
+_ADVICE_ON_BLANKS = {
+    ("routings", "machine"): NO_MACHINE_ADVICE,
+    ("shifts", "from"): HOW_TO_CLOSE,
+    ("shifts", "to"): HOW_TO_CLOSE,
+}
+
+
 class TableBuilder(Builder):
     """A builder that takes whole tables, and whose faults name the rows of the user's file."""
 
     def add_tables(self, tables: PlantTables) -> None:
         """Add every row. `build` then reports the tables' faults together with its own."""
         self._faults = tables.faults.copy()
+        self._counts_final_lags = tables.version > 1
         attributes = {fold(row["attribute"]) for row in tables.rows("setups") if "attribute" in row}
         for name, method in _METHOD_OF_TABLE.items():
             add = getattr(self, method)
-            columns = {column.name for column in PLANT_TABLES[name]}
+            own_attributes = attributes if name == "routings" else set()
+            columns = _columns_in_use(name, tables.version, own_attributes)
+            if not columns:
+                continue
             for place, row in tables.tables.get(name, Table()):
                 if UNREADABLE in row:
                     continue
                 self._source = place
-                if name == "routings" and attributes:
+                if own_attributes:
                     add(**_arguments(row, columns), attributes=_cells_under(attributes, row))
                 else:
                     add(**_arguments(row, columns))
+        for row in tables.rows("machines"):
+            self._calendar_of_machine.update(row.get(OWN_CALENDARS, {}))
+
+    def build(self) -> Plant:
+        """Return the plant, or raise InputError with the reader's faults and the builder's."""
+        try:
+            return super().build()
+        except InputError as error:
+            raise InputError(*_explained(error.problems)) from None
+
+
+def _columns_in_use(table: str, version: int, attributes: Collection[str]) -> set[str]:
+    """Return the columns that a file of this version has.
+
+    Before a column came, a file could use its name for an attribute, and that keeps its meaning.
+    """
+    return {
+        column.name
+        for column in PLANT_TABLES[table]
+        if column.since == 1 or (column.since <= version and column.name not in attributes)
+    }
+
+
+def _explained(problems: Sequence[str]) -> Iterator[str]:
+    """Yield the problems, with advice on blank cells, and without those that only follow on."""
+    # A row of shifts with a bad cell is left out, so its calendar may only seem to be missing.
+    has_bad_shifts = any(_lies_in(problem, "shifts") for problem in problems)
+    for problem in problems:
+        if has_bad_shifts and f"there is no {CALENDAR_KIND}" in problem:
+            continue
+        advice = (
+            text
+            for (table, column), text in _ADVICE_ON_BLANKS.items()
+            if _lies_in(problem, table) and f"column {column}: it is blank" in problem
+        )
+        yield " ".join([problem, *advice])
+
+
+def _lies_in(problem: str, table: str) -> bool:
+    """Return whether a message is about a row of this table, whatever its file is called."""
+    label, found, _ = problem.partition(", row ")
+    return bool(found) and table in fold(label)
 
 
 def _arguments(row: Row, columns: set[str]) -> Row:

@@ -7,13 +7,15 @@ from datetime import date, timedelta
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from optimizer.building.builder import Duration, Instant, ProblemBuilder
+from optimizer.building.builder import ProblemBuilder
+from optimizer.building.calendars import Calendars
 from optimizer.building.durations import parse_duration, parse_number
-from optimizer.building.machines import shift_patterns
+from optimizer.building.machines import refuse_on_unlimited
 from optimizer.building.products import Product
+from optimizer.building.resolution import Lot
 from optimizer.building.rows import distinct
+from optimizer.building.values import Duration, Instant
 from optimizer.errors import Place
-from optimizer.model.calendar import Calendar
 from optimizer.model.names import Directory, MachineNames, fold, suggest
 from optimizer.model.problem import Problem
 from twin.model.distributions import Distribution, constant, parse_distribution
@@ -131,7 +133,8 @@ class Builder(ProblemBuilder):
                 processing again.
             crew: The crew of which one member does the repair. Without one, it begins at once.
 
-        `build` reports an unknown machine or crew, and a `time_between` whose mean is 0.
+        `build` reports an unknown machine or crew, a row that names an unlimited machine, and a
+        `time_between` whose mean is 0.
         """
         place = self._place("failures")
         interval = self._interval(time_between, place)
@@ -241,16 +244,14 @@ class Builder(ProblemBuilder):
         Raises:
             InputError: With every fault that was found, each with its table, row and column.
         """
-        problem = self._assemble()
-        stage_of = [(machine.name, machine.stage) for machine in problem.machines]
-        names = MachineNames(stage_of, self._faults)
+        problem, names, calendars = self._assemble()
         buffers = self._buffers(problem)
         plant = Plant(
             **{field.name: getattr(problem, field.name) for field in fields(problem)},
             behaviours=self._behaviours(problem, names),
             events=self._events(problem, names),
             arrivals=tuple(self._streams()),
-            crews=self._crews(problem),
+            crews=self._crews(calendars),
             buffers=buffers,
             notes=tuple(self._notes),
         )
@@ -272,6 +273,8 @@ class Builder(ProblemBuilder):
             what: names.most_specific(self._twin.variability[what], f"the {what} factor")
             for what in _VARIED
         }
+        cells = ((cell, place) for cell, place, _ in self._twin.failures)
+        refuse_on_unlimited("random failures", cells, problem.machines, names, self._faults)
         failures = names.most_specific(self._twin.failures, "failures")
         for number, machine in enumerate(problem.machines):
             if machine.unlimited:
@@ -318,12 +321,14 @@ class Builder(ProblemBuilder):
             if product := catalogue.find(row.product, row.place, "product"):
                 yield row, product
 
-    def _crews(self, problem: Problem) -> dict[str, Crew]:
-        patterns = shift_patterns(self._shifts, self._faults)
+    def _crew_names(self) -> list[str]:
+        return [row.name for row in self._twin.crews]
+
+    def _crews(self, calendars: Calendars) -> dict[str, Crew]:
         crews = {}
         for row in distinct(self._twin.crews, lambda row: row.name, self._faults):
-            shifts = patterns.find(row.calendar, row.place, "calendar") if row.calendar else ()
-            crews[fold(row.name)] = Crew(row.name, row.size, Calendar(problem.clock, shifts or ()))
+            calendar = calendars.of_crew(row.name, row.calendar, row.place)
+            crews[fold(row.name)] = Crew(row.name, row.size, calendar)
         self._report_unknown_crews(crews.values())
         return crews
 
@@ -336,10 +341,10 @@ class Builder(ProblemBuilder):
             if failures.crew:
                 listed.find(failures.crew, place, "crew")
 
-    def _figures(self) -> Iterator[float]:
-        yield from super()._figures()
+    def _arriving_lots(self) -> Iterator[Lot]:
         for row, product in self._arriving():
-            yield from product.figures(row.quantity.mean if row.quantity.kind == "constant" else 1)
+            quantity = row.quantity.mean if row.quantity.kind == "constant" else 1
+            yield Lot(row.place, product, quantity)
 
     def _has_due_dates(self) -> bool:
         return super()._has_due_dates() or any(row.due_in for row in self._twin.arrivals)
@@ -383,9 +388,3 @@ class Builder(ProblemBuilder):
             return fold(value)
         self._faults.add(place, column, f"'{value}' is not known here. {suggest(value, choices)}")
         return choices[0]
-
-    def _count(self, value: float, place: Place, column: str, least: int) -> int:
-        number = self._number(value, place, column, least)
-        if number != int(number):
-            self._faults.add(place, column, f"it must be a whole number, not {number:g}.")
-        return int(number)

@@ -1,41 +1,56 @@
 """Describe a plant row by row, in its own time unit, and get a validated problem."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from fractions import Fraction
 from functools import cache
-from numbers import Real
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 from optimizer.building import rows
+from optimizer.building.calendar_builder import CalendarBuilder
+from optimizer.building.calendars import Calendars
+from optimizer.building.durations import parse_rate
 from optimizer.building.machines import (
     initial_attributes,
-    resolve_calendars,
-    shift_patterns,
+    refuse_on_unlimited,
+    single_machines,
     stage_names,
 )
-from optimizer.building.orders import resolve_orders
+from optimizer.building.orders import StepFinder, apply_holds, resolve_orders, steps_to_do
 from optimizer.building.pins import apply_pins
 from optimizer.building.products import Product, resolve_products
+from optimizer.building.resolution import Lot, choose_resolution
 from optimizer.building.setup_rules import resolve_setups
-from optimizer.building.shifts import parse_days, parse_time_of_day
-from optimizer.errors import Faults, InputError, Place
-from optimizer.model.calendar import DAY_SECONDS, Shift
-from optimizer.model.clock import LARGEST_TIME, UNIT_SECONDS, Clock, finest_resolution
+from optimizer.building.values import FIRST_YEAR, LAST_YEAR, Duration, Instant, midnight_if_date
+from optimizer.errors import InputError, Place
+from optimizer.model.clock import LARGEST_TIME, UNIT_SECONDS, Clock
 from optimizer.model.entities import Machine
-from optimizer.model.names import Directory, MachineNames, fold, suggest
+from optimizer.model.names import ANY, Directory, MachineNames, fold, suggest
 from optimizer.model.objective import Objective
 from optimizer.model.problem import Problem
 
-Duration = float | timedelta
-Instant = float | datetime | timedelta
-_LARGEST_TICKS = 1 << 42
+NO_MACHINE_ADVICE = (
+    "For a wait that needs no machine, give the step before a lag. For a supplier or a yard, "
+    "add a machine whose count is unlimited."
+)
+_MOST_EQUAL_MACHINES = 1000
+_SLOWEST = 0.01
+_FASTEST = 10
+"""A speed above this is more likely a percentage without its sign."""
 
 
-class ProblemBuilder:
+class Assembly(NamedTuple):
+    """A problem, with the look-ups that the twin's tables also need."""
+
+    problem: Problem
+    names: MachineNames
+    calendars: Calendars
+
+
+class ProblemBuilder(CalendarBuilder):
     """Builds a problem. Each `add_` method is one row of a plant table, and takes its columns.
 
     A *duration* is a number in the time unit, or a timedelta. An *instant* is a duration since
@@ -82,27 +97,26 @@ class ProblemBuilder:
         except ValueError as error:
             raise InputError(f"settings: {error}") from None
         if start is not None:
+            if not FIRST_YEAR <= start.year <= LAST_YEAR:
+                raise InputError(f"start: the year {start.year} is out of range. Check the date.")
             start = start if start.tzinfo else start.replace(tzinfo=zone or UTC)
             start = start.astimezone(zone or start.tzinfo)
+        super().__init__(Clock(time_unit, Fraction(1), start))
         self._name = name
-        self._clock = Clock(time_unit, Fraction(1), start)
         self._resolution = resolution
         self._setups_pause = setups_pause
-        self._faults = Faults()
-        self._calls: Counter[str] = Counter()
-        # A reader of files sets this before each row, so that faults name the file's rows.
-        self._source: Place | None = None
         self._notes: list[str] = []
         self._machines: list[rows.MachineRow] = []
         self._steps: list[rows.StepRow] = []
         self._orders: list[rows.OrderRow] = []
         self._setups: list[rows.SetupRow] = []
-        self._shifts: list[rows.ShiftRow] = []
-        self._downtime: list[rows.DowntimeRow] = []
+        self._holds: list[rows.HoldRow] = []
         self._fixed: list[rows.FixedRow] = []
         self._products: list[Product] = []
         # A reader of files turns this off for format version 1, where they had no effect.
         self._counts_final_lags = True
+        # A study can give one of several equal machines hours of its own, by its name.
+        self._calendar_of_machine: dict[str, str] = {}
 
     def add_machine(
         self,
@@ -113,6 +127,7 @@ class ProblemBuilder:
         available_from: Instant = 0,
         initial_family: str | None = None,
         count: int | str = 1,
+        speed: float = 1,
     ) -> None:
         """Add a machine.
 
@@ -122,15 +137,27 @@ class ProblemBuilder:
             calendar: The name of its shifts, from `add_shift`. Without one it is always open.
             available_from: The instant from which it is free.
             initial_family: The family that it is set up for at time 0.
-            count: `unlimited` makes it a supplier or a yard, at which nothing queues.
+            count: So many equal machines, named `NAME 1`, `NAME 2` and so on. Elsewhere `NAME`
+                means all of them. `unlimited` makes it a supplier or a yard, at which nothing
+                queues, and which has no setups or random failures.
+            speed: A factor such as 0.85, by which its processing times are divided.
 
-        `build` refuses an unknown calendar, and two different rows for one machine.
+        `build` refuses an unknown calendar, two different rows for one machine, and names that
+        clash with those that a `count` gives.
         """
         place = self._place("machines")
-        ready = self._instant(available_from, place, "available_from")
-        name = str(machine).strip()
         unlimited = isinstance(count, str) and fold(count) == "unlimited"
-        row = rows.MachineRow(place, name, stage, calendar, ready, initial_family, unlimited)
+        row = rows.MachineRow(
+            place=place,
+            name=str(machine).strip(),
+            stage=stage,
+            calendar=calendar,
+            available_from=self._instant(available_from, place, "available_from"),
+            initial_family=initial_family,
+            unlimited=unlimited,
+            copies=1 if unlimited else self._copies(count, place),
+            speed=self._speed(speed, place),
+        )
         self._machines.append(row)
 
     def add_step(
@@ -147,6 +174,8 @@ class ProblemBuilder:
         after: str | Sequence[str] | None = None,
         release: Duration | None = None,
         attributes: Mapping[str, object] | None = None,
+        rate: float | str | None = None,
+        per_cycle: float | None = None,
     ) -> None:
         """Add one way to do a step of a product. Call it again for other machines.
 
@@ -163,20 +192,28 @@ class ProblemBuilder:
             after: The steps that feed it, or `none`. By default it is the step before it.
             release: The duration from the order's release before which it may not start.
             attributes: Values by name, such as a colour, that setups can depend on.
+            rate: In place of `time_per_unit`, the units made in an hour, whatever the time unit.
+                Text such as `120/h` or `2/min` also works.
+            per_cycle: The units made at once. `time_per_unit` then counts for each cycle begun.
+                With a `rate`, a cycle takes as long as so many units do at that rate.
 
         `build` refuses a step with no time, an unknown machine or step, and steps that wait for
         each other in a circle.
         """
         place = self._place("routings")
-        if time is None and time_per_unit is None:
-            self._faults.add(place, "time", "give a time, a time_per_unit or both.")
+        if time is None and time_per_unit is None and rate is None:
+            self._faults.add(place, "time", "give a time, a time_per_unit or both, or a rate.")
+        if per_cycle is not None:
+            per_cycle = self._per_cycle(per_cycle, bool(time_per_unit) or rate is not None, place)
+        if rate is not None:
+            time_per_unit = self._time_at_rate(rate, time_per_unit, place) * (per_cycle or 1)
         values = {fold(name): fold(str(value)) for name, value in (attributes or {}).items()}
         # Usual values skip their checks, which shows in a table of a million rows.
         row = rows.StepRow(
             place=place,
             product=str(product).strip(),
             step=str(step).strip(),
-            machine=str(machine),
+            machine=self._machine_of_step(machine, place),
             time=self._duration(time, place, "time") if time else 0,
             time_per_unit=(
                 self._duration(time_per_unit, place, "time_per_unit") if time_per_unit else 0
@@ -187,6 +224,8 @@ class ProblemBuilder:
             after=after,
             release=None if release is None else self._duration(release, place, "release"),
             attributes=values or None,
+            per_cycle=per_cycle,
+            is_from_rate=rate is not None,
         )
         self._steps.append(row)
 
@@ -201,6 +240,8 @@ class ProblemBuilder:
         weight: float = 1,
         after: str | Sequence[str] = (),
         known_at: Instant = 0,
+        at_step: str | int | Sequence[str] | None = None,
+        customer: str | None = None,
     ) -> None:
         """Add an order.
 
@@ -213,9 +254,12 @@ class ProblemBuilder:
             weight: How much it counts in a measure that is a sum over orders.
             after: The orders that must be complete before it starts.
             known_at: The instant at which the planner learns of it.
+            at_step: The first step still to do, or one for each branch of the routing. The steps
+                that feed it are done, their lags are over, and they are left out.
+            customer: A name to show and filter by.
 
-        `build` refuses an unknown product, two different rows for one order, and orders that
-        wait for each other in a circle.
+        `build` refuses an unknown product or step, two different rows for one order, and orders
+        that wait for each other in a circle.
         """
         place = self._place("orders")
         row = rows.OrderRow(
@@ -228,8 +272,25 @@ class ProblemBuilder:
             weight=self._number(weight, place, "weight"),
             after=after,
             known_at=self._instant(known_at, place, "known_at"),
+            at_step=str(at_step) if isinstance(at_step, int) else at_step,
+            customer=None if customer is None else str(customer).strip() or None,
         )
         self._orders.append(row)
+
+    def add_hold(self, order: str, step: str | int, until: Instant | date) -> None:
+        """Make one step of one order wait, as for a delivery. The steps before it go ahead.
+
+        Args:
+            order: The order's name.
+            step: The step's name.
+            until: The instant before which it may not start. A date with no time means the
+                beginning of that day. Of several holds on a step, the latest counts.
+
+        `build` refuses an unknown order or step.
+        """
+        place = self._place("holds")
+        ends = self._instant(midnight_if_date(until), place, "until")
+        self._holds.append(rows.HoldRow(place, str(order), str(step), ends))
 
     def add_setup(
         self,
@@ -254,7 +315,8 @@ class ProblemBuilder:
                 attributes' setups add up.
             crew: The crew that does it, from `add_crew`.
 
-        `build` refuses an unknown machine, attribute or crew, and two rows that disagree.
+        `build` refuses an unknown machine, attribute or crew, a row that names an unlimited
+        machine, and two rows that disagree.
         """
         place = self._place("setups")
         length = self._duration(time, place, "time")
@@ -265,51 +327,6 @@ class ProblemBuilder:
             )
         )
 
-    def add_shift(self, calendar: str, days: str | date, from_: str | time, to: str | time) -> None:
-        """Add working hours to a calendar.
-
-        Args:
-            calendar: The calendar's name, which machines and crews refer to.
-            days: Weekdays, such as `Mon-Fri` or `Sat, Sun`, or a date for overtime.
-            from_: The time of day at which the shift begins, such as `06:00`.
-            to: The time of day at which it ends. One that is not later lies on the next day.
-
-        `build` refuses days or times that cannot be read, and a date in a plant with no `start`.
-        """
-        place = self._place("shifts")
-        column = "days"
-        try:
-            parsed = parse_days(days)
-            column = "from"
-            begins = parse_time_of_day(from_)
-            column = "to"
-            ends = parse_time_of_day(to)
-        except ValueError as error:
-            self._faults.add(place, column, str(error))
-            return
-        for day in parsed:
-            if isinstance(day, date):
-                self._instant(datetime.combine(day, time()), place, "days")
-            shift = Shift(day, begins, ends if ends > begins else ends + DAY_SECONDS)
-            self._shifts.append(rows.ShiftRow(place, str(calendar), shift))
-
-    def add_downtime(self, machine: str, start: Instant, end: Instant) -> None:
-        """Add a planned stop. Work pauses during it.
-
-        Args:
-            machine: A machine, a stage or `*`.
-            start: The instant at which the stop begins.
-            end: The instant at which it ends.
-
-        `build` refuses an unknown machine, and an end that is not after the start.
-        """
-        place = self._place("downtime")
-        begins = self._instant(start, place, "start")
-        ends = self._instant(end, place, "end")
-        if ends <= begins:
-            self._faults.add(place, "end", "the end must come after the start.")
-        self._downtime.append(rows.DowntimeRow(place, str(machine), begins, ends))
-
     def add_fixed(
         self, order: str, step: str | int, machine: str, start: Instant | None = None
     ) -> None:
@@ -318,7 +335,8 @@ class ProblemBuilder:
         Args:
             order: The order's name.
             step: The step's name.
-            machine: One machine that may run the step.
+            machine: One machine that may run the step. Without a start, the name of several
+                equal machines also works, and means any of them.
             start: The instant at which its processing must start.
 
         `build` refuses an unknown name, and a start that no plan could keep.
@@ -329,40 +347,47 @@ class ProblemBuilder:
 
     def build(self) -> Problem:
         """Return the problem, or raise InputError with every fault found."""
-        problem = self._assemble()
+        problem = self._assemble().problem
         self._faults.raise_if_any()
         return problem
 
-    def _assemble(self) -> Problem:
+    def _assemble(self) -> Assembly:
         """Return the problem, which is sound only if no faults were recorded."""
         faults = self._faults
-        machine_rows = rows.distinct(self._machines, lambda row: row.name, faults)
+        machine_rows, counted = single_machines(
+            rows.distinct(self._machines, lambda row: row.name, faults), faults
+        )
         stages = stage_names(machine_rows)
         names = MachineNames(
-            [(row.name, stage) for row, stage in zip(machine_rows, stages, strict=True)], faults
+            [(row.name, stage) for row, stage in zip(machine_rows, stages, strict=True)],
+            faults,
+            counted,
         )
         attributes = self._attributes()
-        self._products = resolve_products(self._steps, attributes, names, faults)
-        if not self._counts_final_lags:
-            self._products = [product.without_final_lags() for product in self._products]
-        catalogue = self._catalogue()
+        self._products = self._resolve_products(attributes, machine_rows, names)
         listed = rows.distinct(self._orders, lambda row: row.name, faults)
-        unknown = Product("", ())
-        ordered = [
-            (row, catalogue.find(row.product, row.place, "product") or unknown) for row in listed
-        ]
+        ordered = self._products_of(listed)
 
-        clock = replace(self._clock, resolution=self._choose_resolution(ordered))
-        patterns = shift_patterns(self._shifts, faults)
-        calendars = resolve_calendars(machine_rows, patterns, self._downtime, names, clock)
+        clock = replace(self._clock, resolution=self._choose_resolution(listed, ordered))
         setups, self._notes = resolve_setups(
             self._setups, attributes, self._products, machine_rows, names, clock, faults
         )
+        refuse_on_unlimited(
+            "setups",
+            ((row.machine, row.place) for row in self._setups),
+            machine_rows,
+            names,
+            faults,
+        )
+        calendars = self._calendars(names, self._crew_names(), clock)
+        self._notes += calendars.notes
         machines = tuple(
             Machine(
                 row.name,
                 stages[index],
-                calendars[index],
+                calendars.of_machine(
+                    index, self._calendar_of_machine.get(row.name, row.calendar), row.place
+                ),
                 max(0, clock.ticks_up(row.available_from)),
                 () if row.unlimited else setups[index],
                 initial_attributes(row, index, attributes, self._products),
@@ -370,13 +395,40 @@ class ProblemBuilder:
             )
             for index, row in enumerate(machine_rows)
         )
-        orders = resolve_orders(listed, [product for _, product in ordered], clock, faults)
-        apply_pins(self._fixed, orders, machines, clock, faults)
+        orders = resolve_orders(listed, ordered, clock, faults)
+        finder = StepFinder(orders, self._products, faults, self._notes)
+        apply_holds(self._holds, orders, finder, clock)
+        apply_pins(self._fixed, orders, finder, machines, counted, clock, faults)
         by_due_dates = Objective(total_tardiness=1, makespan=0.01)
         objective = self._objective or (
             by_due_dates if self._has_due_dates() else Objective(makespan=1)
         )
-        return Problem(machines, tuple(orders), objective, clock, self._setups_pause, self._name)
+        problem = Problem(machines, tuple(orders), objective, clock, self._setups_pause, self._name)
+        return Assembly(problem, names, calendars)
+
+    def _resolve_products(
+        self, attributes: Sequence[str], machines: Sequence[rows.MachineRow], names: MachineNames
+    ) -> list[Product]:
+        products = resolve_products(self._steps, attributes, names, self._faults)
+        if not self._counts_final_lags:
+            products = [product.without_final_lags() for product in products]
+        speeds = [row.speed for row in machines]
+        if any(speed != 1 for speed in speeds):
+            products = [product.at_speeds(speeds) for product in products]
+        return products
+
+    def _products_of(self, orders: Sequence[rows.OrderRow]) -> list[Product]:
+        """Return each order's product, with only the steps that are still to do."""
+        catalogue = self._catalogue()
+        products = []
+        for row in orders:
+            product = catalogue.find(row.product, row.place, "product") or Product("", ())
+            products.append(steps_to_do(row, product, self._faults))
+        return products
+
+    def _crew_names(self) -> list[str]:
+        """Return the crews that a stop may name. Only a whole plant has any."""
+        return []
 
     def _catalogue(self) -> Directory[Product]:
         products = ((product.name, product) for product in self._products)
@@ -396,30 +448,21 @@ class ProblemBuilder:
             given.find(name, place, "attribute")
         return sorted(wanted)
 
-    def _choose_resolution(self, ordered: list[tuple[rows.OrderRow, Product]]) -> Fraction:
+    def _choose_resolution(
+        self, orders: Sequence[rows.OrderRow], products: Sequence[Product]
+    ) -> Fraction:
         """Return the length of a tick, in the time unit."""
-        figures = set(self._figures())
-        sized = {(product.name, row.quantity): (row, product) for row, product in ordered}
-        longest = 0.0
-        culprit = Place("orders")
-        for row, product in sized.values():
-            own = set(product.figures(row.quantity))
-            figures |= own
-            if max(own, default=0) > longest:
-                longest = max(own)
-                culprit = row.place
-        if self._resolution is None:
-            resolution = finest_resolution(figures)
-        else:
-            resolution = Fraction(self._resolution).limit_denominator(10**6)
-        if longest > LARGEST_TIME:
-            self._faults.add(
-                culprit, "quantity", f"a step would take {longest:g} {self._clock.unit}."
-            )
-        elif max(map(abs, figures), default=0) / resolution > _LARGEST_TICKS:
-            message = "the plant's times are too long for so fine a tick. Set a larger resolution."
-            self._faults.add(Place("settings"), None, message)
-        return resolution
+        # Equal orders bring equal times, and a large plant has many of them.
+        different = {
+            (id(product), row.quantity): Lot(row.place, product, row.quantity)
+            for row, product in zip(orders, products, strict=True)
+        }
+        lots = [*different.values(), *self._arriving_lots()]
+        return choose_resolution(self._figures(), lots, self._resolution, self._clock, self._faults)
+
+    def _arriving_lots(self) -> Iterator[Lot]:
+        """Yield a typical order of each random stream. Only a whole plant has any."""
+        yield from ()
 
     def _figures(self) -> Iterator[float]:
         """Yield the times, besides the steps', that should be whole numbers of ticks."""
@@ -428,56 +471,52 @@ class ProblemBuilder:
         yield from (row.start or 0 for row in self._fixed)
         for order in self._orders:
             yield from (order.release, order.due or 0, order.known_at)
-        for stop in self._downtime:
-            yield from (stop.start, stop.end)
-        if self._shifts:
-            origin = self._clock.origin
-            midnight = origin.hour * 3600 + origin.minute * 60 + origin.second
-            # Shifts recur by the day, and daylight saving moves them by the hour.
-            seconds = {3600}
-            for row in self._shifts:
-                seconds.update((row.shift.begins - midnight, row.shift.ends - midnight))
-            yield from (offset / self._clock.unit_seconds for offset in seconds)
+        yield from (row.until for row in self._holds)
+        yield from self._calendar_figures()
 
-    def _place(self, table: str) -> Place:
-        if self._source is not None:
-            return self._source
-        self._calls[table] += 1
-        return Place(table, self._calls[table])
+    # Reading one value. After a fault these give a stand-in, so that other faults are found too.
 
-    def _number(
-        self, value: float, place: Place, column: str, least: float = 0, most: float = LARGEST_TIME
-    ) -> float:
-        if type(value) not in (int, float) and not isinstance(value, Real):
-            self._faults.add(place, column, f"{value!r} is not a number.")
-        elif least <= value <= most:
-            return float(value)
-        elif value < 0 and least == 0:
-            self._faults.add(place, column, f"it cannot be negative, but is {value:g}.")
-        else:
-            self._faults.add(
-                place, column, f"it must be from {least:g} to {most:g}, not {value:g}."
+    def _copies(self, count: int | str, place: Place) -> int:
+        if isinstance(count, str):
+            self._faults.add(place, "count", f"write a whole number or unlimited, not '{count}'.")
+            return 1
+        return self._count(count, place, "count", least=1, most=_MOST_EQUAL_MACHINES) or 1
+
+    def _speed(self, speed: float, place: Place) -> float:
+        if isinstance(speed, int | float) and speed > _FASTEST:
+            message = (
+                f"that would be {speed:g} times as fast. "
+                f"For a percentage, write {speed:g}% or {speed / 100:g}."
             )
-        return 0
+            self._faults.add(place, "speed", message)
+            return 1
+        return self._number(speed, place, "speed", least=_SLOWEST, most=_FASTEST) or 1
 
-    def _duration(self, value: Duration, place: Place, column: str, least: float = 0) -> float:
-        if isinstance(value, timedelta):
-            value = value.total_seconds() / self._clock.unit_seconds
-        return self._number(value, place, column, least)
+    def _machine_of_step(self, machine: str | None, place: Place) -> str:
+        if machine is None or not str(machine).strip():
+            self._faults.add(place, "machine", f"name a machine, a stage or *. {NO_MACHINE_ADVICE}")
+            return ANY
+        return str(machine)
 
-    def _instant(self, value: Instant, place: Place, column: str) -> float:
-        if isinstance(value, datetime):
-            if self._clock.start is None:
-                message = "a date needs to know when time 0 is. Add the setting start."
-                self._faults.add(place, column, message)
-                return 0
-            value = self._clock.time_of(value)
-        return self._duration(value, place, column, least=-LARGEST_TIME)
+    def _per_cycle(self, per_cycle: float, has_cycle_time: bool, place: Place) -> float:
+        if not has_cycle_time:
+            message = "give a cycle's time under time_per_unit, or a rate. time counts only once."
+            self._faults.add(place, "per_cycle", message)
+        return self._positive(per_cycle, place, "per_cycle")
 
-    def _due(self, value: Instant | date, place: Place, column: str) -> float:
-        if isinstance(value, date) and not isinstance(value, datetime):
-            value = datetime.combine(value + timedelta(days=1), time())
-        return self._instant(value, place, column)
+    def _time_at_rate(
+        self, rate: float | str, time_per_unit: Duration | None, place: Place
+    ) -> float:
+        """Return the time that one unit takes."""
+        if time_per_unit:
+            self._faults.add(place, "rate", "give a rate or a time_per_unit, not both.")
+        try:
+            per_hour = parse_rate(rate) if isinstance(rate, str) else rate
+        except ValueError as error:
+            self._faults.add(place, "rate", str(error))
+            return 1
+        hour = UNIT_SECONDS["hours"] / self._clock.unit_seconds
+        return hour / self._positive(per_hour, place, "rate")
 
 
 @cache

@@ -59,3 +59,18 @@ def parse_duration(text: str, unit_seconds: int, number: ReadNumber = parse_numb
             "90 min or 1.5 h."
         )
     return sign * total / unit_seconds
+
+
+def parse_rate(text: str) -> float:
+    """Return `120/h`, `2 per min`, `5/30 min` or a plain number as units an hour."""
+    amount, *period = re.split(r"/|\bper\b", text.lower(), maxsplit=1)
+    try:
+        if not period:
+            return parse_number(amount)
+        span = period[0].strip()
+        hours = parse_duration(f"1 {span}" if span in _UNITS else span, UNIT_SECONDS["hours"])
+        if hours > 0 and not _NUMBER.fullmatch(span):
+            return parse_number(amount) / hours
+    except ValueError:
+        pass
+    raise ValueError(f"'{text.strip()}' is not a rate. Write it like 120/h or 2/min.")

@@ -1,14 +1,66 @@
-"""Machines: from rows to their stages, calendars and starting state."""
+"""Machines: from rows to single machines, their stages and their starting state."""
 
 from collections.abc import Iterable, Sequence
 
 from optimizer.building.products import Product
-from optimizer.building.rows import DowntimeRow, MachineRow, ShiftRow
-from optimizer.errors import Faults
-from optimizer.model.calendar import Calendar, Shift, Window, covers_whole_week, merge
-from optimizer.model.clock import Clock
-from optimizer.model.names import Directory, MachineNames, fold
+from optimizer.building.rows import MachineRow
+from optimizer.errors import Faults, Place
+from optimizer.model.entities import Machine
+from optimizer.model.names import MachineNames, Rank, fold, without_number
 from optimizer.model.setups import START, SetupAttributes
+
+
+def single_machines(
+    rows: Sequence[MachineRow], faults: Faults
+) -> tuple[list[MachineRow], dict[str, range]]:
+    """Return a row for each machine, and the machines' numbers for each row that counts several."""
+    machines: list[MachineRow] = []
+    counted = {}
+    for row in rows:
+        if row.copies == 1:
+            machines.append(row)
+            continue
+        _report_clashes(row, rows, faults)
+        counted[row.name] = range(len(machines), len(machines) + row.copies)
+        machines.extend(
+            row._replace(name=f"{row.name} {number}", stage=row.stage or row.name, copies=1)
+            for number in range(1, row.copies + 1)
+        )
+    return machines, counted
+
+
+def _report_clashes(counting: MachineRow, rows: Iterable[MachineRow], faults: Faults) -> None:
+    """Refuse other rows' names that would leave in doubt what this row's names stand for."""
+    own = fold(counting.name)
+    for row in rows:
+        names = [row.stage] if row is counting else [row.name, row.stage]
+        for name in filter(None, names):
+            is_numbered_alike = without_number(fold(name)) == own
+            if is_numbered_alike or (fold(name) == own and row is not counting):
+                message = (
+                    f"these machines are called '{counting.name} 1' and so on, and "
+                    f"'{counting.name}' means them all. That clashes with '{name}' in row "
+                    f"{row.place.row}. Rename one of them."
+                )
+                faults.add(counting.place, "count", message)
+
+
+def refuse_on_unlimited(
+    what: str,
+    cells: Iterable[tuple[str, Place]],
+    machines: Sequence[MachineRow | Machine],
+    names: MachineNames,
+    faults: Faults,
+) -> None:
+    """Refuse the `machine` cells that name an unlimited machine itself, which has no `what`."""
+    if not any(row.unlimited for row in machines):
+        return
+    for cell, place in cells:
+        for group in names.groups(cell, place):
+            if group.rank is Rank.MACHINE and machines[group[0]].unlimited:
+                name = machines[group[0]].name
+                message = f"{name} is unlimited, so it has no {what}. Take it out of this row."
+                faults.add(place, "machine", message)
 
 
 def stage_names(rows: Sequence[MachineRow]) -> list[str]:
@@ -17,38 +69,6 @@ def stage_names(rows: Sequence[MachineRow]) -> list[str]:
     return [
         spellings.setdefault(fold(row.stage or row.name), row.stage or row.name) for row in rows
     ]
-
-
-def shift_patterns(rows: Iterable[ShiftRow], faults: Faults) -> Directory[tuple[Shift, ...]]:
-    """Return each calendar's shifts. One that is always open has none."""
-    grouped: dict[str, tuple[str, list[Shift]]] = {}
-    for row in rows:
-        grouped.setdefault(fold(row.calendar), (row.calendar, []))[1].append(row.shift)
-    patterns = (
-        (name, () if covers_whole_week(shifts) else tuple(shifts))
-        for name, shifts in grouped.values()
-    )
-    return Directory("calendar in the shifts table called", patterns, faults)
-
-
-def resolve_calendars(
-    machines: Sequence[MachineRow],
-    patterns: Directory[tuple[Shift, ...]],
-    downtime: Iterable[DowntimeRow],
-    names: MachineNames,
-    clock: Clock,
-) -> list[Calendar]:
-    """Return each machine's calendar: its shifts, less its downtime."""
-    stops: list[list[Window]] = [[] for _ in machines]
-    for stop in downtime:
-        for group in names.groups(stop.machine, stop.place):
-            for machine in group:
-                stops[machine].append((clock.ticks_down(stop.start), clock.ticks_up(stop.end)))
-    calendars = []
-    for row, own_stops in zip(machines, stops, strict=True):
-        shifts = patterns.find(row.calendar, row.place, "calendar") if row.calendar else ()
-        calendars.append(Calendar(clock, shifts or (), tuple(merge(own_stops))))
-    return calendars
 
 
 def initial_attributes(

@@ -1,13 +1,31 @@
 """Orders: from rows to operations, with precedence between orders."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from optimizer.building.products import Product, sort_topologically
-from optimizer.building.rows import OrderRow
-from optimizer.errors import Faults
+from optimizer.building.rows import HoldRow, OrderRow
+from optimizer.errors import Faults, Place
 from optimizer.model.clock import Clock
 from optimizer.model.entities import Order
-from optimizer.model.names import Directory
+from optimizer.model.names import Directory, fold
+
+
+def steps_to_do(row: OrderRow, product: Product, faults: Faults) -> Product:
+    """Return an order's product without the steps that feed those in its `at_step`."""
+    if not row.at_step or not product.steps:
+        return product
+    numbered = ((step.name, position) for position, step in enumerate(product.steps))
+    steps = Directory(f"step of product {product.name} called", numbered, faults)
+    first = steps.find_all(row.at_step, row.place, "at_step")
+    done = product.steps_before(first)
+    for position in sorted(done.intersection(first)):
+        message = (
+            f"step {product.steps[position].name} feeds another step in this list. "
+            "List only the first step still to do in each branch."
+        )
+        faults.add(row.place, "at_step", message)
+    return product.without_steps(done)
 
 
 def resolve_orders(
@@ -35,6 +53,62 @@ def resolve_orders(
             after=tuple(rows[awaited].name for awaited in after[index]),
             known_at=known,
             quantity=row.quantity,
+            customer=row.customer,
         )
         for index, (row, product, known) in enumerate(zip(rows, products, known_at, strict=True))
     ]
+
+
+class StepFinder:
+    """Finds the operation that a row of another table names.
+
+    Args:
+        orders: The plant's orders.
+        products: The products, with all their steps.
+        faults: Where unknown names are recorded.
+        notes: Gains a note for each row about a step that is already done.
+    """
+
+    def __init__(
+        self, orders: Sequence[Order], products: Iterable[Product], faults: Faults, notes: list[str]
+    ) -> None:
+        self._orders = orders
+        numbered = ((order.name, number) for number, order in enumerate(orders))
+        self._numbers = Directory("order", numbered, faults)
+        self._products = {product.name: product for product in products}
+        self._faults = faults
+        self._notes = notes
+
+    def find(self, order: str, step: str, place: Place) -> tuple[int, int] | None:
+        """Return the order's number and the step's position, or None after a fault or a note."""
+        number = self._numbers.find(order, place, "order")
+        if number is None or self._orders[number].product not in self._products:
+            return None
+        found = self._orders[number]
+        routing = ((known.name, known) for known in self._products[found.product].steps)
+        steps = Directory(f"step of order {order} called", routing, self._faults)
+        if steps.find(step, place, "step") is None:
+            return None
+        for position, operation in enumerate(found.operations):
+            if fold(operation.step) == fold(step):
+                return number, position
+        self._notes.append(
+            f"{place.describe()}: by its at_step, order {order} is past step {step}, "
+            "so this row has no effect."
+        )
+        return None
+
+
+def apply_holds(
+    rows: Iterable[HoldRow], orders: list[Order], finder: StepFinder, clock: Clock
+) -> None:
+    """Put off the release of each held operation in `orders`. Of several holds, the last counts."""
+    for row in rows:
+        found = finder.find(row.order, row.step, row.place)
+        if found is None:
+            continue
+        number, position = found
+        operations = list(orders[number].operations)
+        release = max(operations[position].release, clock.ticks_up(row.until))
+        operations[position] = operations[position]._replace(release=release)
+        orders[number] = replace(orders[number], operations=tuple(operations))

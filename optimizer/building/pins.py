@@ -1,10 +1,11 @@
 """Pinned operations: from the rows of `fixed` to operations with one machine and a fixed start."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from optimizer.building.orders import StepFinder
 from optimizer.building.rows import FixedRow, distinct
 from optimizer.errors import Faults, Place
 from optimizer.model.clock import Clock
@@ -16,45 +17,47 @@ from optimizer.model.working_time import WorkingTime
 def apply_pins(
     rows: Sequence[FixedRow],
     orders: list[Order],
+    finder: StepFinder,
     machines: Sequence[Machine],
+    counted: Mapping[str, Sequence[int]],
     clock: Clock,
     faults: Faults,
 ) -> None:
-    """Narrow each fixed operation in `orders` to its machine and start."""
+    """Narrow each fixed operation in `orders` to its machine and start.
+
+    `counted` holds the machines' numbers for each name that stands for several equal ones.
+    """
     if not rows:
         return
-    order_numbers = _numbered("order", [order.name for order in orders], faults)
-    machine_numbers = _numbered("machine", [machine.name for machine in machines], faults)
+    single = ((machine.name, [number]) for number, machine in enumerate(machines))
+    machine_numbers = Directory("machine", [*counted.items(), *single], faults)
     timed: dict[tuple[int, int], Place] = {}
     for row in distinct(rows, lambda row: f"order {row.order} step {row.step}", faults):
-        index = order_numbers.find(row.order, row.place, "order")
-        machine = machine_numbers.find(row.machine, row.place, "machine")
-        if index is None or machine is None:
+        found = finder.find(row.order, row.step, row.place)
+        named = machine_numbers.find(row.machine, row.place, "machine")
+        if found is None or named is None:
             continue
+        index, position = found
         operations = list(orders[index].operations)
-        steps = [operation.step for operation in operations]
-        positions = _numbered(f"step of order {row.order} called", steps, faults)
-        position = positions.find(row.step, row.place, "step")
-        if position is None:
-            continue
         start = None if row.start is None else clock.ticks_up(row.start)
         operation = operations[position]
-        option = operation.option_on(machine)
-        if option is None:
+        options = tuple(option for option in operation.options if option.machine in named)
+        if not options:
             faults.add(row.place, "machine", _not_eligible(operation, row.machine, machines))
             continue
+        if start is not None and len(options) > 1:
+            example = machines[options[0].machine].name
+            message = f"a fixed start needs one machine. Name one, such as '{example}'."
+            faults.add(row.place, "machine", message)
+            continue
         operations[position] = operation._replace(
-            options=(option,), fixed_start=start, unpinned=operation.options
+            options=options, fixed_start=start, unpinned=operation.options
         )
         orders[index] = replace(orders[index], operations=tuple(operations))
         if start is not None:
             timed[index, position] = row.place
     if not faults:
         _PinCheck(orders, machines, timed, clock, faults).run()
-
-
-def _numbered(kind: str, names: Sequence[str], faults: Faults) -> Directory[int]:
-    return Directory(kind, ((name, number) for number, name in enumerate(names)), faults)
 
 
 def _not_eligible(operation: Operation, name: str, machines: Sequence[Machine]) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
@@ -15,13 +15,40 @@ from optimizer.model.setups import SetupAttributes
 
 
 class Route(NamedTuple):
-    """A step on one machine, in the plant's time unit."""
+    """A step on one machine, in the plant's time unit.
+
+    Attributes:
+        time: The time that does not depend on the quantity.
+        time_per_unit: The time for each unit or, with `per_cycle`, for each cycle begun.
+        lag: The wait after the handover.
+        overlap: The share of the work after which the lag begins.
+        setup_attributes: What its setups depend on.
+        per_cycle: The units that one cycle makes, or None where there are no cycles.
+        is_quotient: Whether its times come from a division, by a rate or by a speed.
+    """
 
     time: float
     time_per_unit: float
     lag: float
     overlap: float
     setup_attributes: SetupAttributes
+    per_cycle: float | None = None
+    is_quotient: bool = False
+
+    def time_for(self, quantity: float) -> float:
+        """Return the processing time of so many units."""
+        if self.per_cycle is not None:
+            # Without the rounding, 2.1 / 0.3 comes out a hair above 7 and begins an eighth cycle.
+            quantity = math.ceil(round(quantity / self.per_cycle, 9))
+        return self.time + self.time_per_unit * quantity
+
+    def at_speed(self, speed: float) -> "Route":
+        """Return the route with its processing times divided by a factor."""
+        if speed == 1:
+            return self
+        return self._replace(
+            time=self.time / speed, time_per_unit=self.time_per_unit / speed, is_quotient=True
+        )
 
 
 class Step(NamedTuple):
@@ -38,13 +65,52 @@ class Product(NamedTuple):
     steps: tuple[Step, ...]
 
     def figures(self, quantity: float) -> Iterator[float]:
-        """Yield the times that an order of this size brings, for choosing a resolution."""
+        """Yield the times that an order of this size brings, except for its `quotients`."""
         for step in self.steps:
             yield step.release
             for route in step.routes.values():
-                yield route.time + route.time_per_unit * quantity
+                if not route.is_quotient:
+                    yield route.time_for(quantity)
                 if route.lag:
                     yield route.lag
+
+    def quotients(self, quantity: float) -> Iterator[float]:
+        """Yield the processing times of an order of this size that come from a division."""
+        for step in self.steps:
+            yield from (
+                route.time_for(quantity) for route in step.routes.values() if route.is_quotient
+            )
+
+    def at_speeds(self, speeds: Sequence[float]) -> "Product":
+        """Return the product on machines with these speeds, which are listed by number."""
+        steps = []
+        for step in self.steps:
+            routes = {
+                machine: route.at_speed(speeds[machine]) for machine, route in step.routes.items()
+            }
+            steps.append(step._replace(routes=routes))
+        return self._replace(steps=tuple(steps))
+
+    def steps_before(self, positions: Iterable[int]) -> set[int]:
+        """Return the positions of all steps that feed these, directly or through others."""
+        before: set[int] = set()
+        waiting = list(positions)
+        while waiting:
+            feeders = set(self.steps[waiting.pop()].after) - before
+            before |= feeders
+            waiting.extend(feeders)
+        return before
+
+    def without_steps(self, done: Container[int]) -> "Product":
+        """Return the product without the steps at these positions, and the waits for them."""
+        left = [position for position in range(len(self.steps)) if position not in done]
+        moved = {old: new for new, old in enumerate(left)}
+        steps = []
+        for position in left:
+            step = self.steps[position]
+            feeders = tuple(moved[feeder] for feeder in step.after if feeder in moved)
+            steps.append(step._replace(after=feeders))
+        return self._replace(steps=tuple(steps))
 
     def without_final_lags(self) -> "Product":
         """Return the product as format version 1 means it, where such a lag has no effect."""
@@ -77,7 +143,7 @@ class Product(NamedTuple):
 
 
 def _option(machine: int, route: Route, quantity: float, feeds: bool, clock: Clock) -> Option:
-    time = clock.ticks_up(route.time + route.time_per_unit * quantity)
+    time = clock.ticks_up(route.time_for(quantity))
     if route.overlap == 1 and not route.lag:
         return Option(machine, time, time, 0, route.setup_attributes)
     if not feeds:
@@ -106,7 +172,15 @@ def resolve_products(
         if attributes:
             values += tuple((row.attributes or {}).get(name, "") for name in attributes)
         values = shared.setdefault(values, values)
-        return Route(row.time, row.time_per_unit, row.lag, row.overlap, values)
+        return Route(
+            row.time,
+            row.time_per_unit,
+            row.lag,
+            row.overlap,
+            values,
+            row.per_cycle,
+            row.is_from_rate,
+        )
 
     return [_product(by_step, route, machines, faults) for by_step in grouped.values()]
 

@@ -1,10 +1,11 @@
 """The rows that a builder gathers, with times in the plant's unit."""
 
 from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime
 from typing import NamedTuple, Protocol, TypeVar
 
 from optimizer.errors import Faults, Place
-from optimizer.model.calendar import Shift
+from optimizer.model.calendar import RepeatingStop, Shift
 from optimizer.model.names import fold
 
 
@@ -16,6 +17,8 @@ class MachineRow(NamedTuple):
     available_from: float
     initial_family: str | None
     unlimited: bool
+    copies: int
+    speed: float
 
 
 class StepRow(NamedTuple):
@@ -31,6 +34,8 @@ class StepRow(NamedTuple):
     after: str | Sequence[str] | None
     release: float | None
     attributes: dict[str, str] | None
+    per_cycle: float | None
+    is_from_rate: bool
 
 
 class OrderRow(NamedTuple):
@@ -43,6 +48,15 @@ class OrderRow(NamedTuple):
     weight: float
     after: str | Sequence[str]
     known_at: float
+    at_step: str | Sequence[str] | None
+    customer: str | None
+
+
+class HoldRow(NamedTuple):
+    place: Place
+    order: str
+    step: str
+    until: float
 
 
 class SetupRow(NamedTuple):
@@ -60,11 +74,23 @@ class ShiftRow(NamedTuple):
     place: Place
     calendar: str
     shift: Shift
+    before: datetime | None  # By the wall clock. From then on, it comes no more.
 
 
 class DowntimeRow(NamedTuple):
     place: Place
     machine: str
+    start: float
+    end: float
+    repeat: RepeatingStop | None
+    before: datetime | None  # By the wall clock. From then on, it comes no more.
+
+
+class HolidayRow(NamedTuple):
+    place: Place
+    calendar: str | None
+    first: date
+    last: date
     start: float
     end: float
 

@@ -5,6 +5,7 @@ from datetime import date, time
 
 from optimizer.model.calendar import DAY_SECONDS
 
+HOW_TO_CLOSE = "A closed weekday needs no row. To close a date, list it under holidays or downtime."
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TIME_OF_DAY = re.compile(r"(\d{1,2})(?:[:.](\d\d)(?::(\d\d))?)?\s*(am|pm)?")
 
@@ -49,4 +50,6 @@ def parse_time_of_day(value: str | time) -> int:
         seconds = hour * 3600 + minute * 60 + second
         if valid and seconds <= DAY_SECONDS:
             return seconds
-    raise ValueError(f"cannot read '{value}' as a time of day. Write it as 06:00 or 22:30.")
+    has_no_time = not any(character.isdigit() for character in str(value))
+    advice = f" {HOW_TO_CLOSE}" if has_no_time else ""
+    raise ValueError(f"cannot read '{value}' as a time of day. Write it as 06:00 or 22:30.{advice}")

@@ -1,8 +1,10 @@
 """Names as planners type them: any letter case, stray spaces, lists and misspellings."""
 
 import difflib
+import re
 import unicodedata
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from enum import IntEnum
 from functools import lru_cache
 from typing import Generic, TypeVar
 
@@ -67,35 +69,71 @@ class Directory(Generic[Value]):
         return [value for value in found if value is not None]
 
 
-class MachineGroup(tuple[int, ...]):
-    """The machines that one name stands for. A lower `rank` is a more specific name."""
+class Rank(IntEnum):
+    """What a name in a `machine` cell stands for, from the most specific to the least."""
 
-    rank: int
+    MACHINE = 0
+    EQUAL_MACHINES = 1
+    STAGE = 2
+    ALL = 3
+
+
+class MachineGroup(tuple[int, ...]):
+    """The machines that one name stands for."""
+
+    rank: Rank
 
     @classmethod
-    def of(cls, rank: int, machines: Iterable[int]) -> "MachineGroup":
+    def of(cls, rank: Rank, machines: Iterable[int]) -> "MachineGroup":
         group = cls(machines)
         group.rank = rank
         return group
 
 
-class MachineNames:
-    """Resolves a `machine` cell, which lists machines, stages or `*`."""
+def without_number(name: str) -> str | None:
+    """Return `Saw` for `Saw 2`, and None for a name that `count` would not give."""
+    match = re.fullmatch(r"(.*\S)\s+[1-9]\d*", name)
+    return match[1] if match else None
 
-    def __init__(self, machines: Sequence[tuple[str, str]], faults: Faults) -> None:
+
+class MachineNames:
+    """Resolves a `machine` cell, which lists machines, rows with a `count`, stages or `*`.
+
+    Args:
+        machines: Each machine's name and stage.
+        faults: Where unknown names are recorded.
+        counted: The machines of each row with a `count`, by its name. A built plant no longer
+            has its rows, so by default `Saw 1`, `Saw 2` and so on are taken to be those of `Saw`.
+    """
+
+    def __init__(
+        self,
+        machines: Sequence[tuple[str, str]],
+        faults: Faults,
+        counted: Mapping[str, Sequence[int]] | None = None,
+    ) -> None:
         stages: dict[str, list[int]] = {}
         for index, (_, stage) in enumerate(machines):
             stages.setdefault(stage, []).append(index)
         self.names = [name for name, _ in machines]
+        if counted is None:
+            counted = _numbered_alike(self.names, {fold(stage) for stage in stages})
         # Later entries win, so a machine hides a stage of the same name.
         groups = [
-            (ANY, MachineGroup.of(2, range(len(machines)))),
-            *((stage, MachineGroup.of(1, members)) for stage, members in stages.items()),
-            *((name, MachineGroup.of(0, [index])) for index, name in enumerate(self.names)),
+            (ANY, MachineGroup.of(Rank.ALL, range(len(machines)))),
+            *((stage, MachineGroup.of(Rank.STAGE, members)) for stage, members in stages.items()),
+            *((name, MachineGroup.of(Rank.EQUAL_MACHINES, counted[name])) for name in counted),
+            *(
+                (name, MachineGroup.of(Rank.MACHINE, [index]))
+                for index, name in enumerate(self.names)
+            ),
         ]
         self._groups = Directory("machine or stage", groups, faults)
         self._faults = faults
         self._found: dict[str, list[MachineGroup]] = {}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._groups
 
     def groups(self, cell: str, place: Place, column: str = "machine") -> list[MachineGroup]:
         if cell not in self._found:
@@ -119,3 +157,13 @@ class MachineNames:
                     elif machine not in chosen or group.rank < chosen[machine][0]:
                         chosen[machine] = (group.rank, value)
         return {machine: chosen[machine][1] for machine in sorted(chosen)}
+
+
+def _numbered_alike(names: Sequence[str], folded_stages: Container[str]) -> dict[str, list[int]]:
+    """Return the machines that differ only in a final number, by the rest of their name."""
+    alike: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        stem = without_number(name)
+        if stem and fold(stem) not in folded_stages:
+            alike.setdefault(stem, []).append(index)
+    return alike
