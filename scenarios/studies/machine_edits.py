@@ -11,7 +11,7 @@ from typing import TypeVar
 from optimizer.building.products import Route
 from optimizer.errors import Faults, InputError, Place
 from optimizer.model.entities import Operation, Option
-from optimizer.model.names import MachineNames, fold
+from optimizer.model.names import MachineNames, fold, without_number
 from optimizer.model.setups import SetupRules
 from twin.plant import Behaviour, Failures, Plant
 
@@ -147,12 +147,36 @@ def _with_failures(
     return replace(plant, behaviours={**plant.behaviours, **changed})
 
 
-def _one_machine(plant: Plant, name: str) -> int:
+def _equal_machines(plant: Plant, name: str) -> list[int]:
+    """Return the number of the machine with this name, or those of `NAME 1`, `NAME 2` and so on."""
     numbers = list(by_machine(plant, {name: None}))
-    if len(numbers) != 1:
+    names = [plant.machines[number].name for number in numbers]
+    if len(numbers) != 1 and any(without_number(fold(own)) != fold(name) for own in names):
+        raise ValueError(f"'{name}' is not one machine. Name one of: {', '.join(names)}.")
+    return numbers
+
+
+def _one_machine(plant: Plant, name: str) -> int:
+    """Return the machine with this name, or the first of several that do not differ."""
+    numbers = _equal_machines(plant, name)
+    if any(_traits(plant, number) != _traits(plant, numbers[0]) for number in numbers[1:]):
         names = ", ".join(plant.machines[number].name for number in numbers)
         raise ValueError(f"'{name}' is not one machine. Name one of: {names}.")
     return numbers[0]
+
+
+def _traits(plant: Plant, number: int) -> tuple[object, ...]:
+    """Return all that a copy of a machine takes over."""
+    machine = plant.machines[number]
+    free = (operation for operation in plant.operations if not operation.unpinned)
+    options = (operation.option_on(number) for operation in free)
+    steps = (step for stream in plant.arrivals for step in stream.product.steps)
+    return (
+        replace(machine, name=""),
+        plant.behaviour_of(machine.name),
+        [option and option._replace(machine=0) for option in options],
+        [step.routes.get(number) for step in steps],
+    )
 
 
 def add_machine(plant: Plant, name: str, like: str) -> Plant:
@@ -183,8 +207,13 @@ def add_machine(plant: Plant, name: str, like: str) -> Plant:
 
 
 def remove_machine(plant: Plant, name: str) -> Plant:
-    """Operations that were fixed to the machine become free."""
-    gone = _one_machine(plant, name)
+    """Remove a machine, or all that share a name. Operations that were fixed there become free."""
+    for number in reversed(_equal_machines(plant, name)):
+        plant = _without_machine(plant, number)
+    return plant
+
+
+def _without_machine(plant: Plant, gone: int) -> Plant:
     name = plant.machines[gone].name
     kept = [number for number in range(len(plant.machines)) if number != gone]
     renumbered = {old: new for new, old in enumerate(kept)}

@@ -9,12 +9,13 @@ from collections.abc import Callable
 from typing import Any
 
 from optimizer.errors import Place
-from optimizer.model.names import ANY, fold, suggest
+from optimizer.model.names import ANY, fold, suggest, without_number
 from optimizer.model.objective import Objective
 from scenarios.files.reading import PlantTables, rows_as_table
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Row, Table
 from scenarios.studies import machine_edits
+from scenarios.table_builder import OWN_CALENDARS
 from twin.plant import Plant
 
 _MOST_DEMAND = 100
@@ -85,8 +86,17 @@ def _set_calendars(tables: PlantTables, base: Plant, value: Any, place: Place) -
         raise ValueError(
             'write it as { "Press 1" = "Three shifts" }. A blank name means always open.'
         )
-    for number, calendar in machine_edits.by_machine(base, value).items():
-        row = {"machine": base.machines[number].name, "calendar": calendar}
+    chosen = machine_edits.by_machine(base, value)
+    listed = {fold(row["machine"]): row for row in tables.rows("machines")}
+    for number, calendar in chosen.items():
+        name = base.machines[number].name
+        if fold(name) in listed:
+            _put_row(tables, "machines", "machine", {"machine": name, "calendar": calendar}, place)
+            continue
+        # It is one of a row's equal machines, and the others keep their hours.
+        counting = listed[fold(without_number(name) or name)]
+        own = {**counting.get(OWN_CALENDARS, {}), name: calendar}
+        row = {"machine": counting["machine"], OWN_CALENDARS: own}
         _put_row(tables, "machines", "machine", row, place)
 
 
@@ -113,11 +123,19 @@ def _scale_demand(tables: PlantTables, base: Plant, factor: Any, place: Place) -
     if type(factor) not in (int, float) or not 0 < factor <= _MOST_DEMAND:
         raise ValueError(f"it must be a factor above 0 and up to {_MOST_DEMAND}, such as 1.2.")
     orders = tables.tables.get("orders", Table())
-    if any(row.get("time_per_unit") for row in tables.rows("routings")):
+    if any(row.get("time_per_unit") or _has_rate(row) for row in tables.rows("routings")):
         for row in orders.rows:
             row["quantity"] = row.get("quantity", 1) * factor
-    else:
-        tables.tables["orders"] = _resampled(orders, factor, _orders_referred_to(base))
+        return
+    copies = _copies_by_order(orders, factor, _orders_referred_to(base))
+    for name in ("orders", "holds"):
+        if name in tables.tables:
+            tables.tables[name] = _repeated(tables.tables[name], copies)
+
+
+def _has_rate(routing: Row) -> bool:
+    # A column of the user's own that has this name is kept as text.
+    return isinstance(routing.get("rate"), int | float)
 
 
 def _orders_referred_to(plant: Plant) -> set[str]:
@@ -128,17 +146,27 @@ def _orders_referred_to(plant: Plant) -> set[str]:
     return names
 
 
-def _resampled(orders: Table, factor: float, kept: set[str]) -> Table:
-    """Repeat or leave out orders evenly, so that the first n give about n * `factor`."""
-    resampled = Table()
-    for index, (place, row) in enumerate(orders):
+def _copies_by_order(orders: Table, factor: float, kept: set[str]) -> dict[str, int]:
+    """Return how often each order is to be there, so that the first n give about n * `factor`."""
+    copies_by_order: dict[str, int] = {}
+    for index, row in enumerate(orders.rows):
         copies = math.floor((index + 1) * factor + 0.5) - math.floor(index * factor + 0.5)
         if row["order"] in kept:
             copies = max(copies, 1)
-        for copy in range(copies):
+        # A row that is listed twice is one order.
+        name = fold(row["order"])
+        copies_by_order[name] = max(copies, copies_by_order.get(name, 0))
+    return copies_by_order
+
+
+def _repeated(table: Table, copies_by_order: dict[str, int]) -> Table:
+    """Return a table with each order's rows repeated under new names, or left out."""
+    repeated = Table()
+    for place, row in table:
+        for copy in range(copies_by_order.get(fold(row["order"]), 1)):
             name = f"{row['order']} (copy {copy})" if copy else row["order"]
-            resampled.append(place, {**row, "order": name})
-    return resampled
+            repeated.append(place, {**row, "order": name})
+    return repeated
 
 
 EDITS: dict[str, Callable[[PlantTables, Plant, Any, Place], None]] = {

@@ -59,3 +59,44 @@ def test_failures_and_repairs_follow_the_closed_form():
     among_three = comparison.variants[1].measures["objective"]
     assert among_three.difference == alone.difference
     assert among_three.ci95[1] > alone.ci95[1]
+
+
+COUNTED = {
+    **PLANT,
+    "machines": [{"machine": "Saw", "stage": "Line", "calendar": "Days", "count": 2}],
+    "routings": [{"product": "P", "step": 1, "machine": "Saw", "rate": "1/3 h"}],
+    "crews": [{"crew": "Setters", "size": 3}],
+}
+"""The same plant, with a count and a rate."""
+
+
+@pytest.mark.parametrize(
+    ("change", "makespan"),
+    [
+        ({"add_machine": {"name": "New", "like": "Saw"}}, 8),
+        ({"remove_machine": "Saw 2"}, 34),
+        ({"speed": {"Saw": 1.25}}, 2 + 3 * 2.4),
+        ({"calendar": {"Saw": ""}}, 11),
+        # The other saw still gets only two orders into its first day.
+        ({"calendar": {"Saw 2": ""}}, 2 + 4 * 3),
+        ({"demand": 0.5}, 6.5),
+    ],
+)
+def test_changes_know_counts_and_rates(change, makespan):
+    assert means(run({"name": "Changed", **change}, plant=COUNTED)) == pytest.approx([25, makespan])
+
+
+def test_removing_a_rows_name_removes_all_its_machines():
+    plant = {**COUNTED, "routings": PLANT["routings"]}
+    plant["machines"] = [*COUNTED["machines"], PLANT["machines"][0]]
+    assert means(run({"name": "No saws", "remove_machine": "Saw"}, plant=plant)) == [8, 34]
+
+
+def test_holds_go_with_the_orders_that_demand_repeats_or_leaves_out():
+    plant = {
+        "machines": [{"machine": "M"}],
+        "routings": [{"product": "P", "step": 1, "machine": "M", "time": 1}],
+        "orders": [{"order": name, "product": "P"} for name in "AB"],
+        "holds": [{"order": "B", "step": 1, "until": 10}],
+    }
+    assert means(run({"name": "Demand", "demand": [2, 0.5]}, plant=plant)) == [11, 12, 1]
