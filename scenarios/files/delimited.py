@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from pathlib import Path
 
 from optimizer.errors import InputError
@@ -13,6 +14,8 @@ _DELIMITERS = ",;\t|"
 _SAMPLE_LINES = 40
 _SAMPLE_CHARACTERS = 20_000
 _END_OF_FILE_MARKS = "\x1a\0"
+_CODE_FENCE = re.compile(r"^```\w*(?=\r?$)", re.MULTILINE)
+"""The line above and the line below a table that was copied from a chat or a README."""
 
 
 def text_sheet(path: Path, encoding: str | None) -> Sheet:
@@ -28,6 +31,11 @@ def _parse(text: str, label: str) -> Cells:
     if max(text.count("\n"), text.count("\r")) > MOST_ROWS:
         raise InputError(f"{label}: it has more than {MOST_ROWS:,} rows, which is the limit.")
     text = text.rstrip(_END_OF_FILE_MARKS)
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{label}, line {line}: this is not text, or it is damaged.")
+    if text.lstrip().startswith("```"):
+        text = _CODE_FENCE.sub("", text)
     sample = text[:_SAMPLE_CHARACTERS].splitlines()[:_SAMPLE_LINES]
     declared = _declared_delimiter(sample[0]) if sample else None
     delimiter = declared or max(_DELIMITERS, key=lambda candidate: _rating(sample, candidate))

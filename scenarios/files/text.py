@@ -1,6 +1,7 @@
 """Reading a file's bytes and text, with errors that say what to do."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -19,6 +20,9 @@ _BYTE_ORDER_MARKS = (
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 """The first bytes of an .xlsx file and of an .xls file."""
 _SAMPLE_BYTES = 200
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
+"""An accented Latin letter in UTF-8. Western text in a code page hardly ever has these pairs."""
+_LEAST_SHARE_OF_ZEROS = 0.05
 _SYMBOLS_USED_IN_WORDS = "\N{ACUTE ACCENT}\N{MULTIPLICATION SIGN}\N{DEGREE SIGN}"
 _SAVE_AS_UTF8 = "Save it as UTF-8, or name its code page in the setting encoding."
 
@@ -49,7 +53,8 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     evident = _evident_encoding(data)
     try:
         return data.decode(evident or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        first_bad_byte = error.start
         if evident:
             raise InputError(f"{path.name}: this is not text, or it is damaged.") from None
     try:
@@ -61,6 +66,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         ) from None
     if not encoding:
         _require_western(text, path.name)
+        _require_one_encoding(data, first_bad_byte, path.name)
     return text
 
 
@@ -70,10 +76,20 @@ def _evident_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     sample = data[:_SAMPLE_BYTES]
-    if b"\0" not in sample:
-        return None
+    if sample.count(0) <= len(sample) * _LEAST_SHARE_OF_ZEROS:
+        return None  # A stray zero is no sign of UTF-16.
     # Text in Latin letters has a zero in every other byte of UTF-16.
     return "utf-16-be" if sample[::2].count(0) > sample[1::2].count(0) else "utf-16-le"
+
+
+def _require_one_encoding(data: bytes, first_bad_byte: int, label: str) -> None:
+    """One bad byte in a UTF-8 file must not garble all its other accents."""
+    if _UTF8_LETTER.search(data):
+        line = data.count(b"\n", 0, first_bad_byte) + 1
+        raise InputError(
+            f"{label}, line {line}: this is not UTF-8, though other text in the file is. "
+            "Type the line again, or name the file's code page in the setting encoding."
+        )
 
 
 def _require_western(text: str, label: str) -> None:

@@ -30,3 +30,9 @@ def test_limits_on_size(tmp_path, monkeypatch):
     assert "more than 3 rows" in errors(save(tmp_path / "plant"))
     monkeypatch.setattr(text, "MOST_BYTES", 10)
     assert "which is the limit" in errors(tmp_path / "plant")
+
+
+def test_a_code_fence_is_no_machine(clean, tmp_path):
+    file = save(tmp_path / "fenced") / "machines.csv"
+    file.write_bytes(b"```csv\n" + file.read_bytes() + b"```\n")
+    assert essence(read_plant(file.parent)) == clean
