@@ -40,6 +40,7 @@ _YES = ("yes", "y", "true", "1", "on", "x", "ja", "wahr", "si", "s\u00ed", "oui"
 _NO = ("no", "n", "false", "0", "off", "nein", "falsch", "non", "faux")
 UNLIMITED = "unlimited"
 _WORDS_FOR_UNLIMITED = (UNLIMITED, "no limit", "infinite", "\N{INFINITY}")
+_EXCEL_ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"))
 _LARGEST_NUMBER = 1e300
 _LARGEST_WHOLE_NAME = 1e17
 """A whole number up to this, such as an order's, keeps all its digits as text."""
@@ -181,7 +182,13 @@ class CellReader:
                 return self._time_of_day(cell)
             case Kind.RANDOM_NUMBER | Kind.RANDOM_DURATION:
                 return self._distribution(cell, unit, is_time=kind is Kind.RANDOM_DURATION)
-        return as_text(cell)
+        return self._text(cell)
+
+    def _text(self, cell: Any) -> str:
+        text = as_text(cell)
+        if text in _EXCEL_ERRORS:
+            self.doubts.append(f"{text} is an error from Excel, but is read as a name. Mend it.")
+        return text
 
     def number(self, cell: Any) -> float:
         """Read a number or a percentage, with either decimal mark and any grouping of thousands."""

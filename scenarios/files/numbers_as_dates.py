@@ -33,11 +33,12 @@ def review_numbers(
     numbers = [(place, value) for place, value in times if isinstance(value, float)]
     if not numbers:
         return []
+    texts = [f"{value:.15g}" for _, value in numbers]
     place, first = numbers[0]
     where = place.describe(column)
     keep = f"put a time unit in its heading, as in '{column} (min)'"
     if not has_start:
-        if not all(with_separators(f"{value:.15g}") for _, value in numbers):
+        if not all(map(with_separators, texts)):
             return []
         return [
             f"{where}: {first:.15g} looks like a date, but is read as the time since 0. Add the "
@@ -49,7 +50,6 @@ def review_numbers(
             suspect_place, _ = suspects[0]
             faults.add(suspect_place, column, f"{problem}, or {keep}.")
             return []
-    texts = [f"{value:.15g}" for _, value in numbers]
     if among_dates or all(map(_SHORT_YEAR.fullmatch, texts)) or _are_days_and_months(texts):
         return [
             f"{where}: {first:.15g} is read as the time since the start, not as a date. Write a "

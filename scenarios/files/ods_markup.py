@@ -6,7 +6,7 @@ long as the workbook library needs for the values.
 
 import html
 import re
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from scenarios.files.number_formats import as_time, percentage, with_text
@@ -26,12 +26,13 @@ _TAG = re.compile(r"<[^>]*>")
 _PLAIN_NUMBER = r"-?(?:0|[1-9][\d.,]*|0[.,]\d+)"
 _NOTABLE_WORDS = ('"error"', "-spanned=", "time-value=", "formula=", '"percentage"')
 _NOTABLE_NUMBER = re.compile(rf'office:value="[^>]*>(?!<text:p>{_PLAIN_NUMBER}<)')
-_NOTABLE_DATE = re.compile(r'date-value="[\d-]+(?:T00:00:00)?"[^>]*>(?!<text:p>[^<:]*<)')
+_NOTABLE_DATE = re.compile(r'date-value="[\d-]+(?:T00:00:00|"[^>]*>(?!<text:p>[^<:]*<))')
 _GROUPED_OR_SCIENTIFIC = re.compile(r"-?(?!0\d)[\d.,'\s]*(?:E[+-]?\d+|\d/\d+)?")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _SECONDS_IN_PARTS = (86400, 3600, 60, 1)
 _HOURS_SHOWN = re.compile(r"\d+(?=:)")
+_EPOCH = datetime(1899, 12, 30)
 _LONGEST_ELAPSED_SECONDS = 1e9
 """A longer time is a date, of which only the time of day is shown."""
 
@@ -95,8 +96,8 @@ def _true_cell(attributes: dict[str, str], content: str) -> Any:
     match value_type:
         case "time":
             return _time(attributes.get("office:time-value", ""), text)
-        case "date" if ":" in text:
-            return _moment(attributes.get("office:date-value", ""))
+        case "date":
+            return _date(attributes.get("office:date-value", ""), shows_time=":" in text)
         case "percentage":
             return percentage(float(attributes["office:value"]))
         case "float" if not _GROUPED_OR_SCIENTIFIC.fullmatch(text):
@@ -104,11 +105,12 @@ def _true_cell(attributes: dict[str, str], content: str) -> Any:
     return None
 
 
-def _moment(value: str) -> datetime | None:
+def _date(value: str, shows_time: bool) -> date | None:
     try:
-        return datetime.fromisoformat(value)
+        moment = datetime.fromisoformat(value)
     except ValueError:
         return None
+    return moment if shows_time or moment.time() != time() else moment.date()
 
 
 def _time(value: str, text: str) -> Any:
@@ -121,7 +123,7 @@ def _time(value: str, text: str) -> Any:
         float(part or 0) * size for part, size in zip(parts, _SECONDS_IN_PARTS, strict=True)
     )
     if seconds > _LONGEST_ELAPSED_SECONDS:
-        return None
+        return _EPOCH + timedelta(seconds=round(seconds))
     hours = _HOURS_SHOWN.search(text)
     wraps = hours is None or int(hours[0]) < 24
     return as_time(-seconds if sign else seconds, wraps)

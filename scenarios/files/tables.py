@@ -74,8 +74,7 @@ def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:
             table.notes += review_numbers(times, column.name, reader.expects_dates, faults)
     for index, heading in raw.unknown.items():
         if heading:
-            # A bad cell in a column of the user's own is no fault of the plant.
-            _fill_column(table, raw, index, Column(heading, Kind.TEXT), reader)
+            _fill_own_column(table, raw, index, reader)
     return _without(table, unusable) if unusable else table
 
 
@@ -93,6 +92,16 @@ def row_notes(raw: RawTable) -> list[str]:
             listed += f" and {len(numbers) - _MOST_ROWS_LISTED} more"
         notes.append(f"{raw.label}, {rows} {listed}: {remark}")
     return notes
+
+
+def _fill_own_column(table: Table, raw: RawTable, index: int, reader: CellReader) -> None:
+    """Keep a user's own column as text. A bad cell is no fault, but setups may depend on it."""
+    heading = raw.unknown[index]
+    problems = _fill_column(table, raw, index, Column(heading, Kind.TEXT), reader)
+    if problems and not heading.startswith("#"):
+        first = min(problems)
+        where = table.places[first].describe(heading)
+        table.notes.append(f"{where}: {problems[first]} Until then it counts as blank.")
 
 
 def _fill_column(
@@ -127,7 +136,9 @@ def _fill_column(
             table.rows[position][name] = value
         elif column.required:
             problems[position] = "it is blank. Fill it in, or delete the row."
-    if doubts:
+    if column.kind is Kind.TIME_OF_DAY:
+        table.notes += doubts  # Shifts are few, and each number may be read in another way.
+    elif doubts:
         first, *others = doubts
         table.notes.append(f"{first} The column has more such cells." if others else first)
     return problems

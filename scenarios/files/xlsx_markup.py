@@ -6,6 +6,7 @@ long as the workbook library needs for the values.
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -26,6 +27,8 @@ _FORMULA = rb"<f\b[^>]*(?:/>|(?<!/)>[^<]*</f>)\s*"
 _FILLED_CELL = re.compile(_CELL + rb"[^>]*(?<!/)>")
 _ERROR_CELL = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*>\s*(?:' + _FORMULA + rb")?<v>([^<]*)")
 _FORMULA_CELL = re.compile(_CELL + rb"([^>]*)>\s*" + _FORMULA + rb"(?:<v\b[^>/]*>([^<]*))?")
+_MIDNIGHT_AS_TEXT = re.compile(_CELL + rb'([^>]*\bt="d"[^>]*)>\s*<v>([\d-]{10})T00:00:00[.0Z]*<')
+_STYLE = re.compile(rb'\bs="(\d+)"')
 _MERGED_RANGE = re.compile(rb'<mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]*\bhidden="(?:1|true)"')
 _PERHAPS_UNCALCULATED = (
@@ -62,6 +65,8 @@ class XlsxMarkup:
             for letters, row, error in _ERROR_CELL.findall(xml):
                 cell = error_cell(error.decode(errors="replace"))
                 markup.replaced.append((int(row) - 1, _column_number(letters) - 1, cell))
+        if b't="d"' in xml:
+            markup.replaced.extend(self._whole_days(xml))
         if b"</f>" in xml:
             markup.replaced.extend(self._uncalculated_cells(xml))
         for left, top, right, bottom in _MERGED_RANGE.findall(xml):
@@ -79,6 +84,12 @@ class XlsxMarkup:
         pattern = _CELL + is_number + style + rb"(?:" + _FORMULA + rb")?<v>([-+.\deE]+)<"
         for letters, row, index, number in re.findall(pattern, xml):
             yield int(row) - 1, _column_number(letters) - 1, float(number), self._formats[index]
+
+    def _whole_days(self, xml: bytes) -> Iterator[tuple[int, int, date]]:
+        """Yield the dates that are stored as ISO text with a time of day, but show none."""
+        for letters, row, attributes, day in _MIDNIGHT_AS_TEXT.findall(xml):
+            if not any(style in self._formats for style in _STYLE.findall(attributes)):
+                yield int(row) - 1, _column_number(letters) - 1, date.fromisoformat(day.decode())
 
     def _uncalculated_cells(self, xml: bytes) -> Iterator[tuple[int, int, Any]]:
         formulas = _FORMULA_CELL.findall(xml)

@@ -63,3 +63,11 @@ def test_dates_in_doubt_name_the_option_that_decides(tmp_path):
         ).plant.clock.start.month
         == 3
     )
+
+
+def test_times_without_separators_are_dates(tmp_path):
+    (tmp_path / "log.csv").write_text(
+        "order,machine,start,end,quantity\nA,Mill,202701250850,202701250910,1\n"
+    )
+    (routing,) = calibrate(tmp_path / "log.csv").tables["routings"]
+    assert routing["time"] == 20

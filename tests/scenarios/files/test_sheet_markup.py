@@ -84,6 +84,11 @@ def test_an_error_is_refused_even_in_the_last_column(read):
         read("orders", rows)
 
 
+def test_an_error_in_a_column_of_ones_own_is_noted(read):
+    rows = [["product", "step", "machine", "colour"], ["P", "1", "M", NotAvailable]]
+    assert "row 2, column colour: the cell holds the error #N/A" in read("routings", rows).notes[0]
+
+
 @pytest.mark.parametrize("from_1904", [False, True])
 def test_durations_are_as_shown_and_lose_no_day(read, from_1904):
     cells = [
@@ -126,10 +131,13 @@ def test_a_due_date_that_shows_midnight_is_not_the_whole_day(read):
     dues = [
         day(SECOND_OF_MARCH, "yyyy-mm-dd hh:mm", "2027-03-02 00:00", "2027-03-02"),
         day(SECOND_OF_MARCH, "yyyy-mm-dd", "2027-03-02", "2027-03-02"),
+        day(SECOND_OF_MARCH, "yyyy-mm-dd", "2027-03-02", "2027-03-02T00:00:00"),
+        elapsed(SECOND_OF_MARCH * 24 + 6, "h:mm", "6:00"),
         20270302,
     ]
     rows = [["order", "product", "due"], *(["A", "Desk", due] for due in dues)]
-    expected = [datetime(2027, 3, 2), date(2027, 3, 2), date(2027, 3, 2)]
+    whole_day = date(2027, 3, 2)
+    expected = [datetime(2027, 3, 2), whole_day, whole_day, datetime(2027, 3, 2, 6), whole_day]
     assert column(read("orders", rows), "due") == expected
 
 

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from datetime import date, datetime
 
 import pytest
 
@@ -42,3 +43,15 @@ def test_tags_may_have_a_prefix_and_cells_no_reference(tmp_path):
                 xml = re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml)
             target.writestr(name, xml)
     assert read_table(tmp_path / "odd.xlsx", "orders", PlantConventions()).rows[0]["order"] == "007"
+
+
+def test_a_date_that_is_stored_as_iso_text_is_as_shown(tmp_path):
+    rows = [["order", "product", "due"]]
+    rows += [["A", "Desk", Formatted(9, code, "")] for code in ("d/m/yy", "d/m/yy h:mm")]
+    usual = write_sheet(tmp_path / "usual.xlsx", "orders", rows)
+    with zipfile.ZipFile(usual) as source, zipfile.ZipFile(tmp_path / "iso.xlsx", "w") as target:
+        for name in source.namelist():
+            xml = source.read(name).replace(b"><v>9<", b' t="d"><v>2027-03-02T00:00:00<')
+            target.writestr(name, xml)
+    table = read_table(tmp_path / "iso.xlsx", "orders", PlantConventions())
+    assert [row["due"] for row in table.rows] == [date(2027, 3, 2), datetime(2027, 3, 2)]
