@@ -33,7 +33,7 @@ class RawTable:
         renamed: The column that each heading was taken for, where that is not its own name.
         guessed: The headings among these that were recognised as usual in ERP systems.
         once_ignored: By column, its heading if format version 1 would have ignored that.
-        notes: Warnings about its headings.
+        notes: Warnings about its headings, or about the rows of a setup grid.
     """
 
     label: str

@@ -10,6 +10,7 @@ from scenarios.files.headers import known_headings, parse_heading, squash
 from scenarios.files.raw_tables import HEADER_SEARCH_ROWS, RawTable, cut_table
 from scenarios.files.schema import PLANT_TABLES
 from scenarios.files.sheets import Cells, Grid, Sheet
+from scenarios.files.tables import row_notes
 from scenarios.files.vocabulary import Vocabulary
 
 _BESIDE_THE_GRID = ("machine", "anticipatory", "attribute", "crew")
@@ -40,10 +41,11 @@ def read_grid(
     inside = [index for index in range(len(header)) if index not in beside.values()]
     side = _side_column(header, body.rows, inside)
     corner = as_text(header[side]) if header else ""
-    machine = owner or (corner if fold(corner) in machines else ANY)
+    machine = owner or (corner if corner and fold(corner) in machines else ANY)
 
     columns = PLANT_TABLES["setups"]
     table = RawTable(body.label, body.header_row, body.delimiter, columns=dict(enumerate(columns)))
+    table.notes += row_notes(body)
     for number, row in body.numbered_rows():
         shared = {"machine": machine} | {name: row[index] for name, index in beside.items()}
         for index in inside:
