@@ -45,17 +45,31 @@ def review_numbers(
             f"setting start, or {keep}."
         ]
     among_dates = any(isinstance(value, date) for _, value in times)
-    for suspects in [[number] for number in numbers] if among_dates else [numbers]:
-        if problem := _problem([value for _, value in suspects], among_dates):
-            suspect_place, _ = suspects[0]
-            faults.add(suspect_place, column, f"{problem}, or {keep}.")
-            return []
+    if _refuse(numbers, among_dates, column, keep, faults):
+        return []
     if among_dates or all(map(_SHORT_YEAR.fullmatch, texts)) or _are_days_and_months(texts):
         return [
             f"{where}: {first:.15g} is read as the time since the start, not as a date. Write a "
             f"date like 2027-03-01, leave it blank, or {keep}."
         ]
     return []
+
+
+def _refuse(
+    numbers: list[tuple[Place, float]], among_dates: bool, column: str, keep: str, faults: Faults
+) -> bool:
+    """Report the first number that must be a date, and return whether there is one.
+
+    Among dates each number is judged alone, and otherwise all together. `keep` is the advice on
+    how to keep them as numbers.
+    """
+    groups = [[number] for number in numbers] if among_dates else [numbers]
+    for group in groups:
+        if problem := _problem([value for _, value in group], among_dates):
+            place, _ = group[0]
+            faults.add(place, column, f"{problem}, or {keep}.")
+            return True
+    return False
 
 
 def _problem(values: list[float], among_dates: bool) -> str | None:

@@ -15,6 +15,10 @@ _HIDDEN_ROW = "hidden or filtered out, but read like any other row. Delete what 
 _HIDDEN_SHEET = (
     "on a hidden sheet, but read all the same. To have it ignored, put # before its name."
 )
+_UNKNOWN_MARKUP = (
+    "only the values could be read, so merged cells, errors and number formats may be missed. "
+    "Open the file in Excel and save it as .xlsx."
+)
 _ROWS_ABOVE_HEADER = 40
 
 
@@ -34,12 +38,14 @@ class SheetMarkup:
         replaced: The row, column and true content of each cell that the library gets wrong.
         merged: The merged ranges.
         hidden_rows: The rows that are hidden or filtered out.
+        is_unknown: Whether the markup could not be read.
     """
 
     formatted: list[tuple[int, int, float, NumberFormat]] = field(default_factory=list)
     replaced: list[tuple[int, int, Any]] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
+    is_unknown: bool = False
 
 
 def error_cell(shown: str) -> Unreadable:
@@ -62,9 +68,17 @@ def apply_markup(grid: Grid, markup: SheetMarkup, is_hidden: bool) -> None:
             cells.extend([""] * (width - len(cells)))
     if markup.merged:
         _fill_merged(grid, markup.merged)
-    for row in range(len(grid)) if is_hidden else markup.hidden_rows:
+    _add_remarks(grid, markup, is_hidden)
+
+
+def _add_remarks(grid: Grid, markup: SheetMarkup, is_hidden: bool) -> None:
+    if markup.is_unknown or is_hidden:
+        remark = _UNKNOWN_MARKUP if markup.is_unknown else _HIDDEN_SHEET
+        grid[:] = [RemarkedRow(cells, remark) for cells in grid]
+        return
+    for row in markup.hidden_rows:
         if row < len(grid):
-            grid[row] = RemarkedRow(grid[row], _HIDDEN_SHEET if is_hidden else _HIDDEN_ROW)
+            grid[row] = RemarkedRow(grid[row], _HIDDEN_ROW)
 
 
 def _fill_merged(grid: Grid, merged: list[Area]) -> None:

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -30,8 +30,18 @@ def workbook_sheets(path: Path) -> list[Sheet]:
             archive = ZipFile(io.BytesIO(data))
             require_modest_size(archive, path.name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        markup_of = _markup_reader(data, archive)
     visibility = {sheet.name: sheet.visible for sheet in book.sheets_metadata}
+
+    markup_reader = cache(partial(_markup_reader, data, archive))
+
+    def markup_of(name: str) -> SheetMarkup:
+        try:
+            return markup_reader()(name)
+        except InputError:
+            raise
+        except Exception:
+            # Programs other than Excel write odd files, whose values may still be readable.
+            return SheetMarkup(is_unknown=True)
 
     def load(name: str) -> Cells:
         with _as_input_error(path):

@@ -3,6 +3,7 @@
 from datetime import date, datetime, timedelta
 
 import pytest
+import xlrd
 
 from scenarios.files.reading import read_table
 from scenarios.files.settings import PlantConventions
@@ -164,3 +165,25 @@ def test_hidden_rows_and_sheets_are_read_and_noted(read):
     assert table.notes[0].startswith("orders, rows 2, 4: hidden or filtered out")
     assert "on a hidden sheet" in read("orders", rows, hidden=True).notes[0]
     assert read("orders", rows).notes == []
+
+
+def test_a_merged_title_does_not_pass_for_the_head_of_a_setup_grid(read):
+    rows = [["Changeovers", "", ""], ["from", "Red", "Blue"], ["Oak", 5, ""], ["Ash", 7, 9]]
+    table = read("setups", rows, merged=[(0, 0, 0, 2), (2, 2, 1, 2)])
+    assert [(row["from"], row["to"], row["time"]) for row in table.rows] == [
+        ("Oak", "Red", 5),
+        ("Oak", "Blue", 5),
+        ("Ash", "Red", 7),
+        ("Ash", "Blue", 9),
+    ]
+
+
+def test_values_are_read_with_a_note_where_the_markup_cannot_be(tmp_path, monkeypatch):
+    def refuse(**options):
+        raise xlrd.XLRDError("Unsupported format")
+
+    monkeypatch.setattr(xlrd, "open_workbook", refuse)
+    path = write_sheet(tmp_path / "odd.xls", "orders", [["order", "product"], ["A", "Desk"]])
+    table = read_table(path, "orders", PlantConventions())
+    assert table.rows == [{"order": "A", "product": "Desk"}]
+    assert "only the values could be read" in table.notes[0]
