@@ -125,8 +125,13 @@ def test_plan_watch_stop_read_and_pin(new_page, server):
     expect(page.locator("#gantt .xtick").first).to_contain_text("Sep")
     shoot(page, "plan")
 
-    bar = page.locator("#gantt .trace.bars").nth(1).locator(".point path").first.bounding_box()
-    page.mouse.click(bar["x"] + bar["width"] / 2, bar["y"] + bar["height"] / 2)
+    # The page may still be shifting, so the click is placed within the chart and not on the page.
+    bar = page.locator("#gantt .trace.bars").nth(1).locator(".point path").first
+    centre = bar.evaluate(
+        "bar => { const box = bar.getBBox(); "
+        "return {x: box.x + box.width / 2, y: box.y + box.height / 2} }"
+    )
+    page.locator("#gantt .nsewdrag").click(position=centre)
     expect(page.locator("#order-story .legendtext").first).to_have_text("Own work")
     order = re.search(r"F-\d+", page.inner_text("#order-story h2"))[0]
     assert order == revision(page, server).plan.rows[0].order
