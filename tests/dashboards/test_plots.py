@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import datetime
 
 import plotly.graph_objects as go
@@ -15,12 +14,10 @@ PLAN = plan_of(("A", 1, "M", 0, 30), ("B", 1, "M", 30, 40))
 def plant():
     builder = shoptwin.Builder(start=datetime(2027, 3, 1, 8), objective="total_flow_time")
     builder.add_machine("M")
-    for order, time, due in (("A", 30, 30), ("B", 10, 35)):
+    for order, time, due, customer in (("A", 30, 30, None), ("B", 10, 35, "Bo & Co")):
         builder.add_step(order, 1, "M", time)
-        builder.add_order(order, order, due=due)
-    built = builder.build()
-    first, second = built.orders
-    return replace(built, orders=(first, replace(second, customer="Bo & Co")))
+        builder.add_order(order, order, due=due, customer=customer)
+    return builder.build()
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
 """What a notebook shows."""
 
 import pickle
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from xml.etree import ElementTree
@@ -25,9 +24,8 @@ def plant():
     builder = shoptwin.Builder("<i>Works", start=datetime(2027, 3, 1, 8))
     builder.add_machine("<M>")
     builder.add_step("P", 1, "<M>", 90)
-    builder.add_order(ORDER, "P", due=60)
-    built = builder.build()
-    return replace(built, orders=(replace(built.orders[0], customer="<Acme>"),))
+    builder.add_order(ORDER, "P", due=60, customer="<Acme>")
+    return builder.build()
 
 
 def test_a_plant_lists_its_orders(plant):

@@ -14,10 +14,8 @@ COLUMNS += ["product", "quantity", "customer", "due"]
 
 def two_orders(**settings):
     builder = one_machine(60, **settings)
-    builder.add_order("B", "P1", 7, due=240)
-    plant = builder.build()
-    first, second = plant.orders
-    return replace(plant, orders=(first, replace(second, customer="Acme")))
+    builder.add_order("B", "P1", 7, due=240, customer="Acme")
+    return builder.build()
 
 
 PLAN = plan_of(("O1", 1, "M", 0, 60), ("B", 1, "M", 90, 150))
