@@ -34,7 +34,7 @@ def plot_gantt(
     customer: str | None = None,
     replication: int = 1,
 ) -> go.Figure:
-    """Draw a Gantt chart, in the plant's own wall-clock time, with late orders in red.
+    """Draw a Gantt chart, in the plant's own wall-clock time, with late orders in orange.
 
     Args:
         result: A plan, or what `solve`, `solve_robust`, `replan` or `simulate` returned. Of a
