@@ -149,8 +149,10 @@ class CalendarBuilder(ValueReader):
 
     def _calendar_figures(self) -> Iterator[float]:
         """Yield the times of opening and closing, which should be whole numbers of ticks."""
-        for closed in (*self._downtime, *self._holidays):
-            yield from (closed.start, closed.end)
+        for stop in self._downtime:
+            yield from (stop.start, stop.end)
+        for holiday in self._holidays:
+            yield from (holiday.start, holiday.end)
         seconds = {stop.repeat.every.total_seconds() for stop in self._downtime if stop.repeat}
         origin = self._clock.origin
         midnight = origin.hour * 3600 + origin.minute * 60 + origin.second

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from difflib import get_close_matches
 
 from optimizer.building.rows import DowntimeRow, HolidayRow, ShiftRow
 from optimizer.errors import Faults, Place
@@ -18,9 +19,13 @@ from optimizer.model.calendar import (
     merge,
 )
 from optimizer.model.clock import Clock
-from optimizer.model.names import ANY, Directory, MachineNames, fold, split_list
+from optimizer.model.names import ANY, Directory, MachineNames, fold, split_list, suggest
 
 CALENDAR_KIND = "calendar in the shifts table called"
+_SHORTEST_DAY_SECONDS = 23 * 3600
+"""The length of the day on which summer time begins."""
+_NEAR_MISS = 0.8
+"""How alike, from 0 to 1, an unknown name and a crew's are if that crew was probably meant."""
 
 
 @dataclass
@@ -50,6 +55,7 @@ class Calendars:
         self, names: Sequence[str], shifts: Sequence[ShiftRow], clock: Clock, faults: Faults
     ) -> None:
         self._clock = clock
+        self._faults = faults
         self._rows = shifts
         spellings = ((name, fold(name)) for name in reversed(names))
         self._names = Directory(CALENDAR_KIND, spellings, faults)
@@ -88,11 +94,20 @@ class Calendars:
     ) -> None:
         """Stop the machines and crews that these rows name."""
         folded_crews = {fold(crew) for crew in crews}
+        like_holidays = []
         for row in rows:
             stops = _stops_of(row, self._clock)
             for closed in self._closed_by(row, machines, folded_crews):
                 closed.once.extend(stops.once)
                 closed.repeating.extend(stops.repeating)
+            seconds = (row.end - row.start) * self._clock.unit_seconds
+            if fold(row.machine) == ANY and seconds >= _SHORTEST_DAY_SECONDS:
+                like_holidays.append(row)
+        if like_holidays and folded_crews and not self._crew_stops:
+            self.notes.append(
+                f"{like_holidays[0].place.describe('machine')}: * stops the machines, but the "
+                "crews work on. To close both, list the days under holidays, or name the crews too."
+            )
 
     def _closed_by(self, row: DowntimeRow, machines: MachineNames, crews: set[str]) -> list[_Stops]:
         names = [row.machine] if row.machine in machines else split_list(row.machine, crews)
@@ -100,6 +115,10 @@ class Calendars:
         for name in names or [row.machine]:
             if fold(name) in crews and name not in machines:
                 closed.append(self._crew_stops[fold(name)])
+                continue
+            if name not in machines and get_close_matches(fold(name), crews, cutoff=_NEAR_MISS):
+                message = f"there is no machine, stage or crew '{name}'. {suggest(name, crews)}"
+                self._faults.add(row.place, "machine", message)
                 continue
             if fold(name) in crews:
                 self.notes.append(

@@ -13,6 +13,8 @@ from optimizer.model.entities import Machine, Operation, Order
 from optimizer.model.names import Directory
 from optimizer.model.working_time import WorkingTime
 
+_RELEASE = "its release or a hold"
+
 
 def apply_pins(
     rows: Sequence[FixedRow],
@@ -139,7 +141,7 @@ class _PinCheck:
         ready_and_cause: list[tuple[int, str]] = []
         for position, operation in enumerate(self._orders[order].operations):
             feeders = (ready_and_cause[feeder] for feeder in operation.after)
-            start, cause = max([(operation.release, "its release"), *feeders])
+            start, cause = max([(operation.release, _RELEASE), *feeders])
             if operation.fixed_start is not None:
                 place = self._places[order, position]
                 if operation.fixed_start < start:
@@ -150,7 +152,7 @@ class _PinCheck:
                     self._faults.add(place, "start", message)
                 start = operation.fixed_start
                 cause = f"the start fixed in row {place.row}"
-            elif cause == "its release":
+            elif cause == _RELEASE:
                 cause = "the steps before it"
             ready = min(
                 self._hours[option.machine].ready_after(option, start)

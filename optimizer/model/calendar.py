@@ -152,7 +152,7 @@ def common_period(calendars: Iterable[Calendar]) -> int:
     repeating = [calendar for calendar in calendars if calendar.repeats]
     if not repeating:
         return 0
-    periods = set()
+    periods: set[int] = set()
     for calendar in repeating:
         periods.update(shift.period_days * DAY_SECONDS for shift in calendar.shifts)
         periods.update(round(stop.every.total_seconds()) for stop in calendar.repeating_stops)

@@ -53,6 +53,13 @@ def test_bad_stops_and_holidays(table, row, expected):
     assert expected in problem_of(tables(**{table: [row]}))
 
 
+def test_a_misspelt_crew_in_downtime():
+    source = tables(
+        crews=[{"crew": "Fitters", "size": 1}], downtime=[{**STOP, "machine": "Fiters"}]
+    )
+    assert "no machine, stage or crew 'Fiters'. Did you mean 'fitters'?" in problem_of(source)
+
+
 def test_a_holiday_needs_a_start():
     assert "Add the setting start" in problem_of(tables(None, holidays=[{"from": "2027-03-02"}]))
 

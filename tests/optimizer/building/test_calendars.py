@@ -84,6 +84,17 @@ def test_a_crew_does_not_repair_on_its_day_off(closed):
     assert reading(plant, simulated) == "2027-03-09 11:00"
 
 
+def test_a_day_that_stops_all_machines_but_no_crew_gets_a_note():
+    def notes(names, until):
+        stop = {"machine": names, "start": "2027-03-08 00:00", "end": until}
+        source = tables(crews=[{"crew": "Fitters", "size": 1}], downtime=[stop])
+        return [note for note in read_plant(source).notes if "the crews work on" in note]
+
+    assert notes("*", "2027-03-09 00:00")
+    assert not notes("*", "2027-03-08 02:00")
+    assert not notes("*, Fitters", "2027-03-09 00:00")
+
+
 @pytest.mark.parametrize(
     ("hours", "expected"),
     [
