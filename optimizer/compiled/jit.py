@@ -19,6 +19,8 @@ import numba
 import numpy as np
 from numba.core import event
 
+from optimizer.compiled.cache_files import check_cache_files
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Compiled code allocates nothing, so reference counting is off: its atomic updates on arrays
@@ -45,9 +47,11 @@ def kernel(function: Function) -> Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+        compiled = numba.njit(cache=folder is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    check_cache_files(compiled)
+    return cast(Function, compiled)
 
 
 def fingerprint(packages: tuple[Path, ...]) -> str:
