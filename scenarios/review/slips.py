@@ -1,11 +1,32 @@
 """Notes on rows that are valid, but probably not what the planner meant."""
 
 from scenarios.files.reading import PlantTables
+from scenarios.review import figures, hours, near_names, unused
+from scenarios.review.wording import as_notes
 from twin.plant import Plant
 
 
 def slip_notes(tables: PlantTables, plant: Plant) -> list[str]:
-    """Return a note for each probable slip in the tables that the plant was built from."""
-    used = {option.machine for operation in plant.operations for option in operation.options}
-    idle = (machine for number, machine in enumerate(plant.machines) if number not in used)
-    return [f"machines: no order has a step on {machine.name}." for machine in idle]
+    """Return notes on the tables that a valid plant was built from.
+
+    Commands other than `check` print only the first few, so those that mislead most come first.
+    """
+    kinds = (
+        near_names.near_products(tables),
+        near_names.near_steps(tables),
+        near_names.near_stages(tables),
+        figures.far_dates(tables, plant),
+        hours.whole_day_shifts(tables),
+        hours.shifts_that_add_nothing(tables),
+        hours.stops_that_end_at_midnight(tables),
+        unused.unused_calendars(tables),
+        unused.idle_machines(tables),
+        unused.after_final_steps(tables, plant),
+        unused.repeated_orders(tables),
+        figures.odd_orders(tables, plant),
+        unused.unused_crews(tables),
+        unused.unused_buffers(tables, plant),
+        unused.unused_variability(tables, plant),
+        hours.stops_in_the_past(tables, plant),
+    )
+    return [note for findings in kinds for note in as_notes(findings)]
