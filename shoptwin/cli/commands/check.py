@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit
 
 from shoptwin.cli import options
-from shoptwin.cli.inputs import load_plant
 from shoptwin.cli.terminal import EXIT_INFEASIBLE, print_json, print_table, say, tell
 
 if TYPE_CHECKING:
     from optimizer.checker import Verdict
+    from scenarios.review.summary import PlantSummary
     from twin.plant import Plant
 
 
@@ -25,11 +25,12 @@ def check(
     objective: options.Objective = None,
     as_json: options.Json = False,
 ) -> None:
-    """List every problem in a plant, or every rule that a plan breaks."""
+    """Say what a plant was understood as and what is wrong in it, or what a plan breaks."""
     import shoptwin
+    from dashboards.text.formats import format_count
 
+    plant, summary = _read_and_summarize(source, format, objective)
     # Other commands print only the first few notes, and send the user here for the rest.
-    plant = load_plant(source, format, objective, print_notes=False)
     notes = [*plant.notes, *plant.unplanned_features]
     for note in notes:
         tell(f"Note: {note}")
@@ -40,14 +41,47 @@ def check(
         "operations": len(plant.operations),
     }
     if as_json:
-        print_json({**_verdict_json(verdict), **sizes, "notes": notes})
+        print_json(
+            {**_verdict_json(verdict), **sizes, "notes": notes, "understood": summary.to_dict()}
+        )
     elif verdict is None:
-        counts = ", ".join(f"{count:,} {name}" for name, count in sizes.items())
-        say(f"{plant.name} is in order: {counts}.")
+        counts = ", ".join(format_count(count, name[:-1]) for name, count in sizes.items())
+        caveat = " See the notes above." if notes else ""
+        say(f"{plant.name} is in order: {counts}.{caveat}")
+        _print_summary(plant, summary)
     else:
         _print_verdict(plant, verdict)
     if verdict and not verdict.feasible:
         raise Exit(EXIT_INFEASIBLE)
+
+
+def _read_and_summarize(
+    source: str, format: str | None, objective: str | None
+) -> tuple[Plant, PlantSummary]:
+    from scenarios.bundled import locate
+    from scenarios.files.reading import read_tables
+    from scenarios.plant_files import build_plant, read_plant
+    from scenarios.review.summary import summarize_plant
+
+    tables = None
+    if format is None or format.strip().lower() == "tables":
+        tables = read_tables(locate(source))
+        plant = build_plant(tables)
+    else:
+        plant = read_plant(locate(source), format)
+    return plant.with_objective(objective), summarize_plant(plant, tables)
+
+
+def _print_summary(plant: Plant, summary: PlantSummary) -> None:
+    from dashboards.text.reviews import hours_listing, loads_listing, orders_sentence
+
+    say(f"\n{orders_sentence(summary, plant.clock)}")
+    print_table(hours_listing(summary), "Open hours")
+    print_table(loads_listing(summary), "Load, without setups")
+    if summary.defaults:
+        say("\nDefaults")
+    for sentence in summary.defaults:
+        say(f"  {sentence}")
 
 
 def _verdict_json(verdict: Verdict | None) -> dict[str, Any]:

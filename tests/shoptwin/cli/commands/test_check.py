@@ -14,3 +14,13 @@ def test_a_plant_alone_gets_its_sizes_and_no_verdict(cli, plant):
     checked = cli("check", plant, "--json").json
     assert (checked["machines"], checked["orders"], checked["operations"]) == (2, 3, 3)
     assert (checked["feasible"], checked["violations"]) == (None, [])
+
+
+def test_a_plant_alone_is_told_back_in_words_and_in_json(cli, plant):
+    told = cli("check", plant).out
+    assert "3 orders, for 3 units in all. The due date is 15 minutes." in told
+    assert "The orders have no quantity column, or it is empty, so each is 1." in told
+    understood = cli("check", plant, "--json").json["understood"]
+    assert [row["hours_a_week"] for row in understood["machines"]] == [168, 168]
+    # Each machine has half of the 30 minutes of work, and 15 minutes until the due date.
+    assert [row["load"] for row in understood["stages"]] == [1, 1]

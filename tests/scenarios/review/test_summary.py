@@ -1,0 +1,40 @@
+import pytest
+
+from scenarios.files.reading import read_tables
+from scenarios.plant_files import build_plant
+from scenarios.review.summary import summarize_plant
+from tests.scenarios.review.joinery import save
+
+DAY = 24 * 60
+
+
+def summary_of(folder, **more_rows):
+    tables = read_tables(save(folder, **more_rows))
+    return summarize_plant(build_plant(tables), tables)
+
+
+def test_orders_are_counted_with_their_quantity_and_due_dates(tmp_path):
+    summary = summary_of(tmp_path, orders="C,Shelf,,,")
+    assert (summary.orders, summary.orders_with_due, summary.total_quantity) == (3, 2, 161)
+    # A date alone is due at the end of its day.
+    assert (summary.first_due, summary.last_due) == (2 * DAY, 5 * DAY)
+
+
+def test_a_holiday_shortens_the_first_week_but_not_the_usual_one(tmp_path):
+    summary = summary_of(tmp_path, holidays="from,calendar\n2027-03-03,Days")
+    hours = {row.machine: (row.hours_a_week, row.hours_in_first_week) for row in summary.machines}
+    assert hours == {"Saw 1": (40, 32), "Saw 2": (40, 32), "Booth": (168, 168)}
+
+
+def test_a_stage_is_loaded_against_its_open_hours_until_the_last_due_date(tmp_path):
+    sawing, painting = summary_of(tmp_path).stages
+    # 160 shelves take 6 minutes each on two saws, which are open for 40 hours each.
+    assert sawing == ("Sawing", 2, 16, 80, pytest.approx(0.2))
+    assert painting == ("Painting", 1, 8, 120, pytest.approx(8 / 120))
+
+
+def test_blank_cells_and_missing_settings_are_listed_as_defaults(tmp_path):
+    defaults = summary_of(tmp_path, orders="C,Shelf,,,").defaults
+    assert "The quantity is blank for 1 of the 3 orders, so each is 1." in defaults
+    assert "There is no time_unit, so plain numbers are minutes." in defaults
+    assert not any("no start" in sentence for sentence in defaults)
