@@ -64,7 +64,7 @@ def read_plan(source: TableSource, plant: Plant) -> Plan:
         )
     faults.raise_if_any()
     announce(notes)
-    return Plan(rows)
+    return Plan(rows, clock=plant.clock)
 
 
 def write_plan(plan: Plan, plant: Plant, target: Source) -> None:
