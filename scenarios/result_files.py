@@ -148,7 +148,11 @@ def _dated(table: Output, instants: Collection[str], plant: Plant) -> Output:
 
 
 def _order_risks(simulation: Simulation) -> Output:
+    columns: tuple[str, ...]
     columns = ("order", "product", *_ORDER_INSTANTS, "on_time", "on_time_low", "on_time_high")
+    if any(order.get("customer") for order in simulation.order_rows):
+        # It comes last, so that the other columns keep their positions.
+        columns = (*columns, "customer")
     rows = []
     for order in simulation.order_rows:
         low, high = order["on_time_ci95"] or (None, None)
