@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -33,7 +34,7 @@ def saved_uploads(uploads: Sequence[Upload]) -> Iterator[list[Path]]:
             yield paths
         except InputError as error:
             problems = (
-                problem.replace(f"{folder}/", "").replace(str(folder), "The upload")
+                problem.replace(f"{folder}{os.sep}", "").replace(str(folder), "The upload")
                 for problem in error.problems
             )
             raise InputError(*problems) from None
