@@ -43,9 +43,9 @@ def shifts_that_add_nothing(tables: PlantTables) -> Iterator[Finding]:
     """Yield the rows whose hours are open anyway, as when a short day is listed beside the week."""
     calendars: dict[str, list[_Hours]] = {}
     for place, row in tables.tables.get("shifts", Table()):
-        if "every" not in row:
+        # Hours that rotate or come to an end are no steady week.
+        if "every" not in row and "until" not in row:
             calendars.setdefault(fold(row["calendar"]), []).append(_hours(place, row))
-    closed_dates = bool(tables.rows("holidays"))
     for rows in calendars.values():
         weekly = [hours for hours in rows if hours.weekly]
         for hours in rows:
@@ -55,8 +55,7 @@ def shifts_that_add_nothing(tables: PlantTables) -> Iterator[Finding]:
                 for other in weekly
                 if other.weekly != hours.weekly or other.place < hours.place
             ]
-            # Dated hours may be meant to open a holiday.
-            if _is_covered(hours, others) and not (hours.dated and closed_dates):
+            if _is_covered(hours, others):
                 text = (
                     "this row adds no hours, since rows add up and others cover it. For a short "
                     "day, take that day out of the other row, or put the rest under downtime."
