@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from scenarios.actuals import read_state
     from scenarios.bundled import bundled_plant
     from scenarios.calibration.calibrating import Calibration, calibrate
+    from scenarios.files.notes import InputWarning
     from scenarios.generators import generate
     from scenarios.plan_files import read_plan, write_plan
     from scenarios.plant_files import convert, read_plant
@@ -61,6 +62,7 @@ _HOMES = {
     "scenarios.actuals": ("read_state",),
     "scenarios.bundled": ("bundled_plant",),
     "scenarios.calibration.calibrating": ("Calibration", "calibrate"),
+    "scenarios.files.notes": ("InputWarning",),
     "scenarios.generators": ("generate",),
     "scenarios.plan_files": ("read_plan", "write_plan"),
     "scenarios.plant_files": ("convert", "read_plant"),
@@ -85,6 +87,7 @@ __all__ = [
     "Front",
     "InfeasibleError",
     "InputError",
+    "InputWarning",
     "Plan",
     "PlanRow",
     "Plant",
