@@ -119,8 +119,8 @@ class CellReader:
         self.doubts: list[str] = []
 
     @property
-    def expects_dates(self) -> bool:
-        return self._conventions.dated
+    def conventions(self) -> Conventions:
+        return self._conventions
 
     def read(self, kind: Kind, cell: Any, unit: str = "") -> Value:
         """Return the value, None for a blank, or raise ValueError. `unit` is from the heading."""
@@ -309,7 +309,9 @@ class CellReader:
 
     def _instant(self, cell: Any, unit: str, keeps_dates: bool) -> Value:
         """Read a date or the time since 0. With `keeps_dates`, a bare date gets no time of day."""
-        found = self._date_if_any(_spelt_out(cell) if self.expects_dates and not unit else cell)
+        if self._conventions.dated and self._conventions.compact_dates and not unit:
+            cell = _spelt_out(cell)
+        found = self._date_if_any(cell)
         _refuse_placeholder(found)
         if isinstance(found, date):
             if isinstance(found, datetime):
@@ -331,7 +333,7 @@ class CellReader:
         zone = self._conventions.zone
         if problem := clock_change_problem(moment, zone):
             raise ValueError(problem)
-        if moment.tzinfo and zone is None and self.expects_dates:
+        if moment.tzinfo and zone is None and self._conventions.dated:
             self.doubts.append(
                 f"{moment.isoformat(' ', 'minutes')} has an offset from UTC, but the plant has no "
                 "timezone. Its clock and its shifts are taken to be in UTC, unless its start has "

@@ -44,6 +44,9 @@ class Conventions:
         day_first: Whether 02/04/2027 is in April.
         zone: The time zone of dates that name none.
         dated: Whether the plant has a start, so that instants are expected to be dates.
+        keeps_numbers: Whether a time that only resembles a date, such as 2.03, stays a number.
+            It does in format version 1, whose files must go on opening.
+        compact_dates: Whether 20270302 is a date, where dates are expected.
     """
 
     encoding: str | None = None
@@ -51,6 +54,8 @@ class Conventions:
     day_first: bool | None = None
     zone: tzinfo | None = None
     dated: bool = False
+    keeps_numbers: bool = False
+    compact_dates: bool = True
 
 
 class Evidence:

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from optimizer.errors import Faults, Place
+from scenarios.files.conventions import Conventions
 from scenarios.files.dates import with_separators
 from scenarios.files.excel_times import look_like_excel_dates
 
@@ -20,14 +21,14 @@ _OCTOBER = re.compile(rf"{_DAY}\.1")
 
 
 def review_numbers(
-    times: Sequence[tuple[Place, Any]], column: str, has_start: bool, faults: Faults
+    times: Sequence[tuple[Place, Any]], column: str, conventions: Conventions, faults: Faults
 ) -> list[str]:
     """Refuse the numbers that must be dates, and return a note about those that may be.
 
     Args:
         times: The place and the value of each filled cell of the column.
         column: Its name.
-        has_start: Whether the plant has a start, so that it can take dates.
+        conventions: They say whether the plant can take dates, and whether to keep numbers.
         faults: Where to report.
     """
     numbers = [(place, value) for place, value in times if isinstance(value, float)]
@@ -37,7 +38,7 @@ def review_numbers(
     place, first = numbers[0]
     where = place.describe(column)
     keep = f"put a time unit in its heading, as in '{column} (min)'"
-    if not has_start:
+    if not conventions.dated:
         if not all(map(with_separators, texts)):
             return []
         return [
@@ -45,14 +46,20 @@ def review_numbers(
             f"setting start, or {keep}."
         ]
     among_dates = any(isinstance(value, date) for _, value in times)
-    if _refuse(numbers, among_dates, column, keep, faults):
+    is_day_counts = look_like_excel_dates([value for _, value in numbers])
+    may_refuse = is_day_counts or not conventions.keeps_numbers
+    if may_refuse and _refuse(numbers, among_dates, column, keep, faults):
         return []
-    if among_dates or all(map(_SHORT_YEAR.fullmatch, texts)) or _are_days_and_months(texts):
+    if among_dates or all(map(_could_be_a_date, texts)) or _are_days_and_months(texts):
         return [
             f"{where}: {first:.15g} is read as the time since the start, not as a date. Write a "
             f"date like 2027-03-01, leave it blank, or {keep}."
         ]
     return []
+
+
+def _could_be_a_date(text: str) -> bool:
+    return bool(_SHORT_YEAR.fullmatch(text) or _YEAR_LAST.fullmatch(text) or with_separators(text))
 
 
 def _refuse(

@@ -144,4 +144,7 @@ def conventions_of(settings: Mapping[str, Any]) -> PlantConventions:
         day_first={"dmy": True, "mdy": False}.get(settings.get("date_order", "")),
         zone=find_zone(settings["timezone"]) if "timezone" in settings else None,
         dated="start" in settings,
+        keeps_numbers=version == 1,
+        # Only in seconds is such a number a likely time, of about eight months.
+        compact_dates=version > 1 or settings.get("time_unit") != "seconds",
     )

@@ -71,7 +71,7 @@ def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:
                 unusable.add(position)
         if column.kind in (Kind.INSTANT, Kind.DUE) and not raw.units.get(index):
             times = [(place, row[column.name]) for place, row in table if column.name in row]
-            table.notes += review_numbers(times, column.name, reader.expects_dates, faults)
+            table.notes += review_numbers(times, column.name, reader.conventions, faults)
     for index, heading in raw.unknown.items():
         if heading:
             _fill_own_column(table, raw, index, reader)

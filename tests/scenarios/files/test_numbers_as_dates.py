@@ -8,13 +8,15 @@ from scenarios.files.reading import tables_from_rows
 from shoptwin import InputError
 
 
-def orders(*dues, heading="due", start="2027-03-01 06:00"):
+def orders(*dues, heading="due", start="2027-03-01 06:00", **settings):
+    if start:
+        settings["start"] = start
     tables = tables_from_rows(
         {
             "machines": [{"machine": "Saw"}],
             "routings": [{"product": "Desk", "step": 1, "machine": "Saw", "time": 5}],
             "orders": [{"order": "A", "product": "Desk", heading: due} for due in dues],
-            "settings": [{"key": "start", "value": start}] if start else [],
+            "settings": [{"key": key, "value": value} for key, value in settings.items()],
         }
     )
     tables.faults.raise_if_any()
@@ -76,3 +78,13 @@ def test_without_a_start_such_a_date_is_a_number_with_a_note():
     table = orders(20270302, start=None)
     assert table.rows[0]["due"] == 20270302
     assert "Add the setting start" in table.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("unit", "dues"),
+    [("days", [2.03, 4.05]), ("seconds", [20_000_000, 20_270_302]), ("seconds", [2_032_027])],
+)
+def test_a_plant_in_version_1_keeps_its_numbers_and_gets_a_note(unit, dues):
+    table = orders(*dues, time_unit=unit, format_version=1)
+    assert [row["due"] for row in table.rows] == dues
+    assert "not as a date" in table.notes[0]
