@@ -116,5 +116,5 @@ def stops_in_the_past(tables: PlantTables, plant: Plant) -> Iterator[Finding]:
         if "every" not in row and isinstance(end, datetime) and plant.clock.time_of(end) <= 0:
             yield place, "end", text
     for place, row in tables.tables.get("holidays", Table()):
-        if row.get("to", row["from"]) < start.date():
+        if (row.get("to") or row["from"]) < start.date():
             yield place, None, text

@@ -99,6 +99,6 @@ def _later_twins(places: dict[str, Place]) -> Iterator[tuple[Place, str, str]]:
     seen = set()
     for name, place in places.items():
         meant = names.find(name)
-        if meant in seen:
+        if meant is not None and meant in seen:
             yield place, name, meant
         seen.add(name)
