@@ -16,6 +16,7 @@ from dashboards.app.uploads import Upload, saved_uploads
 from optimizer.errors import InputError
 from optimizer.model.state import ShopState
 from optimizer.solving import solve
+from scenarios.files.notes import collected_notes
 from scenarios.files.reading import read_tables
 from scenarios.files.schema import Kind
 from scenarios.files.sheets import TEXT_SUFFIXES
@@ -43,12 +44,14 @@ class Proposal(NamedTuple):
         edition: The plant's tables, with any rush order.
         state: The floor that was replanned from.
         result: The new plan, with what it changes and gains.
+        notes: What was ignored in the uploaded actuals, or is worth a look.
     """
 
     label: str
     edition: Edition
     state: ShopState
     result: Replan
+    notes: Sequence[str] = ()
 
 
 def open_upload(revisions: Revisions, uploads: Sequence[Upload]) -> str:
@@ -154,8 +157,10 @@ def propose(revision: SavedRevision, form: Form, task: BackgroundTask) -> Propos
         edition = edition.with_row("orders", order)
         news.append(f"rush order {order['order']}")
 
+    notes: list[str] = []
     if form.get("actuals"):
-        with saved_uploads([Upload(form["actuals-name"], form["actuals"])]) as (path,):
+        upload = Upload(form["actuals-name"], form["actuals"])
+        with saved_uploads([upload]) as (path,), collected_notes() as notes:
             state = floor_state(edition.plant, now, actuals=path, earlier=revision.state)
         news.append("actuals")
     else:
@@ -174,7 +179,7 @@ def propose(revision: SavedRevision, form: Form, task: BackgroundTask) -> Propos
         time_limit=_REPLAN_SECONDS,
         progress=task.note_search,
     )
-    return Proposal(f"Replanned: {', '.join(news) or 'no news'}", edition, state, result)
+    return Proposal(f"Replanned: {', '.join(news) or 'no news'}", edition, state, result, notes)
 
 
 def _time_now(revision: SavedRevision, form: Form) -> float:

@@ -85,9 +85,7 @@ def plant_summary(revision: SavedRevision | None) -> list[Element]:
         format_count(len(plant.operations), "operation"),
     )
     parts = [answer(f"{plant.name} is in order: {', '.join(sizes)}. Go on to the Plan tab.")]
-    if notes := [*plant.notes, *plant.unplanned_features]:
-        paragraphs = [html.P(note) for note in notes[:_MOST_NOTES]]
-        parts.append(html.Section(paragraphs, className="notes"))
+    parts += _notes([*plant.notes, *plant.unplanned_features])
     row_counts = [
         tile(name, f"{len(plant_table.rows):,}", "rows")
         for name, plant_table in revision.edition.tables.tables.items()
@@ -204,10 +202,18 @@ def proposal_details(proposal: Proposal) -> list[Element]:
     forecasts = table(forecasts_listing(result, plant.clock))
     moves = table(moves_listing(result, plant.clock)) if result.moves else hint("Nothing changes.")
     return [
+        *_notes(proposal.notes),
         card("The new plan", graph(gantt(plant, result.plan, state=proposal.state))),
         card("Each order, without and with replanning", forecasts),
         card("What changes on each machine", moves),
     ]
+
+
+def _notes(notes: Sequence[str]) -> list[Element]:
+    """Return a box with the first few notes, or nothing if there are none."""
+    if not notes:
+        return []
+    return [html.Section([html.P(note) for note in notes[:_MOST_NOTES]], className="notes")]
 
 
 def what_if(comparison: Comparison | None) -> list[Element]:

@@ -219,11 +219,13 @@ def test_news_from_the_floor_changes_nothing_until_accepted(new_page, server):
         page,
         "#actuals",
         "actuals.csv",
-        f"order,step,machine,start,end\n{first.order},Press,{first.machine},2027-03-01 08:00,\n",
+        "order,step,machine,start,end,badge\n"
+        f"{first.order},Press,{first.machine},2027-03-01 08:00,,17\n",
     )
     expect(page.locator("#actuals-label")).to_have_text("actuals.csv")
     page.click("#propose")
     expect(page.locator("#proposal")).to_contain_text("What changes on each machine")
+    expect(page.locator("#proposal .notes")).to_contain_text("'badge' is ignored")
     page.click("#reject")
     expect(page.locator("#decision")).to_be_hidden()
     assert revision(page, server).id == before.id
