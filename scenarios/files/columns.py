@@ -7,7 +7,8 @@ from optimizer.errors import Faults
 from optimizer.model.names import fold
 from scenarios.files import heading_units
 from scenarios.files.cells import as_text, is_blank
-from scenarios.files.headers import misspelling_of, parse_heading, resemblance, split_unit
+from scenarios.files.erp_headings import DOUBTFUL_HEADINGS
+from scenarios.files.headers import misspelling_of, parse_heading, resemblance, split_unit, squash
 from scenarios.files.raw_tables import RawTable
 from scenarios.files.schema import TABLES, TURN_ON, Column, Kind
 from scenarios.files.vocabulary import Claim, Vocabulary
@@ -210,7 +211,16 @@ def _review_unknown(
     elif meant := misspelling_of(heading, absent):
         notes.append(f"{ignored} Did you mean '{meant}'?")
     else:
-        notes.append(ignored + resemblance(heading, absent))
+        notes.append(ignored + (_likely_meaning(heading, absent) or resemblance(heading, absent)))
+
+
+def _likely_meaning(heading: str, absent: Collection[str]) -> str:
+    """Return advice on a heading that means a column in some plants, but not in all."""
+    word = squash(split_unit(heading).name)
+    for name, (headings, meaning) in DOUBTFUL_HEADINGS.items():
+        if name in absent and word in map(squash, headings):
+            return f" If it is {meaning}, call it '{name}'."
+    return ""
 
 
 def _note_unheaded(table: RawTable, index: int, notes: list[str]) -> None:

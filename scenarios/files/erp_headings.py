@@ -111,3 +111,12 @@ USUAL_HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
     },
 }  # fmt: skip
 """By table and column, the other headings that format version 2 takes for it."""
+
+DOUBTFUL_HEADINGS = {
+    "speed": (("Efficiency", "Performance", "OEE"), "how fast the machine is, with 100% as normal"),
+    "count": (("Capacity", "Units", "Number of Machines"), "a number of equal machines"),
+    "per_cycle": (("Batch Size", "Lot Size", "Cavities"), "the units that one cycle holds"),
+    "time_per_unit": (("Run Time", "Cycle Time"), "the time for one unit"),
+    "weight": (("Priority",), "higher for the more important orders"),
+}
+"""By column, the headings that only may be it, and what they must mean if so. They get a hint."""

@@ -42,3 +42,17 @@ def test_the_setting_may_take_several_rows_and_ignore_a_heading():
 )
 def test_a_bad_setting_is_refused(text, expected):
     assert expected in errors(small_plant(settings={"headings": text}))
+
+
+@pytest.mark.parametrize(
+    ("table", "heading", "column"),
+    [
+        ("machines", "efficiency", "speed"),
+        ("routings", "batch_size", "per_cycle"),
+        ("orders", "Priority", "weight"),
+    ],
+)
+def test_a_heading_of_doubtful_meaning_is_ignored_with_a_hint(table, heading, column):
+    (note,) = read_plant(with_cells(small_plant(), table, {heading: 2})).notes
+    assert f"'{heading}' is ignored" in note
+    assert note.endswith(f"call it '{column}'.")
