@@ -38,11 +38,13 @@ _TABLE_OF_METHOD = {method: table for table, method in _METHOD_OF_TABLE.items()}
 OWN_CALENDARS = "#own calendars"
 """A key that a study adds to a row with a count: calendars by the names of single machines."""
 
-_ADVICE_ON_BLANKS = {
-    ("routings", "machine"): NO_MACHINE_ADVICE,
-    ("shifts", "from"): HOW_TO_CLOSE,
-    ("shifts", "to"): HOW_TO_CLOSE,
+_ADVICE = {
+    ("routings", "column machine: it is blank"): NO_MACHINE_ADVICE,
+    ("routings", "column release:"): "To hold one order's step until a date, use the table holds.",
+    ("shifts", "column from: it is blank"): HOW_TO_CLOSE,
+    ("shifts", "column to: it is blank"): HOW_TO_CLOSE,
 }
+"""By table and a part of a problem's text, what the planner may have been after."""
 
 
 class TableBuilder(Builder):
@@ -91,7 +93,7 @@ def _columns_in_use(table: str, version: int, attributes: Collection[str]) -> se
 
 
 def _explained(problems: Sequence[str]) -> Iterator[str]:
-    """Yield the problems, with advice on blank cells, and without those that only follow on."""
+    """Yield the problems, with advice on some, and without those that only follow on."""
     # A row of shifts with a bad cell is left out, so its calendar may only seem to be missing.
     has_bad_shifts = any(_lies_in(problem, "shifts") for problem in problems)
     for problem in problems:
@@ -99,8 +101,8 @@ def _explained(problems: Sequence[str]) -> Iterator[str]:
             continue
         advice = (
             text
-            for (table, column), text in _ADVICE_ON_BLANKS.items()
-            if _lies_in(problem, table) and f"column {column}: it is blank" in problem
+            for (table, part), text in _ADVICE.items()
+            if _lies_in(problem, table) and part in problem
         )
         yield " ".join([problem, *advice])
 

@@ -64,3 +64,8 @@ def test_a_step_with_no_machine_points_to_lag_and_unlimited():
     source["routings"].append({"product": "P", "step": "Dry", "time": 5})
     with pytest.raises(InputError, match=r"column machine: it is blank.* a lag.* unlimited"):
         read_plant(source)
+
+
+def test_a_date_in_the_release_of_a_step_points_to_holds():
+    with pytest.raises(InputError, match=r"column release: .* the table holds"):
+        read_plant(tables(step={"release": "2027-03-03 10:00"}))
