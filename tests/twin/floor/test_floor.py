@@ -104,8 +104,10 @@ def assert_orders_keep_the_rules(simulation):
             flow_time = completions[order.name] - order.release
             assert explained.get(order.name, 0) == pytest.approx(flow_time)
     if not cancelled:
-        area = simulation.samples["mean_wip"] * rules.horizon_of(events)
-        completed = len(rules.of_kind(events, "complete"))
+        # A lag after the last step keeps an order in progress when all work has ended.
+        ends = [event.end for event in rules.of_kind(events, "complete")]
+        area = simulation.samples["mean_wip"] * max([rules.horizon_of(events), *ends])
+        completed = len(ends)
         assert area == pytest.approx(simulation.samples["mean_flow_time"] * completed), (
             "Little's law"
         )
