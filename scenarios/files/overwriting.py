@@ -12,6 +12,7 @@ from scenarios.files.sheet_names import sort_sheets, table_named
 from scenarios.files.sheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from scenarios.files.text import read_text
 
+_TABLE_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
 _JSON_TABLE = re.compile(r'"([^"\n]{1,40})"\s*:\s*\[')
 """JSON is searched and not parsed, since a plant with a missing comma is still someone's work."""
 
@@ -42,7 +43,7 @@ def require_no_plant(path: Path) -> None:
 def table_files(folder: Path, *planned: Path) -> list[Path]:
     """Return the files that a plant in this folder would read, once `planned` ones exist too."""
     names = {sheet.label for sheet in open_sheets(folder)}
-    names.update(path.name for path in planned if path.suffix.lower() in TEXT_SUFFIXES)
+    names.update(path.name for path in planned if path.suffix.lower() in _TABLE_SUFFIXES)
     sheets = {folder / name: text_sheet(folder / name, None) for name in sorted(names)}
     _, others = sort_sheets(list(sheets.values()), str(folder), FORMAT_VERSION, Faults(), [])
     return [path for path, sheet in sheets.items() if sheet not in others]

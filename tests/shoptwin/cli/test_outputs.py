@@ -126,3 +126,10 @@ def test_csv_has_a_byte_order_mark_only_on_request(cli, plant, monkeypatch):
     for folder in ("flag", "variable"):
         assert Path(folder, "orders.csv").read_bytes() == codecs.BOM_UTF8 + plain
         assert cli("check", folder).status == 0
+
+
+@pytest.mark.usefixtures("office")
+def test_a_workbook_is_not_written_where_a_plant_would_read_it(cli):
+    outcome = cli("solve", "folder", "--out", "folder/fixed.xlsx")
+    assert outcome.status == 2
+    assert "one of its tables" in outcome.err
