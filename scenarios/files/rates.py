@@ -11,6 +11,8 @@ _PER = re.compile(r"/|(?<![a-z])(?:per|an?|each|every)\s")
 _AMOUNT = re.compile(r"(?P<number>.*\d)\s*(?P<counted>[^\W\d]*)\.?")
 _MULTIPLIERS = ("k", "thousand", "million", "dozen", "doz")
 """Words after a number that change its size, and so cannot be passed over as `pcs` is."""
+_CYCLES = re.compile(r"(cycle|shot|stroke|batch|load|lot|run)(e?s)?")
+"""These hold several units each, whereas a rate counts single units."""
 
 
 def units_an_hour(cell: Any, heading_unit: str, number: Callable[[Any], float]) -> float:
@@ -29,6 +31,11 @@ def units_an_hour(cell: Any, heading_unit: str, number: Callable[[Any], float]) 
     amount = _AMOUNT.fullmatch(before.strip())
     if amount is None or amount["counted"] in _MULTIPLIERS:
         raise ValueError(f"'{cell}' is not a rate. Write one such as 120/h or 2/min.")
+    if _CYCLES.fullmatch(amount["counted"]):
+        raise ValueError(
+            f"'{cell}' does not count single units. Give the rate in units, or the time of one "
+            "cycle under time_per_unit and its units under per_cycle."
+        )
     # Before the slash, m stands for metres.
     if amount["counted"] != "m" and is_time_unit(amount["counted"]):
         raise ValueError(

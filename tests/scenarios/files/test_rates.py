@@ -33,3 +33,9 @@ def test_a_rate_is_in_units_an_hour(cell, unit, expected):
 def test_what_is_no_rate_is_refused_with_an_example(cell):
     with pytest.raises(ValueError, match="120/h"):
         CellReader(Conventions()).read(Kind.RATE, cell)
+
+
+@pytest.mark.parametrize("cell", ["10 cycles/h", "4 shots a minute", "2 batches per day"])
+def test_a_rate_of_cycles_is_not_taken_for_one_of_units(cell):
+    with pytest.raises(ValueError, match="per_cycle"):
+        CellReader(Conventions()).read(Kind.RATE, cell)
