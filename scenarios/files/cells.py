@@ -30,7 +30,7 @@ from scenarios.files.excel_times import (
     is_real_date,
     midnight_if_date,
 )
-from scenarios.files.rates import is_time_unit, units_an_hour
+from scenarios.files.rates import is_for_days, is_time_unit, units_an_hour
 from scenarios.files.schema import Kind
 from scenarios.files.sheets import Shown, Unreadable
 
@@ -147,7 +147,7 @@ class CellReader:
         if kind in _KINDS_OF_TIME and ":" in cell.text:
             return self._convert(kind, cell.text, unit)
         if kind is Kind.RATE and cell.unit:
-            return units_an_hour(f"1 {cell.unit}", unit, self.number) * cell
+            return self._rate(f"1 {cell.unit}", unit) * cell
         if kind in _KINDS_OF_TIME and cell.unit and kind is not Kind.TIME_OF_DAY:
             # A time for each piece may be shown as 2 min/pc.
             word = cell.unit.partition("/")[0].strip()
@@ -165,7 +165,7 @@ class CellReader:
             case Kind.NUMBER:
                 return self._number_in(cell, unit)
             case Kind.RATE:
-                return units_an_hour(cell, unit, self.number)
+                return self._rate(cell, unit)
             case Kind.COUNT:
                 return self._count(cell)
             case Kind.DATE:
@@ -290,6 +290,14 @@ class CellReader:
         if known and other_years_off <= _MOST_YEARS_OFF < years_off:
             raise ValueError(f"'{text}' could be {found:%Y-%m-%d} or {other}. {advice}")
         self.doubts.append(f"'{text}' is read as {found:%Y-%m-%d}, not as {other}. {advice}")
+
+    def _rate(self, cell: Any, unit: str) -> float:
+        if is_for_days(cell, unit):
+            self.doubts.append(
+                "a day counts as 24 working hours in a rate. For a machine with shifts, name its "
+                "hours, as in 900 per 8 h."
+            )
+        return units_an_hour(cell, unit, self.number)
 
     def _duration(self, cell: Any, unit: str) -> float | timedelta:
         elapsed = as_elapsed(cell)

@@ -9,6 +9,7 @@ from optimizer.building.durations import parse_duration
 _SECONDS_AN_HOUR = 3600
 _PER = re.compile(r"/|(?<![a-z])(?:per|an?|each|every)\s")
 _AMOUNT = re.compile(r"(?P<number>.*\d)\s*(?P<counted>[^\W\d]*)\.?")
+_DAYS = re.compile(r"(?<![a-z])(d|days?|w|wk|weeks?)\s*$")
 _MULTIPLIERS = ("k", "thousand", "million", "dozen", "doz")
 """Words after a number that change its size, and so cannot be passed over as `pcs` is."""
 _CYCLES = re.compile(r"(cycle|shot|stroke|batch|load|lot|run)(e?s)?")
@@ -44,6 +45,12 @@ def units_an_hour(cell: Any, heading_unit: str, number: Callable[[Any], float]) 
     if after:
         period = after[0].strip()
     return number(amount["number"]) * _SECONDS_AN_HOUR / _seconds_in(period, number)
+
+
+def is_for_days(cell: Any, heading_unit: str) -> bool:
+    """Return whether a rate's time is given in days or weeks, in the cell or else its heading."""
+    _, *own = _PER.split(str(cell).lower(), maxsplit=1)
+    return bool(_DAYS.search(own[0] if own else heading_unit.lower()))
 
 
 def is_time_unit(word: str) -> bool:

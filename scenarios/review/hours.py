@@ -118,3 +118,27 @@ def stops_in_the_past(tables: PlantTables, plant: Plant) -> Iterator[Finding]:
     for place, row in tables.tables.get("holidays", Table()):
         if (row.get("to") or row["from"]) < start.date():
             yield place, None, text
+
+
+def days_on_shifts(tables: PlantTables) -> Iterator[Finding]:
+    """Yield the steps of several days on a machine with shifts, where a day is 24 working hours.
+
+    One day is passed over, since 24 h is the way to write three days of eight hours.
+    """
+    with_shifts = {
+        fold(row[column])
+        for row in tables.rows("machines")
+        for column in ("machine", "stage")
+        if "calendar" in row and column in row
+    }
+    day = timedelta(days=1)
+    for place, row in tables.tables.get("routings", Table()):
+        length = row.get("time")
+        if not isinstance(length, timedelta) or length <= day or length % day:
+            continue
+        if fold(row["machine"]) in with_shifts:
+            text = (
+                f"{length.days} days count as {24 * length.days} working hours, and "
+                f"'{row['machine']}' has shifts. For working days, write their hours."
+            )
+            yield place, "time", text

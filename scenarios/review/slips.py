@@ -17,6 +17,7 @@ def slip_notes(tables: PlantTables, plant: Plant) -> list[str]:
         near_names.near_stages(tables),
         figures.far_dates(tables, plant),
         hours.whole_day_shifts(tables),
+        hours.days_on_shifts(tables),
         hours.shifts_that_add_nothing(tables),
         hours.stops_that_end_at_midnight(tables),
         unused.unused_calendars(tables),

@@ -39,3 +39,13 @@ def test_what_is_no_rate_is_refused_with_an_example(cell):
 def test_a_rate_of_cycles_is_not_taken_for_one_of_units(cell):
     with pytest.raises(ValueError, match="per_cycle"):
         CellReader(Conventions()).read(Kind.RATE, cell)
+
+
+@pytest.mark.parametrize(
+    ("cell", "unit", "doubted"),
+    [("10/day", "", True), (10.0, "d", True), ("10/h", "d", False), ("10 a second", "", False)],
+)
+def test_a_rate_for_a_day_is_doubted(cell, unit, doubted):
+    reader = CellReader(Conventions())
+    reader.read(Kind.RATE, cell, unit)
+    assert bool(reader.doubts) == doubted

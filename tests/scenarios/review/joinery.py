@@ -7,7 +7,7 @@ TABLES = {
     "shifts": "calendar,days,from,to\nDays,Mon-Fri,08:00,16:00",
     "machines": "machine,stage,calendar\nSaw 1,Sawing,Days\nSaw 2,Sawing,Days\nBooth,Painting,",
     "routings": (
-        "product,step,machine,time_per_unit,lag,overlap\n"
+        "product,step,machine,time_per_unit,lag,overlap,time\n"
         "Shelf,Cutting,Sawing,6,,\nShelf,Paint,Booth,3,,"
     ),
     "orders": (

@@ -30,6 +30,10 @@ SLIPS = {
         {"shifts": "Days,Sat,00:00,00:00"},
         "shifts.csv, row 3, column to: a shift that ends when it begins is open for 24 hours.",
     ),
+    "working days written as days": (
+        {"routings": "Shelf,Dry,Sawing,,,,3 days"},
+        "routings.csv, row 4, column time: 3 days count as 72 working hours",
+    ),
     "a short weekday": (
         {"shifts": "Days,Fri,08:00,12:00"},
         "shifts.csv, row 3: this row adds no hours",
