@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from optimizer.errors import Faults, Place
-from scenarios.files.cells import CellReader, Value
+from scenarios.files.cells import CellReader, Value, as_text
 from scenarios.files.numbers_as_dates import review_numbers
 from scenarios.files.raw_tables import RawTable
 from scenarios.files.schema import Column, Kind
@@ -19,6 +19,7 @@ UNREADABLE = " unreadable"
 Headings are trimmed, so with its space it cannot be the name of a user's own column.
 """
 _MOST_ROWS_LISTED = 8
+_COUNTS_OF_UNITS = ("quantity_done", "per_cycle")
 _STAND_INS = {Kind.DURATION: 1.0, Kind.NUMBER: 1.0, Kind.RATE: 1.0}
 
 
@@ -118,6 +119,8 @@ def _fill_column(
     for position, cells in enumerate(raw.rows):
         cell = cells[index]
         try:
+            if name in _COUNTS_OF_UNITS and _shows_percent(cell):
+                raise ValueError("it is a percentage. Write the number of units.")
             if type(cell) is not str:
                 value = reader.read(column.kind, cell, unit)
             elif cell in converted:
@@ -142,6 +145,10 @@ def _fill_column(
         first, *others = doubts
         table.notes.append(f"{first} The column has more such cells." if others else first)
     return problems
+
+
+def _shows_percent(cell: Any) -> bool:
+    return as_text(cell).endswith("%")
 
 
 def _without(table: Table, positions: set[int]) -> Table:

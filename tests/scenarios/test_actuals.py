@@ -24,6 +24,7 @@ from tests.twin.actuals import state_from
         ("O1,2,M2,,6,9", "row 2, column step: order O1 step 1 comes first"),
         ("O1,1,M1,,0,5\nO1,2,M2,,3,9", "row 3, column start: it is before the end"),
         ("O1,1,M1,,0,,-1", "row 2, column remaining"),
+        ("O1,1,M1,,0,,,50%", "row 2, column quantity_done: it is a percentage"),
         ("O1,1,M1,,0,,,7", "row 2, column quantity_done"),
     ],
 )
