@@ -13,6 +13,7 @@ from optimizer.errors import InputError
 from optimizer.model.clock import UNIT_SECONDS
 from optimizer.model.names import fold
 from scenarios.files.cells import is_blank
+from scenarios.files.columns import UNFIT_UNIT
 from scenarios.files.reading import PlantTables, read_tables, tables_from_rows
 from scenarios.files.schema import PLANT_TABLES, REQUIRED_TABLES, Column
 from scenarios.files.sheets import WORKBOOK_SUFFIXES, Grid, Unreadable
@@ -118,7 +119,12 @@ def convert(source: Source, target: Source, format: str | None = None) -> list[s
 
 def build_plant(tables: PlantTables) -> Plant:
     """Return the plant that the tables describe, or raise InputError with every fault."""
-    plant = builder_of(tables).build()
+    try:
+        plant = builder_of(tables).build()
+    except InputError as error:
+        # A column that was passed over is often why a row lacks something.
+        causes = [f"Note: {note}" for note in tables.notes if UNFIT_UNIT in note]
+        raise InputError(*error.problems, *causes) from None
     notes = (*tables.notes, *plant.notes, *slip_notes(tables, plant))
     return replace(plant, notes=notes, settings=tables.settings)
 

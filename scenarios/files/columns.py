@@ -13,6 +13,9 @@ from scenarios.files.raw_tables import RawTable
 from scenarios.files.schema import TABLES, TURN_ON, Column, Kind
 from scenarios.files.vocabulary import Claim, Vocabulary
 
+UNFIT_UNIT = "Its unit does not fit"
+"""Marks the note on a column that has the right name, but is ignored."""
+
 
 class _Candidate(NamedTuple):
     """A heading that may stand for a column. `position` is its index in the header."""
@@ -78,7 +81,7 @@ class ColumnMatcher:
             )
             return candidate
         table.reasons[position] = (
-            f"Its unit does not fit '{column.name}'. If it is that column, remove the unit."
+            f"{UNFIT_UNIT} '{column.name}'. If it is that column, remove the unit."
         )
         return None
 

@@ -56,3 +56,8 @@ def test_a_heading_of_doubtful_meaning_is_ignored_with_a_hint(table, heading, co
     (note,) = read_plant(with_cells(small_plant(), table, {heading: 2})).notes
     assert f"'{heading}' is ignored" in note
     assert note.endswith(f"call it '{column}'.")
+
+
+def test_an_error_names_the_column_that_was_ignored_for_its_unit():
+    routings = [{"product": "P", "step": 1, "machine": "Saw", "Time per unit (min/100 pcs)": 60}]
+    assert "Its unit does not fit 'time_per_unit'" in errors(small_plant(routings=routings))
