@@ -111,6 +111,8 @@ def _add_entry(
     word = squash(split_unit(heading).name)
     target = squash(column)
     holders = [table for table in tables if target == IGNORE or target in _COLUMNS[table]]
+    if not holders and any(word in _COLUMNS[table] for table in tables):
+        raise ValueError(f"the file's heading comes first. Write: {column} = {heading}")
     if not holders:
         known = [known.name for table in tables for known in TABLES[table]]
         raise ValueError(f"there is no column '{column}' for '{heading}'. {suggest(column, known)}")

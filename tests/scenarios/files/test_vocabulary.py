@@ -61,3 +61,8 @@ def test_a_heading_of_doubtful_meaning_is_ignored_with_a_hint(table, heading, co
 def test_an_error_names_the_column_that_was_ignored_for_its_unit():
     routings = [{"product": "P", "step": 1, "machine": "Saw", "Time per unit (min/100 pcs)": 60}]
     assert "Its unit does not fit 'time_per_unit'" in errors(small_plant(routings=routings))
+
+
+def test_a_setting_the_wrong_way_round_is_turned_for_the_user():
+    plant = small_plant(settings={"headings": "order = Auftrag"})
+    assert "Write: Auftrag = order" in errors(plant)
