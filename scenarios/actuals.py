@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from optimizer.errors import Faults, InputError
 from optimizer.model.state import ShopState, known_by
 from scenarios.bookings.consistency import require_possible
+from scenarios.bookings.doubts import booking_notes
 from scenarios.bookings.estimates import with_remaining_times
 from scenarios.bookings.events import Outages, outages_in, read_events
 from scenarios.bookings.rows import Booking, read_bookings
@@ -84,6 +85,7 @@ def _state_of(plant: Plant, actuals: Table, reported_events: Table, now: float) 
     faults.raise_if_any()
     cancelled = {event.target for event in events if event.event == "cancel"}
     require_possible(plant, bookings, cancelled)
+    announce(booking_notes(plant, bookings))
 
     outages = outages_in(events)
     news = _news_of_open_orders(plant, events, bookings, now)

@@ -46,7 +46,9 @@ def _time_worked(model: SimulationModel, booking: Booking, outages: Outages, now
     if failures and failures.restarts and booking.has_started:
         for _, repaired in down:
             since = max(since, min(repaired, until))
-    return model.time(Uptime(machine, down).up(since, until))
+    # A calendar begins at time 0, so only a machine without one is known to have worked before.
+    before_the_start = max(0, -since) if machine.machine.calendar.always_open else 0
+    return model.time(before_the_start + Uptime(machine, down).up(max(0, since), until))
 
 
 def _remaining_time(

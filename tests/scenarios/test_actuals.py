@@ -2,7 +2,7 @@
 
 import pytest
 
-from shoptwin import InputError
+from shoptwin import InputError, InputWarning, read_plant, read_state
 from tests.plants import line
 from tests.twin.actuals import state_from
 
@@ -31,3 +31,36 @@ from tests.twin.actuals import state_from
 def test_impossible_actuals_are_refused_by_row(rows, complaint, tmp_path):
     with pytest.raises(InputError, match=complaint):
         state_from(line((5, 5), (5, 5)), rows, 20, tmp_path)
+
+
+def kiln(**tables):
+    return read_plant(
+        {
+            "settings": {"start": "2027-03-01 08:00", "time_unit": "hours"},
+            "machines": [{"machine": "Kiln"}],
+            "routings": [{"product": "P", "step": 1, "machine": "Kiln", "time": 48}],
+            "orders": [{"order": "A", "product": "P", "quantity": 100}],
+            **tables,
+        }
+    )
+
+
+SINCE_YESTERDAY = {"order": "A", "step": 1, "machine": "Kiln", "start": "2027-02-28 08:00"}
+
+
+def test_work_from_before_the_start_counts_on_a_machine_that_is_always_open():
+    assert read_state(kiln(), [SINCE_YESTERDAY], 2).work[0].remaining == 48 - 24 - 2
+
+
+def test_work_from_before_the_start_gets_a_note_on_a_machine_with_shifts():
+    plant = kiln(
+        machines=[{"machine": "Kiln", "calendar": "Days"}],
+        shifts=[{"calendar": "Days", "days": "Mon-Fri", "from": "08:00", "to": "16:00"}],
+    )
+    with pytest.warns(InputWarning, match="before the plant's start is not counted"):
+        read_state(plant, [SINCE_YESTERDAY], 2)
+
+
+def test_an_end_with_only_a_part_of_the_quantity_gets_a_note():
+    with pytest.warns(InputWarning, match="25% of the order"):
+        read_state(kiln(), [{**SINCE_YESTERDAY, "end": 1, "quantity_done": 25}], 2)
