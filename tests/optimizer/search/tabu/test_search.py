@@ -18,6 +18,8 @@ def flexible_job_shop(seed):
         builder.add_order(order, order, release=draw.randint(0, 5))
         for step in range(3):
             lag = draw.choice((0, 0, 3, -2))
+            if step == 2:
+                lag = 0  # A plant with a lag after a last step is annealed instead.
             for machine in draw.sample(range(3), draw.randint(1, 2)):
                 builder.add_step(order, step, f"M{machine}", draw.randint(3, 15), lag=lag)
     return builder.build()
