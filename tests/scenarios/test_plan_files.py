@@ -35,7 +35,8 @@ def test_a_plans_columns_are_read_by_their_headings(tmp_path):
     (tmp_path / "plan.csv").write_text(
         "end,machine,note,start,step,order,setup_start\n9,M,x,5,2,A,0\n"
     )
-    [row] = read_plan(tmp_path / "plan.csv", read_plant(named("M")))
+    with pytest.warns(UserWarning, match="'note' is ignored"):
+        [row] = read_plan(tmp_path / "plan.csv", read_plant(named("M")))
     assert row == PlanRow(order="A", step="2", machine="M", setup_start=0, start=5, end=9)
 
 
