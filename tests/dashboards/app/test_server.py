@@ -107,6 +107,24 @@ def test_an_upload_shows_its_problems_by_row_and_opens_once_mended(new_page, ser
     expect(page.locator("#gantt .ytick")).to_have_text(["<i>Saw</i>"])
 
 
+def point_at_first_bar(page):
+    """Move the mouse onto the first bar of work, and return the order that its label names.
+
+    Plotly takes a click only where it already shows a label, and a redraw removes the label.
+    """
+    bar = page.locator("#gantt .trace.bars").nth(1).locator(".point path").first
+    label = page.locator("#gantt .hovertext")
+    for _ in range(30):
+        page.locator("#gantt").scroll_into_view_if_needed()
+        box = bar.bounding_box()
+        page.mouse.move(0, 0)
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+        page.wait_for_timeout(500)
+        if label.count():
+            break
+    return re.search(r"F-\d+", label.text_content())[0]
+
+
 def test_plan_watch_stop_read_and_pin(new_page, server):
     page = new_page()
     page.goto(server.address)
@@ -125,16 +143,11 @@ def test_plan_watch_stop_read_and_pin(new_page, server):
     expect(page.locator("#gantt .xtick").first).to_contain_text("Sep")
     shoot(page, "plan")
 
-    # The page may still be shifting, so the click is placed within the chart and not on the page.
-    bar = page.locator("#gantt .trace.bars").nth(1).locator(".point path").first
-    centre = bar.evaluate(
-        "bar => { const box = bar.getBBox(); "
-        "return {x: box.x + box.width / 2, y: box.y + box.height / 2} }"
-    )
-    page.locator("#gantt .nsewdrag").click(position=centre)
+    order = point_at_first_bar(page)
+    page.mouse.down()
+    page.mouse.up()
     expect(page.locator("#order-story .legendtext").first).to_have_text("Own work")
-    order = re.search(r"F-\d+", page.inner_text("#order-story h2"))[0]
-    assert order == revision(page, server).plan.rows[0].order
+    expect(page.locator("#order-story h2")).to_contain_text(order)
     shoot(page, "order")
 
     choose(page, "pin-machine", "Saw 2")
