@@ -14,6 +14,12 @@ def code_cells():
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
+def loads_plotly(output):
+    """Plotly 6.0 sends its script as an output of its own, before the first chart."""
+    data = output.get("data", {})
+    return list(data) == ["text/html"] and "PlotlyConfig" in data["text/html"]
+
+
 def test_the_notebook_is_stored_without_outputs():
     assert [cell.source for cell in code_cells() if cell.outputs] == []
 
@@ -25,7 +31,7 @@ def test_each_cell_shows_a_table_or_a_chart_and_no_warning(tmp_path, monkeypatch
     NotebookClient(notebook, kernel_name="python3").execute(cwd=tmp_path)
     shown = []
     for cell in notebook.cells:
-        (output,) = cell.outputs
+        (output,) = (output for output in cell.outputs if not loads_plotly(output))
         shown.append(output.data)
     plant, result, frame, gantt, simulation, risks, replan, new_gantt = shown
     assert "3 machines, 5 orders, 15 operations" in plant["text/html"]
