@@ -44,9 +44,14 @@ def new_page(browser):
         if not request.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:")):
             trouble.append(request.url)
 
-    def open_tab():
+    def open_tab(loses_server=False):
+        def on_error(error):
+            # Killing the server cuts off whatever the tab was asking of it.
+            if not (loses_server and error.message == "Failed to fetch"):
+                trouble.append(error)
+
         page = context.new_page()
-        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("pageerror", on_error)
         page.on("dialog", on_dialog)
         page.on("response", on_response)
         page.on("request", on_request)

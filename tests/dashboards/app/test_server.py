@@ -280,7 +280,7 @@ def test_what_if_from_a_form(new_page, server):
 
 
 def test_two_tabs_and_a_restart_lose_nothing(new_page, server):
-    pages = [planned_tiles(new_page(), server), new_page()]
+    pages = [planned_tiles(new_page(loses_server=True), server), new_page(loses_server=True)]
     pages[1].goto(pages[0].url)
     for page, machine in zip(pages, ("Press 1", "Press 2"), strict=True):
         tab(page, "Plan")
