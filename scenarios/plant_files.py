@@ -59,13 +59,23 @@ def read_plant(
         InputError: The source cannot be read, or does not describe a plant. `problems` has every
             fault that was found, each with its table, row and column.
     """
+    plant, _ = read_plant_and_tables(source, format, new_orders)
+    return plant
+
+
+def read_plant_and_tables(
+    source: Source | Mapping[str, Any],
+    format: str | None = None,
+    new_orders: "TableSource | None" = None,
+) -> tuple[Plant, PlantTables | None]:
+    """Read as `read_plant` does, and return the tables too. A benchmark alone has none."""
     with _without_garbage_collection():
         if new_orders is None and (benchmark := _benchmark_format(source, format)):
-            return _read_benchmark(Path(cast(Source, source)), benchmark)
+            return _read_benchmark(Path(cast(Source, source)), benchmark), None
         tables = _tables_of(source, format)
         if new_orders is not None:
             tables.add_orders(new_orders)
-        return build_plant(tables)
+        return build_plant(tables), tables
 
 
 def _benchmark_format(source: Source | Mapping[str, Any], format: str | None) -> str | None:

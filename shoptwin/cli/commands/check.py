@@ -59,16 +59,10 @@ def _read_and_summarize(
     source: str, format: str | None, objective: str | None
 ) -> tuple[Plant, PlantSummary]:
     from scenarios.bundled import locate
-    from scenarios.files.reading import read_tables
-    from scenarios.plant_files import build_plant, read_plant
+    from scenarios.plant_files import read_plant_and_tables
     from scenarios.review.summary import summarize_plant
 
-    tables = None
-    if format is None or format.strip().lower() == "tables":
-        tables = read_tables(locate(source))
-        plant = build_plant(tables)
-    else:
-        plant = read_plant(locate(source), format)
+    plant, tables = read_plant_and_tables(locate(source), format)
     return plant.with_objective(objective), summarize_plant(plant, tables)
 
 
