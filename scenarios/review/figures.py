@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 
+from optimizer.model.calendar import DAY_SECONDS
 from scenarios.files.reading import PlantTables
 from scenarios.files.schema import PLANT_TABLES, Kind
 from scenarios.files.tables import Table
 from scenarios.review.wording import Finding
 from twin.plant import Plant
 
-_YEAR_SECONDS = 365.25 * 86400
+_YEAR_SECONDS = 365.25 * DAY_SECONDS
 _MOST_YEARS = 2
 _MAY_LIE_FAR = {("shifts", "until"), ("downtime", "until")}
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from optimizer.model.clock import UNIT_SECONDS
 from optimizer.model.entities import Machine
 from optimizer.model.working_time import WorkingTime
 from scenarios.files.reading import PlantTables, Renaming
@@ -77,7 +78,7 @@ def summarize_plant(plant: Plant, tables: PlantTables | None) -> PlantSummary:
 
 
 def _in_hours(plant: Plant, ticks: float) -> float:
-    return round(plant.clock.time(ticks) * plant.clock.unit_seconds / 3600, 6)
+    return round(plant.clock.time(ticks) * plant.clock.unit_seconds / UNIT_SECONDS["hours"], 6)
 
 
 def _machine_hours(plant: Plant, machine: Machine) -> MachineHours:
