@@ -6,6 +6,7 @@ long as the workbook library needs for the values.
 
 import html
 import re
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -14,6 +15,7 @@ from scenarios.files.sheet_markup import UNCALCULATED, Area, SheetMarkup, error_
 
 _TABLE_START = re.compile(r"<table:table(?=\s)")
 _ROW_START = re.compile(r"<table:table-row(?=[\s/>])")
+_COLUMN_START = re.compile(r"<table:table-column(?=[\s/>])")
 _ATTRIBUTES = r'((?:\s+[\w:.-]+="[^"]*")*)\s*'
 _LEADING_ATTRIBUTES = re.compile(_ATTRIBUTES)
 _ATTRIBUTE = re.compile(r'([\w:.-]+)="([^"]*)"')
@@ -48,9 +50,10 @@ class OdsMarkup:
 
     def of_sheet(self, name: str) -> SheetMarkup:
         """Return a sheet's markup."""
-        markup = SheetMarkup()
+        head, *row_parts = _ROW_START.split(self._tables.get(name, ""))
+        markup = SheetMarkup(hidden_columns=list(_hidden_columns(head)))
         top = 0
-        for xml in _ROW_START.split(self._tables.get(name, ""))[1:]:
+        for xml in row_parts:
             attributes = _attributes(xml)
             rows = range(top, top + int(attributes.get("table:number-rows-repeated", 1)))
             top = rows.stop
@@ -66,6 +69,17 @@ def _attributes(xml: str) -> dict[str, str]:
     """Return the attributes with which some XML begins."""
     leading = _LEADING_ATTRIBUTES.match(xml)
     return dict(_ATTRIBUTE.findall(leading[0])) if leading else {}
+
+
+def _hidden_columns(head: str) -> Iterator[range]:
+    """Yield the ranges of hidden columns, given a table's XML up to its first row."""
+    left = 0
+    for xml in _COLUMN_START.split(head)[1:]:
+        attributes = _attributes(xml)
+        columns = range(left, left + int(attributes.get("table:number-columns-repeated", 1)))
+        left = columns.stop
+        if attributes.get("table:visibility", "visible") != "visible":
+            yield columns
 
 
 def _add_cells(markup: SheetMarkup, xml: str, rows: range) -> None:

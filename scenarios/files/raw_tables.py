@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from optimizer.errors import Faults, Place
-from scenarios.files.cells import CellReader, is_blank
+from scenarios.files.cells import CellReader, as_text, is_blank
 from scenarios.files.conventions import Conventions, Evidence
 from scenarios.files.headers import known_headings, squash
 from scenarios.files.schema import Column, Kind
@@ -33,6 +33,7 @@ class RawTable:
         renamed: The column that each heading was taken for, where that is not its own name.
         guessed: The headings among these that were recognised as usual in ERP systems.
         once_ignored: By column, its heading if format version 1 would have ignored that.
+        hidden: The headings of the hidden columns that hold values, by index.
         notes: Warnings about its headings, or about the rows of a setup grid.
     """
 
@@ -48,6 +49,7 @@ class RawTable:
     renamed: dict[str, str] = field(default_factory=dict)
     guessed: list[str] = field(default_factory=list)
     once_ignored: dict[str, str] = field(default_factory=dict)
+    hidden: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -104,6 +106,10 @@ def cut_table(sheet: Sheet, cells: Cells, header_index: int, faults: Faults) -> 
             row = row[:width] + [""] * (width - len(row))
         table.rows.append(row)
         table.row_numbers.append(number)
+    for index, heading in enumerate(map(as_text, header)):
+        is_hidden = any(index in columns for columns in cells.hidden_columns)
+        if is_hidden and not all(is_blank(row[index]) for row in table.rows):
+            table.hidden[index] = heading
     return table
 
 

@@ -10,7 +10,7 @@ from scenarios.files.headers import known_headings, parse_heading, squash
 from scenarios.files.raw_tables import HEADER_SEARCH_ROWS, RawTable, cut_table
 from scenarios.files.schema import PLANT_TABLES
 from scenarios.files.sheets import Cells, Grid, Sheet
-from scenarios.files.tables import row_notes
+from scenarios.files.tables import layout_notes
 from scenarios.files.vocabulary import Vocabulary
 
 _BESIDE_THE_GRID = ("machine", "anticipatory", "attribute", "crew")
@@ -45,7 +45,7 @@ def read_grid(
 
     columns = PLANT_TABLES["setups"]
     table = RawTable(body.label, body.header_row, body.delimiter, columns=dict(enumerate(columns)))
-    table.notes += row_notes(body)
+    table.notes += layout_notes(body)
     for number, row in body.numbered_rows():
         shared = {"machine": machine} | {name: row[index] for name, index in beside.items()}
         for index in inside:

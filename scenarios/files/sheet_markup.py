@@ -38,6 +38,7 @@ class SheetMarkup:
         replaced: The row, column and true content of each cell that the library gets wrong.
         merged: The merged ranges.
         hidden_rows: The rows that are hidden or filtered out.
+        hidden_columns: The ranges of columns that are hidden.
         is_unknown: Whether the markup could not be read.
     """
 
@@ -45,6 +46,7 @@ class SheetMarkup:
     replaced: list[tuple[int, int, Any]] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
     is_unknown: bool = False
 
 

@@ -1,6 +1,6 @@
 """What the reader of each file format returns: named grids of raw cells, within limits on size."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, Self
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -53,10 +53,12 @@ class Cells(NamedTuple):
     Attributes:
         grid: Every row of the sheet, with any title and blank rows.
         delimiter: What stood between the cells. Empty if they did not come from delimited text.
+        hidden_columns: The ranges of columns that a workbook hides, counted from 0.
     """
 
     grid: Grid
     delimiter: str = ""
+    hidden_columns: Sequence[range] = ()
 
 
 class Sheet(NamedTuple):

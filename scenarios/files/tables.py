@@ -19,6 +19,7 @@ UNREADABLE = " unreadable"
 Headings are trimmed, so with its space it cannot be the name of a user's own column.
 """
 _MOST_ROWS_LISTED = 8
+_HIDDEN_COLUMN = "hidden, but treated like any other column. Delete it if it should not count."
 _COUNTS_OF_UNITS = ("quantity_done", "per_cycle")
 _STAND_INS = {Kind.DURATION: 1.0, Kind.NUMBER: 1.0, Kind.RATE: 1.0}
 
@@ -61,7 +62,7 @@ def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:
     blank, and its row is left out if the column is required.
     """
     places = [Place(raw.label, number) for number in raw.row_numbers]
-    table = Table([{} for _ in places], places, row_notes(raw))
+    table = Table([{} for _ in places], places, layout_notes(raw))
     unusable: set[int] = set()
     for index, column in raw.columns.items():
         for position, problem in _fill_column(table, raw, index, column, reader).items():
@@ -79,8 +80,17 @@ def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:
     return _without(table, unusable) if unusable else table
 
 
-def row_notes(raw: RawTable) -> list[str]:
-    """Return what the file says of some of a table's rows, such as that they are hidden."""
+def layout_notes(raw: RawTable) -> list[str]:
+    """Return what the file says of a table's rows and columns, such as that some are hidden."""
+    column_notes = [
+        f"{raw.label}, column {heading}: {_HIDDEN_COLUMN}"
+        for heading in raw.hidden.values()
+        if heading and not heading.startswith("#")
+    ]
+    return _row_notes(raw) + column_notes
+
+
+def _row_notes(raw: RawTable) -> list[str]:
     numbers_by_remark: dict[str, list[int]] = {}
     for number, cells in raw.numbered_rows():
         if isinstance(cells, RemarkedRow):

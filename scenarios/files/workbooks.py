@@ -48,7 +48,7 @@ def workbook_sheets(path: Path) -> list[Sheet]:
             markup = markup_of(name)
             grid: Grid = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             apply_markup(grid, markup, is_hidden=visibility[name] != SheetVisibleEnum.Visible)
-        return Cells(grid)
+        return Cells(grid, hidden_columns=markup.hidden_columns)
 
     return [Sheet(name=name, label=name, load=partial(load, name)) for name in book.sheet_names]
 

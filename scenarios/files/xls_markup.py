@@ -47,4 +47,7 @@ class XlsMarkup:
         for top, below, left, beyond in sheet.merged_cells:
             markup.merged.append(Area(range(top, below), range(left, beyond)))
         markup.hidden_rows = [row for row, layout in sheet.rowinfo_map.items() if layout.hidden]
+        for column, layout in sheet.colinfo_map.items():
+            if layout.hidden:
+                markup.hidden_columns.append(range(column, column + 1))
         return markup

@@ -19,6 +19,7 @@ _NUMBERS = (_PACKED_NUMBER, 5, 9)
 _FILLED_CELLS = range(2, 12)
 _FORMAT = 44
 _STYLE = 47
+_COLUMNS = 60
 _SHEET = 156
 _MERGED_RANGE = 176
 _CELL_STYLES_BEGIN = 617
@@ -26,6 +27,9 @@ _CELL_STYLES_BEGIN = 617
 _ROW_HEADER = struct.Struct("<I7xB")
 """A row's index and its flags."""
 _ROW_IS_HIDDEN = 0x10
+_COLUMN_RANGE = struct.Struct("<II8xB")
+"""The first and the last of some columns, and their flags."""
+_COLUMNS_ARE_HIDDEN = 0x01
 _CELL_HEADER = struct.Struct("<IH2x")
 """A cell's column and its style. Its value follows."""
 _SHEET_LINK_OFFSET = 8
@@ -68,6 +72,10 @@ class XlsbMarkup:
                 row, flags = _ROW_HEADER.unpack_from(body)
                 if flags & _ROW_IS_HIDDEN:
                     markup.hidden_rows.append(row)
+            elif kind == _COLUMNS:
+                first, last, flags = _COLUMN_RANGE.unpack_from(body)
+                if flags & _COLUMNS_ARE_HIDDEN:
+                    markup.hidden_columns.append(range(first, last + 1))
             elif kind == _MERGED_RANGE:
                 top, bottom, left, right = struct.unpack_from("<4I", body)
                 markup.merged.append(Area(range(top, bottom + 1), range(left, right + 1)))

@@ -31,6 +31,9 @@ _MIDNIGHT_AS_TEXT = re.compile(_CELL + rb'([^>]*\bt="d"[^>]*)>\s*<v>([\d-]{10})T
 _STYLE = re.compile(rb'\bs="(\d+)"')
 _MERGED_RANGE = re.compile(rb'<mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]*\bhidden="(?:1|true)"')
+_HIDDEN_COLUMNS = re.compile(
+    rb'<col(?=[^>]*\bmin="(\d+)")(?=[^>]*\bmax="(\d+)")\s[^>]*\bhidden="(?:1|true)"'
+)
 _PERHAPS_UNCALCULATED = (
     "the formula gives 0, but may never have been calculated. Open the file in Excel and save it."
 )
@@ -74,6 +77,8 @@ class XlsxMarkup:
             markup.merged.append(Area(range(int(top) - 1, int(bottom)), across))
         if b"hidden=" in xml:
             markup.hidden_rows = [int(row) - 1 for row in _HIDDEN_ROW.findall(xml)]
+            for first, last in _HIDDEN_COLUMNS.findall(xml):
+                markup.hidden_columns.append(range(int(first) - 1, int(last)))
         return markup
 
     def _formatted_cells(self, xml: bytes) -> Iterator[tuple[int, int, float, NumberFormat]]:

@@ -28,6 +28,7 @@ class Layout(NamedTuple):
 
     merged: tuple = ()
     hidden_rows: tuple = ()
+    hidden_columns: tuple = ()
     hidden: bool = False
     from_1904: bool = False
 
@@ -55,6 +56,8 @@ def _write_xlsx(path, name, rows, layout):
             sheet.merge_range(top, left, bottom, right, "")
         for row in layout.hidden_rows:
             sheet.set_row(row, options={"hidden": True})
+        for column in layout.hidden_columns:
+            sheet.set_column(column, column, options={"hidden": True})
         for row, column, cell in _filled(rows):
             if cell is NotAvailable:
                 sheet.write_formula(row, column, "=NA()", None, "#N/A")
@@ -73,6 +76,8 @@ def _write_xls(path, name, rows, layout):
         sheet.merge(*area)
     for row in layout.hidden_rows:
         sheet.row(row).hidden = True
+    for column in layout.hidden_columns:
+        sheet.col(column).hidden = True
     for row, column, cell in _filled(rows):
         if cell is NotAvailable:
             sheet.row(row).set_cell_error(column, 0x2A)
@@ -111,6 +116,9 @@ def _ods_cell(cell, row, column, layout):
 
 def _write_ods(path, name, rows, layout):
     body = ""
+    for column in range(len(rows[0])):
+        visibility = ' table:visibility="collapse"' if column in layout.hidden_columns else ""
+        body += f"<table:table-column{visibility}/>"
     for row, cells in enumerate(rows):
         visibility = ' table:visibility="filter"' if row in layout.hidden_rows else ""
         content = "".join(_ods_cell(cell, row, column, layout) for column, cell in enumerate(cells))
@@ -159,7 +167,10 @@ def _xlsb_cell(column, cell, codes):
 def _write_xlsb(path, name, rows, layout):
     codes = []
     extent = struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1)
-    sheet = _record(129) + _record(148, extent) + _record(145)
+    sheet = _record(129) + _record(148, extent)
+    for column in layout.hidden_columns:
+        sheet += _record(60, struct.pack("<4IH", column, column, 2048, 0, 1))
+    sheet += _record(145)
     for row, cells in enumerate(rows):
         flags = 0x10 if row in layout.hidden_rows else 0
         sheet += _record(0, struct.pack("<IIHBBBI", row, 0, 300, 0, flags, 0, 0))

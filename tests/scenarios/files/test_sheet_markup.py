@@ -167,6 +167,14 @@ def test_hidden_rows_and_sheets_are_read_and_noted(read):
     assert read("orders", rows).notes == []
 
 
+def test_a_hidden_column_is_noted_if_it_holds_values(read):
+    rows = [["order", "weight", "quantity", "# mine", "product"], ["A", "", 40, "x", "Desk"]]
+    table = read("orders", rows, hidden_columns=[1, 2, 3])
+    assert column(table, "quantity") == [40]
+    (note,) = table.notes
+    assert note.startswith("orders, column quantity: hidden")
+
+
 def test_a_merged_title_does_not_pass_for_the_head_of_a_setup_grid(read):
     rows = [["Changeovers", "", ""], ["from", "Red", "Blue"], ["Oak", 5, ""], ["Ash", 7, 9]]
     table = read("setups", rows, merged=[(0, 0, 0, 2), (2, 2, 1, 2)])
