@@ -6,10 +6,16 @@ from typing import Any, NamedTuple
 
 from scenarios.files.headers import known_headings
 from scenarios.files.number_formats import NumberFormat, as_shown
-from scenarios.files.sheets import Grid, RemarkedRow, Unreadable
+from scenarios.files.sheets import Grid, RemarkedRow, Shown, Unreadable
 
 UNCALCULATED = Unreadable(
     "the formula has never been calculated. Open the file in Excel and save it."
+)
+PERHAPS_UNCALCULATED = Shown(
+    0.0,
+    "0",
+    doubt="the formula gives 0, but may never have been calculated. "
+    "Open the file in Excel and save it.",
 )
 _HIDDEN_ROW = "hidden or filtered out, but read like any other row. Delete what should not count."
 _HIDDEN_SHEET = (

@@ -6,6 +6,7 @@ import xlrd
 
 from scenarios.files.number_formats import BUILT_IN_FORMATS, parse_format
 from scenarios.files.sheet_markup import Area, SheetMarkup, error_cell
+from scenarios.files.xls_formulas import uncalculated_cells
 
 _NUMERIC = (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE)
 
@@ -22,6 +23,7 @@ class XlsMarkup:
             ignore_workbook_corruption=True,
             logfile=io.StringIO(),  # Its warnings would go to standard output.
         )
+        self._stream = self._book.mem[self._book.base :]
         codes = {key: declared.format_str for key, declared in self._book.format_map.items()}
         self._formats = [
             parse_format(codes.get(style.format_key) or BUILT_IN_FORMATS.get(style.format_key, ""))
@@ -44,6 +46,7 @@ class XlsMarkup:
                     if number_format:
                         number = sheet.cell_value(row, column)
                         markup.formatted.append((row, column, number, number_format))
+        markup.replaced += uncalculated_cells(self._stream, sheet.number)
         for top, below, left, beyond in sheet.merged_cells:
             markup.merged.append(Area(range(top, below), range(left, beyond)))
         markup.hidden_rows = [row for row, layout in sheet.rowinfo_map.items() if layout.hidden]

@@ -12,8 +12,13 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from scenarios.files.number_formats import BUILT_IN_FORMATS, NumberFormat, parse_format
-from scenarios.files.sheet_markup import UNCALCULATED, Area, SheetMarkup, error_cell
-from scenarios.files.sheets import Shown
+from scenarios.files.sheet_markup import (
+    PERHAPS_UNCALCULATED,
+    UNCALCULATED,
+    Area,
+    SheetMarkup,
+    error_cell,
+)
 from scenarios.files.workbook_markup import linked_parts, require_compact
 
 _ROOT = re.compile(rb"<(\w+:)worksheet\b")
@@ -33,9 +38,6 @@ _MERGED_RANGE = re.compile(rb'<mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]*\bhidden="(?:1|true)"')
 _HIDDEN_COLUMNS = re.compile(
     rb'<col(?=[^>]*\bmin="(\d+)")(?=[^>]*\bmax="(\d+)")\s[^>]*\bhidden="(?:1|true)"'
-)
-_PERHAPS_UNCALCULATED = (
-    "the formula gives 0, but may never have been calculated. Open the file in Excel and save it."
 )
 
 
@@ -103,7 +105,7 @@ class XlsxMarkup:
             cell: Any = UNCALCULATED
             if result == b"0" and self._awaits_calculation and b't="b"' not in attributes:
                 if has_results:
-                    cell = Shown(0.0, "0", doubt=_PERHAPS_UNCALCULATED)
+                    cell = PERHAPS_UNCALCULATED
             elif result or b't="str"' in attributes or b't="inlineStr"' in attributes:
                 continue
             yield int(row) - 1, _column_number(letters) - 1, cell
