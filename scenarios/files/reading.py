@@ -26,7 +26,7 @@ from scenarios.files.settings import PlantConventions, conventions_of, read_sett
 from scenarios.files.setup_grids import is_grid, read_grid
 from scenarios.files.sheet_names import TableSheet, sort_sheets, table_named
 from scenarios.files.sheets import WORKBOOK_SUFFIXES, Cells, Sheet
-from scenarios.files.tables import Row, Table, read_cell, read_values
+from scenarios.files.tables import Row, Table, first_of_column, read_cell, read_values
 from scenarios.files.vocabulary import Vocabulary
 
 _EVENT_VALUES = {"due": Kind.DUE, "breakdown": Kind.DURATION}
@@ -303,9 +303,11 @@ def _clean_table(name: str, raw: RawTable, reader: CellReader, faults: Faults) -
     if name == "settings":
         return read_settings(table, reader, faults)
     if name == "events":
+        doubts = []
         for place, row in table:
             kind = _EVENT_VALUES.get(fold(row["event"]), Kind.TEXT)
-            read_cell(reader, kind, place, row, "value", faults)
+            doubts += read_cell(reader, kind, place, row, "value", faults)
+        table.notes += first_of_column(doubts)
     return table
 
 

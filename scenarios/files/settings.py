@@ -15,7 +15,7 @@ from scenarios.files.cells import CellReader
 from scenarios.files.conventions import Conventions
 from scenarios.files.headers import squash
 from scenarios.files.schema import FORMAT_VERSION, SETTINGS, Kind, require_known_version
-from scenarios.files.tables import Table
+from scenarios.files.tables import Table, doubt_notes
 from scenarios.files.vocabulary import Vocabulary, parse_headings
 
 _KEYS = {squash(key): key for key in SETTINGS}
@@ -114,6 +114,7 @@ def read_settings(
             continue
         try:
             value = reader.read(SETTINGS[key], row.get("value", ""))
+            table.notes += doubt_notes(reader, place, "value")
             if value is None:
                 continue
             if key == "headings" and key in values:
@@ -122,6 +123,7 @@ def read_settings(
             value = checked_setting(key, value)
         except ValueError as error:
             faults.add(place, "value", str(error))
+            reader.doubts.clear()
             continue
         if key == "format_version":
             require_known_version(value, place.describe("value"))

@@ -143,18 +143,30 @@ def _fill_column(
             reader.doubts.clear()
             continue
         if reader.doubts:
-            doubts.append(f"{table.places[position].describe(name)}: {reader.doubts[0]}")
-            reader.doubts.clear()
+            doubts += doubt_notes(reader, table.places[position], name)
         if value is not None:
             table.rows[position][name] = value
         elif column.required:
             problems[position] = "it is blank. Fill it in, or delete the row."
     if column.kind is Kind.TIME_OF_DAY:
         table.notes += doubts  # Shifts are few, and each number may be read in another way.
-    elif doubts:
-        first, *others = doubts
-        table.notes.append(f"{first} The column has more such cells." if others else first)
+    else:
+        table.notes += first_of_column(doubts)
     return problems
+
+
+def doubt_notes(reader: CellReader, place: Place, column: str) -> list[str]:
+    """Take the reader's doubts about the cell that it has just read. Return one note, or none."""
+    notes = [f"{place.describe(column)}: {doubt}" for doubt in reader.doubts[:1]]
+    reader.doubts.clear()
+    return notes
+
+
+def first_of_column(notes: list[str]) -> list[str]:
+    """Return only the first of the notes on one column's cells, and say if there are more."""
+    if len(notes) > 1:
+        return [f"{notes[0]} The column has more such cells."]
+    return notes
 
 
 def _shows_percent(cell: Any) -> bool:
@@ -171,13 +183,15 @@ def _without(table: Table, positions: set[int]) -> Table:
 
 def read_cell(
     reader: CellReader, kind: Kind, place: Place, row: Row, column: str, faults: Faults
-) -> None:
-    """Convert a RAW cell in place, now that the rest of its row has said what it holds."""
+) -> list[str]:
+    """Convert a RAW cell in place, now that its row has said what it holds. Return any note."""
+    reader.doubts.clear()
     try:
         value = reader.read(kind, row.pop(column, ""))
     except ValueError as error:
         faults.add(place, column, str(error))
         row[UNREADABLE] = True
-        return
+        return []
     if value is not None:
         row[column] = value
+    return doubt_notes(reader, place, column)

@@ -1,7 +1,9 @@
 """From raw cells to rows."""
 
-from shoptwin import read_plant
-from tests.scenarios.files.samples import TABLES, respelt, save
+import pytest
+
+from shoptwin import InputError, read_plant
+from tests.scenarios.files.samples import TABLES, respelt, save, small_plant
 
 
 def test_a_column_of_ones_own_may_be_headed_unreadable(tmp_path):
@@ -13,3 +15,10 @@ def test_a_column_of_ones_own_may_be_headed_unreadable(tmp_path):
 def test_an_excel_error_that_was_saved_as_a_name_is_noted(tmp_path):
     plant = read_plant(save(tmp_path, respelt({"0042": "#N/A"})))
     assert "orders.csv, row 2, column order: #N/A is an error from Excel" in "\n".join(plant.notes)
+
+
+def test_a_doubtful_value_of_an_event_is_noted():
+    event = {"time": 5, "event": "due", "target": "A", "value": "2027-03-02 12:00+01:00"}
+    plant = read_plant(small_plant(settings={"start": "2027-03-01"}, events=[event]))
+    (note,) = plant.notes
+    assert note.startswith("events, row 1, column value: 2027-03-02 12:00+01:00 has an offset")
