@@ -12,6 +12,7 @@ from scenarios.calibration.holdout import Backtest, backtest, default_cut
 from scenarios.calibration.log import Log
 from scenarios.calibration.log_reading import read_log
 from scenarios.calibration.model import FittedPlant
+from scenarios.files.notes import announce
 from scenarios.files.reading import tables_from_rows
 from scenarios.files.settings import checked_setting, conventions_of
 from scenarios.files.writing import Output
@@ -63,7 +64,8 @@ class Calibration:
         Returns:
             The heading taken for each role (`columns`); the numbers of `reports`, `orders`,
             `products` and `machines`; the size of each pool (`pools`); the fitted distributions
-            (`fits`); the rows `left_out`; and the back-test or None (`holdout`).
+            (`fits`); the rows `left_out`; the `notes` on doubtful cells and names; and the
+            back-test or None (`holdout`).
         """
         fitted = self.fitted
         resources = fitted.resources.by_name.values()
@@ -84,6 +86,7 @@ class Calibration:
                 for fit in fitted.fits
             ],
             "left_out": [{"row": row, "reason": reason} for row, reason in self.left_out],
+            "notes": fitted.log.notes,
             "holdout": self.backtest.to_dict() if self.backtest else None,
         }
 
@@ -105,7 +108,7 @@ def calibrate(
 
     Args:
         log: A CSV file, a JSON file or a workbook, with a row for each stretch of work, setup or
-            breakdown.
+            breakdown. A doubtful cell, or a name that is nearly another, gives an `InputWarning`.
         columns: The heading for any role whose column is not recognised, such as
             `{"order": "CaseID"}`. The log needs an `order`, `machine`, `start` and `end`, and may
             have a `step`, `product`, `quantity`, `done`, `kind` and `due`.
@@ -128,6 +131,7 @@ def calibrate(
             A single bad row is left out instead.
     """
     history = _read(Path(log), columns or {}, settings or {})
+    announce(history.notes)
     fitted = FittedPlant(history)
     tables = fitted.tables()
     plant = read_plant(tables)

@@ -1,6 +1,6 @@
 """A production log: one report for each stretch of work, setup or breakdown."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from optimizer.model.clock import Clock
@@ -53,6 +53,7 @@ class Log:
         reports: The reports in order of start.
         left_out: The number of each unused row, with the reason.
         columns: The heading that was taken for each role.
+        notes: Warnings about rows that were used, but may not be read as they were meant.
     """
 
     name: str
@@ -60,6 +61,7 @@ class Log:
     reports: list[FloorReport]
     left_out: list[tuple[int, str]]
     columns: dict[str, str]
+    notes: list[str] = field(default_factory=list)
 
     @property
     def span(self) -> tuple[float, float]:

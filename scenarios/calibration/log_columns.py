@@ -69,6 +69,7 @@ def find_log_table(
         faults.raise_if_any()
         for role, index in indices.items():
             table.columns[index] = Column(role, _CELL_KINDS.get(role, Kind.TEXT))
+        table.hidden = {index: header[index] for index in table.hidden if index in table.columns}
         return table, {column.name: header[index] for index, column in table.columns.items()}
     raise InputError(complaint)
 

@@ -6,17 +6,19 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
-from optimizer.errors import InputError
+from optimizer.errors import InputError, Place
 from optimizer.model.clock import LARGEST_TIME, Clock
 from optimizer.model.names import fold
 from scenarios.calibration.log import BREAKDOWN, SETUP, WORK, FloorReport, Log
 from scenarios.calibration.log_columns import REQUIRED_ROLES, find_log_table
+from scenarios.calibration.log_names import near_name_notes
 from scenarios.files.cells import CellReader, as_text
 from scenarios.files.conventions import AmbiguityError, Conventions
 from scenarios.files.dates import with_separators
 from scenarios.files.excel_times import look_like_excel_dates
 from scenarios.files.raw_tables import RawTable
-from scenarios.files.tables import Row
+from scenarios.files.schema import Kind
+from scenarios.files.tables import Row, doubt_notes, first_of_column, layout_notes
 from scenarios.times import time_of
 
 _REPORT_KINDS = {
@@ -26,6 +28,9 @@ _REPORT_KINDS = {
 }
 _MOST_YEARS = 20
 _LEAP_YEAR_MINUTES = 366 * 24 * 60
+
+_Doubts = dict[str, dict[int, str]]
+"""By role and row number, the note on each doubtful cell."""
 
 
 def read_log(
@@ -44,7 +49,8 @@ def read_log(
     reasons: dict[int, str] = {}
     if unit_minutes is None and _has_compact_dates(table):
         conventions = replace(conventions, dated=True)
-    rows = _distinct_rows(table, conventions, reasons)
+    doubts: _Doubts = {}
+    rows = _distinct_rows(table, conventions, reasons, doubts)
     starts = [row["start"] for row in rows.values()]
     if unit_minutes is None and look_like_excel_dates(starts):
         raise InputError(
@@ -60,7 +66,12 @@ def read_log(
         except ValueError as error:
             reasons[number] = str(error)
     reports.sort(key=lambda report: report.start)
-    log = Log(path.stem, clock, reports, left_out=sorted(reasons.items()), columns=headings)
+    used = {number: row for number, row in rows.items() if number not in reasons}
+    notes = layout_notes(table)
+    for by_row in doubts.values():
+        notes += first_of_column([note for number, note in by_row.items() if number in used])
+    notes += near_name_notes(used, table.label)
+    log = Log(path.stem, clock, reports, sorted(reasons.items()), headings, notes)
     _require_usable(log, table.label)
     return log
 
@@ -73,16 +84,16 @@ def _has_compact_dates(table: RawTable) -> bool:
 
 
 def _distinct_rows(
-    table: RawTable, conventions: Conventions, reasons: dict[int, str]
+    table: RawTable, conventions: Conventions, reasons: dict[int, str], doubts: _Doubts
 ) -> dict[int, Row]:
     """Return the readable rows by number, without repeats. Put the others into `reasons`."""
-    # With a zone, the reader would refuse the hour that daylight saving repeats. Logs have it.
-    reader = table.reader(replace(conventions, zone=None))
+    # In the log's own zone, the reader would refuse the hour that daylight saving repeats.
+    reader = table.reader(replace(conventions, zone=UTC))
     rows = {}
     first_seen: dict[tuple[str, ...], int] = {}
     for number, cells in table.numbered_rows():
         try:
-            row = _read_row(table, cells, reader)
+            row = _read_row(table, number, cells, reader, doubts)
         except AmbiguityError as error:
             advice = f"Set the option {error.setting} to {error.choices}."
             raise InputError(f"{table.label}, row {number}: {error.doubt} {advice}") from None
@@ -97,11 +108,19 @@ def _distinct_rows(
     return rows
 
 
-def _read_row(table: RawTable, cells: list[Any], reader: CellReader) -> Row:
-    """Return a row's filled cells by role, or raise ValueError."""
+def _read_row(
+    table: RawTable, number: int, cells: list[Any], reader: CellReader, doubts: _Doubts
+) -> Row:
+    """Return a row's filled cells by role, or raise ValueError. Add any notes to `doubts`."""
     row: Row = {}
+    reader.doubts.clear()
     for index, column in table.columns.items():
         value = reader.read(column.kind, cells[index])
+        if column.kind is Kind.NUMBER and as_text(cells[index]).endswith("%"):
+            raise ValueError(f"its {column.name} is a percentage, not a number of units")
+        if reader.doubts:
+            (note,) = doubt_notes(reader, Place(table.label, number), column.name)
+            doubts.setdefault(column.name, {})[number] = note
         if value is not None:
             row[column.name] = value
     kind = _REPORT_KINDS.get(fold(row.get("kind", "")))

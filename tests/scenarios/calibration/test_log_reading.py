@@ -2,8 +2,11 @@
 
 import pytest
 
+from scenarios.calibration.log_reading import read_log
+from scenarios.files.conventions import Conventions
 from shoptwin import InputError, calibrate, read_plant
 from tests.plants import essence
+from tests.scenarios.files.formats import write_sheet
 
 UNTIDY = """Shop floor export
 Job;Station;From;Until;Part;Qty;Type
@@ -71,3 +74,20 @@ def test_times_without_separators_are_dates(tmp_path):
     )
     (routing,) = calibrate(tmp_path / "log.csv").tables["routings"]
     assert routing["time"] == 20
+
+
+def test_doubtful_and_hidden_cells_are_noted_as_in_other_tables(tmp_path):
+    rows = [
+        ["order", "product", "machine", "start", "end", "done", "remark"],
+        ["A", "#N/A", "Mill", 0, 5, 1, "x"],
+        ["B", "#N/A", "Mill", 5, 9, 1, "x"],
+        ["C", "Gear", "#REF!", 9, 12, "50%", "x"],
+    ]
+    path = write_sheet(tmp_path / "log.xlsx", "log", rows, hidden_rows=[2], hidden_columns=[5, 6])
+    log = read_log(path, {}, Conventions(), None)
+    hidden_row, hidden_column, error = log.notes
+    assert hidden_row.startswith("log, row 3: hidden")
+    assert hidden_column.startswith("log, column done: hidden")
+    assert error.startswith("log, row 2, column product: #N/A is an error from Excel")
+    assert error.endswith("The column has more such cells.")
+    assert log.left_out == [(4, "its done is a percentage, not a number of units")]
