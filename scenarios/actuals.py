@@ -3,7 +3,7 @@
 import math
 from datetime import date, timedelta
 
-from optimizer.errors import Faults, InputError
+from optimizer.errors import Faults, InputError, Place
 from optimizer.model.state import ShopState, known_by
 from scenarios.bookings.consistency import require_possible
 from scenarios.bookings.doubts import booking_notes
@@ -16,6 +16,7 @@ from scenarios.files.reading import read_table
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Table
 from scenarios.plant_files import TableSource
+from scenarios.review.wording import Finding, as_notes
 from scenarios.times import parse_time, time_of
 from twin.plant import Plant, ScriptedEvent
 
@@ -36,6 +37,8 @@ def read_state(
             counted from time 0, or a datetime, or text as in a cell.
         events: A table of the floor's breakdowns, cancellations and new due dates, in any of
             these forms. Without it, they come from any sheet `events` beside the actuals.
+            News of an order whose last step had already ended, or that is not known yet, has no
+            effect and gives an `InputWarning`.
 
     Returns:
         The state, with times in the plant's unit. Where a row does not say how much of a running
@@ -88,7 +91,8 @@ def _state_of(plant: Plant, actuals: Table, reported_events: Table, now: float) 
     announce(booking_notes(plant, bookings))
 
     outages = outages_in(events)
-    news = _news_of_open_orders(plant, events, bookings, now)
+    news, notes = _news_of_open_orders(plant, events, bookings, now)
+    announce(notes)
     return ShopState(
         now=now,
         work=with_remaining_times(plant, bookings, outages, now),
@@ -106,15 +110,33 @@ def _down_until(outages: Outages, now: float) -> dict[str, float]:
 
 def _news_of_open_orders(
     plant: Plant, events: list[ScriptedEvent], bookings: list[Booking], now: float
-) -> list[ScriptedEvent]:
-    """Return the events that concern a known order, and came before it was complete."""
+) -> tuple[list[ScriptedEvent], list[str]]:
+    """Return the cancellations and new due dates that count, and notes on the others.
+
+    As in the twin, an order takes no news after its last step has ended, even during a final lag.
+    """
     booked = ShopState(now, work=tuple(booking.actual for booking in bookings))
     known = {order.name for order in known_by(plant, booked).orders}
     ends = {booking.operation: booking.ends for booking in bookings if booking.has_ended}
+    news = []
+    unused: list[Finding] = []
+    for event in events:
+        if event.event == "breakdown":
+            continue
+        operations = plant.operations_of[event.target]
+        last_end = max((ends.get(number, math.inf) for number in operations), default=-math.inf)
+        if event.target not in known:
+            unused.append(_without_effect(plant, event, "the order's known_at is after now."))
+        elif last_end <= event.time:
+            reason = "the order's last step had ended by then. Change the orders table instead."
+            unused.append(_without_effect(plant, event, reason))
+        else:
+            news.append(event)
+    return news, as_notes(unused)
 
-    def was_open(order: str, time: float) -> bool:
-        return any(ends.get(number, math.inf) > time for number in plant.operations_of[order])
 
-    return [
-        event for event in events if event.target in known and was_open(event.target, event.time)
-    ]
+def _without_effect(plant: Plant, event: ScriptedEvent, reason: str) -> Finding:
+    what = "new due date" if event.event == "due" else "cancellation"
+    when = plant.clock.describe(event.time)
+    text = f"the {what} of order {event.target} at {when} has no effect, because {reason}"
+    return Place("events"), None, text

@@ -64,3 +64,18 @@ def test_work_from_before_the_start_gets_a_note_on_a_machine_with_shifts():
 def test_an_end_with_only_a_part_of_the_quantity_gets_a_note():
     with pytest.warns(InputWarning, match="25% of the order"):
         read_state(kiln(), [{**SINCE_YESTERDAY, "end": 1, "quantity_done": 25}], 2)
+
+
+def test_a_due_date_from_during_the_final_lag_gets_a_note():
+    plant = kiln(routings=[{"product": "P", "step": 1, "machine": "Kiln", "time": 4, "lag": 48}])
+    actuals = [{"order": "A", "step": 1, "machine": "Kiln", "start": 0, "end": 4}]
+    news = {"event": "due", "target": "A", "value": 30}
+    assert read_state(plant, actuals, 10, [{**news, "time": 3}]).due == {"A": 30}
+    with pytest.warns(InputWarning, match="due date of order A at .*14:00 has no effect.*ended"):
+        assert read_state(plant, actuals, 10, [{**news, "time": 6}]).due == {}
+
+
+def test_news_of_an_order_that_is_not_known_yet_gets_a_note():
+    plant = kiln(orders=[{"order": "A", "product": "P", "release": 20, "known_at": 20}])
+    with pytest.warns(InputWarning, match="cancellation of order A .* known_at is after now"):
+        read_state(plant, None, 10, [{"time": 6, "event": "cancel", "target": "A"}])
