@@ -19,6 +19,7 @@ from scenarios.files.dates import (
     clock_change_problem,
     parse_date,
     parse_date_range,
+    with_century,
     with_separators,
     year_first_reading,
 )
@@ -263,6 +264,8 @@ class CellReader:
 
     def _day_first(self, text: str) -> bool:
         """Return how to read a date such as 02/04/2027, or raise AmbiguityError."""
+        if self._conventions.year_first:
+            self.doubts.append(f"date_order is ymd, but '{text}' ends with its year. Put it first.")
         for witness in (self._conventions, self._sheet, self._plant):
             if witness.day_first is not None:
                 return witness.day_first
@@ -274,10 +277,14 @@ class CellReader:
         """Return the date that a text spells or None, and any other cell as it is."""
         if not isinstance(cell, str):
             return cell
+        cell = self._with_full_years(cell)
         found = parse_date(cell, self._day_first)
         if found and (other := year_first_reading(cell)):
             self._weigh_short_year(cell, found, other)
         return found
+
+    def _with_full_years(self, text: str) -> str:
+        return with_century(text) if self._conventions.year_first else text
 
     def _weigh_short_year(self, text: str, found: date, other: date) -> None:
         """Object to a date such as 27-03-02 if its `other` reading, year first, fits better."""
@@ -360,6 +367,7 @@ class CellReader:
 
     def _dates(self, text: str) -> str:
         """Return the ISO dates that a date or a range of dates stands for, or nothing."""
+        text = self._with_full_years(text)
         single = self._date_if_any(_spelt_out(text))
         days = [single] if single else parse_date_range(text, self._day_first)
         return ", ".join(f"{day:%Y-%m-%d}" for day in days)

@@ -42,6 +42,7 @@ class Conventions:
         encoding: The code page of text that is not Unicode.
         decimal: The decimal mark, "." or ",".
         day_first: Whether 02/04/2027 is in April.
+        year_first: Whether 27-03-02 is in 2027.
         zone: The time zone of dates that name none.
         dated: Whether the plant has a start, so that instants are expected to be dates.
         keeps_numbers: Whether a time that only resembles a date, such as 2.03, stays a number.
@@ -52,6 +53,7 @@ class Conventions:
     encoding: str | None = None
     decimal: str | None = None
     day_first: bool | None = None
+    year_first: bool = False
     zone: tzinfo | None = None
     dated: bool = False
     keeps_numbers: bool = False

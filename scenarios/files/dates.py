@@ -37,6 +37,7 @@ _COMPACT_DATE = re.compile(
     re.VERBOSE,
 )
 _SHORT_YEAR_DATE = re.compile(r"(\d\d)[./-](\d\d)[./-](\d\d)(?!\d)")
+_SHORT_YEAR_FIRST = re.compile(r"(?<!\d)\d\d([./-])\s?(?:\d\d?|[A-Za-z]{3,9})\1\s?\d\d?(?!\d)")
 _RANGE_MARK = re.compile(
     r"\s(?:to|until|through|bis)\s|\.{2,3}(?!\.)|[-\u2013\u2014]", re.IGNORECASE
 )
@@ -93,6 +94,11 @@ def year_first_reading(text: str) -> date | None:
         return date(2000 + year, month, day)
     except ValueError:
         return None
+
+
+def with_century(text: str) -> str:
+    """Return the text with 2027-03-02 for 27-03-02, for dates that begin with their year."""
+    return _SHORT_YEAR_FIRST.sub(r"20\g<0>", text)
 
 
 def parse_date_range(text: str, day_first: Callable[[str], bool]) -> list[date]:

@@ -56,7 +56,7 @@ def _decimal(text: str) -> str:
 
 def _date_order(text: str) -> str:
     if squash(text) not in _DATE_ORDERS:
-        raise ValueError(f"write dmy or mdy, not '{text}'.")
+        raise ValueError(f"write dmy, mdy or ymd, not '{text}'.")
     return _DATE_ORDERS[squash(text)]
 
 
@@ -144,6 +144,7 @@ def conventions_of(settings: Mapping[str, Any]) -> PlantConventions:
         encoding=settings.get("encoding"),
         decimal={"point": ".", "comma": ","}.get(settings.get("decimal", "")),
         day_first={"dmy": True, "mdy": False}.get(settings.get("date_order", "")),
+        year_first=settings.get("date_order") == "ymd",
         zone=find_zone(settings["timezone"]) if "timezone" in settings else None,
         dated="start" in settings,
         keeps_numbers=version == 1,
