@@ -16,7 +16,7 @@ from scenarios.files.conventions import Conventions
 from scenarios.files.headers import squash
 from scenarios.files.schema import FORMAT_VERSION, SETTINGS, Kind, require_known_version
 from scenarios.files.tables import Table, doubt_notes
-from scenarios.files.vocabulary import Vocabulary, parse_headings
+from scenarios.files.vocabulary import Vocabulary, parse_headings, review_headings
 
 _KEYS = {squash(key): key for key in SETTINGS}
 _DECIMALS = {".": "point", "point": "point", "dot": "point", ",": "comma", "comma": "comma"}
@@ -117,9 +117,9 @@ def read_settings(
             table.notes += doubt_notes(reader, place, "value")
             if value is None:
                 continue
-            if key == "headings" and key in values:
-                value = f"{values.pop(key)}; {value}"  # A long list may take several rows.
-                del places[key]
+            if key == "headings":
+                places.pop(key, None)
+                value = _joined_headings(values.pop(key, ""), str(value), place, faults)
             value = checked_setting(key, value)
         except ValueError as error:
             faults.add(place, "value", str(error))
@@ -134,6 +134,14 @@ def read_settings(
             faults.conflict(place, places[key], f"the setting {key}")
     rows = [{"key": key, "value": value} for key, value in values.items()]
     return Table(rows, list(places.values()), table.notes)
+
+
+def _joined_headings(earlier: str, text: str, place: Place, faults: Faults) -> str:
+    """Add a row's good entries to those of earlier rows, and report its bad ones."""
+    review = review_headings(f"{earlier}; {text}" if earlier else text)
+    for problem in review.problems:
+        faults.add(place, "value", problem)
+    return review.text
 
 
 def conventions_of(settings: Mapping[str, Any]) -> PlantConventions:

@@ -87,21 +87,55 @@ def parse_headings(text: str) -> OwnHeadings:
 
     An entry that names its table wins over one that does not.
     """
+    review = review_headings(text)
+    if review.problems:
+        raise ValueError(review.problems[0])
+    return review.own
+
+
+class HeadingsReview(NamedTuple):
+    """The setting `headings`, sorted into its good and its bad entries.
+
+    Attributes:
+        own: What the good entries say.
+        text: The setting with only these.
+        problems: What is wrong with each of the others.
+    """
+
+    own: OwnHeadings
+    text: str
+    problems: list[str]
+
+
+def review_headings(text: str) -> HeadingsReview:
+    """Read each entry of the setting on its own, so that a bad one does not void the others."""
     general: dict[tuple[str, str], str] = {}
     specific: dict[tuple[str, str], str] = {}
+    good = []
+    problems = []
     for entry in filter(str.strip, re.split(r"[;\n]", text)):
-        heading, _, column = (part.strip() for part in entry.partition("="))
-        if not squash(heading) or not column or "=" in column:
-            raise ValueError(
-                f"'{entry.strip()}' is not a heading and its column. "
-                "Write them as in: Auftrag = order; orders.Termin = due"
-            )
-        prefix, _, rest = heading.partition(".")
-        if fold(prefix) in TABLES and rest:
-            _add_entry(specific, [fold(prefix)], rest, column)
+        try:
+            heading, column = _heading_and_column(entry)
+            prefix, _, rest = heading.partition(".")
+            if fold(prefix) in TABLES and rest:
+                _add_entry(specific, [fold(prefix)], rest, column)
+            else:
+                _add_entry(general, list(TABLES), heading, column)
+        except ValueError as error:
+            problems.append(str(error))
         else:
-            _add_entry(general, list(TABLES), heading, column)
-    return general | specific
+            good.append(entry)
+    return HeadingsReview(general | specific, ";".join(good) if problems else text, problems)
+
+
+def _heading_and_column(entry: str) -> tuple[str, str]:
+    heading, _, column = (part.strip() for part in entry.partition("="))
+    if not squash(heading) or not column or "=" in column:
+        raise ValueError(
+            f"'{entry.strip()}' is not a heading and its column. "
+            "Write them as in: Auftrag = order; orders.Termin = due"
+        )
+    return heading, column
 
 
 def _add_entry(
