@@ -64,16 +64,22 @@ def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:
     places = [Place(raw.label, number) for number in raw.row_numbers]
     table = Table([{} for _ in places], places, layout_notes(raw))
     unusable: set[int] = set()
+    bad_repeats = []
     for index, column in raw.columns.items():
         for position, problem in _fill_column(table, raw, index, column, reader).items():
             faults.add(places[position], column.name, problem)
-            if column.kind in _STAND_INS:
+            if column.name == "every":
+                bad_repeats.append(table.rows[position])
+            elif column.kind in _STAND_INS:
                 table.rows[position][column.name] = _STAND_INS[column.kind]
             elif column.required:
                 unusable.add(position)
         if column.kind in (Kind.INSTANT, Kind.DUE) and not raw.units.get(index):
             times = [(place, row[column.name]) for place, row in table if column.name in row]
             table.notes += review_numbers(times, column.name, reader.conventions, faults)
+    # No period suits every row, so these do not repeat. Their last day would be a second fault.
+    for row in bad_repeats:
+        row.pop("until", None)
     for index, heading in raw.unknown.items():
         if heading:
             _fill_own_column(table, raw, index, reader)

@@ -22,3 +22,19 @@ def test_a_doubtful_value_of_an_event_is_noted():
     plant = read_plant(small_plant(settings={"start": "2027-03-01"}, events=[event]))
     (note,) = plant.notes
     assert note.startswith("events, row 1, column value: 2027-03-02 12:00+01:00 has an offset")
+
+
+@pytest.mark.parametrize("every", ["1 month", "weekly"])
+@pytest.mark.parametrize(
+    ("table", "row"),
+    [
+        ("shifts", {"calendar": "Days", "days": "2027-03-01", "from": "06:00", "to": "14:00"}),
+        ("downtime", {"machine": "Saw", "start": "2027-03-01", "end": "2027-03-15"}),
+    ],
+)
+def test_an_unreadable_period_is_one_fault(every, table, row):
+    rows = [{**row, "every": every, "until": "2027-12-31"}]
+    with pytest.raises(InputError) as raised:
+        read_plant(small_plant(settings={"start": "2027-03-01"}, **{table: rows}))
+    (problem,) = raised.value.problems
+    assert problem.startswith(f"{table}, row 1, column every:")
