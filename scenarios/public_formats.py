@@ -264,7 +264,7 @@ def read_public(path: Path, format: str, builder: ProblemBuilder) -> None:
     """Add the instance's rows to a builder, or raise InputError."""
     if format not in READERS:
         raise InputError(f"format: there is no format '{format}'. {suggest(format, READERS)}")
-    text = read_text(path)
+    text = read_text(path, has_setting=False)
     try:
         READERS[format](builder, text, path.name)
     except InputError:

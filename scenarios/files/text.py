@@ -24,7 +24,7 @@ _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 """An accented Latin letter in UTF-8. Western text in a code page hardly ever has these pairs."""
 _LEAST_SHARE_OF_ZEROS = 0.05
 _SYMBOLS_USED_IN_WORDS = "\N{ACUTE ACCENT}\N{MULTIPLICATION SIGN}\N{DEGREE SIGN}"
-_SAVE_AS_UTF8 = "Save it as UTF-8, or name its code page in the setting encoding."
+_OR_NAME_THE_CODE_PAGE = ", or name the file's code page in the setting encoding"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -43,8 +43,12 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
-    """Decode by the byte-order mark, else as UTF-8, else by `encoding` or as Windows-1252."""
+def read_text(path: Path, encoding: str | None = None, has_setting: bool = True) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else by `encoding` or as Windows-1252.
+
+    `has_setting` says whether the user can name an encoding for this kind of file.
+    """
+    other_way = _OR_NAME_THE_CODE_PAGE if has_setting else ""
     data = read_bytes(path)
     if data.startswith(_WORKBOOK_SIGNATURES):
         raise InputError(
@@ -62,11 +66,11 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{path.name}, line {line}: cannot read the text. {_SAVE_AS_UTF8}"
+            f"{path.name}, line {line}: cannot read the text. Save it as UTF-8{other_way}."
         ) from None
     if not encoding:
-        _require_western(text, path.name)
-        _require_one_encoding(data, first_bad_byte, path.name)
+        _require_western(text, path.name, other_way)
+        _require_one_encoding(data, first_bad_byte, path.name, other_way)
     return text
 
 
@@ -82,22 +86,23 @@ def _evident_encoding(data: bytes) -> str | None:
     return "utf-16-be" if sample[::2].count(0) > sample[1::2].count(0) else "utf-16-le"
 
 
-def _require_one_encoding(data: bytes, first_bad_byte: int, label: str) -> None:
+def _require_one_encoding(data: bytes, first_bad_byte: int, label: str, other_way: str) -> None:
     """One bad byte in a UTF-8 file must not garble all its other accents."""
     if _UTF8_LETTER.search(data):
         line = data.count(b"\n", 0, first_bad_byte) + 1
         raise InputError(
             f"{label}, line {line}: this is not UTF-8, though other text in the file is. "
-            "Type the line again, or name the file's code page in the setting encoding."
+            f"Type the line again{other_way}."
         )
 
 
-def _require_western(text: str, label: str) -> None:
+def _require_western(text: str, label: str, other_way: str) -> None:
     """Nearly any bytes decode as Windows-1252, so that guess has to be tested."""
     for number, line in enumerate(text.splitlines(), 1):
         if not _plausibly_western(line):
             raise InputError(
-                f"{label}, line {number}: '{line[:60]}' does not look right. {_SAVE_AS_UTF8}"
+                f"{label}, line {number}: '{line[:60]}' does not look right. "
+                f"Save it as UTF-8{other_way}."
             )
 
 

@@ -83,7 +83,8 @@ def read_definition(source: Path | Mapping[str, Any]) -> Definition:
 
 
 def _parse_toml(path: Path) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", read_text(path))  # TOML does not allow old Mac line ends.
+    text = read_text(path, has_setting=False)
+    text = re.sub(r"\r\n?", "\n", text)  # TOML does not allow old Mac line ends.
     # In double quotes, the backslash of plants\new.xlsx would be read as a line break.
     if _WINDOWS_PATH.search(text):
         raise InputError(

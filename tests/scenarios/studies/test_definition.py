@@ -33,3 +33,10 @@ def test_old_line_ends_are_read_and_a_windows_path_is_explained(tmp_path):
     path.write_text('plant = "plants\\new.xlsx"')
     with pytest.raises(InputError, match="single quotes"):
         read_definition(path)
+
+
+def test_a_study_in_another_code_page_is_told_only_to_use_utf8(tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_text('[[variant]]\nname = "Вторая печь"\n', "cp1251")
+    with pytest.raises(InputError, match=r"line 2: .* Save it as UTF-8\.$"):
+        read_definition(path)
