@@ -1,18 +1,16 @@
 """Finds the names in a log that are nearly others. Each would be fitted as a thing of its own."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from optimizer.errors import Place
 from optimizer.model.names import fold
+from scenarios.files.spellings import bare_name
 from scenarios.files.tables import Row
 from scenarios.review.near_names import NearNames
 from scenarios.review.wording import Finding, as_notes
 
 _ROLES = ("product", "machine", "step")
-_STRAY_MARK = re.compile(r"(?<!\d)[.,]|[.,](?!\d)")
-"""A point or a comma that is not inside a number."""
 
 
 def near_name_notes(rows: Mapping[int, Row], label: str) -> list[str]:
@@ -38,7 +36,7 @@ def _near_names(rows: Mapping[int, Row], label: str, role: str) -> Iterator[Find
 
 def _near_pairs(names: list[str]) -> Iterator[tuple[str, str]]:
     """Yield each name that is near an earlier one, together with that one."""
-    bare_names = [fold(_STRAY_MARK.sub(" ", name)) for name in names]
+    bare_names = [bare_name(name) for name in names]
     near = NearNames(bare_names)
     earlier: dict[str, str] = {}
     for name, bare in zip(names, bare_names, strict=True):

@@ -26,6 +26,7 @@ from scenarios.files.settings import PlantConventions, conventions_of, read_sett
 from scenarios.files.setup_grids import is_grid, read_grid
 from scenarios.files.sheet_names import TableSheet, sort_sheets, table_named
 from scenarios.files.sheets import WORKBOOK_SUFFIXES, Cells, Sheet
+from scenarios.files.spellings import twin_family_notes
 from scenarios.files.tables import Row, Table, first_of_column, read_cell, read_values
 from scenarios.files.vocabulary import Vocabulary
 
@@ -208,6 +209,9 @@ def _read_sheets(
     if unreadable.intersection(REQUIRED_TABLES):
         # Going on would bury these faults under one for each row that refers to the table.
         plant.faults.raise_if_any()
+    if plant.rows("setups"):
+        routings = plant.tables.get("routings", Table())
+        plant.notes += twin_family_notes(routings, _setup_attributes(raw_tables))
     return plant if plant.version == vocabulary.version else plant.in_version(vocabulary.version)
 
 

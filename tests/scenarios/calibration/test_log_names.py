@@ -7,7 +7,9 @@ from shoptwin import InputWarning, calibrate
 
 
 @pytest.mark.parametrize("role", ["product", "machine", "step"])
-@pytest.mark.parametrize("slip", ["Gear.", "Gear,", "Gaer", "Gears", "Ge-ar"])
+@pytest.mark.parametrize(
+    "slip", ["Gear.", "Gear,", "Gaer", "Gears", "Ge-ar", "\uff27ear", "\x1b[32mGear\x1b[0m"]
+)
 def test_the_rarer_spelling_is_noted_at_its_first_row(role, slip):
     rows = {2: {role: slip}, 3: {role: "Gear"}, 4: {role: "gear"}}
     (note,) = near_name_notes(rows, "log")
