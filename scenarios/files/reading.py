@@ -32,6 +32,7 @@ from scenarios.files.vocabulary import Vocabulary
 
 _EVENT_VALUES = {"due": Kind.DUE, "breakdown": Kind.DURATION}
 _EMPTY = "it is empty. It needs at least the header row."
+_EMPTY_BUT_OPTIONAL = "it is empty, without even a header row. Fill it in, or delete it."
 
 _SHOWN_BESIDE = ("position", "product", "quantity", "customer", "due")
 """Columns that stand in a plan or in actuals only to be looked at, and deserve no note."""
@@ -201,7 +202,7 @@ def _read_sheets(
         sheets, source, vocabulary.version, plant.faults, plant.notes
     )
     unreadable = set(REQUIRED_TABLES) - {held.table for held in table_sheets}
-    raw_tables = _raw_tables(table_sheets, vocabulary, plant.faults)
+    raw_tables = _raw_tables(table_sheets, vocabulary, plant.faults, plant.notes)
     evidence = Evidence(lambda: chain.from_iterable(raw.figures() for _, raw in raw_tables))
     for name, raw in raw_tables:
         if not _add_table(plant, name, raw, vocabulary, raw.reader(conventions, evidence)):
@@ -245,7 +246,7 @@ class _AdvisedFaults(Faults):
 
 
 def _raw_tables(
-    table_sheets: Sequence[TableSheet], vocabulary: Vocabulary, faults: Faults
+    table_sheets: Sequence[TableSheet], vocabulary: Vocabulary, faults: Faults, notes: list[str]
 ) -> _NamedRawTables:
     """Cut out each table, and return them in the schema's order.
 
@@ -261,6 +262,8 @@ def _raw_tables(
         if raw is None:
             if held.table in REQUIRED_TABLES and held.sheet.has_header_row:
                 faults.add(Place(held.sheet.label), None, _EMPTY)
+            elif held.sheet.has_header_row:
+                notes.append(f"{held.sheet.label}: {_EMPTY_BUT_OPTIONAL}")
             continue
         raw_tables.append((held.table, raw))
         if held.table == "machines":

@@ -86,3 +86,9 @@ def test_a_file_that_could_be_misread_is_refused(tmp_path, orders, complaint):
     (tmp_path / "orders.csv").write_text(orders)
     with pytest.raises(InputError, match=complaint):
         read_plant(tmp_path)
+
+
+def test_an_empty_file_of_an_optional_table_is_noted(tmp_path):
+    folder = save(tmp_path / "plant")
+    (folder / "holidays.csv").touch()
+    assert any(note.startswith("holidays.csv: it is empty") for note in read_plant(folder).notes)
