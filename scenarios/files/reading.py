@@ -26,7 +26,7 @@ from scenarios.files.settings import PlantConventions, conventions_of, read_sett
 from scenarios.files.setup_grids import is_grid, read_grid
 from scenarios.files.sheet_names import TableSheet, sort_sheets, table_named
 from scenarios.files.sheets import WORKBOOK_SUFFIXES, Cells, Sheet
-from scenarios.files.spellings import twin_family_notes
+from scenarios.files.spellings import twin_customer_notes, twin_family_notes
 from scenarios.files.tables import Row, Table, first_of_column, read_cell, read_values
 from scenarios.files.vocabulary import Vocabulary
 
@@ -213,6 +213,7 @@ def _read_sheets(
     if plant.rows("setups"):
         routings = plant.tables.get("routings", Table())
         plant.notes += twin_family_notes(routings, _setup_attributes(raw_tables))
+    plant.notes += twin_customer_notes(plant.tables.get("orders", Table()))
     return plant if plant.version == vocabulary.version else plant.in_version(vocabulary.version)
 
 

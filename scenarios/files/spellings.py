@@ -1,4 +1,4 @@
-"""Finds names that look alike to a reader, but differ in a stray mark or in their letters' width."""
+"""Finds names that look alike, but differ in a stray mark or in the width of their letters."""
 
 import re
 import unicodedata
@@ -29,10 +29,16 @@ def twin_family_notes(routings: Table, attributes: Collection[str]) -> list[str]
     """
     headings = dict.fromkeys(heading for row in routings.rows for heading in row)
     columns = [heading for heading in headings if fold(heading) in ("family", *attributes)]
-    return [note for column in columns for note in first_of_column(_twins(routings, column))]
+    effect = "do not share their setups"
+    return [note for column in columns for note in _twin_notes(routings, column, effect)]
 
 
-def _twins(table: Table, column: str) -> list[str]:
+def twin_customer_notes(orders: Table) -> list[str]:
+    """Return a note if a customer is spelt in two ways, so that a filter would miss some orders."""
+    return _twin_notes(orders, "customer", "count as two customers")
+
+
+def _twin_notes(table: Table, column: str, effect: str) -> list[str]:
     first_places: dict[str, Place] = {}
     for place, row in table:
         if isinstance(row.get(column), str):
@@ -43,7 +49,7 @@ def _twins(table: Table, column: str) -> list[str]:
         earlier = spellings.setdefault(bare_name(name), name)
         if fold(earlier) != fold(name):
             notes.append(
-                f"{place.describe(column)}: '{name}' and '{earlier}' do not share their setups. "
+                f"{place.describe(column)}: '{name}' and '{earlier}' {effect}. "
                 "If they are one, spell them alike."
             )
-    return notes
+    return first_of_column(notes)

@@ -26,3 +26,12 @@ def test_a_family_with_a_stray_mark_is_noted(column, slip):
 
 def test_case_numbers_and_signs_are_no_slips():
     assert not notes_on("family", ["Pine", "PINE", "1.5", "15", "A+", "A-", "A"])
+
+
+def test_a_customer_with_a_stray_mark_is_noted():
+    orders = [
+        {"order": "A", "product": "P", "customer": "Miller Ltd"},
+        {"order": "B", "product": "P", "customer": "Miller Ltd."},
+    ]
+    (note,) = read_plant(small_plant(orders=orders)).notes
+    assert "row 2, column customer: 'Miller Ltd.' and 'Miller Ltd' count as two" in note
