@@ -1,12 +1,12 @@
 """Decorators for compiled code, and a cache that can be neither stale nor read-only.
 
 Numba checks only a kernel's own file for changes, and caches beside the source. Here the cache
-lives in the user's cache folder, under a fingerprint of every source file that a kernel may use.
+lives in the user's cache folder, under a fingerprint of the source files that the kernel imports.
 """
 
 import hashlib
 import os
-import sys
+import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -27,6 +27,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # that both threads share would cost more than the work itself.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+_MARKS = (b"@kernel", b"@routine", b"@inline", b": Final")
+"""What shows that a file holds compiled code, or a constant that such code reads."""
+_IMPORT = re.compile(r"^from ((?:optimizer|twin)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
 
 def inline(function: Function) -> Function:
     """Compile a small function into its callers. Python cannot call it."""
@@ -41,8 +45,7 @@ def routine(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls, and keep its machine code between runs."""
-    packages = (__name__.partition(".")[0], function.__module__.partition(".")[0])
-    folder = _cache_folder(tuple(Path(sys.modules[name].__path__[0]) for name in packages))
+    folder = _cache_folder(function.__module__)
     # Numba picks the folder now, so the host program's own kernels are not affected.
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
@@ -54,23 +57,49 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def fingerprint(packages: tuple[Path, ...]) -> str:
-    """Return a digest of the packages' files that hold compiled code or its constants."""
+def fingerprint(root: Path, module: str) -> str:
+    """Return a digest of the compiled code and its constants that a module holds or imports.
+
+    Args:
+        root: The folder that holds the packages.
+        module: The module's dotted name.
+    """
+    sources: dict[str, bytes] = {}
+    waiting = [module]
+    while waiting:
+        name = waiting.pop()
+        if name not in sources:
+            sources[name], imported = _source_and_imports(root, name)
+            waiting.extend(imported)
     digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
-    for path in sorted({path for package in packages for path in package.rglob("*.py")}):
-        source = path.read_bytes()
-        if any(mark in source for mark in (b"@kernel", b"@routine", b"@inline", b": Final")):
+    for _, source in sorted(sources.items()):
+        if any(mark in source for mark in _MARKS):
             digest.update(source)
     return digest.hexdigest()[:16]
 
 
 @cache
-def _cache_folder(packages: tuple[Path, ...]) -> Path | None:
+def _source_and_imports(root: Path, module: str) -> tuple[bytes, list[str]]:
+    """Return a module's source and the names that it imports. A package or a library has none."""
+    path = root.joinpath(*module.split(".")).with_suffix(".py")
+    if not path.is_file():
+        return b"", []
+    source = path.read_bytes()
+    imported = []
+    for origin, names in _IMPORT.findall(source.decode()):
+        # An imported name may be a module itself.
+        imported += [origin, *(f"{origin}.{name}" for name in re.findall(r"\b[a-z]\w*", names))]
+    return source, imported
+
+
+@cache
+def _cache_folder(module: str) -> Path | None:
+    digest = fingerprint(Path(__file__).parents[2], module)
     settings = ("SHOPTWIN_CACHE", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")
     bases = [*(os.environ[name] for name in settings if os.environ.get(name)), "~/.cache"]
     for base in bases:
         try:
-            folder = Path(base).expanduser() / "shoptwin" / fingerprint(packages)
+            folder = Path(base).expanduser() / "shoptwin" / digest
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
         except (OSError, RuntimeError):
