@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from optimizer import display
 from optimizer.model.clock import Clock
@@ -14,11 +14,27 @@ if TYPE_CHECKING:
     from optimizer.frames import OrderBook
 
 OperationKey = tuple[str, str]
-"""The names of an order and of one of its steps."""
+"""The name of an order, and that of one of its steps as `step_name` gives it."""
 
 
-class PlanRow(NamedTuple):
-    """One operation of a plan. It unpacks into these six fields.
+def step_name(step: str, lot: int | None) -> str:
+    """Return what tells an operation from the others of its order, such as `cut lot 2`."""
+    return step if lot is None else f"{step} lot {lot}"
+
+
+class _Placement(NamedTuple):
+    """The fields that a row unpacks into. Programs rely on there being six."""
+
+    order: str
+    step: str
+    machine: str
+    setup_start: float | None
+    start: float
+    end: float
+
+
+class PlanRow(_Placement):
+    """One operation of a plan. It unpacks into, and is compared by, the first six fields.
 
     Times are numbers in the plant's time unit, counted from time 0.
 
@@ -29,19 +45,44 @@ class PlanRow(NamedTuple):
         setup_start: When its setup begins. None means just in time for the start.
         start: When its processing begins.
         end: When its processing ends.
+        crew: The crew that is there during processing. It is "" if none is needed, and None if
+            the plan does not say.
+        lot: The lot's number from 1, or None if the order is not split.
     """
 
-    order: str
-    step: str
-    machine: str
-    setup_start: float | None
-    start: float
-    end: float
+    crew: str | None = None
+    lot: int | None = None
+
+    def __new__(
+        cls,
+        order: str,
+        step: str,
+        machine: str,
+        setup_start: float | None,
+        start: float,
+        end: float,
+        *,
+        crew: str | None = None,
+        lot: int | None = None,
+    ) -> Self:
+        row = super().__new__(cls, order, step, machine, setup_start, start, end)
+        if crew is not None:
+            row.crew = crew
+        if lot is not None:
+            row.lot = lot
+        return row
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**{**self._asdict(), **vars(self), **changes})
+
+    def __repr__(self) -> str:
+        extras = "".join(f", {name}={value!r}" for name, value in vars(self).items())
+        return f"{super().__repr__()[:-1]}{extras})"
 
     @property
     def key(self) -> OperationKey:
-        """The order and the step, which no other row of the plan has."""
-        return self.order, self.step
+        """The order and the step with its lot, which no other row of the plan has."""
+        return self.order, step_name(self.step, self.lot)
 
     @property
     def times(self) -> tuple[float | None, float, float]:
@@ -93,7 +134,12 @@ class Plan:
         return len(self.rows)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plan) and self.rows == other.rows
+        if not isinstance(other, Plan) or self.rows != other.rows:
+            return False
+        return all(
+            own.lot == theirs.lot and (own.crew or "") == (theirs.crew or "")
+            for own, theirs in zip(self, other, strict=True)
+        )
 
     def __hash__(self) -> int:
         return hash(self.rows)
