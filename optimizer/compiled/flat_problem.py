@@ -41,6 +41,7 @@ class Settings(Record):
     total_flow_time: float
     total_time_in_shop: float
     total_setup: float
+    total_cost: float  # Per unit of cost.
     change_price: float  # Per changed machine, and per shifted start.
     earliest_makespan: int  # The end of the work that is under way.
     attributes: int  # How many attributes setups depend on, with the family; 0 without setups.

@@ -35,7 +35,11 @@ class OrderTimes(NamedTuple):
 
 
 def measure_orders(
-    orders: OrderTimes, total_setup: Floats, unit: float, objective: Objective
+    orders: OrderTimes,
+    total_setup: Floats,
+    unit: float,
+    objective: Objective,
+    total_cost: Floats | float = 0.0,
 ) -> dict[str, Floats]:
     """Return the objective and every measure, in the plant's time unit.
 
@@ -44,6 +48,7 @@ def measure_orders(
         total_setup: The time spent on setups, on the same scale.
         unit: The length of one step of that scale, in the plant's time unit.
         objective: The weights that make the objective from the measures.
+        total_cost: The cost of processing and setups.
     """
     # fmax ignores NaN, so orders without a due date and cancelled orders add nothing.
     lateness = orders.completion - orders.due
@@ -62,6 +67,7 @@ def measure_orders(
         "total_flow_time": total(orders.completion - orders.release),
         "total_time_in_shop": total(orders.completion - orders.first_start),
         "total_setup": total_setup * unit,
+        "total_cost": np.zeros_like(total_setup, float) + total_cost,
     }
     value = sum(weight * measures[name] for name, weight in objective.weights.items())
     return {"objective": np.asarray(value), **measures}

@@ -25,6 +25,7 @@ class Objective:
     total_flow_time: float = 0.0
     total_time_in_shop: float = 0.0
     total_setup: float = 0.0
+    total_cost: float = 0.0
 
     @classmethod
     def parse(cls, text: str) -> "Objective":

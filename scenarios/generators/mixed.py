@@ -9,6 +9,7 @@ from optimizer.model.objective import MEASURES
 from optimizer.model.setups import START
 from scenarios.files.tables import Row
 
+_TIME_MEASURES = [measure for measure in MEASURES if measure != "total_cost"]
 _FAMILIES = ("A", "B", "C")
 _COLOURS = ("red", "blue")
 _HOUR_ALL_ARE_OPEN = 21
@@ -29,7 +30,7 @@ def mixed(random: Random, orders: int) -> dict[str, Any]:
         routings += _routing(random, f"P{number}", stages)
     pins = _pins(random, routings)
     stop_starts = _stop_starts(random, orders, pins)
-    measures = random.sample(MEASURES, random.randint(1, 3))
+    measures = random.sample(_TIME_MEASURES, random.randint(1, 3))
     return {
         "machines": machines,
         "routings": routings,
