@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date, timedelta
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -246,13 +246,12 @@ class Builder(ProblemBuilder):
         """
         problem, names, calendars = self._assemble()
         buffers = self._buffers(problem)
+        problem = replace(problem, buffers=buffers, crews=self._crews(calendars))
         plant = Plant(
             **{field.name: getattr(problem, field.name) for field in fields(problem)},
             behaviours=self._behaviours(problem, names),
             events=self._events(problem, names),
             arrivals=tuple(self._streams()),
-            crews=self._crews(calendars),
-            buffers=buffers,
             notes=tuple(self._notes),
         )
         self._faults.raise_if_any()

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple, Self
 
 from optimizer import display
 from optimizer.building.products import Product
-from optimizer.model.calendar import Calendar
 from optimizer.model.features import Feature
-from optimizer.model.problem import Problem
+from optimizer.model.problem import Problem, ProblemBasics
+
+# A plant that release 32dca9c pickled looks for `Crew` here.
+from optimizer.model.resources import Crew as Crew
 from twin import old_pickles
 from twin.model.distributions import Distribution
 
@@ -86,16 +88,17 @@ class Arrivals(NamedTuple):
     until: float
 
 
-class Crew(NamedTuple):
-    """`size` people who do setups or repairs, one each, within the hours of `calendar`."""
+@dataclass(frozen=True)
+class _Disturbances(ProblemBasics):
+    """As a base, it puts these fields before `crews`, where programs pass them by position."""
 
-    name: str
-    size: int
-    calendar: Calendar
+    behaviours: Mapping[str, Behaviour] = field(default_factory=dict)
+    events: tuple[ScriptedEvent, ...] = ()
+    arrivals: tuple[Arrivals, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
-class Plant(Problem):
+class Plant(Problem, _Disturbances):
     """A plant: its machines and orders, and how its floor departs from a plan.
 
     Make one with `Builder`, `read_plant` or `bundled_plant`, which validate it. It never changes:
@@ -124,13 +127,10 @@ class Plant(Problem):
         begins: When a run begins. It is later than 0 for a run from work in progress.
         running: The order and step of each operation that is being processed at that time. These
             go on before anything else.
+        tools: The moulds, dies and fixtures that machines share.
+        reservations: In a replan, what begun work holds of the crews and tools, in ticks.
     """
 
-    behaviours: Mapping[str, Behaviour] = field(default_factory=dict)
-    events: tuple[ScriptedEvent, ...] = ()
-    arrivals: tuple[Arrivals, ...] = ()
-    crews: Mapping[str, Crew] = field(default_factory=dict)
-    buffers: Mapping[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     begins: float = 0.0
@@ -143,8 +143,9 @@ class Plant(Problem):
             Feature.FAILURES: any(behaviour.failures for behaviour in behaviours),
             Feature.EVENTS: bool(self.events),
             Feature.ARRIVALS: bool(self.arrivals),
-            Feature.CREWS: bool(self.crews),
-            Feature.BUFFERS: bool(self.buffers),
+            Feature.REPAIR_CREWS: any(
+                behaviour.failures and behaviour.failures.crew for behaviour in behaviours
+            ),
         }
         found = {feature for feature, present in findings.items() if present}
         return super()._find_features() | found
@@ -183,8 +184,6 @@ class Plant(Problem):
             behaviours=behaviours,
             events=self.events if Feature.EVENTS in keeping else (),
             arrivals=self.arrivals if Feature.ARRIVALS in keeping else (),
-            crews=self.crews if Feature.CREWS in keeping else {},
-            buffers=self.buffers if Feature.BUFFERS in keeping else {},
         )
 
     def behaviour_of(self, machine: str) -> Behaviour:
@@ -202,12 +201,8 @@ class Plant(Problem):
 
     @property
     def unplanned_features(self) -> list[str]:
-        """A note, if the plant has limits that only the twin knows of."""
-        limits = {Feature.CREWS: self.crews, Feature.BUFFERS: self.buffers}
-        names = " and ".join(feature for feature, present in limits.items() if present)
-        if not names:
-            return []
-        return [f"The optimizer does not plan {names}. The twin shows what they cost."]
+        """Notes on limits that only the twin knows of. The optimizer plans them all, so none."""
+        return []
 
     @property
     def size(self) -> float:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from optimizer.model.calendar import Calendar
+from optimizer.model.names import fold
 from optimizer.model.setups import (
     NO_SETUP,
     START,
@@ -16,7 +17,7 @@ from optimizer.model.setups import (
     SetupRules,
     setup_between,
 )
-from optimizer.plan import OperationKey
+from optimizer.plan import OperationKey, step_name
 
 
 class Option(NamedTuple):
@@ -30,6 +31,14 @@ class Option(NamedTuple):
         lag: The ticks of clock time from the handover until successors may start. A final step
             hands over at its end, and its order is complete only after the lag.
         setup_attributes: The family and attributes that its setups depend on.
+        crew: The folded name of the crew that must be there during processing, or None.
+        crew_size: How many of its members. A fraction is one who tends several machines.
+        tool: The folded name of the tool that it holds from its setup's start to its end, or None.
+        pauses: Whether its processing may be broken by closed hours.
+        max_wait: The most ticks of clock time from its end to the start of a successor in its
+            order, or None.
+        load: The room that it takes in a batch.
+        max_time: On a batch machine, the most ticks of clock time from its start to its end.
     """
 
     machine: int
@@ -37,6 +46,13 @@ class Option(NamedTuple):
     handover: int
     lag: int
     setup_attributes: SetupAttributes
+    crew: str | None = None
+    crew_size: float = 1.0
+    tool: str | None = None
+    pauses: bool = True
+    max_wait: int | None = None
+    load: float = 1.0
+    max_time: int | None = None
 
 
 class Operation(NamedTuple):
@@ -45,12 +61,18 @@ class Operation(NamedTuple):
     Attributes:
         order: The order's name.
         step: The step's name.
-        options: The ways to run it, one for each eligible machine.
+        options: The ways to run it, one for each eligible machine and crew.
         after: The positions, within the order, of the operations that feed it.
         release: The earliest tick at which it may start.
         fixed_start: The tick at which it must start, if it is pinned to one.
         earliest_end: In a replan, the end of the begun work that feeds it.
         unpinned: For a pinned operation, which has one option, those that it had before.
+        lot: Its lot's number from 1, or None if the order is not split.
+        latest_start: In a replan, the tick at which the maximum wait after begun work runs out.
+            A later start is a last resort.
+        lies_on: In a replan, the machines on which finished or begun work for it still lies. Each
+            is blocked until the operation has a buffer place or is taken on.
+        stored_in: In a replan, the stage in whose buffer it has a place until it is taken on.
     """
 
     order: str
@@ -61,25 +83,40 @@ class Operation(NamedTuple):
     fixed_start: int | None = None
     earliest_end: int = 0
     unpinned: tuple[Option, ...] = ()
+    lot: int | None = None
+    latest_start: int | None = None
+    lies_on: tuple[int, ...] = ()
+    stored_in: str | None = None
 
     @property
     def key(self) -> OperationKey:
-        return self.order, self.step
+        return self.order, step_name(self.step, self.lot)
 
     @property
     def label(self) -> str:
-        return f"order {self.order} step {self.step}"
+        return f"order {self.order} step {step_name(self.step, self.lot)}"
 
-    def option_on(self, machine: int) -> Option | None:
-        """Return the option on the machine with this number, or None if it is not eligible."""
-        return next((option for option in self.options if option.machine == machine), None)
+    def option_on(self, machine: int, crew: str | None = None) -> Option | None:
+        """Return the option on a machine, or None if there is none.
 
-    def option_as_run(self, machine: int) -> Option:
-        """Return the option on a machine that it ran on, even where the floor improvised that."""
-        for option in (*self.options, *self.unpinned):
-            if option.machine == machine:
+        Args:
+            machine: The machine's number.
+            crew: A crew's name, or "" for no crew. With None, the first option there is returned.
+        """
+        wanted = fold(crew) if crew else None
+        for option in self.options:
+            if option.machine == machine and (crew is None or option.crew == wanted):
                 return option
-        return self.options[0]._replace(machine=machine)
+        return None
+
+    def option_as_run(self, machine: int, crew: str | None = None) -> Option:
+        """Return the option on a machine that it ran on, even where the floor improvised that."""
+        there = [option for option in (*self.options, *self.unpinned) if option.machine == machine]
+        if not there:
+            return self.options[0]._replace(machine=machine)
+        wanted = fold(crew) if crew else None
+        stated = (option for option in there if crew is not None and option.crew == wanted)
+        return next(stated, there[0])
 
 
 @dataclass(frozen=True)
@@ -132,7 +169,7 @@ class Order:
 
 @dataclass(frozen=True)
 class Machine:
-    """A machine, which runs one operation at a time unless it is `unlimited`.
+    """A machine, which runs one operation or one batch at a time unless it is `unlimited`.
 
     Attributes:
         name: The machine's name.
@@ -144,6 +181,8 @@ class Machine:
         prepared_for: In a replan, the operation whose setup is already done on it.
         unlimited: Whether it runs any number of operations at once, each by its calendar, as an
             outside supplier does. It then has no setups.
+        batch_capacity: The most load in one batch, or None if it is no batch machine.
+        cost_rate: The cost of each time unit of processing. A batch counts once.
     """
 
     name: str
@@ -154,6 +193,15 @@ class Machine:
     initial_attributes: SetupAttributes = (START,)
     prepared_for: OperationKey | None = None
     unlimited: bool = False
+    batch_capacity: float | None = None
+    cost_rate: float = 0.0
+
+    def batch_kind(self, option: Option) -> tuple[object, ...]:
+        """Return what the members of a batch have in common, as they share a setup and a run."""
+        values = option.setup_attributes
+        with_setups = (values[rules.attribute] for rules in self.setups)
+        crew_size = option.crew_size if option.crew else 0
+        return values[0], *with_setups, option.crew, crew_size, option.tool
 
     def setup(
         self, previous: SetupAttributes | None, operation: Operation, option: Option

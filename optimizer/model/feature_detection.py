@@ -16,6 +16,7 @@ def detect_features(machines: Sequence[Machine], orders: Sequence[Order]) -> set
         | _of_orders(orders)
         | _of_options(machines, orders)
         | _of_routings(machines, orders)
+        | _of_needs(machines, orders)
     )
     findings[Feature.WORK_IN_PROGRESS] = _has_begun_work(machines, orders)
     return {feature for feature, present in findings.items() if present}
@@ -27,6 +28,7 @@ def _of_machines(machines: Sequence[Machine]) -> Findings:
         Feature.CALENDARS: any(not machine.calendar.always_open for machine in machines),
         Feature.UNLIMITED_MACHINES: any(machine.unlimited for machine in machines),
         Feature.MACHINE_RELEASES: any(machine.available_from for machine in machines),
+        Feature.BATCHES: any(machine.batch_capacity is not None for machine in machines),
     }
 
 
@@ -44,6 +46,7 @@ def _of_orders(orders: Sequence[Order]) -> Findings:
         Feature.FED_FIXED_STARTS: any(fixed_are_fed),
         Feature.FINAL_LAGS: any(order.has_final_lag for order in orders),
         Feature.ORDER_PRECEDENCE: any(order.after for order in orders),
+        Feature.LOTS: any(operation.lot is not None for operation in operations),
         Feature.MARGINS: any(order.margin for order in orders),
     }
 
@@ -61,6 +64,21 @@ def _of_options(machines: Sequence[Machine], orders: Sequence[Order]) -> Finding
         Feature.OVERLAPS: any(option.handover < option.time for option in options),
         Feature.ZERO_LENGTHS: any(not option.time for option in options),
         Feature.INSTANT_HANDOVERS: meets_stops,
+    }
+
+
+def _of_needs(machines: Sequence[Machine], orders: Sequence[Order]) -> Findings:
+    operations = [operation for order in orders for operation in order.operations]
+    options = [option for operation in operations for option in operation.options]
+    has_deadlines = any(operation.latest_start is not None for operation in operations)
+    return {
+        Feature.SETUP_CREWS: any(
+            rules.has_crew for machine in machines for rules in machine.setups
+        ),
+        Feature.PROCESSING_CREWS: any(option.crew for option in options),
+        Feature.TOOLS: any(option.tool for option in options),
+        Feature.UNBROKEN_WORK: not all(option.pauses for option in options),
+        Feature.MAX_WAITS: has_deadlines or any(option.max_wait is not None for option in options),
     }
 
 

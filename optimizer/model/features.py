@@ -26,10 +26,20 @@ class Feature(StrEnum):
     OVERLAPS = "overlapping steps"
     FIXED_STARTS = "fixed starts"
     ORDER_PRECEDENCE = "precedence between orders"
+    UNBROKEN_WORK = "work that may not pause"
+    MAX_WAITS = "maximum waits"
+
+    # What operations compete for, besides machines.
+    SETUP_CREWS = "crews for setups"
+    PROCESSING_CREWS = "crews for processing"
+    TOOLS = "tools"
+    BUFFERS = "buffers"
+    BATCHES = "batch machines"
 
     # Shapes of routing, and corner cases, that some methods have no answer to.
     RETURNING_WORK = "work that returns to a stage"
     BRANCHING_ORDERS = "orders whose steps branch or join"
+    LOTS = "lots"
     SKIPPED_STAGES = "skipped stages"
     FED_FIXED_STARTS = "fixed starts that have predecessors"
     ZERO_LENGTHS = "operations of zero length"
@@ -50,14 +60,14 @@ class Feature(StrEnum):
     TOTAL_FLOW_TIME = "total_flow_time"
     TOTAL_TIME_IN_SHOP = "total_time_in_shop"
     TOTAL_SETUP = "total_setup"
+    TOTAL_COST = "total_cost"
 
     # What only the floor has.
     VARIABILITY = "random times"
     FAILURES = "failures"
     EVENTS = "scripted events"
     ARRIVALS = "random arrivals"
-    CREWS = "crews"
-    BUFFERS = "buffers"
+    REPAIR_CREWS = "crews for repairs"
 
 
 Features = frozenset[Feature]
@@ -113,24 +123,44 @@ REPLAN_PRICES: Features = frozenset({Feature.MARGINS, Feature.CHANGE_PRICE})
 CLASSIC_SHOP: Features = BASIC_RULES | ANY_ROUTING | ANY_FIXED_STARTS | INSTANT_WORK | TIME_MEASURES
 """A flexible job shop in which operations compete for machines and for nothing else."""
 
+MACHINES_ONLY: Features = CLASSIC_SHOP | {
+    Feature.FINAL_LAGS,
+    Feature.UNLIMITED_MACHINES,
+    Feature.LOTS,
+}
+"""All plants whose times follow from the machines' sequences alone."""
+
+WHOLE_FLOOR: Features = MACHINES_ONLY | {
+    Feature.UNBROKEN_WORK,
+    Feature.MAX_WAITS,
+    Feature.SETUP_CREWS,
+    Feature.PROCESSING_CREWS,
+    Feature.TOOLS,
+    Feature.BUFFERS,
+    Feature.BATCHES,
+    Feature.TOTAL_COST,
+}
+"""Plants with people, tools, buffers, ovens, waits and costs too."""
+
+MEASURE_FEATURES: Features = TIME_MEASURES | {Feature.TOTAL_COST}
+
 FLOOR_ONLY: Features = frozenset(
     {
         Feature.VARIABILITY,
         Feature.FAILURES,
         Feature.EVENTS,
         Feature.ARRIVALS,
-        Feature.CREWS,
-        Feature.BUFFERS,
+        Feature.REPAIR_CREWS,
     }
 )
-"""What a plan on paper leaves to the twin, by definition. Crews and buffers get a note."""
+"""What a plan on paper leaves to the twin, by definition."""
 
 
 def unsupported(features: Set[Feature], supported: Set[Feature]) -> list[str]:
     """Return the names of the features that are not supported, for a message."""
     missing = features - supported
-    names = sorted(str(feature) for feature in missing - TIME_MEASURES)
-    if measures := sorted(missing & TIME_MEASURES):
+    names = sorted(str(feature) for feature in missing - MEASURE_FEATURES)
+    if measures := sorted(missing & MEASURE_FEATURES):
         names.append(f"{' and '.join(measures)} in the objective")
     return names
 

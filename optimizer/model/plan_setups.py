@@ -36,7 +36,7 @@ def rows_with_setups(problem: Problem, plan: Plan) -> Iterator[RowWithSetup]:
     """
     set_up_for: dict[int, SetupAttributes] = {}
     for row in plan:
-        number = problem.find_operation(row.order, row.step)
+        number = problem.find_operation(*row.key)
         machine = problem.find_machine(row.machine)
         if number is None or machine is None:
             continue

@@ -28,7 +28,7 @@ def completions(problem: Problem, rows: Iterable[PlanRow]) -> dict[str, float]:
     ends: dict[str, float] = {}
     for row in rows:
         end = row.end
-        number = problem.find_operation(row.order, row.step)
+        number = problem.find_operation(*row.key)
         machine = problem.find_machine(row.machine)
         if number is not None and machine is not None:
             end += problem.clock.time(problem.final_lag(number, machine))

@@ -12,12 +12,13 @@ from typing import NamedTuple, Self
 
 from optimizer.errors import InputError
 from optimizer.model.clock import Clock
-from optimizer.model.entities import Machine, Operation, Order
+from optimizer.model.entities import Machine, Operation, Option, Order
 from optimizer.model.feature_detection import detect_features
 from optimizer.model.features import FLOOR_ONLY, Feature, Features
 from optimizer.model.names import fold, suggest
 from optimizer.model.objective import Objective
-from optimizer.plan import OperationKey
+from optimizer.model.resources import Crew, Reservation, Tool
+from optimizer.plan import OperationKey, PlanRow
 
 
 class Stability(NamedTuple):
@@ -35,8 +36,8 @@ class Stability(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
-    """What is to be planned. Operations are numbered through the orders in turn.
+class ProblemBasics:
+    """The first fields of a problem. They stand apart so that a plant can put its own next.
 
     Attributes:
         machines: The machines. Options refer to them by number.
@@ -60,6 +61,23 @@ class Problem:
     pins_may_slip: bool = False
     stability: Stability | None = None
 
+
+@dataclass(frozen=True)
+class Problem(ProblemBasics):
+    """What is to be planned. Operations are numbered through the orders in turn.
+
+    Attributes:
+        crews: The crews, by their folded names.
+        buffers: The places in front of each stage that has a limit, by the stage's name.
+        tools: The tools.
+        reservations: In a replan, what begun or frozen work holds of the crews and tools.
+    """
+
+    crews: Mapping[str, Crew] = field(default_factory=dict)
+    buffers: Mapping[str, int] = field(default_factory=dict)
+    tools: tuple[Tool, ...] = field(default=(), kw_only=True)
+    reservations: tuple[Reservation, ...] = field(default=(), kw_only=True)
+
     @cached_property
     def features(self) -> Features:
         """All that a method or an engine must support in order to take this problem."""
@@ -72,7 +90,9 @@ class Problem:
             found.add(Feature.UNBROKEN_SETUPS)
         if Feature.FIXED_STARTS in found and self.pins_may_slip:
             found.add(Feature.SOFT_FIXED_STARTS)
-        if self.earliest_makespan:
+        if self.buffers:
+            found.add(Feature.BUFFERS)
+        if self.earliest_makespan or self.reservations:
             found.add(Feature.WORK_IN_PROGRESS)
         if self.stability:
             found.add(Feature.CHANGE_PRICE)
@@ -134,11 +154,32 @@ class Problem:
             for position in order.final_steps
         )
 
-    def final_lag(self, number: int, machine: int) -> int:
+    @cached_property
+    def tools_by_name(self) -> dict[str, Tool]:
+        """The tools, by their folded names."""
+        return {fold(tool.name): tool for tool in self.tools}
+
+    def plan_row(
+        self, number: int, option: Option, setup_start: float, start: float, end: float
+    ) -> PlanRow:
+        """Return an operation's row of a plan, from its option and its times in ticks."""
+        operation = self.operations[number]
+        return PlanRow(
+            order=operation.order,
+            step=operation.step,
+            machine=self.machines[option.machine].name,
+            setup_start=self.clock.time(setup_start),
+            start=self.clock.time(start),
+            end=self.clock.time(end),
+            crew=self.crews[option.crew].name if option.crew else "",
+            lot=operation.lot,
+        )
+
+    def final_lag(self, number: int, machine: int, crew: str | None = None) -> int:
         """Return the ticks after an operation's end on a machine that count toward completion."""
         if number not in self.final_operations:
             return 0
-        return self.operations[number].option_as_run(machine).lag
+        return self.operations[number].option_as_run(machine, crew).lag
 
     def in_sequence(self, preferred: Iterable[int]) -> list[int]:
         """Return all operations, each after its predecessors and otherwise in the order given.
@@ -160,7 +201,7 @@ class Problem:
     @cached_property
     def _operation_numbers(self) -> dict[OperationKey, int]:
         return {
-            (fold(operation.order), fold(operation.step)): number
+            (fold(operation.order), fold(operation.key[1])): number
             for number, operation in enumerate(self.operations)
         }
 
@@ -192,7 +233,7 @@ class Problem:
         return self._orders_by_name.get(fold(name))
 
     def find_operation(self, order: str, step: str) -> int | None:
-        """Return the number of an order's step, or None."""
+        """Return the number of the operation with this `key`, or None."""
         return self._operation_numbers.get((fold(order), fold(step)))
 
     def find_machine(self, name: str) -> int | None:

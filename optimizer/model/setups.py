@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from optimizer.model.names import ANY
@@ -13,11 +14,15 @@ SetupAttributes = tuple[str, ...]
 
 
 class Setup(NamedTuple):
-    """A changeover of `time` ticks. Unless it is anticipatory, it waits for the order."""
+    """A changeover of `time` ticks. Unless it is anticipatory, it waits for the order.
+
+    It takes one member of `crew`, a folded name. Its `cost` counts even if it takes no time.
+    """
 
     time: int = 0
     anticipatory: bool = True
     crew: str | None = None
+    cost: float = 0.0
 
 
 NO_SETUP = Setup()
@@ -34,6 +39,11 @@ class SetupRules:
 
     attribute: int
     layers: tuple[Mapping[tuple[str, str], Setup], ...]
+
+    @cached_property
+    def has_crew(self) -> bool:
+        """Whether any of these setups takes the time of a crew."""
+        return any(setup.crew and setup.time for layer in self.layers for setup in layer.values())
 
     def between(self, old: str, new: str) -> Setup:
         """Return the setup from one value to another. `*` stands for any *other* value."""
@@ -53,11 +63,13 @@ class SetupRules:
 def setup_between(rules: Sequence[SetupRules], old: SetupAttributes, new: SetupAttributes) -> Setup:
     """Add up the attributes' setups. The whole waits for the order if any part does."""
     total = NO_SETUP
+    cost = 0.0
     for rule in rules:
         part = rule.between(old[rule.attribute], new[rule.attribute])
+        cost += part.cost
         if part.time and total.time:
             anticipatory = total.anticipatory and part.anticipatory
             total = Setup(total.time + part.time, anticipatory, total.crew or part.crew)
         elif part.time:
             total = part
-    return total
+    return total if cost == total.cost else total._replace(cost=cost)

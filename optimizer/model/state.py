@@ -10,7 +10,7 @@ from optimizer.model.entities import Machine, Operation, Option, Order
 from optimizer.model.measures import measure_plan
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import NEVER, WorkingTime
-from optimizer.plan import OperationKey, Plan, PlanRow
+from optimizer.plan import OperationKey, Plan, PlanRow, step_name
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
 _FINE = 1000
@@ -29,6 +29,8 @@ class Actual(NamedTuple):
         end: When its processing ended, or None while it runs.
         remaining: The setup or processing time that is expected still to come.
         ready: When its successors could start, or are expected to, once its share is handed over.
+        crew: The crew that runs it, "" for none, or None if that is not known.
+        lot: Its lot's number, or None if the order is not split.
     """
 
     order: str
@@ -39,10 +41,12 @@ class Actual(NamedTuple):
     end: float | None = None
     remaining: float | None = None
     ready: float | None = None
+    crew: str | None = None
+    lot: int | None = None
 
     @property
     def key(self) -> OperationKey:
-        return self.order, self.step
+        return self.order, step_name(self.step, self.lot)
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,7 @@ def commitments(problem: Problem, state: ShopState) -> dict[int, Commitment]:
     """Return the operations whose processing has started, by their number in the problem."""
     started = {}
     for row in state.work:
-        number = problem.find_operation(row.order, row.step)
+        number = problem.find_operation(*row.key)
         if row.start is not None and number is not None:
             started[number] = (row, problem.clock.ticks(row.start))
     found: dict[int, Commitment] = {}
@@ -166,10 +170,11 @@ def whole_plan(problem: Problem, state: ShopState, rest: Plan) -> Plan:
     done = commitments(problem, state)
     rows = []
     for row in state.work:
-        number = problem.find_operation(row.order, row.step)
+        number = problem.find_operation(*row.key)
         if row.start is not None and number is not None:
             end = problem.clock.time(done[number].end) if row.end is None else row.end
-            rows.append(PlanRow(row.order, row.step, row.machine, row.setup_start, row.start, end))
+            place = (row.order, row.step, row.machine, row.setup_start, row.start, end)
+            rows.append(PlanRow(*place, crew=row.crew, lot=row.lot))
     setups = {row.machine: row for row in state.work if row.start is None}
     for planned in rest:
         setup = setups.pop(planned.machine, None)
@@ -207,7 +212,9 @@ def as_planned(
     for row in plan:
         if row.start >= now:
             continue
-        begun = Actual(row.order, row.step, row.machine, row.setup_start, row.start)
+        begun = Actual(
+            row.order, row.step, row.machine, row.setup_start, row.start, crew=row.crew, lot=row.lot
+        )
         if row.end <= now:
             work.append(begun._replace(end=row.end))
         else:
@@ -243,12 +250,10 @@ def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
 
     Their times may be out of date, but a row that could never have been right is an error.
     """
-    started = {
-        problem.find_operation(row.order, row.step) for row in state.work if row.start is not None
-    }
+    started = {problem.find_operation(*row.key) for row in state.work if row.start is not None}
     rows = {}
     for row in plan:
-        number = problem.find_operation(row.order, row.step)
+        number = problem.find_operation(*row.key)
         machine = problem.find_machine(row.machine)
         subject = f"the plan has order {row.order} step {row.step}"
         if number is None:
@@ -275,7 +280,7 @@ def machines_at(problem: Problem, state: ShopState) -> list[Machine]:
     for machine in problem.machines:
         free = _back_at(problem, machine, state)
         row = latest.get(machine.name)
-        number = problem.find_operation(row.order, row.step) if row else None
+        number = problem.find_operation(*row.key) if row else None
         if row and number is not None:
             option = option_used(problem, problem.operations[number], row.machine)
             machine = replace(

@@ -13,6 +13,7 @@ from optimizer.model.entities import Machine, Operation, Option, Order
 from optimizer.model.features import Feature
 from optimizer.model.objective import MEASURES
 from optimizer.model.problem import Problem, Stability
+from optimizer.model.resources import Reservation
 from optimizer.model.setups import Setup, SetupRules
 from optimizer.search import auto, bounds
 from optimizer.search.searcher import Searcher
@@ -90,6 +91,12 @@ FIELDS = {
         "time": (0, Feature.ZERO_LENGTHS),
         "handover": (1, Feature.OVERLAPS),
         "lag": (1, Feature.LAGS),
+        # These count only beside a crew, or on a batch machine.
+        **dict.fromkeys(("crew_size", "load", "max_time")),
+        "crew": ("fitters", Feature.PROCESSING_CREWS),
+        "tool": ("mould", Feature.TOOLS),
+        "pauses": (False, Feature.UNBROKEN_WORK),
+        "max_wait": (0, Feature.MAX_WAITS),
     },
     Operation: {
         **dict.fromkeys(("order", "step", "options", "unpinned")),
@@ -97,6 +104,10 @@ FIELDS = {
         "release": (1, Feature.RELEASES),
         "fixed_start": (20, Feature.FIXED_STARTS),
         "earliest_end": (1, Feature.WORK_IN_PROGRESS),
+        "lot": (1, Feature.LOTS),
+        "latest_start": (0, Feature.MAX_WAITS),
+        # These count only beside a buffer.
+        **dict.fromkeys(("lies_on", "stored_in")),
     },
     Order: {
         # These count only in a measure, or only in choosing the orders to plan.
@@ -108,7 +119,8 @@ FIELDS = {
         "margin": (1, Feature.MARGINS),
     },
     Machine: {
-        **dict.fromkeys(("name", "initial_attributes")),
+        **dict.fromkeys(("name", "initial_attributes", "cost_rate")),
+        "batch_capacity": (2, Feature.BATCHES),
         "stage": ("M1", Feature.RETURNING_WORK),
         "calendar": (Calendar(downtime=((1, 2),)), Feature.CALENDARS),
         "available_from": (1, Feature.MACHINE_RELEASES),
@@ -122,8 +134,12 @@ FIELDS = {
         **dict.fromkeys(("setups_pause", "pins_may_slip")),
         "earliest_makespan": (1, Feature.WORK_IN_PROGRESS),
         "stability": (Stability(1, 0, {}), Feature.CHANGE_PRICE),
+        # These count only once a step or a setup needs them.
+        **dict.fromkeys(("crews", "tools")),
+        "buffers": ({"M2": 1}, Feature.BUFFERS),
+        "reservations": ((Reservation(0, 0, 1, tool="mould"),), Feature.WORK_IN_PROGRESS),
     },
-    Setup: dict.fromkeys(("time", "anticipatory", "crew")),
+    Setup: dict.fromkeys(("time", "anticipatory", "crew", "cost")),
     Calendar: dict.fromkeys(("clock", "shifts", "downtime", "repeating_stops")),
 }
 """Each field of the model, with a value and the feature that it brings, or None if it is no rule
