@@ -13,13 +13,13 @@ from typing import NamedTuple
 from optimizer import display
 from optimizer.model.calendar import Calendar
 from optimizer.model.entities import Operation, Option
-from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature, require_support
+from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES, require_support
 from optimizer.model.measures import measure_plan
 from optimizer.model.problem import Problem
 from optimizer.model.setups import Setup
 from optimizer.plan import Plan, PlanRow
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
+SUPPORTS = MACHINES_ONLY | REPLAN_PRICES
 
 TOLERANCE = 1e-4
 """In ticks. Plans read from files carry rounded decimals."""
@@ -191,7 +191,7 @@ class _Inspection:
         seen = set()
         last_on: dict[int, _Placement] = {}
         for row in self._plan:
-            number = problem.find_operation(row.order, row.step)
+            number = problem.find_operation(*row.key)
             if number is None:
                 yield Violation("unknown", row.order, row.step, "the plant has no such operation")
                 continue

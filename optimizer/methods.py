@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from optimizer.budget import Budget
 from optimizer.errors import InputError
-from optimizer.model.features import TIME_MEASURES, Features, require_support
+from optimizer.model.features import MEASURE_FEATURES, Features, require_support
 from optimizer.model.names import suggest
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
@@ -104,7 +104,7 @@ def _advice(supported: Features, features: Features) -> str:
     missing = features - supported
     if not missing or not features <= METHODS["auto"].supports:
         return ""
-    return "Use auto, or the objective makespan." if missing <= TIME_MEASURES else "Use auto."
+    return "Use auto, or the objective makespan." if missing <= MEASURE_FEATURES else "Use auto."
 
 
 def _published(

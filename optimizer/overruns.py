@@ -19,7 +19,7 @@ def require_working_hours(problem: Problem, plan: Plan) -> None:
         return
     ways = []
     for row in overrun:
-        operation = problem.operations[problem.operation_number(row.order, row.step)]
+        operation = problem.operations[problem.operation_number(*row.key)]
         option = operation.option_on(problem.machine_number(row.machine)) or operation.options[0]
         ways.append((operation, option))
     # One operation that never ends takes all behind it along, so the culprit may be any of them.

@@ -157,7 +157,7 @@ def _frozen_rows(
     frozen: dict[int, PlanRow] = {}
     thawed_machines: set[str] = set()
     for row in plan:
-        number = problem.operation_number(row.order, row.step)
+        number = problem.operation_number(*row.key)
         feeders_frozen = all(feeder in frozen for feeder in problem.predecessors[number])
         is_near = row.start < until and row.order in planned
         if is_near and feeders_frozen and row.machine not in thawed_machines:

@@ -32,7 +32,7 @@ from twin.simulation import simulate
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_FORESEEABLE = (Feature.VARIABILITY, Feature.FAILURES, Feature.CREWS, Feature.BUFFERS)
+_FORESEEABLE = (Feature.VARIABILITY, Feature.FAILURES, Feature.REPAIR_CREWS)
 
 
 class Move(NamedTuple):

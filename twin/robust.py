@@ -20,7 +20,7 @@ from twin.plant import Plant
 from twin.robust_search import CRITERIA, SUPPORTS, Found, search
 from twin.simulation import simulate
 
-_LEFT_OUT = frozenset({Feature.EVENTS, Feature.ARRIVALS, Feature.CREWS, Feature.BUFFERS})
+_LEFT_OUT = frozenset({Feature.EVENTS, Feature.ARRIVALS, Feature.REPAIR_CREWS})
 """What the search is documented not to see. Any other feature that it does not know is refused."""
 
 _ORDINARY_SHARE = 0.25

@@ -21,10 +21,10 @@ from optimizer.compiled.records import Ints, Record, Records, zeros
 from optimizer.compiled.setup_tables import SetupClass, SetupTables, tabulate_setups
 from optimizer.model.calendar import Calendar, Window
 from optimizer.model.clock import FOREVER
-from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature, require_support
+from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES, Feature, require_support
 from optimizer.model.problem import Problem
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
+SUPPORTS = MACHINES_ONLY | REPLAN_PRICES
 """What the arrays can hold and `timing` respects. All compiled code gets its problem here."""
 
 _HIDE_THE_MAKESPAN = {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
@@ -57,7 +57,7 @@ def _settings(problem: Problem, attributes: int) -> Records[Settings]:
     table = zeros(Settings)
     tick = problem.clock.time(1)
     for name, weight in problem.objective.weights.items():
-        table[name] = weight if name == "tardy_orders" else weight * tick
+        table[name] = weight if name in ("tardy_orders", "total_cost") else weight * tick
     settings = table[0]
     settings.earliest_makespan = int(problem.earliest_makespan)
     settings.attributes = attributes

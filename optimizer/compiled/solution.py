@@ -50,7 +50,7 @@ def to_solution(problem: Problem, flat: FlatProblem, plan: Plan) -> Solution:
     machine_of = flat.options["machine"].tolist()
     planned: dict[int, None] = {}
     for row in plan:
-        number = problem.find_operation(row.order, row.step)
+        number = problem.find_operation(*row.key)
         if number is None:
             continue
         planned[number] = None

@@ -61,12 +61,5 @@ def plan_row(
     problem: Problem, number: int, choice: int, setup_start: int, start: int, end: int
 ) -> PlanRow:
     """Return an operation's row, from the place of its chosen option and its times in ticks."""
-    operation = problem.operations[number]
-    return PlanRow(
-        order=operation.order,
-        step=operation.step,
-        machine=problem.machines[operation.options[choice].machine].name,
-        setup_start=problem.clock.time(setup_start),
-        start=problem.clock.time(start),
-        end=problem.clock.time(end),
-    )
+    option = problem.operations[number].options[choice]
+    return problem.plan_row(number, option, setup_start, start, end)

@@ -15,11 +15,11 @@ from optimizer.exact.cp_variables import CpFormulation
 from optimizer.exact.horizon import open_spans, safe_horizon
 from optimizer.exact.incumbent import Incumbent, find_incumbent, last_tick
 from optimizer.methods import Outcome, Request
-from optimizer.model.features import CLASSIC_SHOP, Feature, require_support
+from optimizer.model.features import MACHINES_ONLY, require_support
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 
-SUPPORTS = CLASSIC_SHOP | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
+SUPPORTS = MACHINES_ONLY
 
 ITERATIONS_PER_SECOND = 100_000
 """Iterations are counted in CP-SAT's deterministic time, whose unit is about a second."""
@@ -82,8 +82,7 @@ def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Ou
     formulation = formulate(problem, incumbent.horizon)
     terms = add_objective(formulation)
     known_starts = {
-        problem.operation_number(row.order, row.step): problem.clock.ticks_up(row.start)
-        for row in known_plan
+        problem.operation_number(*row.key): problem.clock.ticks_up(row.start) for row in known_plan
     }
     fixed_starts_give_way = add_fixed_starts(formulation, known_starts)
     _keep_places(formulation, known_plan, kept)
@@ -106,7 +105,7 @@ def _keep_places(formulation: CpFormulation, plan: Plan, kept: Collection[int]) 
     problem = formulation.problem
     last_kept: dict[int, int] = {}
     for row in plan:
-        number = problem.operation_number(row.order, row.step)
+        number = problem.operation_number(*row.key)
         if number not in kept:
             continue
         own = formulation.operations[number]
@@ -122,7 +121,7 @@ def _add_hints(formulation: CpFormulation, plan: Plan) -> None:
     """Let the solver begin its search at a plan's starts and machines."""
     problem = formulation.problem
     for row in plan:
-        number = problem.operation_number(row.order, row.step)
+        number = problem.operation_number(*row.key)
         own = formulation.operations[number]
         machine = problem.machine_number(row.machine)
         formulation.model.add_hint(own.start, problem.clock.ticks_up(row.start))

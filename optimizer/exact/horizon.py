@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from optimizer.model.calendar import Calendar, common_period
 from optimizer.model.entities import Machine, Order
-from optimizer.model.features import CLASSIC_SHOP, Feature, require_support
+from optimizer.model.features import MACHINES_ONLY, require_support
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import NEVER, WorkingTime
 
-SUPPORTS = CLASSIC_SHOP | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
+SUPPORTS = MACHINES_ONLY
 
 
 class OpenSpan(NamedTuple):

@@ -11,7 +11,7 @@ from optimizer.compiled.flattening import flatten, flatten_machines
 from optimizer.compiled.solution import to_solution
 from optimizer.methods import Outcome, Request
 from optimizer.model.clock import FOREVER
-from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature
+from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 from optimizer.search.bounds import supported_bound
@@ -22,7 +22,7 @@ from optimizer.search.strategies.construction import construct
 from optimizer.search.team import Team
 from optimizer.search.translation import to_plan
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
+SUPPORTS = MACHINES_ONLY | REPLAN_PRICES
 
 _CALENDAR_REACH = 3
 """Weekly shifts are unrolled this many times as far as the first plan, for worse ones to fit."""

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from optimizer.compiled.flat_problem import FlatProblem, option_counts
 from optimizer.compiled.records import Ints, Records
-from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature
+from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES
 from optimizer.model.problem import Problem
 from optimizer.search.operation_limits import OperationLimits, operation_limits
 
-SUPPORTS = CLASSIC_SHOP | REPLAN_PRICES | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
+SUPPORTS = MACHINES_ONLY | REPLAN_PRICES
 """What the bounds are known to hold for.
 
 A rule that only forbids plans leaves them valid. One that allows more does not: if a machine could

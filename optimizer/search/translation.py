@@ -2,7 +2,7 @@
 
 from optimizer.compiled.solution import Solution
 from optimizer.model.problem import Problem
-from optimizer.plan import Plan, PlanRow
+from optimizer.plan import Plan
 from optimizer.search.searcher import Searcher
 
 
@@ -15,15 +15,13 @@ def to_plan(
     starts = times.starts.tolist()
     ends = times.ends.tolist()
     machines = searcher.flat.options["machine"][solution.options].tolist()
-    time = problem.clock.time
     return Plan(
-        PlanRow(
-            order=problem.operations[number].order,
-            step=problem.operations[number].step,
-            machine=problem.machines[machines[number]].name,
-            setup_start=time(setup_starts[number]),
-            start=time(starts[number]),
-            end=time(ends[number]),
+        problem.plan_row(
+            number,
+            problem.operations[number].option_as_run(machines[number]),
+            setup_starts[number],
+            starts[number],
+            ends[number],
         )
         for number in solution.sequence.tolist()
     )

@@ -103,7 +103,7 @@ class SimulationModel:
     @cached_property
     def operation_keys(self) -> list[int]:
         """What each operation's draws are keyed by."""
-        return [name_key(operation.order, operation.step) for operation in self.plant.operations]
+        return [name_key(*operation.key) for operation in self.plant.operations]
 
     @cached_property
     def breakdowns(self) -> dict[str, list[tuple[int, int]]]:

@@ -29,7 +29,7 @@ def planned_operations(
     """Return the rows of a valid plan so that each comes after its predecessors."""
     planned: dict[int, PlannedOperation] = {}
     for row in plan:
-        number = problem.operation_number(row.order, row.step)
+        number = problem.operation_number(*row.key)
         option = problem.operations[number].option_on(problem.machine_number(row.machine))
         assert option is not None
         start = model.grains(row.start)

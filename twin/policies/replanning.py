@@ -169,7 +169,7 @@ class Replanner(Follower):
         operations = self._floor.flow.operations
 
         def is_waiting(row: PlanRow) -> bool:
-            return operations[problem.operation_number(row.order, row.step)].waiting
+            return operations[problem.operation_number(*row.key)].waiting
 
         covered = {row.order for row in revised}
         others = (row for row in self._plan if row.order not in covered)

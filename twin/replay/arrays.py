@@ -146,7 +146,7 @@ def _operations(model: SimulationModel, timetable: Plan) -> Records[ReplayOperat
     plant = model.plant
     not_before = [(operation.fixed_start or 0) * model.tick for operation in plant.operations]
     for row in timetable:
-        number = plant.operation_number(row.order, row.step)
+        number = plant.operation_number(*row.key)
         not_before[number] = max(not_before[number], model.grains(row.start))
     operations = zeros(ReplayOperation, len(plant.operations))
     operations["draw_key"] = model.operation_keys

@@ -104,7 +104,7 @@ def _machines_now(
         number = plant.machine_number(row.machine)
         if row.order in state.cancelled and not machines[number].unlimited:
             # The order is gone from the plant, but its work still has to end.
-            free = begun[plant.operation_number(row.order, row.step)].end
+            free = begun[plant.operation_number(*row.key)].end
         machines[number] = replace(
             machines[number], available_from=math.floor(free), prepared_for=key
         )
@@ -129,4 +129,4 @@ def _plan_left(resumed: Plant, plan: Plan, running: Mapping[OperationKey, Actual
         end = resumed.begins + (actual.remaining or 0)
         rows.append(PlanRow(actual.order, actual.step, actual.machine, None, before_all, end))
     rows.extend(row for row in plan if row.key not in running)
-    return Plan(row for row in rows if resumed.find_operation(row.order, row.step) is not None)
+    return Plan(row for row in rows if resumed.find_operation(*row.key) is not None)
