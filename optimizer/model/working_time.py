@@ -8,6 +8,7 @@ from typing import Final
 from optimizer.model.calendar import Calendar
 from optimizer.model.clock import FOREVER
 from optimizer.model.entities import Option
+from optimizer.model.joint_calendar import JointCalendar
 
 NEVER: Final = 1 << 61
 """No time at all. It lies beyond FOREVER, since `scale` counts time more finely than in ticks."""
@@ -16,7 +17,7 @@ NEVER: Final = 1 << 61
 class WorkingTime:
     """A calendar counted in `scale` parts of a tick. Answers are `NEVER` once it has run out."""
 
-    def __init__(self, calendar: Calendar, scale: int = 1) -> None:
+    def __init__(self, calendar: Calendar | JointCalendar, scale: int = 1) -> None:
         self.calendar = calendar
         self.scale = scale
         self.opens: list[int] = []
@@ -27,7 +28,7 @@ class WorkingTime:
 
     @staticmethod
     @lru_cache(maxsize=1024)
-    def of(calendar: Calendar, scale: int = 1) -> "WorkingTime":
+    def of(calendar: Calendar | JointCalendar, scale: int = 1) -> "WorkingTime":
         """Return a shared instance, so that a calendar is unrolled only once."""
         return WorkingTime(calendar, scale)
 
