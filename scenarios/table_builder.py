@@ -30,6 +30,7 @@ _METHOD_OF_TABLE = {
     "events": "add_event",
     "arrivals": "add_arrivals",
     "crews": "add_crew",
+    "tools": "add_tool",
     "buffers": "add_buffer",
 }
 _TABLE_OF_METHOD = {method: table for table, method in _METHOD_OF_TABLE.items()}

@@ -38,8 +38,9 @@ _GUIDE = (
     ("failures", "For the twin: how often machines fail, and for how long."),
     ("events", "For the twin: a breakdown, cancellation or new due date at a set time."),
     ("arrivals", "For the twin: random new orders."),
-    ("crews", "For the twin: the people who do setups and repairs."),
-    ("buffers", "For the twin: limited space in front of a stage."),
+    ("crews", "The people who set up, run and repair machines."),
+    ("tools", "Moulds, dies and fixtures that machines share."),
+    ("buffers", "Limited space in front of a stage."),
 )
 
 

@@ -1,14 +1,13 @@
 """The builder for a whole plant: the problem's rows, and those of the twin's tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import fields, replace
+from collections.abc import Iterator
+from dataclasses import fields
 from datetime import date, timedelta
 from functools import cached_property, partial
 from typing import NamedTuple
 
 from optimizer.building.builder import ProblemBuilder
-from optimizer.building.calendars import Calendars
 from optimizer.building.durations import parse_duration, parse_number
 from optimizer.building.machines import refuse_on_unlimited
 from optimizer.building.products import Product
@@ -19,7 +18,7 @@ from optimizer.errors import Place
 from optimizer.model.names import Directory, MachineNames, fold, suggest
 from optimizer.model.problem import Problem
 from twin.model.distributions import Distribution, constant, parse_distribution
-from twin.plant import Arrivals, Behaviour, Crew, Failures, Plant, ScriptedEvent
+from twin.plant import Arrivals, Behaviour, Failures, Plant, ScriptedEvent
 
 RandomValue = str | float | timedelta | Distribution
 """A distribution as text, such as `exponential(8 h)`, or a constant."""
@@ -40,15 +39,6 @@ class _ArrivalRow(NamedTuple):
     until: float | None
 
 
-class _SizeRow(NamedTuple):
-    """A row of `crews` or of `buffers`."""
-
-    place: Place
-    name: str
-    size: int
-    calendar: str | None = None
-
-
 class _TwinRows:
     """The rows so far of the tables that only the twin reads.
 
@@ -61,8 +51,6 @@ class _TwinRows:
         self.failures: list[tuple[str, Place, Failures]] = []
         self.events: list[tuple[Place, ScriptedEvent]] = []
         self.arrivals: list[_ArrivalRow] = []
-        self.crews: list[_SizeRow] = []
-        self.buffers: list[_SizeRow] = []
 
 
 class Builder(ProblemBuilder):
@@ -203,38 +191,6 @@ class Builder(ProblemBuilder):
         )
         self._twin.arrivals.append(row)
 
-    def add_crew(self, crew: str, size: int, *, calendar: str | None = None) -> None:
-        """Add a row of `crews`: people for the setups and repairs that name them.
-
-        The twin makes such work wait for a free member. The optimizer does not plan crews.
-
-        Args:
-            crew: The crew's name.
-            size: How many members it has, at least 1. A setup or a repair takes one.
-            calendar: The name of its shifts, from `add_shift`. Without one, it is always there.
-
-        `build` reports an unknown calendar, and a size that is not a whole number.
-        """
-        place = self._place("crews")
-        members = self._count(size, place, "size", least=1)
-        self._twin.crews.append(_SizeRow(place, str(crew), members, calendar))
-
-    def add_buffer(self, stage: str, capacity: int) -> None:
-        """Add a row of `buffers`: a limit on the work that can wait in front of a stage.
-
-        In the twin, work that finds no place blocks the machine that it comes from. The optimizer
-        does not plan buffers. A stage without a row has no limit.
-
-        Args:
-            stage: The stage's name.
-            capacity: How many operations can wait there, 0 or more, whatever their quantities.
-
-        `build` reports an unknown stage, and a capacity that is not a whole number.
-        """
-        place = self._place("buffers")
-        places = self._count(capacity, place, "capacity", least=0)
-        self._twin.buffers.append(_SizeRow(place, str(stage), places))
-
     def build(self) -> Plant:
         """Check all the rows, each by itself and against the others.
 
@@ -244,9 +200,7 @@ class Builder(ProblemBuilder):
         Raises:
             InputError: With every fault that was found, each with its table, row and column.
         """
-        problem, names, calendars = self._assemble()
-        buffers = self._buffers(problem)
-        problem = replace(problem, buffers=buffers, crews=self._crews(calendars))
+        problem, names = self._assemble()
         plant = Plant(
             **{field.name: getattr(problem, field.name) for field in fields(problem)},
             behaviours=self._behaviours(problem, names),
@@ -256,16 +210,6 @@ class Builder(ProblemBuilder):
         )
         self._faults.raise_if_any()
         return plant
-
-    def _buffers(self, problem: Problem) -> dict[str, int]:
-        listed = ((machine.stage, machine.stage) for machine in problem.machines)
-        stages = Directory("stage", listed, self._faults)
-        buffers = {}
-        for row in distinct(self._twin.buffers, lambda row: row.name, self._faults):
-            stage = stages.find(row.name, row.place, "stage")
-            if stage is not None:
-                buffers[stage] = row.size
-        return buffers
 
     def _behaviours(self, problem: Problem, names: MachineNames) -> dict[str, Behaviour]:
         factors = {
@@ -320,25 +264,11 @@ class Builder(ProblemBuilder):
             if product := catalogue.find(row.product, row.place, "product"):
                 yield row, product
 
-    def _crew_names(self) -> list[str]:
-        return [row.name for row in self._twin.crews]
-
-    def _crews(self, calendars: Calendars) -> dict[str, Crew]:
-        crews = {}
-        for row in distinct(self._twin.crews, lambda row: row.name, self._faults):
-            calendar = calendars.of_crew(row.name, row.calendar, row.place)
-            crews[fold(row.name)] = Crew(row.name, row.size, calendar)
-        self._report_unknown_crews(crews.values())
-        return crews
-
-    def _report_unknown_crews(self, crews: Iterable[Crew]) -> None:
-        listed = Directory("crew", ((crew.name, crew) for crew in crews), self._faults)
-        for row in self._setups:
-            if row.crew:
-                listed.find(row.crew, row.place, "crew")
+    def _crews_named(self) -> Iterator[tuple[str, Place]]:
+        yield from super()._crews_named()
         for _, place, failures in self._twin.failures:
             if failures.crew:
-                listed.find(failures.crew, place, "crew")
+                yield failures.crew, place
 
     def _arriving_lots(self) -> Iterator[Lot]:
         for row, product in self._arriving():

@@ -10,9 +10,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 from optimizer.building import rows
-from optimizer.building.calendar_builder import CalendarBuilder
-from optimizer.building.calendars import Calendars
-from optimizer.building.durations import parse_rate
+from optimizer.building.durations import parse_cost_rate, parse_rate
 from optimizer.building.machines import (
     initial_attributes,
     refuse_on_unlimited,
@@ -23,11 +21,19 @@ from optimizer.building.orders import StepFinder, apply_holds, resolve_orders, s
 from optimizer.building.pins import apply_pins
 from optimizer.building.products import Product, resolve_products
 from optimizer.building.resolution import Lot, choose_resolution
+from optimizer.building.resource_builder import ResourceBuilder
 from optimizer.building.setup_rules import resolve_setups
-from optimizer.building.values import FIRST_YEAR, LAST_YEAR, Duration, Instant, midnight_if_date
+from optimizer.building.values import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    Duration,
+    Instant,
+    midnight_if_date,
+    optional_name,
+)
 from optimizer.errors import InputError, Place
 from optimizer.model.clock import LARGEST_TIME, UNIT_SECONDS, Clock
-from optimizer.model.entities import Machine
+from optimizer.model.entities import Machine, lot_count
 from optimizer.model.names import ANY, Directory, MachineNames, fold, suggest
 from optimizer.model.objective import Objective
 from optimizer.model.problem import Problem
@@ -37,20 +43,21 @@ NO_MACHINE_ADVICE = (
     "add a machine whose count is unlimited."
 )
 _MOST_EQUAL_MACHINES = 1000
+_MOST_LOTS = 1000
+_NO_NEEDS_STATED = (None, None, None, True, None, None, None, None)
 _SLOWEST = 0.01
 _FASTEST = 10
 """A speed above this is more likely a percentage without its sign."""
 
 
 class Assembly(NamedTuple):
-    """A problem, with the look-ups that the twin's tables also need."""
+    """A problem, with the look-up that the twin's tables also need."""
 
     problem: Problem
     names: MachineNames
-    calendars: Calendars
 
 
-class ProblemBuilder(CalendarBuilder):
+class ProblemBuilder(ResourceBuilder):
     """Builds a problem. Each `add_` method is one row of a plant table, and takes its columns.
 
     A *duration* is a number in the time unit, or a timedelta. An *instant* is a duration since
@@ -128,6 +135,8 @@ class ProblemBuilder(CalendarBuilder):
         initial_family: str | None = None,
         count: int | str = 1,
         speed: float = 1,
+        batch_capacity: float | None = None,
+        cost_rate: float | str = 0,
     ) -> None:
         """Add a machine.
 
@@ -141,6 +150,9 @@ class ProblemBuilder(CalendarBuilder):
                 means all of them. `unlimited` makes it a supplier or a yard, at which nothing
                 queues, and which has no setups or random failures.
             speed: A factor such as 0.85, by which its processing times are divided.
+            batch_capacity: Makes it a batch machine, such as an oven: the most load in one batch.
+            cost_rate: The cost of each time unit of processing, or text such as `90/h`. A batch
+                counts once.
 
         `build` refuses an unknown calendar, two different rows for one machine, and names that
         clash with those that a `count` gives.
@@ -157,6 +169,8 @@ class ProblemBuilder(CalendarBuilder):
             unlimited=unlimited,
             copies=1 if unlimited else self._copies(count, place),
             speed=self._speed(speed, place),
+            batch_capacity=self._batch_capacity(batch_capacity, unlimited, place),
+            cost_rate=self._cost_rate(cost_rate, place),
         )
         self._machines.append(row)
 
@@ -176,8 +190,16 @@ class ProblemBuilder(CalendarBuilder):
         attributes: Mapping[str, object] | None = None,
         rate: float | str | None = None,
         per_cycle: float | None = None,
+        pauses: bool = True,
+        max_wait: Duration | None = None,
+        crew: str | None = None,
+        crew_size: float | None = None,
+        tool: str | None = None,
+        load: float | None = None,
+        load_per_unit: float | None = None,
+        max_time: Duration | None = None,
     ) -> None:
-        """Add one way to do a step of a product. Call it again for other machines.
+        """Add one way to do a step of a product. Call it again for other machines or crews.
 
         Args:
             product: The product's name.
@@ -196,6 +218,15 @@ class ProblemBuilder(CalendarBuilder):
                 Text such as `120/h` or `2/min` also works.
             per_cycle: The units made at once. `time_per_unit` then counts for each cycle begun.
                 With a `rate`, a cycle takes as long as so many units do at that rate.
+            pauses: With False, the processing must fit into one open period.
+            max_wait: The longest clock time from its end to the start of a step that it feeds.
+            crew: Who must be there during processing, from `add_crew`. Rows that differ in their
+                crew are alternatives, and for each crew the most specific row wins.
+            crew_size: How many of the crew, 1 by default. With 0.5, one person tends two machines.
+            tool: What it holds from the start of its setup to its end, from `add_tool`.
+            load: The room that it takes in a batch, whatever the quantity.
+            load_per_unit: The room added for each unit. With neither, the load is 1.
+            max_time: The longest clock time that it may stay in a batch.
 
         `build` refuses a step with no time, an unknown machine or step, and steps that wait for
         each other in a circle.
@@ -208,6 +239,23 @@ class ProblemBuilder(CalendarBuilder):
         if rate is not None:
             time_per_unit = self._time_at_rate(rate, time_per_unit, place) * (per_cycle or 1)
         values = {fold(name): fold(str(value)) for name, value in (attributes or {}).items()}
+        needs = rows.NO_NEEDS
+        stated = (crew, crew_size, tool, pauses, max_wait, load, load_per_unit, max_time)
+        if stated != _NO_NEEDS_STATED:
+            needs = rows.Needs(
+                crew=optional_name(crew),
+                crew_size=self._crew_size(crew_size, place),
+                tool=optional_name(tool),
+                pauses=self._flag(pauses, place, "pauses"),
+                max_wait=None if max_wait is None else self._duration(max_wait, place, "max_wait"),
+                load=None if load is None else self._number(load, place, "load"),
+                load_per_unit=(
+                    None
+                    if load_per_unit is None
+                    else self._number(load_per_unit, place, "load_per_unit")
+                ),
+                max_time=None if max_time is None else self._duration(max_time, place, "max_time"),
+            )
         # Usual values skip their checks, which shows in a table of a million rows.
         row = rows.StepRow(
             place=place,
@@ -226,6 +274,7 @@ class ProblemBuilder(CalendarBuilder):
             attributes=values or None,
             per_cycle=per_cycle,
             is_from_rate=rate is not None,
+            needs=needs,
         )
         self._steps.append(row)
 
@@ -242,6 +291,7 @@ class ProblemBuilder(CalendarBuilder):
         known_at: Instant = 0,
         at_step: str | int | Sequence[str] | None = None,
         customer: str | None = None,
+        lot_size: float | None = None,
     ) -> None:
         """Add an order.
 
@@ -257,23 +307,27 @@ class ProblemBuilder(CalendarBuilder):
             at_step: The first step still to do, or one for each branch of the routing. The steps
                 that feed it are done, their lags are over, and they are left out.
             customer: A name to show and filter by.
+            lot_size: Splits it into lots of so many units, which are planned and move on their
+                own. The last lot has the rest. Each lot takes a step's whole `time`.
 
         `build` refuses an unknown product or step, two different rows for one order, and orders
         that wait for each other in a circle.
         """
         place = self._place("orders")
+        units = self._number(quantity, place, "quantity")
         row = rows.OrderRow(
             place=place,
             name=str(order).strip(),
             product=str(product),
-            quantity=self._number(quantity, place, "quantity"),
+            quantity=units,
             release=self._instant(release, place, "release"),
             due=None if due is None else self._due(due, place, "due"),
             weight=self._number(weight, place, "weight"),
             after=after,
             known_at=self._instant(known_at, place, "known_at"),
             at_step=str(at_step) if isinstance(at_step, int) else at_step,
-            customer=None if customer is None else str(customer).strip() or None,
+            customer=optional_name(customer),
+            lot_size=self._lot_size(lot_size, units, place),
         )
         self._orders.append(row)
 
@@ -302,6 +356,7 @@ class ProblemBuilder(CalendarBuilder):
         anticipatory: bool = True,
         attribute: str | None = None,
         crew: str | None = None,
+        cost: float = 0,
     ) -> None:
         """Add a changeover between two neighbours on a machine.
 
@@ -313,7 +368,8 @@ class ProblemBuilder(CalendarBuilder):
             anticipatory: With False, the setup waits until the order is there.
             attribute: The name of a step's attribute to match in place of the family. The
                 attributes' setups add up.
-            crew: The crew that does it, from `add_crew`.
+            crew: The crew of which one member does it, from `add_crew`.
+            cost: What it adds to the measure `total_cost`, even if it takes no time.
 
         `build` refuses an unknown machine, attribute or crew, a row that names an unlimited
         machine, and two rows that disagree.
@@ -321,9 +377,10 @@ class ProblemBuilder(CalendarBuilder):
         place = self._place("setups")
         length = self._duration(time, place, "time")
         column = fold(attribute) if attribute and fold(attribute) != "family" else None
+        price = self._number(cost, place, "cost") if cost else 0.0
         self._setups.append(
             rows.SetupRow(
-                place, str(machine), str(from_), str(to), length, anticipatory, column, crew
+                place, str(machine), str(from_), str(to), length, anticipatory, column, crew, price
             )
         )
 
@@ -337,7 +394,8 @@ class ProblemBuilder(CalendarBuilder):
             step: The step's name.
             machine: One machine that may run the step. Without a start, the name of several
                 equal machines also works, and means any of them.
-            start: The instant at which its processing must start.
+            start: The instant at which its processing must start. Of an order in lots, all run
+                on the machine, and the first starts then.
 
         `build` refuses an unknown name, and a start that no plan could keep.
         """
@@ -379,8 +437,11 @@ class ProblemBuilder(CalendarBuilder):
             names,
             faults,
         )
-        calendars = self._calendars(names, self._crew_names(), clock)
+        calendars = self._calendars(names, [row.name for row in self._crews], clock)
         self._notes += calendars.notes
+        crews = self._resolve_crews(calendars)
+        tools = self._resolve_tools()
+        self._report_unknown_resources()
         machines = tuple(
             Machine(
                 row.name,
@@ -392,6 +453,8 @@ class ProblemBuilder(CalendarBuilder):
                 () if row.unlimited else setups[index],
                 initial_attributes(row, index, attributes, self._products),
                 unlimited=row.unlimited,
+                batch_capacity=row.batch_capacity,
+                cost_rate=row.cost_rate,
             )
             for index, row in enumerate(machine_rows)
         )
@@ -403,8 +466,18 @@ class ProblemBuilder(CalendarBuilder):
         objective = self._objective or (
             by_due_dates if self._has_due_dates() else Objective(makespan=1)
         )
-        problem = Problem(machines, tuple(orders), objective, clock, self._setups_pause, self._name)
-        return Assembly(problem, names, calendars)
+        problem = Problem(
+            machines=machines,
+            orders=tuple(orders),
+            objective=objective,
+            clock=clock,
+            setups_pause=self._setups_pause,
+            name=self._name,
+            crews=crews,
+            buffers=self._resolve_buffers(stages),
+            tools=tools,
+        )
+        return Assembly(problem, names)
 
     def _resolve_products(
         self, attributes: Sequence[str], machines: Sequence[rows.MachineRow], names: MachineNames
@@ -412,9 +485,8 @@ class ProblemBuilder(CalendarBuilder):
         products = resolve_products(self._steps, attributes, names, self._faults)
         if not self._counts_final_lags:
             products = [product.without_final_lags() for product in products]
-        speeds = [row.speed for row in machines]
-        if any(speed != 1 for speed in speeds):
-            products = [product.at_speeds(speeds) for product in products]
+        if any(row.speed != 1 or row.batch_capacity for row in machines):
+            products = [product.on_machines(machines) for product in products]
         return products
 
     def _products_of(self, orders: Sequence[rows.OrderRow]) -> list[Product]:
@@ -423,12 +495,24 @@ class ProblemBuilder(CalendarBuilder):
         products = []
         for row in orders:
             product = catalogue.find(row.product, row.place, "product") or Product("", ())
+            if row.lot_size is not None:
+                product = product._replace(lot_size=row.lot_size)
             products.append(steps_to_do(row, product, self._faults))
         return products
 
-    def _crew_names(self) -> list[str]:
-        """Return the crews that a stop may name. Only a whole plant has any."""
-        return []
+    def _report_unknown_resources(self) -> None:
+        crews = Directory("crew", ((row.name, row) for row in self._crews), self._faults)
+        for name, place in self._crews_named():
+            crews.find(name, place, "crew")
+        tools = Directory("tool", ((row.name, row) for row in self._tools), self._faults)
+        for row in self._steps:
+            if row.needs.tool:
+                tools.find(row.needs.tool, row.place, "tool")
+
+    def _crews_named(self) -> Iterator[tuple[str, Place]]:
+        """Yield each mention of a crew, and its row."""
+        yield from ((row.needs.crew, row.place) for row in self._steps if row.needs.crew)
+        yield from ((row.crew, row.place) for row in self._setups if row.crew)
 
     def _catalogue(self) -> Directory[Product]:
         products = ((product.name, product) for product in self._products)
@@ -491,6 +575,45 @@ class ProblemBuilder(CalendarBuilder):
             self._faults.add(place, "speed", message)
             return 1
         return self._number(speed, place, "speed", least=_SLOWEST, most=_FASTEST) or 1
+
+    def _batch_capacity(
+        self, capacity: float | None, unlimited: bool, place: Place
+    ) -> float | None:
+        if capacity is None:
+            return None
+        if unlimited:
+            message = "an unlimited machine takes any amount at any time. Leave this blank."
+            self._faults.add(place, "batch_capacity", message)
+            return None
+        return self._positive(capacity, place, "batch_capacity")
+
+    def _cost_rate(self, rate: float | str, place: Place) -> float:
+        try:
+            if isinstance(rate, str):
+                rate = parse_cost_rate(rate, self._clock.unit_seconds)
+        except ValueError as error:
+            self._faults.add(place, "cost_rate", str(error))
+            return 0.0
+        return self._number(rate, place, "cost_rate")
+
+    def _crew_size(self, crew_size: float | None, place: Place) -> float:
+        return 1.0 if crew_size is None else self._positive(crew_size, place, "crew_size")
+
+    def _lot_size(self, lot_size: float | None, quantity: float, place: Place) -> float | None:
+        if lot_size is None:
+            return None
+        size = self._positive(lot_size, place, "lot_size")
+        if size != lot_size:
+            return None  # It is the stand-in after a fault.
+        lots = lot_count(quantity, size)
+        if lots > _MOST_LOTS:
+            message = (
+                f"this makes {lots:,} lots of {quantity:g} units, and {_MOST_LOTS:,} is the most. "
+                "Choose a larger lot, or use overlap to pass single pieces on."
+            )
+            self._faults.add(place, "lot_size", message)
+            return None
+        return size
 
     def _machine_of_step(self, machine: str | None, place: Place) -> str:
         if machine is None or not str(machine).strip():

@@ -74,3 +74,13 @@ def parse_rate(text: str) -> float:
     except ValueError:
         pass
     raise ValueError(f"'{text.strip()}' is not a rate. Write it like 120/h or 2/min.")
+
+
+def parse_cost_rate(text: str, unit_seconds: int) -> float:
+    """Return `90/h` or a plain number as the cost of `unit_seconds`, or raise ValueError."""
+    if _NUMBER.fullmatch(text.strip()):
+        return parse_number(text)
+    try:
+        return parse_rate(text) * unit_seconds / UNIT_SECONDS["hours"]
+    except ValueError:
+        raise ValueError(f"'{text.strip()}' is not a cost rate. Write it like 90/h.") from None

@@ -81,10 +81,9 @@ def initial_attributes(
     family = fold(row.initial_family) if row.initial_family else START
     if family == START or not attributes:
         return (family, *(START for _ in attributes))
-    routes = (step.routes.get(machine) for product in products for step in product.steps)
-    alike = {
-        route.setup_attributes for route in routes if route and route.setup_attributes[0] == family
-    }
+    steps = (step for product in products for step in product.steps if machine in step.routes)
+    routes = (route for step in steps for route in step.routes[machine].for_each_crew())
+    alike = {route.setup_attributes for route in routes if route.setup_attributes[0] == family}
     initial = [family]
     for position in range(1, len(attributes) + 1):
         values = {setup_attributes[position] for setup_attributes in alike}

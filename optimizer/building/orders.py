@@ -7,7 +7,7 @@ from optimizer.building.products import Product, sort_topologically
 from optimizer.building.rows import HoldRow, OrderRow
 from optimizer.errors import Faults, Place
 from optimizer.model.clock import Clock
-from optimizer.model.entities import Order
+from optimizer.model.entities import Order, lot_count
 from optimizer.model.names import Directory, fold
 
 
@@ -54,13 +54,14 @@ def resolve_orders(
             known_at=known,
             quantity=row.quantity,
             customer=row.customer,
+            lot_size=row.lot_size if lot_count(row.quantity, row.lot_size) > 1 else None,
         )
         for index, (row, product, known) in enumerate(zip(rows, products, known_at, strict=True))
     ]
 
 
 class StepFinder:
-    """Finds the operation that a row of another table names.
+    """Finds the operations that a row of another table names.
 
     Args:
         orders: The plant's orders.
@@ -79,8 +80,8 @@ class StepFinder:
         self._faults = faults
         self._notes = notes
 
-    def find(self, order: str, step: str, place: Place) -> tuple[int, int] | None:
-        """Return the order's number and the step's position, or None after a fault or a note."""
+    def find(self, order: str, step: str, place: Place) -> tuple[int, list[int]] | None:
+        """Return the order's number and its lots' positions, or None after a fault or a note."""
         number = self._numbers.find(order, place, "order")
         if number is None or self._orders[number].product not in self._products:
             return None
@@ -89,9 +90,13 @@ class StepFinder:
         steps = Directory(f"step of order {order} called", routing, self._faults)
         if steps.find(step, place, "step") is None:
             return None
-        for position, operation in enumerate(found.operations):
-            if fold(operation.step) == fold(step):
-                return number, position
+        positions = [
+            position
+            for position, operation in enumerate(found.operations)
+            if fold(operation.step) == fold(step)
+        ]
+        if positions:
+            return number, positions
         self._notes.append(
             f"{place.describe()}: by its at_step, order {order} is past step {step}, "
             "so this row has no effect."
@@ -107,8 +112,9 @@ def apply_holds(
         found = finder.find(row.order, row.step, row.place)
         if found is None:
             continue
-        number, position = found
+        number, positions = found
         operations = list(orders[number].operations)
-        release = max(operations[position].release, clock.ticks_up(row.until))
-        operations[position] = operations[position]._replace(release=release)
+        for position in positions:
+            release = max(operations[position].release, clock.ticks_up(row.until))
+            operations[position] = operations[position]._replace(release=release)
         orders[number] = replace(orders[number], operations=tuple(operations))

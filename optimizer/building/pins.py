@@ -39,32 +39,45 @@ def apply_pins(
         named = machine_numbers.find(row.machine, row.place, "machine")
         if found is None or named is None:
             continue
-        index, position = found
+        index, positions = found
         operations = list(orders[index].operations)
         start = None if row.start is None else clock.ticks_up(row.start)
-        operation = operations[position]
-        options = tuple(option for option in operation.options if option.machine in named)
-        if not options:
-            faults.add(row.place, "machine", _not_eligible(operation, row.machine, machines))
-            continue
-        if start is not None and len(options) > 1:
-            example = machines[options[0].machine].name
-            message = f"a fixed start needs one machine. Name one, such as '{example}'."
-            faults.add(row.place, "machine", message)
-            continue
-        operations[position] = operation._replace(
-            options=options, fixed_start=start, unpinned=operation.options
-        )
+        for position in positions:
+            # All lots run on the machine, and the step's start is that of its first lot.
+            own_start = start if position == positions[0] else None
+            pinned = _pinned(operations[position], own_start, named, row, machines, faults)
+            if pinned is None:
+                break
+            operations[position] = pinned
+            if own_start is not None:
+                timed[index, position] = row.place
         orders[index] = replace(orders[index], operations=tuple(operations))
-        if start is not None:
-            timed[index, position] = row.place
     if not faults:
         _PinCheck(orders, machines, timed, clock, faults).run()
 
 
-def _not_eligible(operation: Operation, name: str, machines: Sequence[Machine]) -> str:
-    eligible = ", ".join(machines[option.machine].name for option in operation.options)
-    return f"{operation.label} cannot run on {name}. Use one of: {eligible}."
+def _pinned(
+    operation: Operation,
+    start: int | None,
+    named: Sequence[int],
+    row: FixedRow,
+    machines: Sequence[Machine],
+    faults: Faults,
+) -> Operation | None:
+    """Return the operation with only its options on the `named` machines, or None after a fault."""
+    options = tuple(option for option in operation.options if option.machine in named)
+    if not options:
+        eligible = dict.fromkeys(machines[option.machine].name for option in operation.options)
+        if eligible:  # With none at all, its order has been reported.
+            message = f"{operation.label} cannot run on {row.machine}. Use one of: "
+            faults.add(row.place, "machine", f"{message}{', '.join(eligible)}.")
+        return None
+    if start is not None and len({option.machine for option in options}) > 1:
+        example = machines[options[0].machine].name
+        message = f"a fixed start needs one machine. Name one, such as '{example}'."
+        faults.add(row.place, "machine", message)
+        return None
+    return operation._replace(options=options, fixed_start=start, unpinned=operation.options)
 
 
 class _Span(NamedTuple):
@@ -112,7 +125,7 @@ class _PinCheck:
 
     def _span(self, order: int, position: int) -> _Span:
         operation = self._orders[order].operations[position]
-        (option,) = operation.options
+        option = min(operation.options, key=lambda option: option.time)
         start = operation.fixed_start or 0
         end = self._hours[option.machine].finish(start, option.time)
         return _Span(option.machine, start, end, self._places[order, position], operation.label)
@@ -128,7 +141,10 @@ class _PinCheck:
 
     def _check_apart(self, earlier: _Span, later: _Span) -> None:
         machine = self._machines[earlier.machine]
-        if earlier.machine == later.machine and later.start < earlier.end and not machine.unlimited:
+        in_one_batch = machine.batch_capacity is not None and earlier.start == later.start
+        if machine.unlimited or in_one_batch:
+            return
+        if earlier.machine == later.machine and later.start < earlier.end:
             name = machine.name
             message = (
                 f"this clashes with row {earlier.place.row}, where {earlier.label} holds "

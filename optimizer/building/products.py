@@ -6,11 +6,12 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Se
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from optimizer.building.rows import StepRow
+from optimizer.building.rows import NO_NEEDS, MachineRow, Needs, StepRow
 from optimizer.errors import Faults, Place
 from optimizer.model.clock import Clock
-from optimizer.model.entities import Operation, Option
+from optimizer.model.entities import Operation, Option, lot_quantities
 from optimizer.model.names import Directory, MachineNames, fold
+from optimizer.model.resources import in_parts
 from optimizer.model.setups import SetupAttributes
 
 
@@ -25,6 +26,9 @@ class Route(NamedTuple):
         setup_attributes: What its setups depend on.
         per_cycle: The units that one cycle makes, or None where there are no cycles.
         is_quotient: Whether its times come from a division, by a rate or by a speed.
+        needs: Its crew and tool, by their folded names, and its limits.
+        batch_capacity: That of its machine, or None if that is no batch machine.
+        other_crews: The routes on the same machine that differ from this one in their crew.
     """
 
     time: float
@@ -34,6 +38,13 @@ class Route(NamedTuple):
     setup_attributes: SetupAttributes
     per_cycle: float | None = None
     is_quotient: bool = False
+    needs: Needs = NO_NEEDS
+    batch_capacity: float | None = None
+    other_crews: tuple["Route", ...] = ()
+
+    def for_each_crew(self) -> tuple["Route", ...]:
+        """Return this route and its alternatives on the same machine."""
+        return self, *self.other_crews
 
     def time_for(self, quantity: float) -> float:
         """Return the processing time of so many units."""
@@ -47,8 +58,28 @@ class Route(NamedTuple):
         if speed == 1:
             return self
         return self._replace(
-            time=self.time / speed, time_per_unit=self.time_per_unit / speed, is_quotient=True
+            time=self.time / speed,
+            time_per_unit=self.time_per_unit / speed,
+            is_quotient=True,
+            other_crews=tuple(route.at_speed(speed) for route in self.other_crews),
         )
+
+    def on_machine(self, machine: MachineRow) -> "Route":
+        """Return the route at a machine's speed, and in its batches if it has any."""
+        if machine.batch_capacity is None:
+            return self.at_speed(machine.speed)
+        # A batch ends as a whole, so nothing is handed over early.
+        first, *others = (
+            route._replace(batch_capacity=machine.batch_capacity, overlap=1, lag=max(route.lag, 0))
+            for route in self.for_each_crew()
+        )
+        return first._replace(other_crews=tuple(others)).at_speed(machine.speed)
+
+    def overfills(self, quantity: float) -> bool:
+        """Return whether so many units are too much for one batch."""
+        if self.batch_capacity is None:
+            return False
+        return in_parts(self.needs.load_for(quantity)) > in_parts(self.batch_capacity)
 
 
 class Step(NamedTuple):
@@ -57,36 +88,50 @@ class Step(NamedTuple):
     after: tuple[int, ...]  # The positions of the steps that feed it.
     release: float  # From its order's release, in the plant's unit.
 
+    def ways(self) -> Iterator[tuple[int, Route]]:
+        """Yield a machine's number and a route, for each machine and crew."""
+        for machine, first in self.routes.items():
+            for route in first.for_each_crew():
+                yield machine, route
+
 
 class Product(NamedTuple):
-    """Steps are listed so that each comes after its predecessors."""
+    """A routing, as an order or a stream of orders follows it.
+
+    Attributes:
+        name: The product's name.
+        steps: Its steps, each listed after its predecessors.
+        lot_size: The most units in a lot, or None if orders are not split.
+    """
 
     name: str
     steps: tuple[Step, ...]
+    lot_size: float | None = None
 
     def figures(self, quantity: float) -> Iterator[float]:
         """Yield the times that an order of this size brings, except for its `quotients`."""
         for step in self.steps:
             yield step.release
-            for route in step.routes.values():
+            for _, route in step.ways():
                 if not route.is_quotient:
                     yield route.time_for(quantity)
                 if route.lag:
                     yield route.lag
+                if route.needs is not NO_NEEDS:
+                    yield route.needs.max_wait or 0
+                    yield route.needs.max_time or 0
 
     def quotients(self, quantity: float) -> Iterator[float]:
         """Yield the processing times of an order of this size that come from a division."""
         for step in self.steps:
-            yield from (
-                route.time_for(quantity) for route in step.routes.values() if route.is_quotient
-            )
+            yield from (route.time_for(quantity) for _, route in step.ways() if route.is_quotient)
 
-    def at_speeds(self, speeds: Sequence[float]) -> "Product":
-        """Return the product on machines with these speeds, which are listed by number."""
+    def on_machines(self, machines: Sequence[MachineRow]) -> "Product":
+        """Return the product with the speeds and batches of these machines, listed by number."""
         steps = []
         for step in self.steps:
             routes = {
-                machine: route.at_speed(speeds[machine]) for machine, route in step.routes.items()
+                number: route.on_machine(machines[number]) for number, route in step.routes.items()
             }
             steps.append(step._replace(routes=routes))
         return self._replace(steps=tuple(steps))
@@ -125,25 +170,62 @@ class Product(NamedTuple):
     def operations(
         self, order: str, quantity: float, release: float, known_at: int, clock: Clock
     ) -> tuple[Operation, ...]:
-        """Return an order's operations. `release` is in the plant's unit, `known_at` in ticks."""
+        """Return an order's operations, lot after lot.
+
+        Args:
+            order: The order's name.
+            quantity: Its units.
+            release: Its release, in the plant's unit.
+            known_at: The tick at which the planner learns of it.
+            clock: The plant's time scale.
+        """
+        quantities = lot_quantities(quantity, self.lot_size)
+        options = {units: self.options(units, clock) for units in set(quantities)}
+        operations: list[Operation] = []
+        for lot, units in enumerate(quantities, 1):
+            first = len(operations)
+            for step, ways in zip(self.steps, options[units], strict=True):
+                operation = Operation(
+                    order=order,
+                    step=step.name,
+                    options=ways,
+                    after=tuple(first + feeder for feeder in step.after),
+                    release=max(clock.ticks_up(release + step.release), known_at, 0),
+                    lot=lot if len(quantities) > 1 else None,
+                )
+                operations.append(operation)
+        return tuple(operations)
+
+    def options(self, quantity: float, clock: Clock) -> list[tuple[Option, ...]]:
+        """Return each step's options for so many units, which are none if no batch takes them."""
         feeders = {position for step in self.steps for position in step.after}
-        return tuple(
-            Operation(
-                order,
-                step.name,
-                tuple(
-                    _option(machine, route, quantity, position in feeders, clock)
-                    for machine, route in step.routes.items()
-                ),
-                step.after,
-                max(clock.ticks_up(release + step.release), known_at, 0),
-            )
+        return [
+            _options(step, quantity, position in feeders, clock)
             for position, step in enumerate(self.steps)
-        )
+        ]
 
 
-def _option(machine: int, route: Route, quantity: float, feeds: bool, clock: Clock) -> Option:
+def _options(step: Step, quantity: float, feeds: bool, clock: Clock) -> tuple[Option, ...]:
+    options: dict[tuple[int, str | None], Option] = {}
+    for machine, route in step.ways():
+        option = _timed_option(machine, route, quantity, feeds, clock)
+        if route.needs is not NO_NEEDS or route.batch_capacity is not None:
+            option = _with_needs(option, route, quantity, feeds, clock)
+            stays_too_long = option.max_time is not None and option.time > option.max_time
+            if stays_too_long or route.overfills(quantity):
+                continue
+        # Work of no time needs no crew, so two rows may come to the same machine and crew.
+        rival = options.get((machine, option.crew))
+        if rival is None or option.time < rival.time:
+            options[machine, option.crew] = option
+    return tuple(options.values())
+
+
+def _timed_option(machine: int, route: Route, quantity: float, feeds: bool, clock: Clock) -> Option:
     time = clock.ticks_up(route.time_for(quantity))
+    if route.batch_capacity is not None:
+        # A batch is known by its start, so even one of no units must last a tick.
+        time = max(time, 1)
     if route.overlap == 1 and not route.lag:
         return Option(machine, time, time, 0, route.setup_attributes)
     if not feeds:
@@ -155,6 +237,22 @@ def _option(machine: int, route: Route, quantity: float, feeds: bool, clock: Clo
     share = math.ceil(round(route.overlap * time, 6))
     lag = clock.ticks_up(route.lag)
     return Option(machine, time, max(0, share + min(lag, 0)), max(lag, 0), route.setup_attributes)
+
+
+def _with_needs(option: Option, route: Route, quantity: float, feeds: bool, clock: Clock) -> Option:
+    """Return the option with those of its route's needs that have an effect. Limits round down."""
+    needs = route.needs
+    if option.time:
+        crew_size = needs.crew_size if needs.crew else 1.0
+        option = option._replace(
+            crew=needs.crew, crew_size=crew_size, tool=needs.tool, pauses=needs.pauses
+        )
+    if feeds and needs.max_wait is not None:
+        option = option._replace(max_wait=clock.ticks_down(needs.max_wait))
+    if route.batch_capacity is not None:
+        max_time = None if needs.max_time is None else clock.ticks_down(needs.max_time)
+        option = option._replace(load=needs.load_for(quantity), max_time=max_time)
+    return option
 
 
 def resolve_products(
@@ -180,9 +278,18 @@ def resolve_products(
             values,
             row.per_cycle,
             row.is_from_rate,
+            _with_folded_names(row.needs),
         )
 
     return [_product(by_step, route, machines, faults) for by_step in grouped.values()]
+
+
+def _with_folded_names(needs: Needs) -> Needs:
+    if needs.crew is None and needs.tool is None:
+        return needs
+    return needs._replace(
+        crew=needs.crew and fold(needs.crew), tool=needs.tool and fold(needs.tool)
+    )
 
 
 def _product(
@@ -202,11 +309,28 @@ def _product(
     position_of = {index: position for position, index in enumerate(sequence)}
     steps = []
     for index in sequence:
-        ways = ((row.machine, row.place, route(row)) for row in listed[index])
-        routes = machines.most_specific(ways, f"product {product} step {names[index]}")
+        routes = _routes(listed[index], route, machines, f"product {product} step {names[index]}")
         feeders = tuple(position_of[feeder] for feeder in after[index])
         steps.append(Step(names[index], routes, feeders, _release(listed[index], faults)))
     return Product(product, tuple(steps))
+
+
+def _routes(
+    rows: Iterable[StepRow], route: Callable[[StepRow], Route], machines: MachineNames, subject: str
+) -> dict[int, Route]:
+    """Return a step's routes. For each machine and crew, the most specific row wins."""
+    by_crew: dict[str | None, list[tuple[str, Place, Route]]] = {}
+    for row in rows:
+        stated = route(row)
+        by_crew.setdefault(stated.needs.crew, []).append((row.machine, row.place, stated))
+    chosen = [machines.most_specific(ways, subject) for ways in by_crew.values()]
+    if len(chosen) == 1:
+        return chosen[0]
+    routes = {}
+    for machine in sorted(set().union(*chosen)):
+        first, *others = (of_crew[machine] for of_crew in chosen if machine in of_crew)
+        routes[machine] = first._replace(other_crews=tuple(others))
+    return routes
 
 
 def _predecessors(product: str, steps: list[list[StepRow]], faults: Faults) -> dict[int, list[int]]:

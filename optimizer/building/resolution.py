@@ -9,6 +9,7 @@ from typing import NamedTuple
 from optimizer.building.products import Product
 from optimizer.errors import Faults, Place
 from optimizer.model.clock import LARGEST_TIME, Clock, finest_resolution
+from optimizer.model.entities import lot_quantities
 
 _LARGEST_TICKS = 1 << 42
 _QUOTIENT_TICKS_PER_UNIT = 100
@@ -44,8 +45,9 @@ def choose_resolution(
     longest = 0.0
     culprit = Place("orders")
     for lot in lots:
-        own_figures = set(lot.product.figures(lot.quantity))
-        own_quotients = set(lot.product.quotients(lot.quantity))
+        sizes = set(lot_quantities(lot.quantity, lot.product.lot_size))
+        own_figures = {figure for size in sizes for figure in lot.product.figures(size)}
+        own_quotients = {quotient for size in sizes for quotient in lot.product.quotients(size)}
         figures |= own_figures
         quotients |= own_quotients
         own_longest = max(own_figures | own_quotients, default=0)

@@ -19,6 +19,30 @@ class MachineRow(NamedTuple):
     unlimited: bool
     copies: int
     speed: float
+    batch_capacity: float | None
+    cost_rate: float
+
+
+class Needs(NamedTuple):
+    """What a step asks for besides its machine and its time. See `add_step` for each."""
+
+    crew: str | None = None
+    crew_size: float = 1.0
+    tool: str | None = None
+    pauses: bool = True
+    max_wait: float | None = None
+    load: float | None = None
+    load_per_unit: float | None = None
+    max_time: float | None = None
+
+    def load_for(self, quantity: float) -> float:
+        """Return the room that so many units take in a batch."""
+        if self.load is None and self.load_per_unit is None:
+            return 1.0
+        return (self.load or 0.0) + (self.load_per_unit or 0.0) * quantity
+
+
+NO_NEEDS = Needs()
 
 
 class StepRow(NamedTuple):
@@ -36,6 +60,7 @@ class StepRow(NamedTuple):
     attributes: dict[str, str] | None
     per_cycle: float | None
     is_from_rate: bool
+    needs: Needs
 
 
 class OrderRow(NamedTuple):
@@ -50,6 +75,7 @@ class OrderRow(NamedTuple):
     known_at: float
     at_step: str | Sequence[str] | None
     customer: str | None
+    lot_size: float | None
 
 
 class HoldRow(NamedTuple):
@@ -68,6 +94,16 @@ class SetupRow(NamedTuple):
     anticipatory: bool
     attribute: str | None
     crew: str | None
+    cost: float
+
+
+class SizeRow(NamedTuple):
+    """A row of `crews`, `tools` or `buffers`."""
+
+    place: Place
+    name: str
+    size: int
+    calendar: str | None = None
 
 
 class ShiftRow(NamedTuple):

@@ -49,7 +49,7 @@ def _known_values(
         route.setup_attributes
         for product in products
         for step in product.steps
-        for route in step.routes.values()
+        for _, route in step.ways()
     }
     known = [{values[position] for values in used} for position in range(len(attributes) + 1)]
     known[0].update(fold(row.initial_family) for row in machines if row.initial_family)
@@ -76,7 +76,7 @@ class _RuleReader:
         self._rules: dict[tuple[int, tuple[_Cells, ...]], SetupRules] = {}
         self._layers: dict[tuple[int, _Cells], _Layer] = {}
         self._lists: list[dict[str, list[str]]] = [{} for _ in known]
-        self._setups: dict[tuple[float, bool, str | None], Setup] = {}
+        self._setups: dict[tuple[float, bool, str | None, float], Setup] = {}
         self.notes: list[str] = []
 
     def rules(self, position: int, cells_by_rank: dict[int, list[str]]) -> SetupRules:
@@ -106,10 +106,11 @@ class _RuleReader:
 
     def _setup(self, row: SetupRow) -> Setup:
         """Return a row's setup. A large matrix has few different ones, which are shared."""
-        figures = (row.time, row.anticipatory, row.crew)
+        figures = (row.time, row.anticipatory, row.crew, row.cost)
         if figures not in self._setups:
             crew = row.crew and fold(row.crew)
-            self._setups[figures] = Setup(self._clock.ticks_up(row.time), row.anticipatory, crew)
+            time = self._clock.ticks_up(row.time)
+            self._setups[figures] = Setup(time, row.anticipatory, crew, row.cost)
         return self._setups[figures]
 
     def _split(self, position: int, row: SetupRow, cell: str, column: str) -> list[str]:

@@ -27,6 +27,11 @@ def midnight_if_date(value: Other | date) -> Other | datetime:
     return value
 
 
+def optional_name(name: object) -> str | None:
+    """Return a name without its outer spaces, or None for a blank."""
+    return None if name is None else str(name).strip() or None
+
+
 class ValueReader:
     """The base of the builders. After a fault it gives a stand-in, so that others are found too."""
 
@@ -65,6 +70,12 @@ class ValueReader:
             )
             return 1
         return self._number(value, place, column, least=_SMALLEST_DIVISOR) or 1
+
+    def _flag(self, value: bool, place: Place, column: str) -> bool:
+        # Any text would count as True, even "no".
+        if value not in (True, False):
+            self._faults.add(place, column, f"write True or False, not {value!r}.")
+        return bool(value)
 
     def _count(
         self, value: float, place: Place, column: str, least: int, most: int = LARGEST_TIME

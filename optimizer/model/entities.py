@@ -3,6 +3,7 @@
 Times are ticks. A field that states a rule needs a `Feature`, which `feature_detection` reports.
 """
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -119,6 +120,22 @@ class Operation(NamedTuple):
         return next(stated, there[0])
 
 
+def lot_count(quantity: float, lot_size: float | None) -> int:
+    """Return the number of lots in an order."""
+    if lot_size is None:
+        return 1
+    # Without the rounding, 2.1 / 0.3 comes out a hair above 7 and begins an eighth lot.
+    return max(1, math.ceil(round(quantity / lot_size, 9)))
+
+
+def lot_quantities(quantity: float, lot_size: float | None) -> list[float]:
+    """Return the units in each lot of an order. The last lot has what is left over."""
+    full_lots = lot_count(quantity, lot_size) - 1
+    if lot_size is None or not full_lots:
+        return [quantity]
+    return [*[lot_size] * full_lots, round(quantity - full_lots * lot_size, 9)]
+
+
 @dataclass(frozen=True)
 class Order:
     """A quantity of one product.
@@ -137,6 +154,7 @@ class Order:
         quantity: The number of units, which the options' times already include.
         margin: The search prices a delay to the order that is uniform from 0 to this many ticks.
         customer: A name to show and filter by.
+        lot_size: The units in each of its lots but the last, or None if it is not split.
     """
 
     name: str
@@ -152,6 +170,13 @@ class Order:
     quantity: float = 1.0
     margin: float = 0
     customer: str | None = None
+    lot_size: float | None = None
+
+    def quantity_of(self, lot: int | None) -> float:
+        """Return the units in a lot, by its number from 1, or in the whole order for None."""
+        if lot is None:
+            return self.quantity
+        return lot_quantities(self.quantity, self.lot_size)[lot - 1]
 
     @cached_property
     def final_steps(self) -> tuple[int, ...]:

@@ -31,7 +31,7 @@ from scenarios.files.excel_times import (
     is_real_date,
     midnight_if_date,
 )
-from scenarios.files.rates import is_for_days, is_time_unit, units_an_hour
+from scenarios.files.rates import cost_rate, has_period, is_for_days, is_time_unit, units_an_hour
 from scenarios.files.schema import Kind
 from scenarios.files.sheets import Shown, Unreadable
 
@@ -149,6 +149,8 @@ class CellReader:
             return self._convert(kind, cell.text, unit)
         if kind is Kind.RATE and cell.unit:
             return self._rate(f"1 {cell.unit}", unit) * cell
+        if kind is Kind.COST_RATE and has_period(cell.unit):
+            return self._cost_rate(cell, cell.unit)
         if kind in _KINDS_OF_TIME and cell.unit and kind is not Kind.TIME_OF_DAY:
             # A time for each piece may be shown as 2 min/pc.
             word = cell.unit.partition("/")[0].strip()
@@ -167,6 +169,8 @@ class CellReader:
                 return self._number_in(cell, unit)
             case Kind.RATE:
                 return self._rate(cell, unit)
+            case Kind.COST_RATE:
+                return self._cost_rate(cell, unit)
             case Kind.COUNT:
                 return self._count(cell)
             case Kind.DATE:
@@ -305,6 +309,14 @@ class CellReader:
                 "hours, as in 900 per 8 h."
             )
         return units_an_hour(cell, unit, self.number)
+
+    def _cost_rate(self, cell: Any, unit: str) -> float | str:
+        if is_for_days(cell, unit):
+            self.doubts.append(
+                "a day counts as 24 hours of processing in a cost rate. For a machine with shifts, "
+                "name its hours, as in 900 per 8 h."
+            )
+        return cost_rate(cell, unit, self.number)
 
     def _duration(self, cell: Any, unit: str) -> float | timedelta:
         elapsed = as_elapsed(cell)

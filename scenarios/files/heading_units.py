@@ -5,11 +5,14 @@ from typing import Any
 
 from optimizer.building.durations import parse_duration
 from scenarios.files.cells import as_text
+from scenarios.files.rates import is_time_unit
 from scenarios.files.schema import Column, Kind
 
 _TIME_KINDS = (Kind.DURATION, Kind.RANDOM_DURATION, Kind.INSTANT, Kind.DUE)
-_QUANTITIES = ("quantity", "quantity_done", "per_cycle")
+_QUANTITIES = ("quantity", "quantity_done", "per_cycle", "lot_size")
 """These count in whatever unit the product is made in."""
+_AMOUNTS = ("batch_capacity", "load", "load_per_unit", "cost")
+"""These count in a unit of the plant's choice, such as kg or EUR."""
 _PIECES = ("", "1", "pc", "pcs", "piece", "pieces", "unit", "units", "part", "parts", "ea", "each")
 _BULK = ("kg", "t", "lb", "lbs", "l", "m", "m2", "m\N{SUPERSCRIPT TWO}")
 _NO_UNITS = (
@@ -27,6 +30,12 @@ def fits(unit: str, column: Column) -> bool:
     """Return whether the numbers under a heading with this unit can be what the column holds."""
     if column.kind is Kind.RATE:
         return not unit or _rate_period(unit) is not None
+    if column.kind is Kind.COST_RATE:
+        return not _PER.search(unit) or bool(unit_of_cells(unit, column))
+    if column.name in _AMOUNTS:
+        amount, *per = _PER.split(unit, maxsplit=1)
+        is_for_a_piece = column.name == "load_per_unit" and set(per) <= set(_PIECES)
+        return amount != "%" and (not per or is_for_a_piece)
     if column.kind in _TIME_KINDS:
         # With any other word, a date is still a date, and a number is refused in its cell.
         return not unit or unit_of_cells(unit, column).isalpha()
@@ -40,6 +49,8 @@ def unit_of_cells(unit: str, column: Column) -> str:
     if column.kind is Kind.RATE:
         return _rate_period(unit) or ""
     time, *per = _PER.split(unit, maxsplit=1)
+    if column.kind is Kind.COST_RATE:
+        return per[0] if per and is_time_unit(per[0]) else ""
     if column.name == "time_per_unit" and per and per[0] in _PIECES:
         return time
     return unit if column.kind in _TIME_KINDS else ""

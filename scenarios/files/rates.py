@@ -9,6 +9,8 @@ from optimizer.building.durations import parse_duration
 _SECONDS_AN_HOUR = 3600
 _PER = re.compile(r"/|(?<![a-z])(?:per|an?|each|every)\s")
 _AMOUNT = re.compile(r"(?P<number>.*\d)\s*(?P<counted>[^\W\d]*)\.?")
+_CURRENCY = r"[a-z]{3}|[$\N{EURO SIGN}\N{POUND SIGN}\N{YEN SIGN}\N{INDIAN RUPEE SIGN}]|"
+_MONEY = re.compile(rf"({_CURRENCY})\s*(?P<number>[-+.\d].*?)\s*(?P<after>{_CURRENCY})")
 _DAYS = re.compile(r"(?<![a-z])(d|days?|w|wk|weeks?)\s*$")
 _MULTIPLIERS = ("k", "thousand", "million", "dozen", "doz")
 """Words after a number that change its size, and so cannot be passed over as `pcs` is."""
@@ -45,6 +47,32 @@ def units_an_hour(cell: Any, heading_unit: str, number: Callable[[Any], float]) 
     if after:
         period = after[0].strip()
     return number(amount["number"]) * _SECONDS_AN_HOUR / _seconds_in(period, number)
+
+
+def cost_rate(cell: Any, heading_unit: str, number: Callable[[Any], float]) -> float | str:
+    """Read a cost such as `90 EUR/h` as the builder takes it, or raise ValueError.
+
+    The arguments are as for `units_an_hour`. With no time in the cell or the heading, the result
+    is a plain number, which counts for the plant's time unit.
+    """
+    period = _PER.split(heading_unit.lower())[-1].strip()
+    amount = cell
+    if isinstance(cell, str):
+        before, *after = _PER.split(cell.lower(), maxsplit=1)
+        money = _MONEY.fullmatch(before.strip())
+        if money is None or money["after"] in _MULTIPLIERS or is_time_unit(money["after"]):
+            raise ValueError(f"'{cell}' is not a cost rate. Write one such as 90/h.")
+        amount = money["number"]
+        if after:
+            period = after[0].strip() or "?"
+    if not period:
+        return number(amount)
+    return f"{number(amount) * _SECONDS_AN_HOUR / _seconds_in(period, number):.15g}/h"
+
+
+def has_period(unit: str) -> bool:
+    """Return whether a unit is for each of something, as `EUR/h` is."""
+    return bool(_PER.search(unit.lower()))
 
 
 def is_for_days(cell: Any, heading_unit: str) -> bool:

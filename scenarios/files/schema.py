@@ -33,6 +33,8 @@ class Kind(Enum):
     """A duration, or a distribution of durations."""
     RATE = auto()
     """Units an hour: a plain number, or one with its own time, such as `120/h` or `2/min`."""
+    COST_RATE = auto()
+    """The cost of one time unit, or one with its own time, such as `90/h`."""
     COUNT = auto()
     """A whole number, or the word `unlimited`."""
     DATE = auto()
@@ -89,6 +91,8 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
             "count", Kind.COUNT, "So many equal machines, or unlimited for a supplier or a yard."
         ),
         _added("speed", Kind.NUMBER, "Such as 85%. Processing times are divided by it."),
+        _added("batch_capacity", Kind.NUMBER, "For an oven or a vat: the most load in one batch."),
+        _added("cost_rate", Kind.COST_RATE, "The cost of processing, such as 90/h."),
     ),
     "routings": (
         _required("product", Kind.TEXT, "The product."),
@@ -107,6 +111,14 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         ),
         _added("rate", Kind.RATE, "Units made, such as 120/h, in place of time_per_unit."),
         _added("per_cycle", Kind.NUMBER, "Units made at once. time_per_unit is then for a cycle."),
+        _added("pauses", Kind.FLAG, "no if it must fit into one open period. Blank: yes."),
+        _added("max_wait", Kind.DURATION, "The longest wait from its end to the next start."),
+        _added("crew", Kind.TEXT, "Who must be there. One row for each crew that can do it."),
+        _added("crew_size", Kind.NUMBER, "How many. 0.5: one tends two machines. Blank: 1."),
+        _added("tool", Kind.TEXT, "The mould or die that it holds, from the tools table."),
+        _added("load", Kind.NUMBER, "Room taken in a batch, whatever the quantity."),
+        _added("load_per_unit", Kind.NUMBER, "Room added for each unit. Both blank: a load of 1."),
+        _added("max_time", Kind.DURATION, "The longest that it may stay in a batch."),
     ),
     "orders": (
         _required("order", Kind.TEXT, "The order's name or number."),
@@ -121,6 +133,7 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         ),
         _added("at_step", Kind.TEXT, "The first step still to do. Blank: all of them."),
         _added("customer", Kind.TEXT, "A name to show and filter by."),
+        _added("lot_size", Kind.NUMBER, "Splits it into lots of so many units. Blank: one lot."),
     ),
     "setups": (
         _MACHINES,
@@ -134,6 +147,7 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         Column("anticipatory", Kind.FLAG, "no if the setup has to wait for the order. Blank: yes."),
         Column("attribute", Kind.TEXT, "An extra routings column to match in place of the family."),
         _CREW,
+        _added("cost", Kind.NUMBER, "What the changeover costs."),
     ),
     "shifts": (
         _required("calendar", Kind.TEXT, "The calendar's name. One row for each shift."),
@@ -203,8 +217,12 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
     ),
     "crews": (
         _required("crew", Kind.TEXT, "The crew's name."),
-        _required("size", Kind.NUMBER, "How many setups or repairs it can do at once."),
+        _required("size", Kind.NUMBER, "How many people are there at once."),
         Column("calendar", Kind.TEXT, "Its working hours, from the shifts table."),
+    ),
+    "tools": (
+        _added("tool", Kind.TEXT, "The name of a mould, die or fixture.", required=True),
+        _added("count", Kind.NUMBER, "How many of it there are.", required=True),
     ),
     "buffers": (
         _required("stage", Kind.TEXT, "The stage that the buffer is in front of."),
@@ -254,6 +272,16 @@ SETTINGS = {
 
 SYNONYMS = {"duedate": "due", "qty": "quantity", "releasedate": "release", "setting": "key"}
 """Other headings, without spaces or capitals, and the column that each stands for."""
+
+JSON_KEYS = {
+    ("machines", "capacity"): "batch_capacity",
+    ("machines", "cost"): "cost_rate",
+    ("routings", "size"): "load",
+}
+"""By table, short keys that only a JSON plant may have, and the column that each stands for.
+
+Programs write JSON. In a planner's sheets, these words too often mean something else.
+"""
 
 
 def require_known_version(version: object, label: str, latest: int = FORMAT_VERSION) -> int:

@@ -20,7 +20,7 @@ Headings are trimmed, so with its space it cannot be the name of a user's own co
 """
 _MOST_ROWS_LISTED = 8
 _HIDDEN_COLUMN = "hidden, but treated like any other column. Delete it if it should not count."
-_COUNTS_OF_UNITS = ("quantity_done", "per_cycle")
+_COUNTS_OF_UNITS = ("quantity_done", "per_cycle", "lot_size")
 _STAND_INS = {Kind.DURATION: 1.0, Kind.NUMBER: 1.0, Kind.RATE: 1.0}
 
 

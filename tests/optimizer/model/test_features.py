@@ -112,7 +112,7 @@ FIELDS = {
     Order: {
         # These count only in a measure, or only in choosing the orders to plan.
         **dict.fromkeys(("release", "due", "weight", "known_at")),
-        **dict.fromkeys(("name", "product", "operations", "quantity", "customer")),
+        **dict.fromkeys(("name", "product", "operations", "quantity", "customer", "lot_size")),
         "after": (("O1",), Feature.ORDER_PRECEDENCE),
         "started": (0, Feature.WORK_IN_PROGRESS),
         "earliest_completion": (1, Feature.WORK_IN_PROGRESS),
