@@ -113,6 +113,11 @@ class ColumnMatcher:
             table.renamed[winner.heading] = column.name
         if winner.claim is Claim.USUAL:
             table.guessed.append(winner.heading)
+        if winner.claim is Claim.JSON_KEY:
+            table.notes.append(
+                f"{table.label}: read '{winner.heading}' as {column.name}. If it is something "
+                "else, put # before it."
+            )
         if _is_new(winner) and not column.required and winner.claim is not Claim.SETTING:
             table.once_ignored[column.name] = winner.heading
 
@@ -220,10 +225,11 @@ def _review_unknown(
 def _likely_meaning(heading: str, absent: Collection[str]) -> str:
     """Return advice on a heading that means a column in some plants, but not in all."""
     word = squash(split_unit(heading).name)
-    for name, (headings, meaning) in DOUBTFUL_HEADINGS.items():
-        if name in absent and word in map(squash, headings):
-            return f" If it is {meaning}, call it '{name}'."
-    return ""
+    return "".join(
+        f" If it is {meaning}, call it '{name}'."
+        for name, (headings, meaning) in DOUBTFUL_HEADINGS.items()
+        if name in absent and word in map(squash, headings)
+    )
 
 
 def _note_unheaded(table: RawTable, index: int, notes: list[str]) -> None:

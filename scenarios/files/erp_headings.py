@@ -115,6 +115,10 @@ USUAL_HEADINGS: dict[str, dict[str, tuple[str, ...]]] = {
 DOUBTFUL_HEADINGS = {
     "speed": (("Efficiency", "Performance", "OEE"), "how fast the machine is, with 100% as normal"),
     "count": (("Capacity", "Units", "Number of Machines"), "a number of equal machines"),
+    "batch_capacity": (("Capacity", "Batch Size"), "the most load in one batch of an oven"),
+    "cost_rate": (("Cost", "Hourly Rate", "Machine Rate"), "the cost of a time unit of processing"),
+    "load": (("Size",), "the room that it takes in a batch"),
+    "lot_size": (("Batch Size", "Transfer Batch"), "the units that move on together"),
     "per_cycle": (("Batch Size", "Lot Size", "Cavities"), "the units that one cycle holds"),
     "time_per_unit": (("Run Time", "Cycle Time"), "the time for one unit"),
     "weight": (("Priority",), "higher for the more important orders"),

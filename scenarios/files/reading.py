@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from optimizer.errors import Faults, InputError, Place
 from optimizer.model.names import fold
-from scenarios.files.cells import CellReader, as_text
+from scenarios.files.cells import CellReader, as_text, is_blank
 from scenarios.files.columns import ColumnMatcher
 from scenarios.files.conventions import Conventions, Evidence
 from scenarios.files.frames import is_frame
@@ -112,7 +112,7 @@ def read_tables(path: Path) -> PlantTables:
     if path.is_file() and path.suffix.lower() == ".json":
         data = parse_json(path, None)
         sheets = json_sheets(data, path.name)
-        return _read_sheets(sheets, name, str(path), stated_version(data, path.name))
+        return _read_sheets(sheets, name, str(path), stated_version(data, path.name), is_json=True)
     return _read_sheets(open_sheets(path, _declared_encoding(path)), name, str(path))
 
 
@@ -192,12 +192,18 @@ def _read_lone_sheet(sheet: Sheet, name: str, conventions: PlantConventions) -> 
 
 
 def _read_sheets(
-    sheets: list[Sheet], plant_name: str, source: str, version: int | None = None
+    sheets: list[Sheet],
+    plant_name: str,
+    source: str,
+    version: int | None = None,
+    is_json: bool = False,
 ) -> PlantTables:
     """`source` names the file in messages, and `version` is what it states outside its settings."""
     plant = PlantTables(plant_name)
     conventions = _conventions(sheets, version)
     vocabulary = conventions.vocabulary
+    if is_json and vocabulary.version > 1:
+        vocabulary = replace(vocabulary, json_tables=("machines",))
     table_sheets, plant.other_sheets = sort_sheets(
         sheets, source, vocabulary.version, plant.faults, plant.notes
     )
@@ -269,6 +275,8 @@ def _raw_tables(
         raw_tables.append((held.table, raw))
         if held.table == "machines":
             machines.update(_folded_cells(raw))
+            if vocabulary.json_tables and _has_batch_machine(raw):
+                vocabulary = replace(vocabulary, json_tables=("machines", "routings"))
     schema_order = list(PLANT_TABLES)
     return sorted(raw_tables, key=lambda named: schema_order.index(named[0]))
 
@@ -317,6 +325,15 @@ def _clean_table(name: str, raw: RawTable, reader: CellReader, faults: Faults) -
             doubts += read_cell(reader, kind, place, row, "value", faults)
         table.notes += first_of_column(doubts)
     return table
+
+
+def _has_batch_machine(machines: RawTable) -> bool:
+    return any(
+        not is_blank(row[index])
+        for index, column in machines.columns.items()
+        if column.name == "batch_capacity"
+        for row in machines.rows
+    )
 
 
 def _folded_cells(raw: RawTable) -> set[str]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from optimizer.model.names import fold, suggest
 from scenarios.files.erp_headings import USUAL_HEADINGS
 from scenarios.files.headers import split_unit, squash
-from scenarios.files.schema import FORMAT_VERSION, SYNONYMS, TABLES, Column
+from scenarios.files.schema import FORMAT_VERSION, JSON_KEYS, SYNONYMS, TABLES, Column
 
 IGNORE = "ignore"
 """Stands in place of a column in the setting `headings`, for a heading that is not to be read."""
@@ -34,6 +34,7 @@ class Claim(IntEnum):
     SHORT_FORM = auto()
     """One of the few synonyms that format version 1 has."""
     USUAL = auto()
+    JSON_KEY = auto()
 
 
 class Meaning(NamedTuple):
@@ -50,10 +51,12 @@ class Vocabulary:
     Attributes:
         version: The format version that they are read by.
         own: What the setting `headings` says.
+        json_tables: The tables in which the short keys of JSON plants count.
     """
 
     version: int = FORMAT_VERSION
     own: OwnHeadings = field(default_factory=dict)
+    json_tables: tuple[str, ...] = ()
 
     def columns(self, table: str) -> list[Column]:
         """Return the columns that a table has in this version."""
@@ -76,6 +79,8 @@ class Vocabulary:
             Claim.SHORT_FORM: SYNONYMS.get(word),
             Claim.USUAL: _USUAL.get(table, {}).get(word),
         }
+        if table in self.json_tables and (table, word) in JSON_KEYS:
+            readings[Claim.JSON_KEY] = squash(JSON_KEYS[table, word])
         for claim, column_name in readings.items():
             if column_name in _COLUMNS[table]:
                 return Meaning(_COLUMNS[table][column_name], claim)
