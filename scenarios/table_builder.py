@@ -4,8 +4,8 @@ import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from optimizer.building.builder import NO_MACHINE_ADVICE
 from optimizer.building.calendars import CALENDAR_KIND
+from optimizer.building.row_values import NO_MACHINE_ADVICE
 from optimizer.building.shifts import HOW_TO_CLOSE
 from optimizer.errors import InputError
 from optimizer.model.names import fold

@@ -1,28 +1,15 @@
 """Describe a plant row by row, in its own time unit, and get a validated problem."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import UTC, date, datetime, tzinfo
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 from optimizer.building import rows
-from optimizer.building.durations import parse_cost_rate, parse_rate
-from optimizer.building.machines import (
-    initial_attributes,
-    refuse_on_unlimited,
-    single_machines,
-    stage_names,
-)
-from optimizer.building.orders import StepFinder, apply_holds, resolve_orders, steps_to_do
-from optimizer.building.pins import apply_pins
-from optimizer.building.products import Product, resolve_products
-from optimizer.building.resolution import Lot, choose_resolution
-from optimizer.building.resource_builder import ResourceBuilder
-from optimizer.building.setup_rules import resolve_setups
+from optimizer.building.assembly import ProblemAssembler
+from optimizer.building.row_values import RowValueReader
 from optimizer.building.values import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -31,33 +18,16 @@ from optimizer.building.values import (
     midnight_if_date,
     optional_name,
 )
-from optimizer.errors import InputError, Place
+from optimizer.errors import InputError
 from optimizer.model.clock import LARGEST_TIME, UNIT_SECONDS, Clock
-from optimizer.model.entities import Machine, lot_count
-from optimizer.model.names import ANY, Directory, MachineNames, fold, suggest
+from optimizer.model.names import fold, suggest
 from optimizer.model.objective import Objective
 from optimizer.model.problem import Problem
 
-NO_MACHINE_ADVICE = (
-    "For a wait that needs no machine, give the step before a lag. For a supplier or a yard, "
-    "add a machine whose count is unlimited."
-)
-_MOST_EQUAL_MACHINES = 1000
-_MOST_LOTS = 1000
 _NO_NEEDS_STATED = (None, None, None, True, None, None, None, None)
-_SLOWEST = 0.01
-_FASTEST = 10
-"""A speed above this is more likely a percentage without its sign."""
 
 
-class Assembly(NamedTuple):
-    """A problem, with the look-up that the twin's tables also need."""
-
-    problem: Problem
-    names: MachineNames
-
-
-class ProblemBuilder(ResourceBuilder):
+class ProblemBuilder(ProblemAssembler, RowValueReader):
     """Builds a problem. Each `add_` method is one row of a plant table, and takes its columns.
 
     A *duration* is a number in the time unit, or a timedelta. An *instant* is a duration since
@@ -100,7 +70,7 @@ class ProblemBuilder(ResourceBuilder):
             raise InputError(f"resolution: it must be at least 0.00001, not {resolution}.")
         try:
             zone = find_zone(timezone) if timezone else None
-            self._objective = Objective.parse(objective) if objective else None
+            parsed = Objective.parse(objective) if objective else None
         except ValueError as error:
             raise InputError(f"settings: {error}") from None
         if start is not None:
@@ -108,22 +78,8 @@ class ProblemBuilder(ResourceBuilder):
                 raise InputError(f"start: the year {start.year} is out of range. Check the date.")
             start = start if start.tzinfo else start.replace(tzinfo=zone or UTC)
             start = start.astimezone(zone or start.tzinfo)
-        super().__init__(Clock(time_unit, Fraction(1), start))
-        self._name = name
-        self._resolution = resolution
-        self._setups_pause = setups_pause
-        self._notes: list[str] = []
-        self._machines: list[rows.MachineRow] = []
-        self._steps: list[rows.StepRow] = []
-        self._orders: list[rows.OrderRow] = []
-        self._setups: list[rows.SetupRow] = []
-        self._holds: list[rows.HoldRow] = []
-        self._fixed: list[rows.FixedRow] = []
-        self._products: list[Product] = []
-        # A reader of files turns this off for format version 1, where they had no effect.
-        self._counts_final_lags = True
-        # A study can give one of several equal machines hours of its own, by its name.
-        self._calendar_of_machine: dict[str, str] = {}
+        clock = Clock(time_unit, Fraction(1), start)
+        super().__init__(name, clock, resolution, setups_pause, parsed)
 
     def add_machine(
         self,
@@ -408,238 +364,6 @@ class ProblemBuilder(ResourceBuilder):
         problem = self._assemble().problem
         self._faults.raise_if_any()
         return problem
-
-    def _assemble(self) -> Assembly:
-        """Return the problem, which is sound only if no faults were recorded."""
-        faults = self._faults
-        machine_rows, counted = single_machines(
-            rows.distinct(self._machines, lambda row: row.name, faults), faults
-        )
-        stages = stage_names(machine_rows)
-        names = MachineNames(
-            [(row.name, stage) for row, stage in zip(machine_rows, stages, strict=True)],
-            faults,
-            counted,
-        )
-        attributes = self._attributes()
-        self._products = self._resolve_products(attributes, machine_rows, names)
-        listed = rows.distinct(self._orders, lambda row: row.name, faults)
-        ordered = self._products_of(listed)
-
-        clock = replace(self._clock, resolution=self._choose_resolution(listed, ordered))
-        setups, self._notes = resolve_setups(
-            self._setups, attributes, self._products, machine_rows, names, clock, faults
-        )
-        refuse_on_unlimited(
-            "setups",
-            ((row.machine, row.place) for row in self._setups),
-            machine_rows,
-            names,
-            faults,
-        )
-        calendars = self._calendars(names, [row.name for row in self._crews], clock)
-        self._notes += calendars.notes
-        crews = self._resolve_crews(calendars)
-        tools = self._resolve_tools()
-        self._report_unknown_resources()
-        machines = tuple(
-            Machine(
-                row.name,
-                stages[index],
-                calendars.of_machine(
-                    index, self._calendar_of_machine.get(row.name, row.calendar), row.place
-                ),
-                max(0, clock.ticks_up(row.available_from)),
-                () if row.unlimited else setups[index],
-                initial_attributes(row, index, attributes, self._products),
-                unlimited=row.unlimited,
-                batch_capacity=row.batch_capacity,
-                cost_rate=row.cost_rate,
-            )
-            for index, row in enumerate(machine_rows)
-        )
-        orders = resolve_orders(listed, ordered, clock, faults)
-        finder = StepFinder(orders, self._products, faults, self._notes)
-        apply_holds(self._holds, orders, finder, clock)
-        apply_pins(self._fixed, orders, finder, machines, counted, clock, faults)
-        by_due_dates = Objective(total_tardiness=1, makespan=0.01)
-        objective = self._objective or (
-            by_due_dates if self._has_due_dates() else Objective(makespan=1)
-        )
-        problem = Problem(
-            machines=machines,
-            orders=tuple(orders),
-            objective=objective,
-            clock=clock,
-            setups_pause=self._setups_pause,
-            name=self._name,
-            crews=crews,
-            buffers=self._resolve_buffers(stages),
-            tools=tools,
-        )
-        return Assembly(problem, names)
-
-    def _resolve_products(
-        self, attributes: Sequence[str], machines: Sequence[rows.MachineRow], names: MachineNames
-    ) -> list[Product]:
-        products = resolve_products(self._steps, attributes, names, self._faults)
-        if not self._counts_final_lags:
-            products = [product.without_final_lags() for product in products]
-        if any(row.speed != 1 or row.batch_capacity for row in machines):
-            products = [product.on_machines(machines) for product in products]
-        return products
-
-    def _products_of(self, orders: Sequence[rows.OrderRow]) -> list[Product]:
-        """Return each order's product, with only the steps that are still to do."""
-        catalogue = self._catalogue()
-        products = []
-        for row in orders:
-            product = catalogue.find(row.product, row.place, "product") or Product("", ())
-            if row.lot_size is not None:
-                product = product._replace(lot_size=row.lot_size)
-            products.append(steps_to_do(row, product, self._faults))
-        return products
-
-    def _report_unknown_resources(self) -> None:
-        crews = Directory("crew", ((row.name, row) for row in self._crews), self._faults)
-        for name, place in self._crews_named():
-            crews.find(name, place, "crew")
-        tools = Directory("tool", ((row.name, row) for row in self._tools), self._faults)
-        for row in self._steps:
-            if row.needs.tool:
-                tools.find(row.needs.tool, row.place, "tool")
-
-    def _crews_named(self) -> Iterator[tuple[str, Place]]:
-        """Yield each mention of a crew, and its row."""
-        yield from ((row.needs.crew, row.place) for row in self._steps if row.needs.crew)
-        yield from ((row.crew, row.place) for row in self._setups if row.crew)
-
-    def _catalogue(self) -> Directory[Product]:
-        products = ((product.name, product) for product in self._products)
-        return Directory("routing for the product", products, self._faults)
-
-    def _has_due_dates(self) -> bool:
-        return any(row.due is not None for row in self._orders)
-
-    def _attributes(self) -> list[str]:
-        """Return the names of the attributes that setups depend on."""
-        wanted = {row.attribute: row.place for row in reversed(self._setups) if row.attribute}
-        columns = {name for row in self._steps if row.attributes for name in row.attributes}
-        given = Directory(
-            "filled routings column", ((name, name) for name in columns), self._faults
-        )
-        for name, place in wanted.items():
-            given.find(name, place, "attribute")
-        return sorted(wanted)
-
-    def _choose_resolution(
-        self, orders: Sequence[rows.OrderRow], products: Sequence[Product]
-    ) -> Fraction:
-        """Return the length of a tick, in the time unit."""
-        # Equal orders bring equal times, and a large plant has many of them.
-        different = {
-            (id(product), row.quantity): Lot(row.place, product, row.quantity)
-            for row, product in zip(orders, products, strict=True)
-        }
-        lots = [*different.values(), *self._arriving_lots()]
-        return choose_resolution(self._figures(), lots, self._resolution, self._clock, self._faults)
-
-    def _arriving_lots(self) -> Iterator[Lot]:
-        """Yield a typical order of each random stream. Only a whole plant has any."""
-        yield from ()
-
-    def _figures(self) -> Iterator[float]:
-        """Yield the times, besides the steps', that should be whole numbers of ticks."""
-        yield from (row.available_from for row in self._machines)
-        yield from (row.time for row in self._setups)
-        yield from (row.start or 0 for row in self._fixed)
-        for order in self._orders:
-            yield from (order.release, order.due or 0, order.known_at)
-        yield from (row.until for row in self._holds)
-        yield from self._calendar_figures()
-
-    # Reading one value. After a fault these give a stand-in, so that other faults are found too.
-
-    def _copies(self, count: int | str, place: Place) -> int:
-        if isinstance(count, str):
-            self._faults.add(place, "count", f"write a whole number or unlimited, not '{count}'.")
-            return 1
-        return self._count(count, place, "count", least=1, most=_MOST_EQUAL_MACHINES) or 1
-
-    def _speed(self, speed: float, place: Place) -> float:
-        if isinstance(speed, int | float) and speed > _FASTEST:
-            message = (
-                f"that would be {speed:g} times as fast. "
-                f"For a percentage, write {speed:g}% or {speed / 100:g}."
-            )
-            self._faults.add(place, "speed", message)
-            return 1
-        return self._number(speed, place, "speed", least=_SLOWEST, most=_FASTEST) or 1
-
-    def _batch_capacity(
-        self, capacity: float | None, unlimited: bool, place: Place
-    ) -> float | None:
-        if capacity is None:
-            return None
-        if unlimited:
-            message = "an unlimited machine takes any amount at any time. Leave this blank."
-            self._faults.add(place, "batch_capacity", message)
-            return None
-        return self._positive(capacity, place, "batch_capacity")
-
-    def _cost_rate(self, rate: float | str, place: Place) -> float:
-        try:
-            if isinstance(rate, str):
-                rate = parse_cost_rate(rate, self._clock.unit_seconds)
-        except ValueError as error:
-            self._faults.add(place, "cost_rate", str(error))
-            return 0.0
-        return self._number(rate, place, "cost_rate")
-
-    def _crew_size(self, crew_size: float | None, place: Place) -> float:
-        return 1.0 if crew_size is None else self._positive(crew_size, place, "crew_size")
-
-    def _lot_size(self, lot_size: float | None, quantity: float, place: Place) -> float | None:
-        if lot_size is None:
-            return None
-        size = self._positive(lot_size, place, "lot_size")
-        if size != lot_size:
-            return None  # It is the stand-in after a fault.
-        lots = lot_count(quantity, size)
-        if lots > _MOST_LOTS:
-            message = (
-                f"this makes {lots:,} lots of {quantity:g} units, and {_MOST_LOTS:,} is the most. "
-                "Choose a larger lot, or use overlap to pass single pieces on."
-            )
-            self._faults.add(place, "lot_size", message)
-            return None
-        return size
-
-    def _machine_of_step(self, machine: str | None, place: Place) -> str:
-        if machine is None or not str(machine).strip():
-            self._faults.add(place, "machine", f"name a machine, a stage or *. {NO_MACHINE_ADVICE}")
-            return ANY
-        return str(machine)
-
-    def _per_cycle(self, per_cycle: float, has_cycle_time: bool, place: Place) -> float:
-        if not has_cycle_time:
-            message = "give a cycle's time under time_per_unit, or a rate. time counts only once."
-            self._faults.add(place, "per_cycle", message)
-        return self._positive(per_cycle, place, "per_cycle")
-
-    def _time_at_rate(
-        self, rate: float | str, time_per_unit: Duration | None, place: Place
-    ) -> float:
-        """Return the time that one unit takes."""
-        if time_per_unit:
-            self._faults.add(place, "rate", "give a rate or a time_per_unit, not both.")
-        try:
-            per_hour = parse_rate(rate) if isinstance(rate, str) else rate
-        except ValueError as error:
-            self._faults.add(place, "rate", str(error))
-            return 1
-        hour = UNIT_SECONDS["hours"] / self._clock.unit_seconds
-        return hour / self._positive(per_hour, place, "rate")
 
 
 @cache
