@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from optimizer.errors import InputError
 from optimizer.model.names import fold, suggest
-from scenarios.generators import flow_lines, mattresses, mixed, print_shop
+from scenarios.generators import flow_lines, mattresses, mixed, mixed_floor, print_shop
 
 _MOST_ORDERS = 50_000
 _MOST_ORDERS_WITH_OWN_SETUPS = 300
@@ -42,6 +42,9 @@ KINDS = {
         flow_lines.jungwattanakit, "textile line after Jungwattanakit et al. (2008)", 30
     ),
     "mixed": Generator(mixed.mixed, "plant that mixes every feature of the model", 4, _MOST_ORDERS),
+    "mixed-floor": Generator(
+        mixed_floor.mixed_floor, "mixed plant with rules of the whole floor", 4, _MOST_ORDERS
+    ),
 }
 
 
@@ -50,14 +53,15 @@ def generate(kind: str, orders: int | None = None, seed: int = 0) -> dict[str, A
 
     Args:
         kind: `urlings`, `lunardi`, `gravdal`, `witsen`, `witsen-small` or `jungwattanakit` to
-            draw an instance as that author does, or `mixed` for a small plant with every rule.
-        orders: How many orders: up to 50,000 for `lunardi`, `witsen` and `mixed`, and up to 300
-            for the others. None means a size that is usual for the kind.
+            draw an instance as that author does, `mixed` for a small plant with every rule of
+            timing, or `mixed-floor` for one that also has crews, tools, batches and the like.
+        orders: How many orders: up to 50,000 for `lunardi`, `witsen` and the mixed kinds, and
+            up to 300 for the others. None means a size that is usual for the kind.
         seed: The seed of all random draws.
 
     Returns:
         Lists of rows by table name, which `read_plant` takes. `settings` is one mapping of keys
-        to values. Times are hours for `mixed`, and minutes for the others.
+        to values. Times are hours for the mixed kinds, and minutes for the others.
 
     Raises:
         InputError: There is no such kind, or the number of orders is out of range.

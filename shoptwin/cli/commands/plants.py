@@ -68,7 +68,10 @@ def convert(
 def generate(
     kind: Annotated[
         str,
-        Argument(help="urlings, lunardi, gravdal, witsen, witsen-small, jungwattanakit or mixed."),
+        Argument(
+            help="urlings, lunardi, gravdal, witsen, witsen-small, jungwattanakit, mixed or "
+            "mixed-floor."
+        ),
     ],
     target: Annotated[Path | None, Argument(help=_TARGET_HELP)] = None,
     out: _Out = None,

@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from optimizer.model.features import CLASSIC_SHOP, WHOLE_FLOOR
 from scenarios.generators import KINDS
 from shoptwin import InputError, check, generate, read_plant, solve
 
@@ -50,3 +51,10 @@ def test_a_seed_gives_the_plant_that_it_gave_in_the_release(kind):
 def test_a_bad_kind_or_size_is_refused(kind, orders, complaint):
     with pytest.raises(InputError, match=complaint):
         generate(kind, orders)
+
+
+def test_mixed_floor_plants_stay_small_and_bring_up_every_rule_of_the_floor():
+    plants = [read_plant(generate("mixed-floor", 4, seed)) for seed in range(40)]
+    assert all(8 <= len(plant.operations) <= 12 for plant in plants)
+    for feature in WHOLE_FLOOR - CLASSIC_SHOP:
+        assert sum(feature in plant.features for plant in plants) >= 4, feature
