@@ -7,6 +7,7 @@ from optimizer.errors import Faults, InputError, Place
 from optimizer.model.clock import Clock
 from scenarios.files.cells import CellReader
 from scenarios.files.dates import clock_change_problem
+from scenarios.files.notes import announce
 from scenarios.files.schema import Kind
 from scenarios.files.settings import conventions_of
 from scenarios.files.tables import Row
@@ -51,16 +52,21 @@ def time_in(row: Row, column: str, place: Place, clock: Clock, faults: Faults) -
 
 
 def parse_time(text: str, plant: Plant, what: str, kind: Kind = Kind.INSTANT) -> float:
-    """Read an instant or a duration that was typed outside a table. `what` names it in errors."""
+    """Read an instant or a duration typed outside a table. `what` names it in messages.
+
+    Text that may mean something else gives an `InputWarning`.
+    """
     # As in a comma-separated file, a point in it is a decimal point.
     reader = CellReader(conventions_of(plant.settings), delimiter=",")
     try:
         value = reader.read(kind, text)
         if value is None:
             raise ValueError("it is blank.")
-        return time_of(value, plant.clock)
+        time = time_of(value, plant.clock)
     except ValueError as error:
         raise InputError(f"{what}: {error}") from None
+    announce(f"{what}: {doubt}" for doubt in reader.doubts)
+    return time
 
 
 def as_cell(time: float | None, clock: Clock) -> float | datetime | None:
