@@ -11,6 +11,7 @@ import pandas
 
 from optimizer.errors import InputError
 from optimizer.model.clock import Clock
+from optimizer.plan_columns import MachineList, RowFacts, extra_columns
 
 
 class OrderFacts(Protocol):
@@ -19,15 +20,14 @@ class OrderFacts(Protocol):
     @property
     def product(self) -> str: ...
     @property
-    def quantity(self) -> float: ...
-    @property
     def customer(self) -> str | None: ...
     @property
     def due(self) -> float | None: ...
+    def quantity_of(self, lot: int | None) -> float: ...
 
 
 @runtime_checkable
-class OrderBook(Protocol):
+class OrderBook(MachineList, Protocol):
     """What a frame needs of a plant."""
 
     @property
@@ -35,19 +35,24 @@ class OrderBook(Protocol):
     def find_order(self, name: str) -> OrderFacts | None: ...
 
 
-def plan_frame(columns: Mapping[str, Sequence[Any]], plant: OrderBook) -> pandas.DataFrame:
-    """Return what `Plan.to_frame` describes, from the values of each field of the plan's rows."""
+def plan_frame(
+    columns: Mapping[str, Sequence[Any]], rows: Sequence[RowFacts], plant: OrderBook
+) -> pandas.DataFrame:
+    """Return what `Plan.to_frame` describes, from the plan's six columns and its rows."""
     if not isinstance(plant, OrderBook):
         raise InputError(f"plant: give the plant that the plan is for, not {type(plant).__name__}.")
     clock = plant.clock
     frame = pandas.DataFrame(dict(columns))
     for column in ("setup_start", "start", "end"):
         frame[column] = _times(columns[column], clock)
+    for column, values in extra_columns(rows, plant).items():
+        frame[column] = values if column == "crew" else pandas.Series(values, dtype="Int64")
     # An order that arrived at random in a simulation is not among the plant's.
     orders = [plant.find_order(name) for name in columns["order"]]
     frame["product"] = [order.product if order else None for order in orders]
     frame["quantity"] = pandas.Series(
-        [order.quantity if order else None for order in orders], dtype=float
+        [order and order.quantity_of(row.lot) for order, row in zip(orders, rows, strict=True)],
+        dtype=float,
     )
     frame["customer"] = [order.customer if order else None for order in orders]
     frame["due"] = _times([_due(order, clock) for order in orders], clock)

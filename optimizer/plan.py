@@ -114,7 +114,8 @@ class Plan:
             plant: The `Plant` that the plan is for.
 
         Returns:
-            The six columns of a `PlanRow`, and the order's `product`, `quantity`, `customer` and
+            The six columns of a `PlanRow`, its `crew` if the plan names crews, `lot` and `batch`
+            where they apply, and the order's `product`, `quantity` (of the lot), `customer` and
             `due`. Times are timestamps, which have a time zone if the plant names one. If the
             plant has no start, they are numbers in its time unit.
 
@@ -125,7 +126,7 @@ class Plan:
         from optimizer.frames import plan_frame
 
         columns = {name: [getattr(row, name) for row in self.rows] for name in PlanRow._fields}
-        return plan_frame(columns, plant)
+        return plan_frame(columns, self.rows, plant)
 
     def __iter__(self) -> Iterator[PlanRow]:
         return iter(self.rows)
@@ -148,9 +149,11 @@ class Plan:
         return f"<Plan of {len(self.rows)} operations>"
 
     def _repr_html_(self) -> str:
+        extras = [name for name in ("crew", "lot") if any(getattr(row, name) for row in self.rows)]
         rows = []
         for row in self.rows:
             times = (display.instant(time, self._clock) for time in row.times)
-            rows.append((row.order, row.step, row.machine, *times))
+            more = (getattr(row, name) for name in extras)
+            rows.append((row.order, row.step, row.machine, *times, *more))
         title = f"Plan of {display.counted(len(self), 'operation')}"
-        return display.card(title, display.table(PlanRow._fields, rows))
+        return display.card(title, display.table((*PlanRow._fields, *extras), rows))

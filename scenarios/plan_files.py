@@ -5,6 +5,13 @@ from pathlib import Path
 
 from optimizer.errors import Faults
 from optimizer.plan import Plan, PlanRow
+from optimizer.plan_columns import extra_columns
+from scenarios.bookings.crews_and_lots import (
+    crew_name,
+    has_foreign_crews,
+    ignored_cell_notes,
+    lot_in,
+)
 from scenarios.bookings.past_steps import lacks_step, missing_step_message
 from scenarios.files.notes import announce
 from scenarios.files.reading import read_table
@@ -19,6 +26,8 @@ _PLAN_COLUMNS = ("order", "step", "machine", "setup_start", "start", "end")
 _DISPATCH_COLUMNS = (
     "position", "order", "product", "step", "quantity", "setup_start", "start", "end", "due",
 )  # fmt: skip
+_WHERE_THEY_APPLY = ("crew", "lot", "batch")
+"""A dispatch list has each of these only if its machine's work does."""
 
 
 def read_plan(source: TableSource, plant: Plant) -> Plan:
@@ -26,9 +35,10 @@ def read_plan(source: TableSource, plant: Plant) -> Plan:
 
     Args:
         source: A CSV file, a JSON file, a workbook, a pandas frame or a list of rows, with the
-            columns `order`, `step`, `machine`, `start` and `end`, and optionally `setup_start`.
-            Times are dates, or numbers in the plant's time unit. Of several sheets, the one named
-            `plan` is read. A column that is ignored gives an `InputWarning`.
+            columns `order`, `step`, `machine`, `start` and `end`, and optionally `setup_start`,
+            `crew` and `lot`. Times are dates, or numbers in the plant's time unit. A blank crew
+            is "", and without that column each row's crew is None. Of several sheets, the one
+            named `plan` is read. A column that is ignored gives an `InputWarning`.
         plant: The plant that the plan is for. Its settings say how to read the table.
 
     Returns:
@@ -41,7 +51,10 @@ def read_plan(source: TableSource, plant: Plant) -> Plan:
     faults = Faults()
     rows = []
     notes: list[str] = []
-    for place, row in read_table(source, "plan", conventions_of(plant.settings), notes):
+    table = read_table(source, "plan", conventions_of(plant.settings), notes)
+    notes += ignored_cell_notes(plant, table)
+    names_crews = "crew" in table.columns and not has_foreign_crews(plant, table)
+    for place, row in table:
         setup_start = time_in(row, "setup_start", place, plant.clock, faults)
         start = time_in(row, "start", place, plant.clock, faults)
         end = time_in(row, "end", place, plant.clock, faults)
@@ -52,6 +65,11 @@ def read_plan(source: TableSource, plant: Plant) -> Plan:
             # The checker refuses the row, but cannot tell the user why the step is missing.
             message = missing_step_message(plant, order, row["step"])
             notes.append(f"{place.describe('step')}: {message}")
+        try:
+            lot = lot_in(row, order)
+        except ValueError as error:
+            faults.add(place, "lot", str(error))
+            continue
         rows.append(
             PlanRow(
                 order=row["order"],
@@ -60,6 +78,8 @@ def read_plan(source: TableSource, plant: Plant) -> Plan:
                 setup_start=setup_start,
                 start=start,
                 end=end,
+                crew=crew_name(plant, row.get("crew", "")) if names_crews else None,
+                lot=lot,
             )
         )
     faults.raise_if_any()
@@ -104,7 +124,16 @@ def plan_tables(
 
 def plan_table(plan: Plan, plant: Plant) -> Output:
     """Return a plan as the table that `read_plan` takes back."""
-    return Output.of_rows(_PLAN_COLUMNS, (_plan_cells(row, plant) for row in plan))
+    rows = _plan_rows(plan, plant)
+    return Output.of_rows(list(rows[0]) if rows else _PLAN_COLUMNS, rows)
+
+
+def _plan_rows(plan: Plan, plant: Plant) -> list[Row]:
+    rows = [_plan_cells(row, plant) for row in plan]
+    for column, values in extra_columns(plan.rows, plant).items():
+        for cells, value in zip(rows, values, strict=True):
+            cells[column] = value
+    return rows
 
 
 def _plan_cells(row: PlanRow, plant: Plant) -> Row:
@@ -121,19 +150,25 @@ def _plan_cells(row: PlanRow, plant: Plant) -> Row:
 def _dispatch_lists(plan: Plan, plant: Plant) -> dict[str, Output]:
     """Return each machine's work in turn, with what its operator needs to know of the order."""
     lists: dict[str, list[Row]] = {machine.name: [] for machine in plant.machines}
-    for row in plan:
+    for row, cells in zip(plan, _plan_rows(plan, plant), strict=True):
         listed = lists.setdefault(row.machine, [])
-        cells = _plan_cells(row, plant) | _order_cells(row.order, plant)
+        cells.update(_order_cells(row, plant))
         cells["position"] = len(listed) + 1
         if row.setup_start == row.start:
             cells["setup_start"] = None  # There is no setup.
         listed.append(cells)
-    return {machine: Output.of_rows(_DISPATCH_COLUMNS, rows) for machine, rows in lists.items()}
+    return {machine: _dispatch_list(rows) for machine, rows in lists.items()}
 
 
-def _order_cells(name: str, plant: Plant) -> Row:
-    order = plant.find_order(name)
+def _dispatch_list(rows: list[Row]) -> Output:
+    filled = (name for name in _WHERE_THEY_APPLY if any(row.get(name) for row in rows))
+    return Output.of_rows((*_DISPATCH_COLUMNS, *filled), rows)
+
+
+def _order_cells(row: PlanRow, plant: Plant) -> Row:
+    order = plant.find_order(row.order)
     if order is None:
         return {}
     due = None if order.due is None else plant.clock.time(order.due)
-    return {"product": order.product, "quantity": order.quantity, "due": as_cell(due, plant.clock)}
+    quantity = order.quantity_of(row.lot)
+    return {"product": order.product, "quantity": quantity, "due": as_cell(due, plant.clock)}

@@ -174,9 +174,10 @@ class Order:
 
     def quantity_of(self, lot: int | None) -> float:
         """Return the units in a lot, by its number from 1, or in the whole order for None."""
-        if lot is None:
+        if lot is None or self.lot_size is None:
             return self.quantity
-        return lot_quantities(self.quantity, self.lot_size)[lot - 1]
+        left = round(self.quantity - (lot - 1) * self.lot_size, 9)
+        return max(0.0, min(self.lot_size, left))
 
     @cached_property
     def final_steps(self) -> tuple[int, ...]:

@@ -34,7 +34,7 @@ _EVENT_VALUES = {"due": Kind.DUE, "breakdown": Kind.DURATION}
 _EMPTY = "it is empty. It needs at least the header row."
 _EMPTY_BUT_OPTIONAL = "it is empty, without even a header row. Fill it in, or delete it."
 
-_SHOWN_BESIDE = ("position", "product", "quantity", "customer", "due")
+_SHOWN_BESIDE = ("position", "batch", "product", "quantity", "customer", "due")
 """Columns that stand in a plan or in actuals only to be looked at, and deserve no note."""
 
 _NamedRawTables = list[tuple[str, RawTable]]
@@ -230,6 +230,7 @@ def _add_table(
     if not ColumnMatcher(name, vocabulary).review(raw, plant.faults, plant.notes):
         return False
     table = _clean_table(name, raw, reader, _AdvisedFaults(plant.faults, name, raw))
+    table.columns = {column.name for column in raw.columns.values()}
     plant.notes += table.notes
     plant.renamed += [Renaming(name, *pair) for pair in raw.renamed.items()]
     plant.tables.setdefault(name, Table()).extend(table)

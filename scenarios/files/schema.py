@@ -232,6 +232,7 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
 REQUIRED_TABLES = ("machines", "routings", "orders")
 
 _SETUP_START = Column("setup_start", Kind.INSTANT, "When the setup begins.")
+_LOT = _added("lot", Kind.TEXT, "The lot's number, if the order is split.")
 TABLES = {
     **PLANT_TABLES,
     "plan": (
@@ -239,6 +240,8 @@ TABLES = {
         _SETUP_START,
         _required("start", Kind.INSTANT, "When processing begins."),
         _required("end", Kind.INSTANT, "When it ends."),
+        _added("crew", Kind.TEXT, "Who is there during processing. Blank: nobody is needed."),
+        _LOT,
     ),
     "actuals": (
         *_OPERATION,

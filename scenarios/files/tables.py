@@ -32,11 +32,13 @@ class Table:
         rows: The rows without their blank cells. Unknown columns are kept as text.
         places: Where each row stands in the user's file.
         notes: Warnings about cells that may not mean what they were taken to mean.
+        columns: The known columns that its header has, even if all their cells are blank.
     """
 
     rows: list[Row] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    columns: set[str] = field(default_factory=set)
 
     def __iter__(self) -> Iterator[tuple[Place, Row]]:
         return zip(self.places, self.rows, strict=True)
@@ -49,10 +51,12 @@ class Table:
         self.rows += other.rows
         self.places += other.places
         self.notes += other.notes
+        self.columns |= other.columns
 
     def copy(self) -> "Table":
         """Return a table whose rows can be edited without changing these."""
-        return Table([dict(row) for row in self.rows], list(self.places), list(self.notes))
+        rows = [dict(row) for row in self.rows]
+        return Table(rows, list(self.places), list(self.notes), set(self.columns))
 
 
 def read_values(raw: RawTable, reader: CellReader, faults: Faults) -> Table:

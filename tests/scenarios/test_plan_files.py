@@ -3,7 +3,16 @@
 import pytest
 from python_calamine import CalamineWorkbook
 
-from shoptwin import InputError, PlanRow, bundled_plant, read_plan, read_plant, solve, write_plan
+from shoptwin import (
+    InputError,
+    Plan,
+    PlanRow,
+    bundled_plant,
+    read_plan,
+    read_plant,
+    solve,
+    write_plan,
+)
 from tests.plants import mixed_plant
 from tests.scenarios.round_trips import named
 
@@ -44,3 +53,79 @@ def test_a_date_in_a_plan_for_a_plant_without_a_start_is_refused(tmp_path):
     (tmp_path / "plan.csv").write_text("order,step,machine,start,end\nM,M,M,2027-03-01 06:00,9\n")
     with pytest.raises(InputError, match="row 2, column start: a date needs to know when time 0"):
         read_plan(tmp_path / "plan.csv", read_plant(named("M")))
+
+
+def bakery():
+    """Order A is in lots of 4 and 3, which Ann mixes and which then share the oven."""
+    return read_plant(
+        {
+            "machines": [{"machine": "Mixer"}, {"machine": "Oven", "batch_capacity": 2}],
+            "routings": [
+                {"product": "P", "step": "Mix", "machine": "Mixer", "time": 1, "crew": "ann"},
+                {"product": "P", "step": "Bake", "machine": "Oven", "time": 5},
+            ],
+            "orders": [{"order": "A", "product": "P", "quantity": 7, "lot_size": 4}],
+            "crews": [{"crew": "Ann", "size": 1}],
+        }
+    )
+
+
+BAKED = Plan(
+    [
+        PlanRow("A", "Mix", "Mixer", 0, 0, 1, crew="Ann", lot=1),
+        PlanRow("A", "Mix", "Mixer", 1, 1, 2, crew="Ann", lot=2),
+        PlanRow("A", "Bake", "Oven", 2, 2, 7, crew="", lot=1),
+        PlanRow("A", "Bake", "Oven", 2, 2, 7, crew="", lot=2),
+    ]
+)
+
+
+def test_crew_lot_and_batch_follow_the_six_columns(tmp_path):
+    write_plan(BAKED, bakery(), tmp_path / "plan.csv")
+    assert (tmp_path / "plan.csv").read_text().splitlines() == [
+        "order,step,machine,setup_start,start,end,crew,lot,batch",
+        "A,Mix,Mixer,0,0,1,Ann,1,",
+        "A,Mix,Mixer,1,1,2,Ann,2,",
+        "A,Bake,Oven,2,2,7,,1,1",
+        "A,Bake,Oven,2,2,7,,2,1",
+    ]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("target", ["plan.csv", "plan.xlsx", "plan.json", "frame"])
+@pytest.mark.parametrize("crews", [("Ann", "Ann", "", ""), ("",) * 4, (None,) * 4])
+def test_a_round_trip_keeps_lots_and_tells_no_crew_from_an_unstated_one(target, crews, tmp_path):
+    plant = bakery()
+    plan = Plan(row._replace(crew=crew) for row, crew in zip(BAKED, crews, strict=True))
+    if target == "frame":
+        source = plan.to_frame(plant)
+    else:
+        source = tmp_path / target
+        write_plan(plan, plant, source)
+    back = read_plan(source, plant)
+    assert back == plan
+    assert tuple(row.crew for row in back) == crews
+
+
+def test_a_dispatch_list_shows_what_applies_and_each_lots_quantity(tmp_path):
+    write_plan(BAKED, bakery(), tmp_path / "plan.xlsx")
+    book = CalamineWorkbook.from_path(tmp_path / "plan.xlsx")
+    mixer, oven = (book.get_sheet_by_name(name).to_python() for name in ("Mixer", "Oven"))
+    assert [row[-2:] for row in mixer] == [["crew", "lot"], ["Ann", 1], ["Ann", 2]]
+    assert [row[-2:] for row in oven] == [["lot", "batch"], [1, 1], [2, 1]]
+    assert [row[4] for row in oven] == ["quantity", 4, 3]
+
+
+@pytest.mark.parametrize("lot", [None, 3, 0, "L-7"])
+def test_a_row_of_a_split_order_needs_one_of_its_lots(lot):
+    row = {"order": "A", "step": "Mix", "machine": "Mixer", "start": 0, "end": 1, "lot": lot}
+    with pytest.raises(InputError, match=r"row 1, column lot: order A is in lots.*from 1 to 2"):
+        read_plan([row], bakery())
+
+
+def test_a_crew_and_a_lot_that_mean_nothing_in_the_plant_are_ignored_with_a_note():
+    cells = {"order": "M", "step": "M", "machine": "M", "start": 0, "end": 1}
+    with pytest.warns(UserWarning, match="ignored") as notes:
+        [row] = read_plan([cells | {"crew": "B shift", "lot": "L-7"}], read_plant(named("M")))
+    assert (row.crew, row.lot) == (None, None)
+    assert len(notes) == 2
