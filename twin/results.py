@@ -238,8 +238,9 @@ class Simulation:
             replication: Its number, from 1 to `count`.
 
         Returns:
-            The columns `event`, `machine`, `order`, `step`, `start`, `end`, `product` and
-            `quantity`, in order of time. Work that pauses has a row for each unbroken stretch.
+            The columns `event`, `machine`, `order`, `step`, `start`, `end`, `product`, `quantity`,
+            `lot` and `crew`, in order of time. Work that pauses has a row for each unbroken
+            stretch. A batch has a row for each member's processing, and one for its setup.
 
         Raises:
             InputError: If there is no such replication.

@@ -42,6 +42,7 @@ _STATE_COLOURS = {
     "down": theme.INK,
     "blocked": theme.PINK,
     "awaiting_crew": theme.GREEN,
+    "awaiting_tool": theme.ORANGE,
     "starved": theme.SKY,
     "off_shift": theme.PALE,
 }
@@ -50,6 +51,8 @@ _CAUSE_COLOURS = {
     delays.SETUPS: theme.YELLOW,
     delays.BREAKDOWNS: theme.INK,
     delays.WAITING: theme.ORANGE,
+    delays.WAITING_FOR_CREW: theme.RED,
+    delays.WAITING_FOR_TOOL: theme.SKY,
     delays.LAGS: theme.GREEN,
     delays.EARLIER_ORDERS: theme.PINK,
     delays.CLOSED: theme.PALE,

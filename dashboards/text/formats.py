@@ -15,6 +15,7 @@ _MEASURES_WITHOUT_UNIT = (
     "start_shifts",
     "machine_changes",
     "changed_promises",
+    "waits_exceeded",
 )
 _SPELT_OUT = {"mean_wip": "Mean work in progress", "tardy_orders": "Tardy orders, weighted"}
 

@@ -16,6 +16,15 @@ LAGS = "lags"
 EARLIER_ORDERS = "earlier orders"
 BEFORE_NOW = "before now"
 WAITING = "waiting"
+WAITING_FOR_CREW = "waiting for a crew"
+WAITING_FOR_TOOL = "waiting for a tool"
+
+_CAUSE_OF_EVENT = {
+    events.PROCESSING: OWN_WORK,
+    events.SETUP: SETUPS,
+    events.AWAITS_CREW: WAITING_FOR_CREW,
+    events.AWAITS_TOOL: WAITING_FOR_TOOL,
+}
 
 Cause = tuple[str, str | None]
 """A cause, and for waiting the machine that was waited for."""
@@ -39,11 +48,12 @@ class DelayTracer:
         self._uptimes = uptimes(floor.model, floor.context.log)
         self._stretches: dict[LiveOperation, list[LogEntry]] = defaultdict(list)
         for entry in floor.context.log:
-            operation = entry.operation
-            is_work = entry.event in (events.SETUP, events.PROCESSING)
-            # A setup on a machine that a replan then took the operation from does not count.
-            if is_work and operation and entry.machine == operation.option.machine:
-                self._stretches[operation].append(entry)
+            if entry.event not in _CAUSE_OF_EVENT or entry.operation is None:
+                continue
+            for operation in entry.members or (entry.operation,):
+                # A setup on a machine that a replan then took the operation from does not count.
+                if entry.machine == operation.option.machine:
+                    self._stretches[operation].append(entry)
 
     def causes(self, order: LiveOrder) -> dict[Cause, float]:
         """Return the causes for a completed order, in the plant's time unit."""
@@ -71,13 +81,20 @@ class DelayTracer:
     ) -> None:
         """Split a span in which the operation was at its machine among the causes."""
         machine = operation.option.machine
-        open_time = self._uptimes[machine].open(start, end)
-        down = self._uptimes[machine].down(start, end)
+        uptime = self._uptimes[machine]
+        open_time = uptime.open(start, end)
+        down = uptime.down(start, end)
         found[CLOSED, None] += end - start - open_time
         found[BREAKDOWNS, None] += down
         waiting = open_time - down
         for stretch in self._stretches[operation]:
-            overlap = max(0, min(end, stretch.end) - max(start, stretch.start))
-            found[SETUPS if stretch.event == events.SETUP else OWN_WORK, None] += overlap
+            since = max(start, stretch.start)
+            until = max(since, min(end, stretch.end))
+            overlap = uptime.up(since, until)
+            found[_CAUSE_OF_EVENT[stretch.event], None] += overlap
             waiting -= overlap
+            if stretch.event == events.PROCESSING:
+                overtime = until - since - overlap
+                found[OWN_WORK, None] += overtime
+                found[CLOSED, None] -= overtime
         found[WAITING, self._model.plant.machines[machine].name] += waiting

@@ -1,6 +1,7 @@
 """The flat event table of one replication: the floor's log, with names and in the plant's unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from twin.analysis.machine_times import end_of_work
 from twin.floor import events
@@ -19,9 +20,18 @@ def event_table(floor: Floor) -> list[events.Event]:
     entries = sorted((*log, *_queueing(floor)), key=lambda entry: (entry.start, entry.end))
     return [
         _with_names(floor.model, entry, last_completion if entry.event == events.LAG else horizon)
-        for entry in entries
+        for entry in _for_each_member(entries)
         if entry.event != events.DOWN or entry.start < horizon
     ]
+
+
+def _for_each_member(entries: Iterable[LogEntry]) -> Iterator[LogEntry]:
+    """Yield the entries, with the processing of a batch once for each of its members."""
+    for entry in entries:
+        if entry.members and entry.event == events.PROCESSING:
+            yield from (replace(entry, operation=member) for member in entry.members)
+        else:
+            yield entry
 
 
 def _queueing(floor: Floor) -> Iterator[LogEntry]:
@@ -40,7 +50,10 @@ def _with_names(model: SimulationModel, entry: LogEntry, horizon: int) -> events
     if entry.operation is None:
         return events.Event(entry.event, machine, None, None, start, end, None, None)
     order = entry.operation.order.definition
-    step = None if entry.event in _OF_WHOLE_ORDERS else entry.operation.definition.step
-    return events.Event(
-        entry.event, machine, order.name, step, start, end, order.product, order.quantity
+    event = events.Event(
+        entry.event, machine, order.name, None, start, end, order.product, order.quantity
     )
+    if entry.event in _OF_WHOLE_ORDERS:
+        return event
+    operation = entry.operation.definition
+    return event._replace(step=operation.step, lot=operation.lot, crew=entry.crew)

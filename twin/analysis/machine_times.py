@@ -5,14 +5,25 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from optimizer.model.calendar import merge
+from optimizer.model.features import Feature
 from twin.floor.context import LogEntry
-from twin.floor.events import AWAITS_CREW, BLOCKED, DOWN, PROCESSING, SETUP, STARVED
+from twin.floor.events import AWAITS_CREW, AWAITS_TOOL, BLOCKED, DOWN, PROCESSING, SETUP, STARVED
 from twin.model.simulation_model import MachineModel, SimulationModel
 
-MACHINE_STATES = ("working", "setup", "down", "blocked", "awaiting_crew", "starved", "off_shift")
+MACHINE_STATES = (
+    "working",
+    "setup",
+    "down",
+    "blocked",
+    "awaiting_crew",
+    "starved",
+    "off_shift",
+    "awaiting_tool",
+)
+"""Studies store times in this order, so a new state goes at the end."""
 
 _WORK = (PROCESSING, SETUP)
-_WAITS = (BLOCKED, AWAITS_CREW)
+_WAITS = (BLOCKED, AWAITS_CREW, AWAITS_TOOL)
 _LENGTHEN_A_RUN = (PROCESSING, SETUP, STARVED)
 
 
@@ -72,8 +83,9 @@ def machine_times(
 ) -> list[list[int]]:
     """Return each machine's time in each of MACHINE_STATES, which add up to the span.
 
-    Closed hours count as off shift whatever else is true, and down time comes next. Starved is
-    all the time that a machine could have worked and had nothing that it could work on.
+    Closed hours count as off shift, unless work that may not pause runs on into them. Down time
+    comes next. Starved is all the time that a machine could have worked and had nothing that it
+    could work on.
     """
     machine_uptimes = uptimes(model, log)
     logged = [dict.fromkeys((*_WORK, *_WAITS), 0) for _ in model.machines]
@@ -87,14 +99,30 @@ def machine_times(
             logged[entry.machine][entry.event] += end - start
         elif entry.event in _WAITS:
             logged[entry.machine][entry.event] += machine_uptimes[entry.machine].up(start, end)
+    overtimes = [0] * len(model.machines)
+    if Feature.UNBROKEN_WORK in model.floor_rules:
+        overtimes = _overtimes(machine_uptimes, log, since)
     return [
-        _time_by_state(uptime, totals, since, until)
-        for uptime, totals in zip(machine_uptimes, logged, strict=True)
+        _time_by_state(uptime, totals, overtime, since, until)
+        for uptime, totals, overtime in zip(machine_uptimes, logged, overtimes, strict=True)
     ]
 
 
-def _time_by_state(uptime: Uptime, logged: dict[str, int], since: int, until: int) -> list[int]:
-    open_time = uptime.open(since, until)
+def _overtimes(machine_uptimes: Sequence[Uptime], log: Iterable[LogEntry], since: int) -> list[int]:
+    """Return each machine's processing time outside its hours."""
+    overtimes = [0] * len(machine_uptimes)
+    for entry in log:
+        if entry.event == PROCESSING and entry.machine is not None and entry.end > since:
+            start = max(entry.start, since)
+            open_time = machine_uptimes[entry.machine].open(start, entry.end)
+            overtimes[entry.machine] += entry.end - start - open_time
+    return overtimes
+
+
+def _time_by_state(
+    uptime: Uptime, logged: dict[str, int], overtime: int, since: int, until: int
+) -> list[int]:
+    open_time = uptime.open(since, until) + overtime
     down = uptime.down(since, until)
     times = {
         "working": logged[PROCESSING],
@@ -104,5 +132,6 @@ def _time_by_state(uptime: Uptime, logged: dict[str, int], since: int, until: in
         "awaiting_crew": logged[AWAITS_CREW],
         "starved": open_time - down - sum(logged.values()),
         "off_shift": max(0, until - since) - open_time,
+        "awaiting_tool": logged[AWAITS_TOOL],
     }
     return [times[state] for state in MACHINE_STATES]

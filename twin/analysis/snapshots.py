@@ -8,7 +8,14 @@ from optimizer.model.problem import Problem
 from optimizer.model.working_time import WorkingTime
 from twin.floor import events
 
-_STATES = (events.PROCESSING, events.SETUP, events.BLOCKED, events.AWAITS_CREW, events.STARVED)
+_STATES = (
+    events.PROCESSING,
+    events.SETUP,
+    events.BLOCKED,
+    events.AWAITS_CREW,
+    events.AWAITS_TOOL,
+    events.STARVED,
+)
 
 
 class MachineNow(NamedTuple):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from optimizer.compiled.records import Ints
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.plan import Plan, PlanRow
+from twin.analysis.costs_and_waits import total_cost, waits_exceeded
 from twin.analysis.delays import Cause, DelayTracer
 from twin.analysis.event_table import event_table
 from twin.analysis.machine_times import MACHINE_STATES, end_of_work, machine_times
@@ -20,6 +21,10 @@ from twin.model.simulation_model import SimulationModel
 from twin.replay.records import ReplayResults
 
 HIGHER_IS_BETTER = ("throughput",)
+
+WAITS_EXCEEDED = "waits_exceeded"
+_ADDED_MEASURES = ("total_cost", WAITS_EXCEEDED)
+"""A study that an earlier release stored lacks these. Its plants could have neither."""
 
 
 class Trace(NamedTuple):
@@ -52,6 +57,7 @@ class Replications(NamedTuple):
 
 def join(parts: Sequence[Replications]) -> Replications:
     """Return the parts' replications one after the other."""
+    parts = [_brought_up_to_date(part) for part in parts]
     measures = {
         name: np.concatenate([part.measures[name] for part in parts]) for name in parts[0].measures
     }
@@ -62,6 +68,16 @@ def join(parts: Sequence[Replications]) -> Replications:
         machine_time=np.sum([part.machine_time for part in parts], axis=0),
         traces=[trace for part in parts for trace in part.traces],
     )
+
+
+def _brought_up_to_date(part: Replications) -> Replications:
+    """Fill in zeros for the measures and the machine states that an earlier release lacked."""
+    missing_states = len(MACHINE_STATES) - part.machine_time.shape[1]
+    if not missing_states:
+        return part
+    added = {name: np.zeros(part.size) for name in _ADDED_MEASURES if name not in part.measures}
+    machine_time = np.pad(part.machine_time, ((0, 0), (0, missing_states)))
+    return part._replace(measures=part.measures | added, machine_time=machine_time)
 
 
 def tally_floor(floor: Floor, warm_up: int) -> Replications:
@@ -79,7 +95,9 @@ def tally_floor(floor: Floor, warm_up: int) -> Replications:
     horizon = end_of_work(model, floor.context.log)
     by_machine = machine_times(model, floor.context.log, max(model.begins, warm_up), horizon)
     states = np.array(by_machine, float).reshape(1, -1, len(MACHINE_STATES))
-    replication = _measure(model, times, states, np.array([horizon]), warm_up)
+    cost = total_cost(floor, warm_up)
+    replication = _measure(model, times, states, np.array([horizon]), warm_up, cost)
+    replication.measures[WAITS_EXCEEDED] = np.array([waits_exceeded(floor, warm_up)], float)
     for name, count in floor.controller.stability.items():
         replication.measures[name] = np.array([count], float)
     return replication
@@ -114,7 +132,7 @@ def replayed_order_times(model: SimulationModel, results: ReplayResults) -> Orde
 
 
 def tally_replay(model: SimulationModel, results: ReplayResults) -> Replications:
-    """Measure the replications of the compiled replay, which has no buffers and no crews."""
+    """Measure the replications of the compiled replay, which has no floor rules and no costs."""
     length = (results.horizon - model.begins)[:, None]
     none = np.zeros_like(results.down)
     times = {
@@ -125,15 +143,21 @@ def tally_replay(model: SimulationModel, results: ReplayResults) -> Replications
         "awaiting_crew": none,
         "starved": results.open_time - results.working - results.setup - results.down,
         "off_shift": length - results.open_time,
+        "awaiting_tool": none,
     }
     states = np.stack([times[state] for state in MACHINE_STATES], axis=2, dtype=float)
     return _measure(model, replayed_order_times(model, results), states, results.horizon, 0)
 
 
 def _measure(
-    model: SimulationModel, times: OrderTimes, states: Floats, horizon: Ints, warm_up: int
+    model: SimulationModel,
+    times: OrderTimes,
+    states: Floats,
+    horizon: Ints,
+    warm_up: int,
+    cost: float = 0.0,
 ) -> Replications:
-    """Work out the measures, the same way for both engines. All arguments are in grains.
+    """Work out the measures, the same way for both engines. All times are in grains.
 
     Args:
         model: The plant.
@@ -141,6 +165,7 @@ def _measure(
         states: The machines' times, by replication, machine and state.
         horizon: When each replication's last work ended.
         warm_up: Orders that are released before this do not count.
+        cost: The cost of processing and setups.
     """
     unit = 1 / model.per_unit
     counted = times
@@ -148,7 +173,7 @@ def _measure(
         completion = np.where(times.release >= warm_up, times.completion, np.nan)
         counted = times._replace(completion=completion)
     setups = states[:, :, MACHINE_STATES.index("setup")].sum(axis=1)
-    measures = measure_orders(counted, setups, unit, model.plant.objective)
+    measures = measure_orders(counted, setups, unit, model.plant.objective, cost)
 
     # `fmax` turns the NaN of an order that does not count into 0.
     flow_times = counted.completion - counted.release
@@ -161,7 +186,7 @@ def _measure(
     in_shop = np.fmax(times.completion - np.maximum(times.release, since), 0)
     measures["mean_wip"] = in_shop.sum(axis=1) / span
     measures["throughput"] = (times.completion > since).sum(axis=1) * model.per_unit / span
-    for name in STABILITY:
+    for name in (*STABILITY, WAITS_EXCEEDED):
         measures[name] = np.zeros(len(horizon))
 
     listed = len(model.plant.orders)
@@ -194,6 +219,7 @@ def trace_floor(floor: Floor) -> Trace:
 
 
 def _executed_row(model: SimulationModel, operation: LiveOperation) -> PlanRow:
+    crew = operation.option.crew
     return PlanRow(
         order=operation.definition.order,
         step=operation.definition.step,
@@ -201,4 +227,6 @@ def _executed_row(model: SimulationModel, operation: LiveOperation) -> PlanRow:
         setup_start=model.time(operation.setup_start or 0),
         start=model.time(operation.start or 0),
         end=model.time(operation.end or 0),
+        crew=model.plant.crews[crew].name if crew else "",
+        lot=operation.definition.lot,
     )

@@ -1,5 +1,6 @@
 """What every part of the floor shares: the clock, the random draws, the crews and the log."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import simpy
@@ -20,6 +21,8 @@ class LogEntry:
     operation: LiveOperation | None
     start: int
     end: int
+    crew: str | None = None  # The name of the crew that was at work.
+    members: Sequence[LiveOperation] = ()  # All in the batch, with `operation`, or else none.
 
 
 class Context:
@@ -33,6 +36,7 @@ class Context:
             attribute is faster than that property.
         agenda: For calls that are due later.
         log: What has happened so far.
+        setup_costs: The time and the cost of each setup so far that had a cost.
     """
 
     def __init__(self, model: SimulationModel, seed: int, replication: int) -> None:
@@ -42,6 +46,7 @@ class Context:
         self.now = model.begins
         self.agenda = Agenda(self.env)
         self.log: list[LogEntry] = []
+        self.setup_costs: list[tuple[int, float]] = []
         self._stream = randomness.stream_of(seed, replication)
         self._crews = {
             name: CrewPool(crew, model.tick, self.env, self.agenda)

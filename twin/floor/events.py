@@ -7,7 +7,8 @@ SETUP = "setup"  # One unbroken stretch of a setup.
 PROCESSING = "processing"  # One unbroken stretch of processing.
 STARVED = "starved"  # Its work is done, but the feeder that it overlaps has not ended.
 BLOCKED = "blocked"  # It holds finished work, since the next buffer is full.
-AWAITS_CREW = "awaits crew"  # It could set up, but no member of the crew is free.
+AWAITS_CREW = "awaits crew"  # It could work, but the crew is not free or not there.
+AWAITS_TOOL = "awaits tool"  # It could work, but the tool is not free.
 DOWN = "down"  # A failure or a scripted breakdown, or several that overlap.
 
 # What an operation waits for.
@@ -23,7 +24,9 @@ REPLAN = "replan"  # The policy asks the optimizer for a new plan.
 class Event(NamedTuple):
     """A row of the event table as users see it: with names, and in the plant's time unit.
 
-    `event` is one of the kinds above. A field that does not apply to that kind is None.
+    `event` is one of the kinds above. A field that does not apply to that kind is None. `crew`
+    is who is at work during a setup or processing. A batch has a row for each member's processing,
+    and one row for anything else.
     """
 
     event: str
@@ -34,3 +37,5 @@ class Event(NamedTuple):
     end: float
     product: str | None
     quantity: float | None
+    lot: int | None = None
+    crew: str | None = None

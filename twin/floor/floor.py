@@ -30,6 +30,8 @@ SUPPORTS = (
         Feature.BUFFERS,
         Feature.FINAL_LAGS,
         Feature.UNLIMITED_MACHINES,
+        Feature.LOTS,
+        Feature.TOTAL_COST,
     }
 )
 """The floor's features are listed one by one, so that a new one is refused until it is built."""

@@ -80,6 +80,19 @@ class LiveOperation:
         """Whether it blocks a feeder's machine, for want of a place in its buffer."""
         return self.buffer is not None and self.buffer.blocks(self)
 
+    def latest_starts(self, tick: int) -> list[int]:
+        """Return when each maximum wait for it runs out, after the feeders that have ended."""
+        latest = [
+            feeder.end + feeder.option.max_wait * tick
+            for feeder in self.feeders
+            if feeder.order is self.order
+            and feeder.end is not None
+            and feeder.option.max_wait is not None
+        ]
+        if self.definition.latest_start is not None:
+            latest.append(self.definition.latest_start * tick)
+        return latest
+
     def option_on(self, machine: int) -> Option:
         """Return its option on a machine in whose queue it is."""
         if self.option.machine == machine:

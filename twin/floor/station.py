@@ -94,6 +94,8 @@ class Station:
             elif (start := self._earliest_start(operation)) > now:
                 yield from machine.sleep(min(start, holds_until))
             else:
+                if setup.cost and not setup.time:
+                    self._context.setup_costs.append((now, setup.cost))
                 return True
         return False
 
@@ -134,11 +136,17 @@ class Station:
             activity.crew_call = CrewCall(crew, context.now, machine.number, machine.wake)
         if not (yield from self._performer.perform(activity)):
             return _NOT_SET_UP
-        machine.setup_attributes = activity.option.setup_attributes
-        machine.finished_setup = activity
-        self._last_setup = setup
-        self._last_setup_holds_until = deadline
+        self._note_setup(activity, setup)
         return deadline
+
+    def _note_setup(self, activity: Activity, setup: Setup) -> None:
+        """Take account of a setup that has just been completed."""
+        self._machine.setup_attributes = activity.option.setup_attributes
+        self._machine.finished_setup = activity
+        self._last_setup = setup
+        self._last_setup_holds_until = activity.deadline
+        if setup.cost:
+            self._context.setup_costs.append((self._context.now, setup.cost))
 
     def _earliest_start(self, operation: LiveOperation) -> int:
         """Return when an operation that has arrived and is set up for may start.

@@ -19,7 +19,10 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
 from typing import Final, NamedTuple
 
-from optimizer.model.entities import Machine, Operation, Option
+from optimizer.model.entities import Machine, Operation, Option, Order
+from optimizer.model.feature_detection import detect_features
+from optimizer.model.features import MACHINES_ONLY, WHOLE_FLOOR, Feature, Features
+from optimizer.model.joint_hours import joint_hours
 from optimizer.model.setups import Setup, SetupAttributes, setup_between
 from optimizer.model.working_time import NEVER, WorkingTime
 from twin.model.randomness import name_key, tabulate
@@ -30,9 +33,31 @@ TOO_LATE: Final = NEVER // 4
 MOST_PAUSES: Final = 100_000
 """Work that is interrupted more often than this is taken never to end."""
 
+_FLOOR_RULES = WHOLE_FLOOR - MACHINES_ONLY - {Feature.TOTAL_COST}
 _FEWEST_GRAINS_PER_UNIT = 1e6
 _REMEMBERED_SETUPS = 1024
 """For each machine. Replications ask for the same ones again and again."""
+
+
+def floor_rules(plant: Plant) -> Features:
+    """Return the plant's crews, tools, buffers, batches and limits on waits, as features.
+
+    The products that arrive at random count too, although no listed order may show their needs.
+    """
+    found = set(plant.features)
+    for stream in plant.arrivals:
+        name = stream.product.name
+        operations = stream.product.operations(name, stream.quantity.mean, 0, 0, plant.clock)
+        found |= detect_features(plant.machines, [Order(name, name, operations)])
+    return _FLOOR_RULES & found
+
+
+def has_costs(plant: Plant) -> bool:
+    """Return whether any processing or any setup has a cost."""
+    rules = {rule for machine in plant.machines for rule in machine.setups}
+    setups = (setup for rule in rules for layer in rule.layers for setup in layer.values())
+    has_rates = any(machine.cost_rate for machine in plant.machines)
+    return has_rates or any(setup.cost for setup in setups)
 
 
 class MachineModel(NamedTuple):
@@ -76,6 +101,7 @@ class SimulationModel:
         table: All the plant's distributions, for `randomness.draw`.
         places: The place of each distribution in the table.
         machines: A model of each machine, in the plant's order.
+        floor_rules: What the function of that name returns.
     """
 
     def __init__(self, plant: Plant) -> None:
@@ -87,6 +113,16 @@ class SimulationModel:
         self.begins = self.grains(plant.begins)
         self.table, self.places = tabulate(plant.distributions)
         self.machines = [self._machine_model(machine) for machine in plant.machines]
+        self.floor_rules = floor_rules(plant)
+        self._joint_hours: dict[tuple[int, str], WorkingTime] = {}
+
+    def hours_with(self, machine: int, crew: str | None) -> WorkingTime:
+        """Return when a machine is open and a crew is there too. With None, no crew is needed."""
+        if crew is None:
+            return self.machines[machine].hours
+        if (machine, crew) not in self._joint_hours:
+            self._joint_hours[machine, crew] = joint_hours(self.plant, machine, crew, self.tick)
+        return self._joint_hours[machine, crew]
 
     def grains(self, time: float) -> int:
         """Return a time in the plant's unit as grains."""

@@ -25,6 +25,7 @@ SUPPORTS = (
         Feature.EVENTS,
         Feature.FINAL_LAGS,
         Feature.UNLIMITED_MACHINES,
+        Feature.LOTS,
     }
 )
 
