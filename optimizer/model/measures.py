@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.model.objective import Objective
-from optimizer.model.plan_setups import rows_with_setups
+from optimizer.model.plan_runs import PlanRuns
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 
@@ -75,19 +75,24 @@ def measure_orders(
 
 def measure_plan(problem: Problem, plan: Plan) -> dict[str, float]:
     """Return the objective and every measure of a plan, in the plant's time unit."""
+    return measure_runs(PlanRuns(problem, plan))
+
+
+def measure_runs(read: PlanRuns) -> dict[str, float]:
+    """Return the same as `measure_plan`, for a plan that has been read already."""
+    problem = read.problem
     clock = problem.clock
     starts = np.full(len(problem.operations), np.nan)
     ends = starts.copy()
-    total_setup = 0
-    for planned in rows_with_setups(problem, plan):
-        starts[planned.operation] = clock.ticks(planned.row.start)
-        lag = problem.final_lag(planned.operation, planned.machine)
-        ends[planned.operation] = clock.ticks(planned.row.end) + lag
-        total_setup += planned.setup.time
+    for number, option, row in (*read.member_of.values(), *read.improvised()):
+        starts[number] = clock.ticks(row.start)
+        lag = option.lag if number in problem.final_operations else 0
+        ends[number] = clock.ticks(row.end) + lag
 
     unit = clock.time(1)
     times = _order_times(problem, starts, ends)
-    measured = measure_orders(times, np.array(float(total_setup)), unit, problem.objective)
+    total_setup = np.array(float(sum(run.setup.time for run in read.runs)))
+    measured = measure_orders(times, total_setup, unit, problem.objective, _total_cost(read))
     values = {name: float(value) for name, value in measured.items()}
 
     # In a replan, work that is already under way may end after all that is planned.
@@ -95,6 +100,15 @@ def measure_plan(problem: Problem, plan: Plan) -> dict[str, float]:
     values["makespan"] += overhang
     values["objective"] += problem.objective.makespan * overhang
     return {name: round(value, _DECIMALS) for name, value in values.items()}
+
+
+def _total_cost(read: PlanRuns) -> float:
+    """Return the cost of the setups and the processing. A batch counts once."""
+    problem = read.problem
+    options = [run.option for run in read.runs]
+    options += (member.option for member in read.improvised())
+    per_tick = sum(problem.machines[option.machine].cost_rate * option.time for option in options)
+    return problem.clock.time(per_tick) + sum(run.setup.cost for run in read.runs)
 
 
 def _order_times(problem: Problem, starts: Floats, ends: Floats) -> OrderTimes:

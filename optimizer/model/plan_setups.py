@@ -1,14 +1,12 @@
-"""The setup before each row of a plan, recovered from the order of the rows on each machine.
-
-This is apart from `plan_times` because the checker reports measures, which need the setups, and
-it may not import the calendar arithmetic that plans are timed with.
-"""
+"""The option and the setup of each row of a plan, for those who need no more than that."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from optimizer.model.entities import Option
+from optimizer.model.plan_runs import PlanRuns
 from optimizer.model.problem import Problem
-from optimizer.model.setups import NO_SETUP, Setup, SetupAttributes
+from optimizer.model.setups import NO_SETUP, Setup
 from optimizer.plan import Plan, PlanRow
 
 
@@ -19,31 +17,27 @@ class RowWithSetup(NamedTuple):
         row: The row as the plan has it.
         operation: The operation's number in the problem.
         machine: The machine's number in the problem.
-        setup: The changeover from the machine's previous row. Its time is in ticks.
+        setup: The changeover from the machine's previous row. Its time is in ticks. In a batch,
+            only the first row has one.
+        option: The way in which it is run, with its crew even where the row names none.
     """
 
     row: PlanRow
     operation: int
     machine: int
     setup: Setup
+    option: Option
 
 
 def rows_with_setups(problem: Problem, plan: Plan) -> Iterator[RowWithSetup]:
-    """Yield the plan's rows in order of time, each with its setup.
+    """Yield the plan's rows in order of time, each with its option and its setup.
 
     The plan need not be feasible. A row that names an unknown operation or machine is passed
     over. A row on a machine that cannot run it has no setup, and leaves the machine as it was.
     """
-    set_up_for: dict[int, SetupAttributes] = {}
-    for row in plan:
-        number = problem.find_operation(*row.key)
-        machine = problem.find_machine(row.machine)
-        if number is None or machine is None:
-            continue
-        operation = problem.operations[number]
-        option = operation.option_on(machine)
-        setup = NO_SETUP
-        if option is not None:
-            setup = problem.machines[machine].setup(set_up_for.get(machine), operation, option)
-            set_up_for[machine] = option.setup_attributes
-        yield RowWithSetup(row, number, machine, setup)
+    read = PlanRuns(problem, plan)
+    setups = {run.members[0]: run.setup for run in read.runs}
+    members = (*read.member_of.values(), *read.improvised())
+    for member in sorted(members, key=lambda member: (member.row.start, member.row.end)):
+        number, option, row = member
+        yield RowWithSetup(row, number, option.machine, setups.get(member, NO_SETUP), option)

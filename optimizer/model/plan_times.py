@@ -7,7 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from optimizer.model.entities import Machine
-from optimizer.model.plan_setups import rows_with_setups
+from optimizer.model.joint_calendar import both_open
+from optimizer.model.joint_hours import joint_hours
+from optimizer.model.names import fold
+from optimizer.model.plan_runs import PlanRuns
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import WorkingTime
 from optimizer.plan import Plan, PlanRow
@@ -31,7 +34,7 @@ def completions(problem: Problem, rows: Iterable[PlanRow]) -> dict[str, float]:
         number = problem.find_operation(*row.key)
         machine = problem.find_machine(row.machine)
         if number is not None and machine is not None:
-            end += problem.clock.time(problem.final_lag(number, machine))
+            end += problem.clock.time(problem.final_lag(number, machine, row.crew))
         ends[row.order] = max(end, ends.get(row.order, end))
     return ends
 
@@ -57,45 +60,37 @@ def lateness(problem: Problem, completed_at: Mapping[str, float]) -> dict[str, f
 def setup_spans(problem: Problem, plan: Plan) -> Iterator[tuple[PlanRow, Span]]:
     """Yield each row that has a setup, with the time from the setup's start to its end.
 
-    A setup takes open time of its machine, so its span includes any closed hours within it. It
-    may be over well before the operation starts. Where a row gives no `setup_start`, the setup
-    begins at the last instant that leaves it enough open time, as the checker assumes.
+    A setup takes open time of its machine and its crew, so its span includes any closed hours
+    within it. It may be over well before the operation starts. Where a row gives no `setup_start`,
+    the setup begins at the last instant that leaves it enough open time, as the checker assumes.
+    A batch has one setup, which goes with its first row.
     """
     clock = problem.clock
-
-    def to_parts(time: float) -> int:
-        return round(clock.ticks(time) * _PARTS_PER_TICK)
-
-    def to_time(parts: int) -> float:
-        return clock.time(parts / _PARTS_PER_TICK)
-
-    for planned in rows_with_setups(problem, plan):
-        if not planned.setup.time:
+    for run in PlanRuns(problem, plan).runs:
+        if not run.setup.time:
             continue
-        row = planned.row
-        hours = WorkingTime.of(problem.machines[planned.machine].calendar, _PARTS_PER_TICK)
-        work = planned.setup.time * _PARTS_PER_TICK
-        start = row.setup_start
-        if start is None:
-            start = to_time(_latest_start(hours, to_parts(row.start), work))
-        end = to_time(hours.finish(max(0, to_parts(start)), work))
-        yield row, Span(start, min(end, row.start))
+        row = run.members[0].row
+        hours = joint_hours(problem, run.option.machine, run.setup.crew, _PARTS_PER_TICK)
+        begins = max(0, round(run.setup_start * _PARTS_PER_TICK))
+        ends = hours.finish(begins, run.setup.time * _PARTS_PER_TICK) / _PARTS_PER_TICK
+        start = clock.time(run.setup_start) if row.setup_start is None else row.setup_start
+        yield row, Span(start, min(clock.time(ends), row.start))
 
 
-def _latest_start(hours: WorkingTime, deadline: int, work: int) -> int:
-    """Return the last instant with `work` open time before `deadline`; below 0 if there is none."""
-    spare = hours.worked(deadline) - work
-    if spare < 0:
-        return spare
-    return hours.next_open(hours.reach(spare))
+def open_parts(
+    problem: Problem, machine: Machine, span: Span, crew: str | None = None
+) -> list[Span]:
+    """Return the parts of a span in which a machine is open, in order of time.
 
-
-def open_parts(problem: Problem, machine: Machine, span: Span) -> list[Span]:
-    """Return the parts of a span in which a machine is open, in order of time."""
-    if machine.calendar.always_open:
+    With the name of one of the problem's crews, that crew must be there too.
+    """
+    calendar = machine.calendar
+    known = problem.crews.get(fold(crew)) if crew else None
+    joint = both_open(calendar, known.calendar) if known else calendar
+    if joint.always_open:
         return [span]
     clock = problem.clock
-    hours = WorkingTime.of(machine.calendar)
+    hours = WorkingTime.of(joint)
     parts = []
     time = span.start
     while time < span.end:

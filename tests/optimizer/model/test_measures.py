@@ -22,4 +22,5 @@ def test_every_measure_of_a_plan_worked_by_hand():
         "total_flow_time": 5 + 2 * 12,
         "total_time_in_shop": 4 + 2 * 6,
         "total_setup": 3,
+        "total_cost": 0,
     }
