@@ -41,6 +41,7 @@ def test_measures_of_a_plan_worked_out_by_hand():
         "total_flow_time": 2 * 28 + 41,
         "total_time_in_shop": 2 * 27 + 11,
         "total_setup": 8,
+        "total_cost": 0,
     }
 
 

@@ -9,6 +9,8 @@ from optimizer.model.plan_times import (
     setup_spans,
 )
 from shoptwin import Builder, Plan, PlanRow, check
+from tests.optimizer.checking.floors import row
+from tests.optimizer.checking.test_timing import set_up_by_the_crew
 from tests.plants import one_machine, plan_of
 
 
@@ -76,3 +78,11 @@ def test_only_known_orders_with_a_due_date_have_a_lateness():
         builder.add_order(name, "P1", due=due)
     ends = {"O1": 9, "early": 3, "exact": 0.1 + 0.2, "late": 2.5, "arrival": 7}
     assert lateness(builder.build(), ends) == {"early": -2, "exact": 0, "late": 1.5}
+
+
+def test_a_setup_and_its_open_parts_keep_to_the_crews_hours():
+    plant = set_up_by_the_crew()
+    plan = Plan((row("A1", "M", 0, 8), row("B1", "M", 30, 31, setup=8)))
+    ((_, span),) = setup_spans(plant, plan)
+    assert span == (8, 22)
+    assert open_parts(plant, plant.machines[0], span, "Team") == [(8, 10), (20, 22)]

@@ -1,0 +1,1 @@
+"""The rules behind `optimizer.checker`. They test given times, and work none out."""
