@@ -61,6 +61,7 @@ class ShopState:
         down_until: For each machine that is down, when its repair is expected to end.
         cancelled: The names of the cancelled orders.
         due: The due dates that have changed, by order.
+        stored: For each operation that holds a buffer place, by its `key`, that buffer's stage.
     """
 
     now: float
@@ -68,6 +69,11 @@ class ShopState:
     down_until: Mapping[str, float] = field(default_factory=dict)
     cancelled: frozenset[str] = frozenset()
     due: Mapping[str, float] = field(default_factory=dict)
+    stored: Mapping[OperationKey, str] = field(default_factory=dict)
+
+    def __setstate__(self, fields: dict[str, object]) -> None:
+        # A state that an earlier release pickled has no `stored`.
+        vars(self).update({"stored": {}, **fields})
 
     def __post_init__(self) -> None:
         def rank(row: Actual) -> tuple[float, float, str]:
