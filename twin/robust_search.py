@@ -17,9 +17,9 @@ from optimizer.compiled.solution import Solution
 from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature
 from optimizer.model.measures import Floats, measure_orders
 from optimizer.plan import Plan
-from optimizer.search.auto import searcher_holding
 from optimizer.search.cooling import cooling
 from optimizer.search.searcher import Searcher
+from optimizer.search.sequencing import searcher_holding
 from optimizer.search.translation import to_plan
 from twin.analysis.statistics import tail_mean
 from twin.analysis.tally import replayed_order_times

@@ -19,7 +19,7 @@ from optimizer.methods import Request
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
 from optimizer.model.objective import Objective
 from optimizer.plan import Plan
-from optimizer.search import auto
+from optimizer.search import auto, sequencing
 from optimizer.search.cooling import cooling, leg_of_cooling, starting_point
 from optimizer.search.searcher import Score, Searcher
 from optimizer.search.team import Team
@@ -54,7 +54,7 @@ def search_front(request: Request, axes: tuple[str, str]) -> tuple[list[Plan], b
     problem = request.problem
     budget = request.budget
     first = auto.run(replace(request, budget=_part(budget, 0))).plan
-    searcher = auto.searcher_holding(problem, first, budget, reach=10)
+    searcher = sequencing.searcher_holding(problem, first, budget, reach=10)
     archive = _FrontArchive(request, axes, searcher)
     archive.add(searcher.best.copy())
     for index in range(len(_ANCHOR_WEIGHTS)):
@@ -67,7 +67,7 @@ def search_front(request: Request, axes: tuple[str, str]) -> tuple[list[Plan], b
     # A little of a time limit is left for writing out and checking the plans.
     rest = _part(budget, share if budget.repeatable else max(0.0, 0.97 - budget.share_elapsed))
     seeds = ((request.seed + thread) % 2**64 for thread in range(request.threads))
-    searchers = [auto.new_searcher(searcher.flat, rest, seed) for seed in seeds]
+    searchers = [sequencing.new_searcher(searcher.flat, rest, seed) for seed in seeds]
     archives = {own: _FrontArchive(request, axes, own, archive.front) for own in searchers}
     interrupted = Team(searchers).run(
         lambda own: archives[own].fill_gaps(),

@@ -18,9 +18,9 @@ from optimizer.compiled.solution import Solution
 from optimizer.methods import Outcome, Request
 from optimizer.model.measures import Floats
 from optimizer.plan import Plan
-from optimizer.search.auto import searcher_holding
 from optimizer.search.bounds import supported_bound
 from optimizer.search.order_list.groups import decoding_groups
+from optimizer.search.sequencing import searcher_holding
 from optimizer.search.translation import to_plan
 
 _POLL_SECONDS = 0.005

@@ -5,11 +5,11 @@ import pytest
 
 from optimizer.budget import Budget
 from optimizer.compiled.records import zeros
-from optimizer.search.auto import searcher_holding
 from optimizer.search.flow_line.annealing import LineParams, anneal_line
 from optimizer.search.flow_line.line import as_line, solution_from_ends
 from optimizer.search.flow_line.queues import queues_for
 from optimizer.search.order_list.groups import decoding_groups
+from optimizer.search.sequencing import searcher_holding
 from optimizer.search.translation import to_plan
 from shoptwin import (
     Builder,

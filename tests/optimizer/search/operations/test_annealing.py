@@ -1,8 +1,8 @@
 import pytest
 
 from optimizer.budget import Budget
-from optimizer.search.auto import searcher_holding
 from optimizer.search.cooling import cooling
+from optimizer.search.sequencing import searcher_holding
 from optimizer.search.translation import to_plan
 from shoptwin import (
     check,

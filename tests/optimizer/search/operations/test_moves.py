@@ -11,11 +11,11 @@ from optimizer.compiled.jit import kernel
 from optimizer.compiled.records import zeros
 from optimizer.compiled.solution import Solution
 from optimizer.model.problem import Stability
-from optimizer.search.auto import searcher_holding
 from optimizer.search.operations.annealing import MOVES, accept, evaluate, load, propose, reject
 from optimizer.search.operations.state import blank_state
 from optimizer.search.operations.topological_order import repair_topological_order
 from optimizer.search.params import SearchParams
+from optimizer.search.sequencing import searcher_holding
 from optimizer.search.translation import to_plan
 from shoptwin import Plan, check
 from tests.plants import mixed_plant

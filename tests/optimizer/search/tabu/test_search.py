@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 from optimizer.budget import Budget
-from optimizer.search.auto import searcher_holding
+from optimizer.search.sequencing import searcher_holding
 from optimizer.search.tabu.search import SUPPORTS
 from optimizer.search.translation import to_plan
 from shoptwin import Builder, Plan, check, solve
