@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,11 +22,15 @@ from optimizer.compiled.records import Ints, Record, Records, zeros
 from optimizer.compiled.setup_tables import SetupClass, SetupTables, tabulate_setups
 from optimizer.model.calendar import Calendar, Window
 from optimizer.model.clock import FOREVER
+from optimizer.model.entities import Option
 from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES, Feature, require_support
+from optimizer.model.joint_calendar import JointCalendar
 from optimizer.model.problem import Problem
 
 SUPPORTS = MACHINES_ONLY | REPLAN_PRICES
 """What the arrays can hold and `timing` respects. All compiled code gets its problem here."""
+
+Hours = TypeVar("Hours", bound=Calendar | JointCalendar)
 
 _HIDE_THE_MAKESPAN = {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
 
@@ -37,6 +42,11 @@ def flatten(problem: Problem, horizon: int) -> FlatProblem:
         InputError: If the problem has a feature that the arrays would lose.
     """
     require_support("the compiled timing rule", problem.plan_features, SUPPORTS)
+    return flatten_machine_rules(problem, horizon)
+
+
+def flatten_machine_rules(problem: Problem, horizon: int) -> FlatProblem:
+    """Return what `flatten` does, for a caller that sees to the rules beyond `SUPPORTS` itself."""
     options, setup_tables = _options(problem)
     machines, windows = flatten_machines(problem, horizon)
     links = chain.from_iterable((*problem.predecessors, *problem.successors))
@@ -51,6 +61,15 @@ def flatten(problem: Problem, horizon: int) -> FlatProblem:
         setup_classes=setup_tables.entries,
         setups=setup_tables.setups,
     )
+
+
+def flat_options(problem: Problem) -> list[Option]:
+    """Return the options as `FlatProblem.options` lists them: each operation's, fastest first."""
+    return [
+        option
+        for operation in problem.operations
+        for option in sorted(operation.options, key=lambda option: option.time)
+    ]
 
 
 def _settings(problem: Problem, attributes: int) -> Records[Settings]:
@@ -148,27 +167,35 @@ def _options(problem: Problem) -> tuple[Records[FlatOption], SetupTables]:
 def flatten_machines(
     problem: Problem, horizon: int
 ) -> tuple[Records[FlatMachine], Records[OpenWindow]]:
-    """Return the machines, and their open windows at least up to the tick `horizon`.
-
-    Each calendar ends in a window from FOREVER on, where work that does not fit comes to lie.
-    """
-    spans = {}
-    for calendar in dict.fromkeys(machine.calendar for machine in problem.machines):
-        own = calendar.windows(horizon)
-        last_opens = FOREVER
-        if own and own[-1][1] == FOREVER:
-            last_opens, _ = own.pop()
-        spans[calendar] = [*own, (last_opens, END_OF_TIME)]
-    windows, first_windows = tabulate_windows(spans, -END_OF_TIME)
+    """Return the machines, and their open windows at least up to the tick `horizon`."""
+    calendars = [machine.calendar for machine in problem.machines]
+    windows, first_windows = tabulate_calendars(calendars, horizon)
     machines = zeros(FlatMachine, len(problem.machines))
     machines["available_from"] = [machine.available_from for machine in problem.machines]
     machines["first_window"] = [first_windows[machine.calendar] for machine in problem.machines]
     return machines, windows
 
 
+def tabulate_calendars(
+    calendars: Sequence[Hours], horizon: int
+) -> tuple[Records[OpenWindow], dict[Hours, int]]:
+    """Return the open windows at least up to the tick `horizon`, and each calendar's first.
+
+    Each calendar ends in a window from FOREVER on, where work that does not fit comes to lie.
+    """
+    spans = {}
+    for calendar in dict.fromkeys(calendars):
+        own = calendar.windows(horizon)
+        last_opens = FOREVER
+        if own and own[-1][1] == FOREVER:
+            last_opens, _ = own.pop()
+        spans[calendar] = [*own, (last_opens, END_OF_TIME)]
+    return tabulate_windows(spans, -END_OF_TIME)
+
+
 def tabulate_windows(
-    spans: Mapping[Calendar, list[Window]], long_ago: int
-) -> tuple[Records[OpenWindow], dict[Calendar, int]]:
+    spans: Mapping[Hours, list[Window]], long_ago: int
+) -> tuple[Records[OpenWindow], dict[Hours, int]]:
     """Return all calendars' windows in one array, and the place of each calendar's first.
 
     A window from `long_ago` goes before each calendar, so that scans need no bounds test.

@@ -1,6 +1,6 @@
 """The machines' setup rules as matrices, in which compiled code finds a setup in constant time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -11,7 +11,7 @@ from optimizer.compiled.flat_problem import NEEDS_ORDER, SetupClassEntry
 from optimizer.compiled.records import Ints, Records, zeros
 from optimizer.model.entities import Machine
 from optimizer.model.names import ANY
-from optimizer.model.setups import START, Setup, SetupAttributes, SetupRules
+from optimizer.model.setups import NO_SETUP, START, Setup, SetupAttributes, SetupRules
 
 SetupClass = tuple[int, SetupAttributes]
 """A machine's number and an operation's attributes: all that a setup depends on."""
@@ -34,15 +34,32 @@ class _Matrix(NamedTuple):
 
     rows: dict[str, int]
     columns: dict[str, int]
-    cells: Ints
+    cells: Ints  # Numbers from `setups`.
+    setups: dict[Setup, int]  # A large matrix has few different ones.
+
+    def number_of(self, setup: Setup) -> int:
+        return self.setups.setdefault(setup, len(self.setups))
 
 
 _MATRICES: WeakKeyDictionary[SetupRules, _Matrix] = WeakKeyDictionary()
 """Replans flatten the same rules again and again."""
 
 
-def tabulate_setups(machines: Sequence[Machine], classes: Sequence[SetupClass]) -> SetupTables:
-    """Return the tables for these setup classes. Machines with the same rules share a matrix."""
+def _packed(setup: Setup) -> int:
+    if setup.time and not setup.anticipatory:
+        return setup.time + NEEDS_ORDER
+    return setup.time
+
+
+def tabulate_setups(
+    machines: Sequence[Machine],
+    classes: Sequence[SetupClass],
+    figure: Callable[[Setup], int] = _packed,
+) -> SetupTables:
+    """Return the tables for these setup classes. Machines with the same rules share a matrix.
+
+    They hold each setup's `figure`, which by default is the packed setup.
+    """
     attributes = max((len(machine.setups) for machine in machines), default=0)
     blocks = [np.zeros(1, np.int64)]
     offsets: dict[SetupRules, int] = {}
@@ -57,26 +74,21 @@ def tabulate_setups(machines: Sequence[Machine], classes: Sequence[SetupClass]) 
             matrix = _matrix(rules)
             if rules not in offsets:
                 offsets[rules] = size
-                blocks.append(matrix.cells.ravel())
+                figures = np.array([figure(setup) for setup in matrix.setups], np.int64)
+                blocks.append(figures[matrix.cells.ravel()])
                 size += matrix.cells.size
             value = values[rules.attribute]
             number = value_numbers.setdefault(value, len(value_numbers))
             column = matrix.columns.get(value, 0)
             row = offsets[rules] + matrix.rows.get(value, 0) * len(matrix.columns)
-            entries.append((number, column, row, _packed(rules.between(value, value))))
+            entries.append((number, column, row, figure(rules.between(value, value))))
             initial = machine.initial_attributes[rules.attribute]
-            first_setup += _packed(rules.between(initial, value))
+            first_setup += figure(rules.between(initial, value))
         entries.extend([_NO_RULES] * (attributes - len(machine.setups)))
         first_setups.append(first_setup)
     table = zeros(SetupClassEntry, len(entries))
     table[:] = entries
     return SetupTables(attributes, table, np.concatenate(blocks), np.array(first_setups, np.int64))
-
-
-def _packed(setup: Setup) -> int:
-    if setup.time and not setup.anticipatory:
-        return setup.time + NEEDS_ORDER
-    return setup.time
 
 
 def _matrix(rules: SetupRules) -> _Matrix:
@@ -88,7 +100,7 @@ def _matrix(rules: SetupRules) -> _Matrix:
         if old != START and old != new:
             rows.setdefault(old, len(rows))
             columns.setdefault(new, len(columns))
-    matrix = _Matrix(rows, columns, np.zeros((len(rows), len(columns)), np.int64))
+    matrix = _Matrix(rows, columns, np.zeros((len(rows), len(columns)), np.int64), {NO_SETUP: 0})
     # General rules are written first, so that specific ones overwrite them.
     for layer in reversed(rules.layers):
         _write_wildcards(matrix, layer)
@@ -103,12 +115,12 @@ def _write_wildcards(matrix: _Matrix, layer: Mapping[tuple[str, str], Setup]) ->
     for old, new in wildcards:
         rows = slice(None) if old == ANY else matrix.rows[old]
         columns = slice(None) if new == ANY else matrix.columns[new]
-        matrix.cells[rows, columns] = _packed(layer[old, new])
+        matrix.cells[rows, columns] = matrix.number_of(layer[old, new])
 
 
 def _write_pairs(matrix: _Matrix, layer: Mapping[tuple[str, str], Setup]) -> None:
     cells = [
-        (matrix.rows[old], matrix.columns[new], _packed(setup))
+        (matrix.rows[old], matrix.columns[new], matrix.number_of(setup))
         for (old, new), setup in layer.items()
         if old != new and old != START and old != ANY and new != ANY
     ]

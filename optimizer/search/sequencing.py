@@ -95,7 +95,7 @@ def _with_longer_calendars(
     each searcher a plan before asking for the next.
     """
     weekly = [machine.calendar for machine in problem.machines if machine.calendar.repeats]
-    horizon = _last_known_instant(problem, warm_start) * 3 + 4 * problem.machines[0].calendar.week
+    horizon = first_horizon(problem, warm_start)
     flat = flatten(problem, horizon)
     while True:
         searcher = new_searcher(flat, budget, seed)
@@ -113,11 +113,12 @@ def _with_longer_calendars(
         flat = flat._replace(machines=machines, windows=windows)
 
 
-def _last_known_instant(problem: Problem, warm_start: Plan | None) -> int:
+def first_horizon(problem: Problem, warm_start: Plan | None) -> int:
+    """Return the tick to unroll weekly shifts to, before it shows how long a plan is."""
     instants = [0.0, *(machine.available_from for machine in problem.machines)]
     instants.extend(operation.release for operation in problem.operations)
     instants.extend(operation.fixed_start or 0 for operation in problem.operations)
     if problem.objective.rewards_waiting:
         instants.extend(order.due or 0 for order in problem.orders)
     instants.extend(problem.clock.ticks(row.end) for row in warm_start or ())
-    return int(max(instants))
+    return int(max(instants)) * 3 + 4 * problem.machines[0].calendar.week

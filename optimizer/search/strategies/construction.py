@@ -38,7 +38,7 @@ def construct(problem: Problem, searcher: Searcher) -> Construction:
     by_stage = decoding_groups(problem, by_stage=True)
     is_line = len(by_stage.bounds) > 1
     groupings = [by_stage, decoding_groups(problem, by_stage=False)] if is_line else [by_stage]
-    priorities = [_respecting_precedence(problem, keys) for keys in _priority_rules(searcher.flat)]
+    priorities = [_respecting_precedence(problem, keys) for keys in priority_rules(searcher.flat)]
     ranking: list[tuple[Score, Construction]] = []
 
     def best_after_trying(constructions: Iterable[Construction]) -> Construction:
@@ -88,7 +88,7 @@ def _with_targets(searcher: Searcher, solution: Solution) -> Iterator[Solution]:
         yield solution._replace(targets=searcher.flat.orders["due"].astype(np.int64))
 
 
-def _priority_rules(flat: FlatProblem) -> Iterator[Floats]:
+def priority_rules(flat: FlatProblem) -> Iterator[Floats]:
     """Yield each rule's keys for the orders: earliest due date, most work, least weighted work."""
     orders = flat.orders
     work = np.add.reduceat(fastest_times(flat), orders["first_operation"]).astype(float)
