@@ -1,0 +1,140 @@
+"""Who shares a run. A batch is a stretch of the list, in which all but the first have `joins`."""
+
+from typing import Final, NamedTuple
+
+from optimizer.compiled.flat_problem import NONE
+from optimizer.compiled.jit import inline
+from optimizer.compiled.lookups import options_of, predecessor_links
+from optimizer.compiled.timing import arrival_and_earliest_end
+from optimizer.search.listing.floor import Floor
+from optimizer.search.listing.reordering import shift, touch
+from optimizer.search.listing.state import Decoding, Listing
+
+_FILLING_REACH: Final = 300
+"""How far down the list a batch looks for work to fill up with."""
+
+
+class Run(NamedTuple):
+    """What a machine does in one go: an operation, or a batch. Times are ticks."""
+
+    end_position: int  # One past its last member in the list.
+    time: int  # The longest member's processing time.
+    load: int
+    max_time: int  # The least of the members'.
+    pauses: bool  # Whether all members may.
+    arrival: int  # When all members are there.
+    not_before: int  # The latest of the members' holds and fixed starts.
+    earliest_end: int  # When all that feeds them has ended.
+
+
+@inline
+def unplaced_feeder(floor: Floor, state: Decoding, number: int) -> int:
+    """Return a feeder of the operation that is not placed yet, or NONE."""
+    for link in predecessor_links(floor.flat, number):
+        feeder = int(floor.flat.links[link])
+        if state.times[feeder].position == NONE:
+            return feeder
+    return NONE
+
+
+@inline
+def option_of_kind(floor: Floor, number: int, kind: int) -> int:
+    """Return the operation's option that can share a batch of this kind, or NONE."""
+    for option in options_of(floor.flat, number):
+        if floor.options[option].batch_kind == kind:
+            return option
+    return NONE
+
+
+@inline
+def gather_run(floor: Floor, state: Decoding, listing: Listing) -> Run:
+    """Return the run that begins at the decoder's position. Its first member can be placed."""
+    progress = state.progress[0]
+    first = progress.position
+    leader = listing.choices[listing.sequence[first]]
+    run = _alone(floor, state, listing, first, leader.option)
+    kind = floor.options[leader.option].batch_kind
+    if leader.joins:
+        leader.joins = False
+        touch(progress, first)
+    if kind == NONE:
+        return run
+    machine = floor.flat.options[leader.option].machine
+    capacity = floor.machines[machine].batch_capacity
+    while run.end_position < len(listing.sequence):
+        number = listing.sequence[run.end_position]
+        choice = listing.choices[number]
+        if not choice.joins or choice.option == NONE:
+            break
+        is_ready = unplaced_feeder(floor, state, number) == NONE
+        if floor.options[choice.option].batch_kind != kind or not is_ready:
+            break
+        joined = _merged(run, _alone(floor, state, listing, run.end_position, choice.option))
+        if joined.load > capacity or joined.time > joined.max_time:
+            break
+        run = joined
+    if leader.fills:
+        leader.fills = False
+        touch(progress, first)
+        run = _filled(floor, state, listing, run, kind, machine)
+    return run
+
+
+@inline
+def _filled(
+    floor: Floor, state: Decoding, listing: Listing, run: Run, kind: int, machine: int
+) -> Run:
+    """Return the run with the work from further down the list that would hardly delay it."""
+    capacity = floor.machines[machine].batch_capacity
+    deadline = max(run.arrival, state.machines[machine].free) + run.time // 4
+    end = min(len(listing.sequence), run.end_position + _FILLING_REACH)
+    for position in range(run.end_position, end):
+        number = listing.sequence[position]
+        option = option_of_kind(floor, number, kind)
+        choice = listing.choices[number]
+        if option == NONE or unplaced_feeder(floor, state, number) != NONE:
+            continue
+        # Room may already have been found for it in front of the machine that it has.
+        if floor.operations[number].buffer_varies and choice.option not in (option, NONE):
+            continue
+        member = _alone(floor, state, listing, position, option)
+        joined = _merged(run, member)
+        is_in_time = max(member.arrival, member.not_before) <= deadline
+        if is_in_time and joined.load <= capacity and joined.time <= joined.max_time:
+            choice.option = option
+            choice.joins = True
+            shift(state.progress[0], listing.sequence, position, run.end_position)
+            run = joined
+    return run
+
+
+@inline
+def _alone(floor: Floor, state: Decoding, listing: Listing, position: int, option: int) -> Run:
+    number = listing.sequence[position]
+    needs = floor.options[option]
+    arrival, earliest_end = arrival_and_earliest_end(floor.flat, state.times, number)
+    hold = max(listing.choices[number].hold, state.times[number].held_until)
+    return Run(
+        end_position=position + 1,
+        time=floor.flat.options[option].time,
+        load=needs.load,
+        max_time=needs.max_time,
+        pauses=needs.pauses,
+        arrival=arrival,
+        not_before=max(hold, floor.flat.operations[number].fixed_start),
+        earliest_end=earliest_end,
+    )
+
+
+@inline
+def _merged(run: Run, member: Run) -> Run:
+    return Run(
+        end_position=run.end_position + 1,
+        time=max(run.time, member.time),
+        load=run.load + member.load,
+        max_time=min(run.max_time, member.max_time),
+        pauses=run.pauses and member.pauses,
+        arrival=max(run.arrival, member.arrival),
+        not_before=max(run.not_before, member.not_before),
+        earliest_end=max(run.earliest_end, member.earliest_end),
+    )
