@@ -13,6 +13,7 @@ from optimizer.building.builder import ProblemBuilder
 from optimizer.checker import Verdict, check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.methods import Outcome, Request, find_method
+from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES
 from optimizer.model.problem import Problem
 from optimizer.model.state import ShopState, known_by, measure_whole, remaining_problem, whole_plan
 from optimizer.overruns import require_working_hours
@@ -27,6 +28,12 @@ _PROOF_TOLERANCE = 1e-9
 """A gap of at most this share of the objective is rounding, and counts as none."""
 _BOUND_TOLERANCE = 1e-6
 """A bound may exceed the objective by this share, since exact solvers work to a tolerance."""
+_RULES_THAT_MAY_CLASH = {
+    "fixed": ("every fixed start", "move one"),
+    "max_wait": ("every maximum wait", "allow a longer wait"),
+    "buffer": ("every buffer's limit", "add a buffer place"),
+}
+"""The checker's rules that no plan may be able to keep, each with its words and a remedy."""
 
 
 class Progress(NamedTuple):
@@ -163,7 +170,8 @@ def solve(
 
     Raises:
         InputError: If an argument is bad, or the method does not support a feature of the plant.
-        InfeasibleError: If no plan was found that keeps the fixed starts and the working hours.
+        InfeasibleError: If no plan was found that keeps the fixed starts, the maximum waits, the
+            buffers and the working hours. It names the orders and the rule.
     """
     chosen = find_method(method)
     problem = problem.with_objective(objective)
@@ -229,7 +237,7 @@ def budget_for(
     if not 1 <= threads <= _MOST_THREADS:
         raise InputError(f"threads: it must be from 1 to {_MOST_THREADS}, not {threads}.")
     budget = Budget(DEFAULT_SECONDS if time_limit is None else time_limit, iterations)
-    if problem.orders:
+    if problem.orders and problem.plan_features <= MACHINES_ONLY | REPLAN_PRICES:
         _warm_up(problem.objective.rewards_waiting)
     return Budget(budget.seconds, iterations)
 
@@ -289,9 +297,12 @@ def _require_feasible(verdict: Verdict) -> None:
     if verdict.feasible:
         return
     listed = "\n".join(map(str, verdict.violations[:10]))
-    if all(violation.rule == "fixed" for violation in verdict.violations):
+    broken = dict.fromkeys(violation.rule for violation in verdict.violations)
+    if broken.keys() <= _RULES_THAT_MAY_CLASH.keys():
+        rules, remedies = zip(*map(_RULES_THAT_MAY_CLASH.__getitem__, broken), strict=True)
         raise InfeasibleError(
-            "no plan was found that keeps every fixed start. Move one, or search for longer. "
+            f"no plan was found that keeps {' and '.join(rules)}. "
+            f"{', '.join(remedies).capitalize()}, or search for longer. "
             f"In the closest plan:\n{listed}"
         )
     raise RuntimeError(f"the search made a plan that breaks the rules, which is a bug:\n{listed}")
