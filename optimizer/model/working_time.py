@@ -80,6 +80,16 @@ class WorkingTime:
         """Return when this much work is done, if it may begin at `start`."""
         return self.reach(self.worked(start) + work) if work > 0 else start
 
+    def stretches(self, begin: int, end: int) -> list[tuple[int, int]]:
+        """Return the open spans between two instants."""
+        spans = []
+        while begin < end:
+            opens, closes = self.window(begin)
+            if opens < end:
+                spans.append((max(begin, opens), min(end, closes)))
+            begin = closes
+        return spans
+
     def ready_after(self, option: Option, start: int) -> int:
         """Return when the successors of an option that starts then may start. The scale is 1."""
         return self.finish(start, option.handover) + option.lag
