@@ -39,7 +39,10 @@ _TABLE_OF_METHOD = {method: table for table, method in _METHOD_OF_TABLE.items()}
 OWN_CALENDARS = "#own calendars"
 """A key that a study adds to a row with a count: calendars by the names of single machines."""
 
+_IF_OWN = "If this column is your own, put # before its heading, or set format_version to 1."
 _ADVICE = {
+    ("routings", "column crew: there is no crew"): f"List it in the table crews. {_IF_OWN}",
+    ("routings", "column tool: there is no tool"): f"List it in the table tools. {_IF_OWN}",
     ("routings", "column machine: it is blank"): NO_MACHINE_ADVICE,
     ("routings", "column release:"): "To hold one order's step until a date, use the table holds.",
     ("shifts", "column from: it is blank"): HOW_TO_CLOSE,

@@ -12,9 +12,11 @@ from optimizer.building.durations import parse_duration, parse_number
 from optimizer.building.machines import refuse_on_unlimited
 from optimizer.building.products import Product
 from optimizer.building.resolution import Lot
+from optimizer.building.route_checks import RouteChecks
 from optimizer.building.rows import distinct
 from optimizer.building.values import Duration, Instant
 from optimizer.errors import Place
+from optimizer.model.clock import LARGEST_TIME
 from optimizer.model.names import Directory, MachineNames, fold, suggest
 from optimizer.model.problem import Problem
 from twin.model.distributions import Distribution, constant, parse_distribution
@@ -25,6 +27,8 @@ RandomValue = str | float | timedelta | Distribution
 
 EVENTS = ("breakdown", "cancel", "due")
 _VARIED = ("processing", "setup", "lag")
+_BOUNDED = ("constant", "uniform", "triangular", "empirical")
+"""The kinds of distribution that never give more than their largest argument."""
 _MOST_ARRIVALS = 1_000_000
 
 
@@ -37,6 +41,7 @@ class _ArrivalRow(NamedTuple):
     quantity: Distribution
     due_in: Distribution | None
     until: float | None
+    lot_size: float | None
 
 
 class _TwinRows:
@@ -166,6 +171,7 @@ class Builder(ProblemBuilder):
         quantity: RandomValue = 1,
         due_in: RandomValue | None = None,
         until: Instant | None = None,
+        lot_size: float | None = None,
     ) -> None:
         """Add a row of `arrivals`: a stream of random orders in the twin.
 
@@ -177,17 +183,21 @@ class Builder(ProblemBuilder):
                 Without it, the orders have no due date.
             until: The instant after which no order arrives. The default is the last due date of
                 the plant's listed orders.
+            lot_size: Splits each order into lots of so many units, as in `add_order`.
 
-        `build` reports an unknown product, and a stream with no end or over a million orders.
+        `build` reports an unknown product, a stream with no end or over a million orders, and one
+        whose largest order would not fit a batch machine or an open period.
         """
         place = self._place("arrivals")
+        units = self._distribution(quantity, place, "quantity", is_time=False)
         row = _ArrivalRow(
             place=place,
             product=str(product),
             time_between=self._interval(time_between, place),
-            quantity=self._distribution(quantity, place, "quantity", is_time=False),
+            quantity=units,
             due_in=None if due_in is None else self._distribution(due_in, place, "due_in"),
             until=None if until is None else self._instant(until, place, "until"),
+            lot_size=self._lot_size(lot_size, units.mean, place),
         )
         self._twin.arrivals.append(row)
 
@@ -200,12 +210,12 @@ class Builder(ProblemBuilder):
         Raises:
             InputError: With every fault that was found, each with its table, row and column.
         """
-        problem, names = self._assemble()
+        problem, names, checks = self._assemble()
         plant = Plant(
             **{field.name: getattr(problem, field.name) for field in fields(problem)},
             behaviours=self._behaviours(problem, names),
             events=self._events(problem, names),
-            arrivals=tuple(self._streams()),
+            arrivals=tuple(self._streams(checks)),
             notes=tuple(self._notes),
         )
         self._faults.raise_if_any()
@@ -246,9 +256,10 @@ class Builder(ProblemBuilder):
             events.update(dict.fromkeys(event._replace(target=target) for target in targets))
         return tuple(sorted(events, key=lambda event: event.time))
 
-    def _streams(self) -> Iterator[Arrivals]:
+    def _streams(self, checks: RouteChecks) -> Iterator[Arrivals]:
         last_due = max((row.due for row in self._orders if row.due is not None), default=None)
         for row, product in self._arriving():
+            self._check_largest_order(row, product, checks)
             until = last_due if row.until is None else row.until
             if until is None:
                 self._faults.add(row.place, "until", "say until when these orders arrive.")
@@ -258,11 +269,24 @@ class Builder(ProblemBuilder):
             else:
                 yield Arrivals(product, row.time_between, row.quantity, row.due_in, until)
 
+    def _check_largest_order(self, row: _ArrivalRow, product: Product, checks: RouteChecks) -> None:
+        if row.quantity.kind in _BOUNDED:
+            checks.check_order(product, max(row.quantity.arguments), row.place)
+        elif row.lot_size is not None:
+            checks.check_order(product, LARGEST_TIME, row.place)
+        else:
+            for step, misfit in checks.too_large(product, LARGEST_TIME):
+                message = (
+                    f"it has no upper limit, and a large order would fit no machine of step "
+                    f"{step.name} ({misfit.place.describe(misfit.column)}). Give a lot_size."
+                )
+                self._faults.add(row.place, "quantity", message)
+
     def _arriving(self) -> Iterator[tuple[_ArrivalRow, Product]]:
         catalogue = self._catalogue()
         for row in distinct(self._twin.arrivals, lambda row: row.product, self._faults):
             if product := catalogue.find(row.product, row.place, "product"):
-                yield row, product
+                yield row, product._replace(lot_size=row.lot_size)
 
     def _crews_named(self) -> Iterator[tuple[str, Place]]:
         yield from super()._crews_named()

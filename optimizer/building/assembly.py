@@ -12,25 +12,34 @@ from optimizer.building.machines import (
     single_machines,
     stage_names,
 )
-from optimizer.building.orders import StepFinder, apply_holds, resolve_orders, steps_to_do
+from optimizer.building.orders import (
+    StepFinder,
+    apply_holds,
+    limit_lots,
+    resolve_orders,
+    steps_to_do,
+)
 from optimizer.building.pins import apply_pins
 from optimizer.building.products import Product, resolve_products
 from optimizer.building.resolution import Lot, choose_resolution
 from optimizer.building.resource_builder import ResourceBuilder
+from optimizer.building.route_checks import RouteChecks
 from optimizer.building.setup_rules import resolve_setups
+from optimizer.building.work_hours import WorkHours
 from optimizer.errors import Place
 from optimizer.model.clock import Clock
-from optimizer.model.entities import Machine
+from optimizer.model.entities import Machine, Order
 from optimizer.model.names import Directory, MachineNames
 from optimizer.model.objective import Objective
 from optimizer.model.problem import Problem
 
 
 class Assembly(NamedTuple):
-    """A problem, with the look-up that the twin's tables also need."""
+    """A problem, with the look-ups and checks that the twin's tables also need."""
 
     problem: Problem
     names: MachineNames
+    checks: RouteChecks
 
 
 class ProblemAssembler(ResourceBuilder):
@@ -76,61 +85,77 @@ class ProblemAssembler(ResourceBuilder):
         )
         attributes = self._attributes()
         self._products = self._resolve_products(attributes, machine_rows, names)
-        listed = rows.distinct(self._orders, lambda row: row.name, faults)
-        ordered = self._products_of(listed)
-
-        clock = replace(self._clock, resolution=self._choose_resolution(listed, ordered))
-        setups, self._notes = resolve_setups(
-            self._setups, attributes, self._products, machine_rows, names, clock, faults
+        listed = limit_lots(
+            rows.distinct(self._orders, lambda row: row.name, faults), self._products, faults
         )
-        refuse_on_unlimited(
-            "setups",
-            ((row.machine, row.place) for row in self._setups),
-            machine_rows,
-            names,
-            faults,
-        )
-        calendars = self._calendars(names, [row.name for row in self._crews], clock)
-        self._notes += calendars.notes
-        crews = self._resolve_crews(calendars)
-        tools = self._resolve_tools()
+        clock = replace(self._clock, resolution=self._choose_resolution(listed))
+        hours = self._machines_and_crews(machine_rows, attributes, names, clock)
         self._report_unknown_resources()
-        machines = tuple(
-            Machine(
-                row.name,
-                stages[index],
-                calendars.of_machine(
-                    index, self._calendar_of_machine.get(row.name, row.calendar), row.place
-                ),
-                max(0, clock.ticks_up(row.available_from)),
-                () if row.unlimited else setups[index],
-                initial_attributes(row, index, attributes, self._products),
-                unlimited=row.unlimited,
-                batch_capacity=row.batch_capacity,
-                cost_rate=row.cost_rate,
-            )
-            for index, row in enumerate(machine_rows)
-        )
-        orders = resolve_orders(listed, ordered, clock, faults)
+        checks = RouteChecks(self._steps, names, hours, clock, faults)
+        orders = self._resolve_orders(listed, checks, clock)
+        self._notes += checks.unstaffed_notes(self._setups)
         finder = StepFinder(orders, self._products, faults, self._notes)
         apply_holds(self._holds, orders, finder, clock)
-        apply_pins(self._fixed, orders, finder, machines, counted, clock, faults)
+        apply_pins(self._fixed, orders, finder, hours, counted, clock, faults)
         by_due_dates = Objective(total_tardiness=1, makespan=0.01)
         objective = self._objective or (
             by_due_dates if self._has_due_dates() else Objective(makespan=1)
         )
         problem = Problem(
-            machines=machines,
+            machines=tuple(hours.machines),
             orders=tuple(orders),
             objective=objective,
             clock=clock,
             setups_pause=self._setups_pause,
             name=self._name,
-            crews=crews,
+            crews=hours.crews,
             buffers=self._resolve_buffers(stages),
-            tools=tools,
+            tools=self._resolve_tools(),
         )
-        return Assembly(problem, names)
+        return Assembly(problem, names, checks)
+
+    def _machines_and_crews(
+        self,
+        machine_rows: Sequence[rows.MachineRow],
+        attributes: Sequence[str],
+        names: MachineNames,
+        clock: Clock,
+    ) -> WorkHours:
+        setups, self._notes = resolve_setups(
+            self._setups, attributes, self._products, machine_rows, names, clock, self._faults
+        )
+        cells = ((row.machine, row.place) for row in self._setups)
+        refuse_on_unlimited("setups", cells, machine_rows, names, self._faults)
+        calendars = self._calendars(names, [row.name for row in self._crews], clock)
+        self._notes += calendars.notes
+        stages = stage_names(machine_rows)
+        machines = [
+            Machine(
+                name=row.name,
+                stage=stages[index],
+                calendar=calendars.of_machine(
+                    index, self._calendar_of_machine.get(row.name, row.calendar), row.place
+                ),
+                available_from=max(0, clock.ticks_up(row.available_from)),
+                setups=() if row.unlimited else setups[index],
+                initial_attributes=initial_attributes(row, index, attributes, self._products),
+                unlimited=row.unlimited,
+                batch_capacity=row.batch_capacity,
+                cost_rate=row.cost_rate,
+            )
+            for index, row in enumerate(machine_rows)
+        ]
+        return WorkHours(machines, self._resolve_crews(calendars))
+
+    def _resolve_orders(
+        self, listed: Sequence[rows.OrderRow], checks: RouteChecks, clock: Clock
+    ) -> list[Order]:
+        checks.check_crew_sizes()
+        self._products = [checks.staffed(product) for product in self._products]
+        ordered = self._products_of(listed)
+        for row, product in zip(listed, ordered, strict=True):
+            checks.check_order(product, row.quantity, row.place)
+        return resolve_orders(listed, ordered, clock, self._faults)
 
     def _resolve_products(
         self, attributes: Sequence[str], machines: Sequence[rows.MachineRow], names: MachineNames
@@ -185,13 +210,12 @@ class ProblemAssembler(ResourceBuilder):
             given.find(name, place, "attribute")
         return sorted(wanted)
 
-    def _choose_resolution(
-        self, orders: Sequence[rows.OrderRow], products: Sequence[Product]
-    ) -> Fraction:
+    def _choose_resolution(self, orders: Sequence[rows.OrderRow]) -> Fraction:
         """Return the length of a tick, in the time unit."""
+        products = self._products_of(orders)
         # Equal orders bring equal times, and a large plant has many of them.
         different = {
-            (id(product), row.quantity): Lot(row.place, product, row.quantity)
+            (id(product.steps), row.quantity, row.lot_size): Lot(row.place, product, row.quantity)
             for row, product in zip(orders, products, strict=True)
         }
         lots = [*different.values(), *self._arriving_lots()]

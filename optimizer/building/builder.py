@@ -184,8 +184,8 @@ class ProblemBuilder(ProblemAssembler, RowValueReader):
             load_per_unit: The room added for each unit. With neither, the load is 1.
             max_time: The longest clock time that it may stay in a batch.
 
-        `build` refuses a step with no time, an unknown machine or step, and steps that wait for
-        each other in a circle.
+        `build` refuses a step with no time, an unknown name, steps that wait for each other in a
+        circle, a `crew_size` above the crew's size, and limits that no plan could keep.
         """
         place = self._place("routings")
         if time is None and time_per_unit is None and rate is None:
@@ -266,8 +266,8 @@ class ProblemBuilder(ProblemAssembler, RowValueReader):
             lot_size: Splits it into lots of so many units, which are planned and move on their
                 own. The last lot has the rest. Each lot takes a step's whole `time`.
 
-        `build` refuses an unknown product or step, two different rows for one order, and orders
-        that wait for each other in a circle.
+        `build` refuses an unknown product or step, two different rows for one order, orders that
+        wait for each other in a circle, over 1,000 lots, and a quantity that fits no machine.
         """
         place = self._place("orders")
         units = self._number(quantity, place, "quantity")

@@ -10,6 +10,8 @@ from optimizer.model.clock import Clock
 from optimizer.model.entities import Order, lot_count
 from optimizer.model.names import Directory, fold
 
+_MOST_OPERATIONS_IN_LOTS = 500_000
+
 
 def steps_to_do(row: OrderRow, product: Product, faults: Faults) -> Product:
     """Return an order's product without the steps that feed those in its `at_step`."""
@@ -26,6 +28,27 @@ def steps_to_do(row: OrderRow, product: Product, faults: Faults) -> Product:
         )
         faults.add(row.place, "at_step", message)
     return product.without_steps(done)
+
+
+def limit_lots(
+    rows: Sequence[OrderRow], products: Iterable[Product], faults: Faults
+) -> Sequence[OrderRow]:
+    """Return the rows, or after a fault the same without lots, if they make too many operations."""
+    steps = {fold(product.name): len(product.steps) for product in products}
+    operations = {
+        row.place: lot_count(row.quantity, row.lot_size) * steps.get(fold(row.product), 0)
+        for row in rows
+        if row.lot_size is not None
+    }
+    total = sum(operations.values())
+    if total <= _MOST_OPERATIONS_IN_LOTS:
+        return rows
+    message = (
+        f"the orders' lots come to {total:,} operations, and {_MOST_OPERATIONS_IN_LOTS:,} is the "
+        "most. Choose larger lots, first of all here."
+    )
+    faults.add(max(operations, key=operations.__getitem__), "lot_size", message)
+    return [row._replace(lot_size=None) for row in rows]
 
 
 def resolve_orders(

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from optimizer.building.orders import StepFinder
 from optimizer.building.rows import FixedRow, distinct
+from optimizer.building.work_hours import WorkHours
 from optimizer.errors import Faults, Place
 from optimizer.model.clock import Clock
-from optimizer.model.entities import Machine, Operation, Order
+from optimizer.model.entities import Machine, Operation, Option, Order
 from optimizer.model.names import Directory
 from optimizer.model.working_time import WorkingTime
 
@@ -20,7 +21,7 @@ def apply_pins(
     rows: Sequence[FixedRow],
     orders: list[Order],
     finder: StepFinder,
-    machines: Sequence[Machine],
+    hours: WorkHours,
     counted: Mapping[str, Sequence[int]],
     clock: Clock,
     faults: Faults,
@@ -31,6 +32,7 @@ def apply_pins(
     """
     if not rows:
         return
+    machines = hours.machines
     single = ((machine.name, [number]) for number, machine in enumerate(machines))
     machine_numbers = Directory("machine", [*counted.items(), *single], faults)
     timed: dict[tuple[int, int], Place] = {}
@@ -53,7 +55,7 @@ def apply_pins(
                 timed[index, position] = row.place
         orders[index] = replace(orders[index], operations=tuple(operations))
     if not faults:
-        _PinCheck(orders, machines, timed, clock, faults).run()
+        _PinCheck(orders, hours, timed, clock, faults).run()
 
 
 def _pinned(
@@ -99,22 +101,22 @@ class _PinCheck:
     def __init__(
         self,
         orders: Sequence[Order],
-        machines: Sequence[Machine],
+        hours: WorkHours,
         places: dict[tuple[int, int], Place],
         clock: Clock,
         faults: Faults,
     ) -> None:
         self._orders = orders
-        self._machines = machines
+        self._machines = hours.machines
         self._places = places
         self._clock = clock
         self._faults = faults
-        self._hours = [WorkingTime.of(machine.calendar) for machine in machines]
+        self._hours = hours
 
     def run(self) -> None:
         spans = [self._span(order, position) for order, position in self._places]
-        for span in spans:
-            self._check_open(span)
+        for (order, position), place in self._places.items():
+            self._check_open(self._orders[order].operations[position], place)
         for earlier, later in pairwise(sorted(spans)):
             self._check_apart(earlier, later)
         for order in {order for order, _ in self._places}:
@@ -125,19 +127,33 @@ class _PinCheck:
 
     def _span(self, order: int, position: int) -> _Span:
         operation = self._orders[order].operations[position]
-        option = min(operation.options, key=lambda option: option.time)
         start = operation.fixed_start or 0
-        end = self._hours[option.machine].finish(start, option.time)
-        return _Span(option.machine, start, end, self._places[order, position], operation.label)
+        # Its options differ only in their crew.
+        machine = operation.options[0].machine
+        end = min(self._hours_of(option).finish(start, option.time) for option in operation.options)
+        return _Span(machine, start, end, self._places[order, position], operation.label)
 
-    def _check_open(self, span: _Span) -> None:
-        machine = self._machines[span.machine]
-        if (
-            self._hours[span.machine].next_open(max(span.start, machine.available_from))
-            != span.start
-        ):
-            message = f"{machine.name} is not working at {self._at(span.start)}. Move the start."
-            self._faults.add(span.place, "start", message)
+    def _hours_of(self, option: Option) -> WorkingTime:
+        return self._hours.of(option.machine, option.crew)
+
+    def _check_open(self, operation: Operation, place: Place) -> None:
+        start = operation.fixed_start or 0
+        obstacles = [self._obstacle(option, start) for option in operation.options]
+        if all(obstacles):
+            self._faults.add(place, "start", f"{obstacles[0]} Move the start.")
+
+    def _obstacle(self, option: Option, start: int) -> str | None:
+        """Return why an option cannot start at a tick, if it cannot."""
+        machine = self._machines[option.machine]
+        own_hours = self._hours.of(option.machine, None)
+        if own_hours.next_open(max(start, machine.available_from)) != start:
+            return f"{machine.name} is not working at {self._at(start)}."
+        opens, closes = self._hours_of(option).window(start)
+        if option.crew and opens > start:
+            return f"{self._hours.crews[option.crew].name} is not there at {self._at(start)}."
+        if not option.pauses and start + option.time > closes:
+            return f"the step may not pause, but would have to at {self._at(closes)}."
+        return None
 
     def _check_apart(self, earlier: _Span, later: _Span) -> None:
         machine = self._machines[earlier.machine]
@@ -171,7 +187,6 @@ class _PinCheck:
             elif cause == _RELEASE:
                 cause = "the steps before it"
             ready = min(
-                self._hours[option.machine].ready_after(option, start)
-                for option in operation.options
+                self._hours_of(option).ready_after(option, start) for option in operation.options
             )
             ready_and_cause.append((ready, cause))

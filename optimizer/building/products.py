@@ -94,6 +94,23 @@ class Step(NamedTuple):
             for route in first.for_each_crew():
                 yield machine, route
 
+    def with_ways(self, ways: Iterable[tuple[int, Route]]) -> "Step":
+        """Return the step with these routes in place of its own."""
+        return self._replace(routes=_by_machine(ways))
+
+
+def _by_machine(ways: Iterable[tuple[int, Route]]) -> dict[int, Route]:
+    """Return each machine's first route, which holds the others on that machine."""
+    grouped: dict[int, list[Route]] = {}
+    for machine, route in ways:
+        alone = route._replace(other_crews=()) if route.other_crews else route
+        grouped.setdefault(machine, []).append(alone)
+    routes = {}
+    for machine in sorted(grouped):
+        first, *others = grouped[machine]
+        routes[machine] = first._replace(other_crews=tuple(others))
+    return routes
+
 
 class Product(NamedTuple):
     """A routing, as an order or a stream of orders follows it.
@@ -208,17 +225,23 @@ class Product(NamedTuple):
 def _options(step: Step, quantity: float, feeds: bool, clock: Clock) -> tuple[Option, ...]:
     options: dict[tuple[int, str | None], Option] = {}
     for machine, route in step.ways():
-        option = _timed_option(machine, route, quantity, feeds, clock)
-        if route.needs is not NO_NEEDS or route.batch_capacity is not None:
-            option = _with_needs(option, route, quantity, feeds, clock)
-            stays_too_long = option.max_time is not None and option.time > option.max_time
-            if stays_too_long or route.overfills(quantity):
-                continue
+        option = option_of(machine, route, quantity, feeds, clock)
+        stays_too_long = option.max_time is not None and option.time > option.max_time
+        if stays_too_long or route.overfills(quantity):
+            continue
         # Work of no time needs no crew, so two rows may come to the same machine and crew.
         rival = options.get((machine, option.crew))
         if rival is None or option.time < rival.time:
             options[machine, option.crew] = option
     return tuple(options.values())
+
+
+def option_of(machine: int, route: Route, quantity: float, feeds: bool, clock: Clock) -> Option:
+    """Return a route's option for so many units. `feeds` says whether a step follows it."""
+    option = _timed_option(machine, route, quantity, feeds, clock)
+    if route.needs is NO_NEEDS and route.batch_capacity is None:
+        return option
+    return _with_needs(option, route, quantity, feeds, clock)
 
 
 def _timed_option(machine: int, route: Route, quantity: float, feeds: bool, clock: Clock) -> Option:
@@ -326,11 +349,7 @@ def _routes(
     chosen = [machines.most_specific(ways, subject) for ways in by_crew.values()]
     if len(chosen) == 1:
         return chosen[0]
-    routes = {}
-    for machine in sorted(set().union(*chosen)):
-        first, *others = (of_crew[machine] for of_crew in chosen if machine in of_crew)
-        routes[machine] = first._replace(other_crews=tuple(others))
-    return routes
+    return _by_machine(way for of_crew in chosen for way in of_crew.items())
 
 
 def _predecessors(product: str, steps: list[list[StepRow]], faults: Faults) -> dict[int, list[int]]:

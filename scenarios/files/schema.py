@@ -214,6 +214,7 @@ PLANT_TABLES: dict[str, tuple[Column, ...]] = {
         Column("quantity", Kind.RANDOM_NUMBER, "Their quantity. Blank: 1."),
         Column("due_in", Kind.RANDOM_DURATION, "Time from arrival to due date."),
         Column("until", Kind.INSTANT, "When they stop. Blank: the last due date."),
+        _added("lot_size", Kind.NUMBER, "Splits each into lots of so many units."),
     ),
     "crews": (
         _required("crew", Kind.TEXT, "The crew's name."),

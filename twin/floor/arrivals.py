@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from optimizer.model.entities import Order
+from optimizer.model.entities import Order, lot_count
 from twin.floor.agenda import Phase
 from twin.floor.context import Context
 from twin.floor.flow import OrderFlow
@@ -64,6 +64,7 @@ class OrderStream:
         due = None
         if arrivals.due_in:
             due = release + self._draw(arrivals.due_in, randomness.DUE) / model.tick
+        lot_size = arrivals.product.lot_size
         return Order(
             name=name,
             product=arrivals.product.name,
@@ -72,6 +73,7 @@ class OrderStream:
             due=due,
             known_at=math.floor(release),
             quantity=quantity,
+            lot_size=lot_size if lot_count(quantity, lot_size) > 1 else None,
         )
 
     def _draw(self, distribution: Distribution, purpose: int) -> int:
