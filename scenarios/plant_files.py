@@ -14,8 +14,9 @@ from optimizer.model.clock import UNIT_SECONDS
 from optimizer.model.names import fold
 from scenarios.files.cells import is_blank
 from scenarios.files.columns import UNFIT_UNIT
+from scenarios.files.headers import split_unit
 from scenarios.files.reading import PlantTables, read_tables, tables_from_rows
-from scenarios.files.schema import PLANT_TABLES, REQUIRED_TABLES, Column
+from scenarios.files.schema import JSON_KEYS, PLANT_TABLES, REQUIRED_TABLES, Column
 from scenarios.files.sheets import WORKBOOK_SUFFIXES, Grid, Unreadable
 from scenarios.files.tables import Row
 from scenarios.files.writing import Output, as_csv, encode, require_writable, write_files
@@ -117,6 +118,8 @@ def convert(source: Source, target: Source, format: str | None = None) -> list[s
         tables = _tables_of(source, format)
         build_plant(tables)  # Only for its errors, since a bad cell would be written as a guess.
     outputs = outputs_of(tables)
+    if Path(target).suffix.lower() == ".json" and tables.version > 1:
+        _set_aside_short_keys(outputs, tables)
     warnings = []
     for sheet in tables.other_sheets:
         try:
@@ -125,6 +128,20 @@ def convert(source: Source, target: Source, format: str | None = None) -> list[s
             warnings.append(f"{error} It was not copied.")
     write_tables(outputs, Path(target))
     return warnings
+
+
+def _set_aside_short_keys(outputs: dict[str, Output], tables: PlantTables) -> None:
+    """Put # before the user's own columns that would be read as known ones in a JSON plant."""
+    attributes = {fold(row.get("attribute", "")) for row in tables.rows("setups")}
+    has_batches = any("batch_capacity" in row for row in tables.rows("machines"))
+    for name in ("machines", "routings") if has_batches else ("machines",):
+        columns = []
+        for heading in outputs[name].columns:
+            is_attribute = name == "routings" and fold(heading) in attributes
+            is_short_key = (name, split_unit(heading).name) in JSON_KEYS
+            is_taken = is_short_key and not is_attribute and not heading.startswith("#")
+            columns.append(f"# {heading}" if is_taken else heading)
+        outputs[name] = outputs[name]._replace(columns=columns)
 
 
 def build_plant(tables: PlantTables) -> Plant:
