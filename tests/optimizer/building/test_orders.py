@@ -70,3 +70,47 @@ def test_a_row_about_a_step_that_is_done_gets_a_note(table, row):
     plant = read_plant(tables(routings=TABLE, order={"at_step": "Join"}, **rows))
     assert any("order A is past step Saw top" in note for note in plant.notes)
     assert makespan(plant) == 16
+
+
+def in_lots(order=(), **others):
+    """Return 25 units in lots of 10. Moulding makes 4 at a time."""
+    return tables(
+        machines=[{"machine": "M"}, {"machine": "N"}],
+        routings=[
+            {"product": "P", "step": "Mould", "machine": "*", "time_per_unit": 5, "per_cycle": 4},
+            {"product": "P", "step": "Pack", "machine": "N", "time": 2, "time_per_unit": 1},
+        ],
+        order={"quantity": 25, "lot_size": 10, **dict(order)},
+        **others,
+    )
+
+
+def test_each_lot_has_its_own_steps_with_the_whole_fixed_time():
+    [order] = read_plant(in_lots()).orders
+    assert [(work.lot, work.after, work.options[0].time) for work in order.operations] == [
+        *((1, (), 15), (1, (0,), 12)),
+        *((2, (), 15), (2, (2,), 12)),
+        *((3, (), 10), (3, (4,), 7)),
+    ]
+    assert [order.quantity_of(lot) for lot in (1, 2, 3, None)] == [10, 10, 5, 25]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "lot_size", "lots"), [(2.1, 0.3, 7), (10, 10, None), (0, 5, None)]
+)
+def test_an_order_is_split_only_as_far_as_it_must_be(quantity, lot_size, lots):
+    plant = read_plant(in_lots({"quantity": quantity, "lot_size": lot_size}))
+    assert plant.operations[-1].lot == lots
+
+
+def test_a_hold_and_an_at_step_apply_to_every_lot():
+    holds = [{"order": "A", "step": "Pack", "until": 90}]
+    plant = read_plant(in_lots({"at_step": "Pack"}, holds=holds))
+    assert [(work.step, work.release) for work in plant.operations] == [("Pack", 90)] * 3
+
+
+def test_a_fixed_machine_is_for_every_lot_and_a_fixed_start_for_the_first():
+    plant = read_plant(in_lots(fixed=[{"order": "A", "step": "Mould", "machine": "M", "start": 7}]))
+    moulding = plant.operations[::2]
+    assert [[option.machine for option in work.options] for work in moulding] == [[0]] * 3
+    assert [work.fixed_start for work in moulding] == [7, None, None]

@@ -120,3 +120,46 @@ def _random_shop(seed, the_long_way):
 def test_the_short_forms_give_the_plant_written_the_long_way(seed):
     short = _random_shop(seed, the_long_way=False)
     assert essence(short) == essence(_random_shop(seed, the_long_way=True))
+
+
+def test_the_most_specific_row_wins_for_each_machine_and_crew():
+    cut = {"product": "P", "step": "Cut"}
+    source = tables(
+        machines=[{"machine": "M"}, {"machine": "N", "speed": 2}],
+        routings=[
+            cut | {"machine": "*", "time": 10, "crew": "Ann"},
+            cut | {"machine": "*", "time": 20, "crew": "Bob", "crew_size": 0.5},
+            cut | {"machine": "M", "time": 30, "crew": "ann"},
+            cut | {"machine": "N", "time": 80},
+        ],
+        crews=[{"crew": "Ann", "size": 1}, {"crew": "Bob", "size": 1}],
+    )
+    [operation] = read_plant(source).operations
+    assert {(way.machine, way.crew): (way.time, way.crew_size) for way in operation.options} == {
+        (0, "ann"): (30, 1),
+        (0, "bob"): (20, 0.5),
+        (1, "ann"): (5, 1),
+        (1, "bob"): (10, 0.5),
+        (1, None): (40, 1),
+    }
+
+
+def test_work_of_no_time_needs_no_crew_and_no_tool():
+    cut = {"product": "P", "step": "Cut", "machine": "M", "time": 0, "tool": "Die"}
+    source = tables(
+        routings=[cut | {"crew": name} for name in ("Ann", "Bob")],
+        crews=[{"crew": name, "size": 1} for name in ("Ann", "Bob")],
+        tools=[{"tool": "Die", "count": 1}],
+    )
+    [option] = read_plant(source).operations[0].options
+    assert (option.crew, option.tool) == (None, None)
+
+
+def test_limits_round_down_and_a_batch_hands_over_at_its_end():
+    limits = {"max_wait": 19, "max_time": 79, "overlap": 0.5}
+    source = tables(machine={"batch_capacity": 2}, step=limits)
+    source["routings"].append(source["routings"][0] | {"step": "Cool"})
+    source["settings"]["resolution"] = 10
+    first, last = (operation.options[0] for operation in read_plant(source).operations)
+    assert (first.time, first.handover, first.max_wait, first.max_time) == (6, 6, 1, 7)
+    assert last.max_wait is None
