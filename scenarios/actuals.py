@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from optimizer.errors import Faults, InputError, Place
 from optimizer.model.state import ShopState, known_by
 from scenarios.bookings.consistency import require_possible
+from scenarios.bookings.crews_and_lots import ignored_cell_notes
 from scenarios.bookings.doubts import booking_notes
 from scenarios.bookings.estimates import with_remaining_times
 from scenarios.bookings.events import Outages, outages_in, read_events
@@ -30,9 +31,9 @@ def read_state(
         plant: The plant. Its own events up to `now` count too.
         actuals: A CSV file, a JSON file, a workbook, a pandas frame or a list, with a row for each
             operation that has begun, or None if nothing has. Its columns are `order`, `step` and
-            `machine`, and any of `setup_start`, `start`, `end`, `remaining`, `quantity_done` and
-            `ready`. Times are dates, or numbers in the plant's time unit. A column that is
-            ignored gives an `InputWarning`.
+            `machine`, and any of `setup_start`, `start`, `end`, `remaining`, `quantity_done`,
+            `ready`, `crew` and `lot`. Times are dates, or numbers in the plant's time unit. A
+            column that is ignored gives an `InputWarning`.
         now: When the actuals were taken: a number in the plant's time unit or a timedelta, both
             counted from time 0, or a datetime, or text as in a cell.
         events: A table of the floor's breakdowns, cancellations and new due dates, in any of
@@ -56,6 +57,7 @@ def read_state(
     notes: list[str] = []
     if actuals is not None:
         actuals_table = read_table(actuals, "actuals", conventions, notes)
+        notes += ignored_cell_notes(plant, actuals_table)
     if events is not None:
         events_table = read_table(events, "events", conventions, notes)
     elif actuals is not None:

@@ -1,7 +1,8 @@
 """Refuses bookings that cannot all be true.
 
 This asks less than the checker does of a plan. The floor may take any time over an operation, and
-may cut a lag short, but it cannot run two things at once or a step before the one that feeds it.
+may cut a lag short, but it cannot run a step before the one that feeds it, or two things at once on
+a machine that makes no batches.
 """
 
 from collections.abc import Collection, Mapping
@@ -18,7 +19,8 @@ def require_possible(plant: Plant, bookings: list[Booking], cancelled: Collectio
     latest_on: dict[int, Booking] = {}
     for booking in bookings:
         previous = latest_on.get(booking.option.machine)
-        if not plant.machines[booking.option.machine].unlimited:
+        machine = plant.machines[booking.option.machine]
+        if not machine.unlimited and machine.batch_capacity is None:
             latest_on[booking.option.machine] = booking
         if previous and previous.has_started and previous.ends > booking.begins + TOLERANCE:
             holder = _describe(plant, previous)

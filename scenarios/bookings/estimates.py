@@ -1,11 +1,10 @@
 """Estimates the time that running work still needs, where the floor did not say."""
 
 from optimizer.model.calendar import merge
-from optimizer.model.setups import SetupAttributes
+from optimizer.model.setups import Setup, SetupAttributes
 from optimizer.model.state import Actual
 from scenarios.bookings.events import Outages
 from scenarios.bookings.rows import Booking
-from twin.analysis.machine_times import Uptime
 from twin.model.randomness import expected_rest
 from twin.model.simulation_model import SimulationModel
 from twin.plant import Plant
@@ -20,23 +19,38 @@ def with_remaining_times(
     """
     model = SimulationModel(plant)
     latest_on = {booking.option.machine: booking for booking in bookings}
+    previous_on: dict[int, Booking] = {}
     set_up_for: dict[int, SetupAttributes] = {}
     actuals = []
     for booking in bookings:
         actual = booking.actual
         machine = booking.option.machine
+        if machine in previous_on and not _share_a_run(plant, previous_on[machine], booking):
+            set_up_for[machine] = previous_on[machine].option.setup_attributes
+        previous_on[machine] = booking
         if not booking.has_ended and actual.remaining is None:
-            worked = _time_worked(model, booking, outages, now)
-            remaining = _remaining_time(model, booking, set_up_for.get(machine), worked)
-            actual = actual._replace(remaining=remaining)
-        set_up_for[machine] = booking.option.setup_attributes
-        if booking.has_started or latest_on[machine] is booking:
+            operation = plant.operations[booking.operation]
+            setup = plant.machines[machine].setup(
+                set_up_for.get(machine), operation, booking.option
+            )
+            crew = booking.option.crew if booking.has_started else setup.crew
+            worked = _time_worked(model, booking, crew, outages, now)
+            actual = actual._replace(remaining=_remaining_time(model, booking, setup, worked))
+        if booking.has_started or _share_a_run(plant, latest_on[machine], booking):
             actuals.append(actual)
     return tuple(actuals)
 
 
-def _time_worked(model: SimulationModel, booking: Booking, outages: Outages, now: float) -> float:
-    """Return how long the machine has been open and up since this work began, or began again."""
+def _share_a_run(plant: Plant, first: Booking, second: Booking) -> bool:
+    """Return whether two bookings on one machine are the same, or members of one batch."""
+    makes_batches = plant.machines[first.option.machine].batch_capacity is not None
+    return first is second or (makes_batches and first.begins == second.begins)
+
+
+def _time_worked(
+    model: SimulationModel, booking: Booking, crew: str | None, outages: Outages, now: float
+) -> float:
+    """Return how long the machine has been up and staffed since this work began, or began again."""
     machine = model.machines[booking.option.machine]
     own = outages.get(booking.actual.machine, [])
     down = merge((model.grains(start), model.grains(end)) for start, end in own)
@@ -46,18 +60,22 @@ def _time_worked(model: SimulationModel, booking: Booking, outages: Outages, now
     if failures and failures.restarts and booking.has_started:
         for _, repaired in down:
             since = max(since, min(repaired, until))
+    hours = model.hours_with(booking.option.machine, crew)
+    first = max(0, since, machine.available_from)
+
+    def open_within(begin: int, end: int) -> int:
+        begin = max(begin, first)
+        end = min(end, until)
+        return hours.worked(end) - hours.worked(begin) if begin < end else 0
+
     # A calendar begins at time 0, so only a machine without one is known to have worked before.
-    before_the_start = max(0, -since) if machine.machine.calendar.always_open else 0
-    return model.time(before_the_start + Uptime(machine, down).up(max(0, since), until))
+    before_the_start = max(0, -since) if hours.calendar.always_open else 0
+    lost = sum(open_within(*span) for span in down)
+    return model.time(before_the_start + open_within(since, until) - lost)
 
 
-def _remaining_time(
-    model: SimulationModel, booking: Booking, previous: SetupAttributes | None, worked: float
-) -> float:
-    """Return the expected rest of the setup or the processing, in the plant's unit.
-
-    `previous` is what the machine was set up for before, or None if this is its first work.
-    """
+def _remaining_time(model: SimulationModel, booking: Booking, setup: Setup, worked: float) -> float:
+    """Return the expected rest of the setup or the processing, in the plant's unit."""
     plant = model.plant
     machine = model.machines[booking.option.machine]
     if booking.has_started:
@@ -66,7 +84,6 @@ def _remaining_time(
             return planned * (1 - booking.share_done) * machine.processing_mean
         factor = machine.behaviour.processing
     else:
-        setup = machine.machine.setup(previous, plant.operations[booking.operation], booking.option)
         planned = plant.clock.time(setup.time)
         factor = machine.behaviour.setup
     if factor and planned:

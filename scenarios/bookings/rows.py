@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from optimizer.errors import Faults, Place
 from optimizer.model.entities import Machine, Operation, Option, Order
-from optimizer.model.names import Directory, fold
-from optimizer.model.state import Actual, option_used
+from optimizer.model.names import Directory
+from optimizer.model.state import Actual
+from optimizer.plan import step_name
+from scenarios.bookings.crews_and_lots import has_foreign_crews, lot_in
 from scenarios.bookings.past_steps import lacks_step, missing_step_message
 from scenarios.files.tables import Row, Table
 from scenarios.times import time_in
@@ -25,7 +27,7 @@ class Booking(NamedTuple):
         operation: The operation's number in the plant.
         option: The way in which it ran.
         actual: What the row says.
-        share_done: The share of the order's quantity that is finished, if the row says.
+        share_done: The share of the order, or of the lot, that is finished, if the row says.
     """
 
     place: Place
@@ -67,16 +69,17 @@ def read_bookings(plant: Plant, table: Table, now: float, faults: Faults) -> lis
     """Return the bookings in order of time. They are sound only if no faults were recorded."""
     orders = Directory("order", ((order.name, order) for order in plant.orders), faults)
     machines = Directory("machine", ((machine.name, machine) for machine in plant.machines), faults)
+    crews = Directory("crew", ((crew.name, crew.name) for crew in plant.crews.values()), faults)
+    names_crews = not has_foreign_crews(plant, table)
     bookings = []
     for place, row in table:
         order = orders.find(row["order"], place, "order")
         machine = machines.find(row["machine"], place, "machine")
         if order is None or machine is None:
             continue
-        if lacks_step(order, row["step"]):
-            faults.add(place, "step", missing_step_message(plant, order, row["step"]))
+        number = _operation_number(plant, order, row, place, faults)
+        if number is None:
             continue
-        number = _steps_of(plant, order)[fold(row["step"])]
         operation = plant.operations[number]
         if fault := _machine_fault(plant, operation, machine):
             faults.add(place, fault.column, fault.message)
@@ -89,24 +92,36 @@ def read_bookings(plant: Plant, table: Table, now: float, faults: Faults) -> lis
             end=time_in(row, "end", place, plant.clock, faults),
             remaining=time_in(row, "remaining", place, plant.clock, faults),
             ready=time_in(row, "ready", place, plant.clock, faults),
+            crew=crews.find(row["crew"], place, "crew") if names_crews and "crew" in row else None,
+            lot=operation.lot,
         )
-        if fault := _time_fault(actual, now) or _progress_fault(actual, row, order):
+        quantity = order.quantity_of(operation.lot)
+        if fault := _time_fault(actual, now) or _progress_fault(actual, row, quantity):
             faults.add(place, fault.column, fault.message)
-        option = option_used(plant, operation, machine.name)
-        bookings.append(Booking(place, number, option, actual, _share_done(row, order)))
+        option = operation.option_as_run(plant.machine_number(machine.name), actual.crew)
+        bookings.append(Booking(place, number, option, actual, _share_done(row, quantity)))
     return sorted(bookings, key=lambda booking: (booking.begins, booking.ends))
 
 
-def _steps_of(plant: Plant, order: Order) -> dict[str, int]:
-    """Return the numbers of an order's operations by their folded steps."""
-    numbers = plant.operations_of[order.name]
-    return {fold(plant.operations[number].step): number for number in numbers}
-
-
-def _share_done(row: Row, order: Order) -> float | None:
-    if "quantity_done" not in row or not order.quantity:
+def _operation_number(
+    plant: Plant, order: Order, row: Row, place: Place, faults: Faults
+) -> int | None:
+    """Return the number of the operation that a row is about, or None after a fault."""
+    if lacks_step(order, row["step"]):
+        faults.add(place, "step", missing_step_message(plant, order, row["step"]))
         return None
-    return float(row["quantity_done"] / order.quantity)
+    try:
+        lot = lot_in(row, order)
+    except ValueError as error:
+        faults.add(place, "lot", str(error))
+        return None
+    return plant.operation_number(order.name, step_name(row["step"], lot))
+
+
+def _share_done(row: Row, quantity: float) -> float | None:
+    if "quantity_done" not in row or not quantity:
+        return None
+    return float(row["quantity_done"] / quantity)
 
 
 def _machine_fault(plant: Plant, operation: Operation, machine: Machine) -> CellFault | None:
@@ -136,11 +151,12 @@ def _time_fault(actual: Actual, now: float) -> CellFault | None:
     return None
 
 
-def _progress_fault(actual: Actual, row: Row, order: Order) -> CellFault | None:
+def _progress_fault(actual: Actual, row: Row, quantity: float) -> CellFault | None:
     has_ended = actual.end is not None
     if actual.remaining and (actual.remaining < 0 or has_ended):
         return CellFault("remaining", "it must be 0 or more, and only for work that has not ended.")
-    if not has_ended and not 0 <= row.get("quantity_done", 0) <= order.quantity:
-        message = f"it must be from 0 to the order's quantity, {order.quantity:g}."
+    if not has_ended and not 0 <= row.get("quantity_done", 0) <= quantity:
+        whole = "order" if actual.lot is None else "lot"
+        message = f"it must be from 0 to the {whole}'s quantity, {quantity:g}."
         return CellFault("quantity_done", message)
     return None

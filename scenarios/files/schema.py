@@ -250,10 +250,12 @@ TABLES = {
         Column("start", Kind.INSTANT, "Blank: still in setup."),
         Column("end", Kind.INSTANT, "Blank: still running."),
         Column("remaining", Kind.DURATION, "Working time still needed."),
-        Column("quantity_done", Kind.NUMBER, "Units finished so far."),
+        Column("quantity_done", Kind.NUMBER, "Units of the order, or lot, finished so far."),
         Column(
             "ready", Kind.INSTANT, "When the next step could start, where a lag or overlap applies."
         ),
+        _added("crew", Kind.TEXT, "Who did it, where the step has several crews."),
+        _LOT,
     ),
 }
 """The plant's tables, and those that come in files of their own."""
