@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from optimizer.errors import Place
-from optimizer.model.names import fold
+from optimizer.model.names import fold, split_list
 from scenarios.files.reading import PlantTables
+from scenarios.files.spellings import bare_name
 from scenarios.files.tables import Table
 from scenarios.review.wording import Finding
 
@@ -32,11 +33,11 @@ class NearNames:
 
 
 def _remainders(name: str) -> Iterator[str]:
-    """Yield the name without its spaces and dashes, whole and less each letter of a longer word.
+    """Yield the name without its spaces and marks, whole and less each letter of a longer word.
 
     Two names are near if they share one. Digits never go, since they tell sizes and models apart.
     """
-    parts = re.findall(r"[^\W\d_]+|[\d.,]+", fold(name))
+    parts = re.findall(r"[^\W\d_]+|[\d.,]+", bare_name(name))
     yield _joined(parts)
     for index, part in enumerate(parts):
         if part.isalpha() and len(part) >= _SHORTEST_WORD:
@@ -91,6 +92,34 @@ def near_stages(tables: PlantTables) -> Iterator[Finding]:
             places.setdefault(row["stage"], place)
     for place, name, meant in _later_twins(places):
         yield place, "stage", f"'{name}' and '{meant}' count as two stages. Are they one?"
+
+
+def near_families(tables: PlantTables) -> Iterator[Finding]:
+    """Yield each family or attribute's value that no setup names, but is nearly one that is."""
+    cells: dict[str, set[str]] = {}
+    for row in tables.rows("setups"):
+        own = cells.setdefault(fold(row.get("attribute", "family")), set())
+        own.update((row["from"], row["to"]))
+    for column, listed in cells.items():
+        named = {fold(name) for cell in listed for name in (cell, *split_list(cell))}
+        places = _first_places(tables.tables.get("routings", Table()), column)
+        with_setups = NearNames(name for name in places if fold(name) in named)
+        for name, place in places.items():
+            meant = None if fold(name) in named else with_setups.find(name)
+            # The reader has a note of its own on names that differ only in a stray mark.
+            if meant is not None and bare_name(meant) != bare_name(name):
+                text = f"no setup names '{name}', so it misses those of '{meant}'. Are they one?"
+                yield place, column, text
+
+
+def _first_places(routings: Table, column: str) -> dict[str, Place]:
+    """Return where each value first stands in a column, given by its folded heading."""
+    headings = {heading for row in routings.rows for heading in row if fold(heading) == column}
+    places: dict[str, Place] = {}
+    for place, row in routings:
+        for heading in headings.intersection(row):
+            places.setdefault(str(row[heading]), place)
+    return places
 
 
 def _later_twins(places: dict[str, Place]) -> Iterator[tuple[Place, str, str]]:
