@@ -61,3 +61,29 @@ def loads_listing(summary: PlantSummary) -> Listing:
     if all(stage.open_hours is None for stage in summary.stages):
         return Listing(headings[:3], [row[:3] for row in rows])
     return Listing(headings, rows)
+
+
+def crews_listing(summary: PlantSummary) -> Listing:
+    """Return each crew's work and, where orders are due, how much of its hours that takes."""
+    rows = [
+        (
+            crew.crew,
+            f"{crew.size:,}",
+            format_number(crew.work_hours),
+            format_number(crew.setup_hours),
+            format_number(crew.open_hours),
+            format_percent(crew.load),
+        )
+        for crew in summary.crews
+    ]
+    headings = (
+        "Crew",
+        "Size",
+        "Work (h)",
+        "Setups (h)",
+        "There until the last due date (h)",
+        "Load",
+    )
+    if all(crew.open_hours is None for crew in summary.crews):
+        return Listing(headings[:4], [row[:4] for row in rows])
+    return Listing(headings, rows)

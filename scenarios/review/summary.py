@@ -1,7 +1,6 @@
 """What was understood of a plant, in the few figures by which a planner knows their own."""
 
 import statistics
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ from optimizer.model.entities import Machine
 from optimizer.model.working_time import WorkingTime
 from scenarios.files.reading import PlantTables, Renaming
 from scenarios.files.tables import Row
+from scenarios.review.workloads import processing_by_crew, processing_by_stage, setups_by_crew
 from twin.plant import Plant
 
 _WEEKS = 8
@@ -28,12 +28,28 @@ class MachineHours(NamedTuple):
 class StageLoad(NamedTuple):
     """A stage's processing against its open hours from time 0 to the last due date.
 
-    `open_hours` and `load` are None where nothing is due after time 0, or the stage has no limit.
+    Batches are taken to be full. `open_hours` and `load` are None where nothing is due after
+    time 0, or the stage has no limit.
     """
 
     stage: str
     machines: int | None  # None where one of them is unlimited.
     work_hours: float
+    open_hours: float | None
+    load: float | None
+
+
+class CrewLoad(NamedTuple):
+    """A crew's work against its members' hours from time 0 to the last due date.
+
+    The setups are those that running the orders by due date would take. `open_hours` and `load`
+    are None where nothing is due after time 0.
+    """
+
+    crew: str
+    size: int
+    work_hours: float
+    setup_hours: float
     open_hours: float | None
     load: float | None
 
@@ -50,6 +66,7 @@ class PlantSummary(NamedTuple):
     stages: list[StageLoad]
     defaults: list[str]  # A sentence for each value that the tables left open.
     headings: list[Renaming]  # Those that were taken for a column of another name.
+    crews: list[CrewLoad]
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `check --json` prints under the key `understood`."""
@@ -57,6 +74,7 @@ class PlantSummary(NamedTuple):
             **self._asdict(),
             "machines": [machine._asdict() for machine in self.machines],
             "stages": [stage._asdict() for stage in self.stages],
+            "crews": [crew._asdict() for crew in self.crews],
             "headings": [renaming._asdict() for renaming in self.headings],
         }
 
@@ -74,6 +92,7 @@ def summarize_plant(plant: Plant, tables: PlantTables | None) -> PlantSummary:
         stages=_stage_loads(plant, int(max(dues, default=0))),
         defaults=list(_defaults(plant, tables)) if tables else [],
         headings=tables.renamed if tables else [],
+        crews=_crew_loads(plant, int(max(dues, default=0))),
     )
 
 
@@ -93,12 +112,7 @@ def _machine_hours(plant: Plant, machine: Machine) -> MachineHours:
 
 
 def _stage_loads(plant: Plant, until: int) -> list[StageLoad]:
-    """Each operation's work is shared evenly among the machines that may run it."""
-    work: dict[str, float] = defaultdict(float)
-    for operation in plant.operations:
-        for option in operation.options:
-            stage = plant.machines[option.machine].stage
-            work[stage] += option.time / len(operation.options)
+    work = processing_by_stage(plant)
     members: dict[str, list[Machine]] = {}
     for machine in plant.machines:
         members.setdefault(machine.stage, []).append(machine)
@@ -112,6 +126,23 @@ def _stage_loads(plant: Plant, until: int) -> list[StageLoad]:
         load = work_hours / open_hours if open_hours else None
         count = len(machines) if has_limit else None
         loads.append(StageLoad(stage, count, work_hours, open_hours, load))
+    return loads
+
+
+def _crew_loads(plant: Plant, until: int) -> list[CrewLoad]:
+    if not plant.crews:
+        return []
+    processing = processing_by_crew(plant)
+    setups = setups_by_crew(plant)
+    loads = []
+    for key, crew in plant.crews.items():
+        work_hours = _in_hours(plant, processing[key])
+        setup_hours = _in_hours(plant, setups[key])
+        open_hours = None
+        if until > 0:
+            open_hours = _in_hours(plant, crew.size * WorkingTime.of(crew.calendar).worked(until))
+        load = (work_hours + setup_hours) / open_hours if open_hours else None
+        loads.append(CrewLoad(crew.name, crew.size, work_hours, setup_hours, open_hours, load))
     return loads
 
 

@@ -22,7 +22,7 @@ def idle_machines(tables: PlantTables) -> Iterator[Finding]:
     # A routing may also name one of a row's several machines, such as `Press 2`.
     numbered = {re.sub(r" \d+$", "", name) for name in named}
     for place, row in tables.tables.get("machines", Table()):
-        names = numbered if "count" in row else named
+        names = named | numbered if "count" in row else named
         if fold(row["machine"]) not in names and fold(row.get("stage", "")) not in named:
             stage = f" or its stage '{row['stage']}'" if "stage" in row else ""
             yield place, None, f"no routing names '{row['machine']}'{stage}, so it stays idle."
@@ -44,11 +44,21 @@ def unused_calendars(tables: PlantTables) -> Iterator[Finding]:
 def unused_crews(tables: PlantTables) -> Iterator[Finding]:
     if not tables.rows("crews"):
         return
-    work = [*tables.rows("setups"), *tables.rows("failures")]
+    work = [*tables.rows("routings"), *tables.rows("setups"), *tables.rows("failures")]
     used = {fold(row["crew"]) for row in work if "crew" in row}
     for place, row in tables.tables["crews"]:
         if fold(row["crew"]) not in used:
-            yield place, None, f"no setup or failure names '{row['crew']}', so it has no effect."
+            text = f"no step, setup or failure names '{row['crew']}', so it has no effect."
+            yield place, None, text
+
+
+def unused_tools(tables: PlantTables) -> Iterator[Finding]:
+    if not tables.rows("tools"):
+        return
+    used = {fold(row["tool"]) for row in tables.rows("routings") if "tool" in row}
+    for place, row in tables.tables["tools"]:
+        if fold(row["tool"]) not in used:
+            yield place, None, f"no step names '{row['tool']}', so it has no effect."
 
 
 def unused_buffers(tables: PlantTables, plant: Plant) -> Iterator[Finding]:
@@ -78,14 +88,14 @@ def unused_variability(tables: PlantTables, plant: Plant) -> Iterator[Finding]:
 
 
 def after_final_steps(tables: PlantTables, plant: Plant) -> Iterator[Finding]:
-    """Yield the lags and overlaps of steps that nothing follows, where they do not count."""
+    """Yield the lags, overlaps and waits of steps that nothing follows, where they do not count."""
     final = {
         (fold(order.product), fold(order.operations[position].step))
         for order in plant.orders
         for position in order.final_steps
     }
     for place, row in tables.tables.get("routings", Table()):
-        if "lag" not in row and "overlap" not in row:
+        if "lag" not in row and "overlap" not in row and "max_wait" not in row:
             continue
         if (fold(row["product"]), fold(row["step"])) not in final:
             continue
@@ -94,6 +104,8 @@ def after_final_steps(tables: PlantTables, plant: Plant) -> Iterator[Finding]:
         no_step = f"no step follows '{row['step']}', so this has no effect."
         if row.get("overlap", 1) != 1:
             yield place, "overlap", no_step
+        if "max_wait" in row:
+            yield place, "max_wait", f"{no_step} It belongs on the step before the wait."
         if length < 0:
             yield place, "lag", no_step
         elif length > 0 and tables.version == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -60,18 +61,23 @@ def _read_and_summarize(
 ) -> tuple[Plant, PlantSummary]:
     from scenarios.bundled import locate
     from scenarios.plant_files import read_plant_and_tables
+    from scenarios.review.slips import modelling_notes
     from scenarios.review.summary import summarize_plant
 
     plant, tables = read_plant_and_tables(locate(source), format)
+    if tables is not None:
+        plant = replace(plant, notes=(*plant.notes, *modelling_notes(tables, plant)))
     return plant.with_objective(objective), summarize_plant(plant, tables)
 
 
 def _print_summary(plant: Plant, summary: PlantSummary) -> None:
-    from dashboards.text.reviews import hours_listing, loads_listing, orders_sentence
+    from dashboards.text.reviews import crews_listing, hours_listing, loads_listing, orders_sentence
 
     say(f"\n{orders_sentence(summary, plant.clock)}")
     print_table(hours_listing(summary), "Open hours")
     print_table(loads_listing(summary), "Load, without setups")
+    if summary.crews:
+        print_table(crews_listing(summary), "Crews, with the setups of running by due date")
     if summary.defaults:
         say("\nDefaults")
     for sentence in summary.defaults:

@@ -1,6 +1,8 @@
 import pytest
 
 from scenarios.bundled import NAMES, bundled_plant
+from shoptwin import read_plant
+from tests.optimizer.building.samples import tables
 from tests.scenarios.review.joinery import notes
 
 STOP = "machine,start,end\n"
@@ -13,6 +15,10 @@ SLIPS = {
     "a mistyped step": (
         {"routings": "Shelf,Cuting,Booth,1,,"},
         "routings.csv, row 4, column step: 'Cuting' and 'Cutting' count as two steps.",
+    ),
+    "a step with a stray point": (
+        {"routings": "Shelf,Cutting.,Booth,1,,"},
+        "routings.csv, row 4, column step: 'Cutting.' and 'Cutting' count as two steps.",
     ),
     "a mistyped stage": (
         {"machines": "Saw 3,Sawng,Days"},
@@ -80,7 +86,7 @@ SLIPS = {
     ),
     "a crew without work": (
         {"crews": "crew,size\nFitters,2"},
-        "crews.csv, row 2: no setup or failure names 'Fitters'",
+        "crews.csv, row 2: no step, setup or failure names 'Fitters'",
     ),
     "a buffer before the first stage": (
         {"buffers": "stage,capacity\nSawing,2"},
@@ -126,3 +132,19 @@ def test_many_slips_of_a_kind_are_counted(tmp_path):
     found = notes(tmp_path, orders="\n".join(f"Z{n},Shelf,0,," for n in range(40)))
     assert len(found) == 5
     assert found[-1].endswith("There are 35 more like this.")
+
+
+def test_equal_machines_whose_name_ends_in_a_number_are_not_idle():
+    source = tables(machine={"machine": "Line 7", "count": 2}, step={"machine": "Line 7"})
+    assert read_plant(source).notes == ()
+
+
+@pytest.mark.parametrize(("family", "is_noted"), [("Pnie", True), ("Oak", False)])
+def test_a_family_that_misses_its_setups_by_a_slip_gets_a_note(family, is_noted):
+    setup = {"machine": "M", "from": "*", "to": "Pine", "time": 5}
+    source = tables(step={"family": "Pine"}, setups=[setup])
+    source["routings"].append(source["routings"][0] | {"step": "Glue", "family": family})
+    note = (
+        f"routings, row 2, column family: no setup names '{family}', so it misses those of 'Pine'"
+    )
+    assert any(text.startswith(note) for text in read_plant(source).notes) == is_noted

@@ -3,6 +3,7 @@ import pytest
 from scenarios.files.reading import read_tables
 from scenarios.plant_files import build_plant
 from scenarios.review.summary import summarize_plant
+from shoptwin import read_plant
 from tests.scenarios.review.joinery import save
 
 DAY = 24 * 60
@@ -38,3 +39,22 @@ def test_blank_cells_and_missing_settings_are_listed_as_defaults(tmp_path):
     assert "The quantity is blank for 1 of the 3 orders, so each is 1." in defaults
     assert "There is no time_unit, so plain numbers are minutes." in defaults
     assert not any("no start" in sentence for sentence in defaults)
+
+
+def test_an_oven_is_loaded_by_full_batches_and_a_crew_by_its_share():
+    bake = {"step": 1, "machine": "Oven", "time": 4, "load": 5, "crew": "Ann", "crew_size": 0.5}
+    source = {
+        "machines": [{"machine": "Oven", "batch_capacity": 10}],
+        "routings": [bake | {"product": product} for product in "PQ"],
+        "orders": [
+            {"order": number, "product": product, "due": 20}
+            for number, product in enumerate("PPQQ")
+        ],
+        "setups": [{"machine": "Oven", "from": "P", "to": "Q", "time": 2, "crew": "Bob"}],
+        "crews": [{"crew": "Ann", "size": 2}, {"crew": "Bob", "size": 1}],
+        "settings": {"time_unit": "hours"},
+    }
+    summary = summarize_plant(read_plant(source), None)
+    # Four half loads make two batches of 4 hours, with one setup between them.
+    assert summary.stages == [("Oven", 1, 8, 20, 0.4)]
+    assert summary.crews == [("Ann", 2, 4, 0, 40, 0.1), ("Bob", 1, 0, 2, 20, 0.1)]
