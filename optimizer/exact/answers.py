@@ -4,9 +4,11 @@ import warnings
 from typing import NamedTuple
 
 from optimizer.checker import check
+from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
 from optimizer.search.auto import replay_sequences
+from optimizer.settling import settle
 
 _MOST_VIOLATIONS_SHOWN = 10
 
@@ -42,7 +44,8 @@ def checked_answer(problem: Problem, plan: Plan, solver: str, is_exact: bool) ->
         raise RuntimeError(
             f"{solver} made a plan that breaks the rules, which is a bug:\n{violations}"
         )
-    retimed_plan = replay_sequences(problem, plan)
+    has_only_machines = problem.plan_features <= MACHINES_ONLY | REPLAN_PRICES
+    retimed_plan = replay_sequences(problem, plan) if has_only_machines else settle(problem, plan)
     retimed = check(problem, retimed_plan)
     if retimed.feasible and (not own.feasible or retimed.objective <= own.objective):
         return Answer(retimed_plan, retimed.objective)

@@ -7,7 +7,7 @@ is rounded so that the model never overstates a plan's cost, which keeps its bou
 import math
 from typing import NamedTuple
 
-from optimizer.exact.cp_variables import CpFormulation, Variable
+from optimizer.exact.cp_variables import Assignment, CpFormulation, Variable
 from optimizer.model.entities import Order
 
 _STEPS_PER_TICK = 1000
@@ -28,7 +28,7 @@ def add_objective(formulation: CpFormulation) -> list[Term]:
     weights = problem.objective
     tick = problem.clock.time(1)
     last_completion = _last_completion(formulation)
-    terms = [Term(weights.total_setup * tick, own.setup) for own in formulation.operations]
+    terms = _setup_terms(formulation) + _cost_terms(formulation)
 
     makespan = formulation.new_number(max(last_completion, math.ceil(problem.earliest_makespan)))
     model.add(makespan >= math.floor(problem.earliest_makespan))
@@ -52,6 +52,47 @@ def add_objective(formulation: CpFormulation) -> list[Term]:
     terms = [term for term in terms if term.price]
     model.minimize(sum(term.price * term.amount for term in terms))
     return terms
+
+
+def _setup_terms(formulation: CpFormulation) -> list[Term]:
+    """Return the setups' times. That of a batch counts for its leader alone."""
+    problem = formulation.problem
+    price = problem.objective.total_setup * problem.clock.time(1)
+    terms = []
+    for number, operation in enumerate(problem.operations):
+        if any(map(formulation.is_batched, operation.options)):
+            for changeover in formulation.changeovers[number]:
+                terms.append(Term(price * changeover.setup.time, changeover.follows))
+        else:
+            terms.append(Term(price, formulation.operations[number].setup))
+    return terms
+
+
+def _cost_terms(formulation: CpFormulation) -> list[Term]:
+    """Return the costs of processing and of setups."""
+    problem = formulation.problem
+    weight = problem.objective.total_cost
+    if not weight:
+        return []
+    terms = []
+    for machine, assignments in zip(problem.machines, formulation.assignments, strict=True):
+        if price := weight * machine.cost_rate * problem.clock.time(1):
+            terms += [Term(price, _ticks_run(formulation, run)) for run in assignments]
+    for changeovers in formulation.changeovers:
+        terms += [Term(weight * way.setup.cost, way.follows) for way in changeovers]
+    return terms
+
+
+def _ticks_run(formulation: CpFormulation, assignment: Assignment) -> Variable:
+    """Return the processing time of the operation or batch that it leads, or 0 if it leads none."""
+    own_ticks = assignment.option.time * assignment.leads
+    if not formulation.is_batched(assignment.option):
+        return own_ticks
+    overstay = formulation.operations[assignment.number].overstay
+    extra_ticks = formulation.new_number(formulation.horizon)
+    formulation.model.add(extra_ticks == overstay).only_enforce_if(assignment.leads)
+    formulation.model.add(extra_ticks == 0).only_enforce_if(~assignment.leads)
+    return own_ticks + extra_ticks
 
 
 def _last_completion(formulation: CpFormulation) -> int:

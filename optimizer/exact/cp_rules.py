@@ -1,15 +1,20 @@
 """The rules of a plan as CP-SAT constraints, with one function for each rule.
 
 To add a rule, write its function and call it from `formulate`. Then add its feature to `SUPPORTS`
-in `cp_sat` and, once the horizon is safe for it, in `horizon`. The solver's path depends on the
-order of the constraints, so a new one should add nothing to a plant without its feature.
+in `cp_sat` and, once the horizon is safe for it, in `horizon` or `floor_horizon`. The solver's path
+depends on the order of the constraints, so a new one should add nothing to a plant without its
+feature.
 """
 
-from collections.abc import Mapping
 from itertools import permutations
 
+from optimizer.exact.cp_batches import add_batches, add_longest_stay
+from optimizer.exact.cp_buffers import add_buffers
 from optimizer.exact.cp_calendar import add_working_hours
-from optimizer.exact.cp_variables import Assignment, CpFormulation, Variable
+from optimizer.exact.cp_resources import add_crews, add_tools
+from optimizer.exact.cp_setup_times import add_setup_times
+from optimizer.exact.cp_variables import Assignment, Changeover, CpFormulation, Variable
+from optimizer.model.joint_hours import joint_calendar
 from optimizer.model.problem import Problem
 
 _DEPOT = 0
@@ -17,7 +22,7 @@ _DEPOT = 0
 
 
 def formulate(problem: Problem, horizon: int) -> CpFormulation:
-    """Return the model with all rules but `add_fixed_starts`, which depends on a known plan."""
+    """Return the model with all rules but those of `cp_deadlines`, which may give way."""
     formulation = CpFormulation(problem, horizon)
     for number, operation in enumerate(problem.operations):
         formulation.declare(operation)
@@ -27,9 +32,18 @@ def formulate(problem: Problem, horizon: int) -> CpFormulation:
         add_release(formulation, number)
         add_start_after_handovers(formulation, number)
         add_end_after_feeders(formulation, number)
+        add_unbroken_work(formulation, number)
+        add_max_waits(formulation, number)
+        add_longest_stay(formulation, number)
     for machine in range(len(problem.machines)):
         add_machine_capacity(formulation, machine)
         add_setups(formulation, machine)
+        add_batches(formulation, machine)
+    for number in range(len(problem.operations)):
+        add_setup_times(formulation, number)
+    add_crews(formulation)
+    add_tools(formulation)
+    add_buffers(formulation)
     return formulation
 
 
@@ -73,8 +87,30 @@ def add_end_after_feeders(formulation: CpFormulation, number: int) -> None:
             model.add(own.rank > formulation.operations[feeder].rank)
 
 
+def add_unbroken_work(formulation: CpFormulation, number: int) -> None:
+    """Processing that may not pause takes no more clock time than open time."""
+    own = formulation.operations[number]
+    for assignment in formulation.assignments_of[number]:
+        if not assignment.option.pauses:
+            is_unbroken = own.end == own.start + assignment.option.time + own.overstay
+            formulation.model.add(is_unbroken).only_enforce_if(assignment.chosen)
+
+
+def add_max_waits(formulation: CpFormulation, number: int) -> None:
+    """An operation starts within the maximum wait of each feeder in its own order."""
+    problem = formulation.problem
+    operation = problem.operations[number]
+    start = formulation.operations[number].start
+    for position in operation.after:
+        feeder = problem.operations_of[operation.order][position]
+        wait = start - formulation.operations[feeder].end
+        for assignment in formulation.assignments_of[feeder]:
+            if (max_wait := assignment.option.max_wait) is not None:
+                formulation.model.add(wait <= max_wait).only_enforce_if(assignment.chosen)
+
+
 def add_machine_capacity(formulation: CpFormulation, machine: int) -> None:
-    """A machine holds one operation at a time, unless unlimited, and none before it is free."""
+    """Unless unlimited, a machine holds one operation or batch at a time. It must be free."""
     model = formulation.model
     facts = formulation.problem.machines[machine]
     intervals = []
@@ -89,26 +125,29 @@ def add_machine_capacity(formulation: CpFormulation, machine: int) -> None:
 
 
 def _occupation(formulation: CpFormulation, assignment: Assignment) -> Variable:
-    """Return the interval from the setup's start to the end, which is there if it is chosen."""
+    """Return the interval from the setup's start to the end, which is there if it leads."""
     model = formulation.model
-    machine = formulation.problem.machines[assignment.option.machine]
+    option = assignment.option
+    machine = formulation.problem.machines[option.machine]
+    hours = joint_calendar(formulation.problem, option.machine, option.crew)
     own = formulation.operations[assignment.number]
-    time = assignment.option.time
-    size: Variable = time
-    if machine.setups or not machine.calendar.always_open:
-        size = model.new_int_var(time, max(formulation.horizon, time), "")
-    return model.new_optional_interval_var(own.setup_start, size, own.end, assignment.chosen, "")
+    size: Variable = option.time
+    if machine.setups or not hours.always_open or formulation.is_batched(option):
+        size = model.new_int_var(option.time, max(formulation.horizon, option.time), "")
+    return model.new_optional_interval_var(own.setup_start, size, own.end, assignment.leads, "")
 
 
 def add_setups(formulation: CpFormulation, machine: int) -> None:
     """Each operation has the setup from the one before it on its machine.
 
-    A circuit through the machine's operations says which one that is. It also orders their ranks.
+    A circuit through the machine's operations says which one that is. It also orders their ranks,
+    and tells the buffers what a machine does next. A batch is in it by its leader alone.
     """
     model = formulation.model
     nodes = dict(enumerate(formulation.assignments[machine], 1))
     facts = formulation.problem.machines[machine]
-    if not nodes or facts.unlimited or not (facts.setups or formulation.needs_ranks):
+    sequence_matters = facts.setups or formulation.needs_ranks or formulation.problem.buffers
+    if not nodes or facts.unlimited or not sequence_matters:
         return
     # A node with an arc to itself is left out of the circuit.
     is_unused = formulation.new_literal()
@@ -119,11 +158,12 @@ def add_setups(formulation: CpFormulation, machine: int) -> None:
         arcs += [
             (_DEPOT, node, is_first),
             (node, _DEPOT, is_last),
-            (node, node, ~assignment.chosen),
+            (node, node, ~assignment.leads),
         ]
         model.add_implication(assignment.chosen, ~is_unused)
     for tail, head in permutations(nodes, 2):
-        arcs.append((tail, head, _changeover(formulation, nodes[tail], nodes[head])))
+        if nodes[tail].number != nodes[head].number:
+            arcs.append((tail, head, _changeover(formulation, nodes[tail], nodes[head])))
     model.add_circuit(arcs)
 
 
@@ -146,27 +186,5 @@ def _changeover(
         model.add(own.setup_start >= before.end).only_enforce_if(follows)
         if formulation.needs_ranks:
             model.add(own.rank > before.rank).only_enforce_if(follows)
+    formulation.changeovers[later.number].append(Changeover(earlier, later, setup, follows))
     return follows
-
-
-def add_fixed_starts(formulation: CpFormulation, known_starts: Mapping[int, int]) -> bool:
-    """An operation with a fixed start starts then. In a replan, it may be as late as it is known.
-
-    Args:
-        formulation: The model.
-        known_starts: The start tick of every operation, by number, in the best plan so far.
-
-    Returns:
-        Whether any fixed start gives way.
-    """
-    problem = formulation.problem
-    gives_way = False
-    for number, known_start in known_starts.items():
-        fixed_start = problem.operations[number].fixed_start
-        if fixed_start is None:
-            continue
-        latest = known_start if problem.pins_may_slip else fixed_start
-        start = formulation.operations[number].start
-        formulation.model.add_linear_constraint(start, fixed_start, latest)
-        gives_way = gives_way or latest > fixed_start
-    return gives_way

@@ -1,32 +1,49 @@
 """`--method cp-sat`: the whole problem as one model for OR-Tools' CP-SAT solver."""
 
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
-from optimizer.checker import check
-from optimizer.errors import InputError
+from optimizer.budget import Budget
 from optimizer.exact.answers import checked_answer, plan_row
+from optimizer.exact.cp_deadlines import (
+    add_fixed_starts,
+    add_soft_deadlines,
+    soft_deadlines,
+    ticks_missed,
+)
 from optimizer.exact.cp_objective import Term, add_objective
-from optimizer.exact.cp_rules import add_fixed_starts, formulate
-from optimizer.exact.cp_variables import CpFormulation
-from optimizer.exact.horizon import open_spans, safe_horizon
-from optimizer.exact.incumbent import Incumbent, find_incumbent, last_tick
+from optimizer.exact.cp_rules import formulate
+from optimizer.exact.cp_size import is_modest, require_modest
+from optimizer.exact.cp_variables import Assignment, CpFormulation
+from optimizer.exact.floor_horizon import needs_floor_horizon
+from optimizer.exact.incumbent import (
+    Incumbent,
+    as_incumbent,
+    find_incumbent,
+    horizon_for,
+    last_tick,
+)
+from optimizer.exact.no_plan import clashing_orders, no_plan_error
 from optimizer.methods import Outcome, Request
-from optimizer.model.features import MACHINES_ONLY, require_support
+from optimizer.model.clock import FOREVER
+from optimizer.model.features import WHOLE_FLOOR, require_support
 from optimizer.model.problem import Problem
-from optimizer.plan import Plan
+from optimizer.plan import Plan, PlanRow
 
-SUPPORTS = MACHINES_ONLY
+__all__ = ["ITERATIONS_PER_SECOND", "SUPPORTS", "improve", "require_modest", "run", "search"]
+
+SUPPORTS = WHOLE_FLOOR
 
 ITERATIONS_PER_SECOND = 100_000
 """Iterations are counted in CP-SAT's deterministic time, whose unit is about a second."""
 
-_MOST_LITERALS = 400_000
 _REPORT_SECONDS = 0.1
 _SEEDS = 2**31
+_ITERATIONS_PER_CLASH = 20_000
+"""The budget for each try to show that some of the orders have no plan."""
 
 
 def run(request: Request) -> Outcome:
@@ -35,7 +52,7 @@ def run(request: Request) -> Outcome:
     incumbent = find_incumbent(request)
     if incumbent.outcome.interrupted:
         return incumbent.outcome
-    return _search(request, incumbent, kept=())
+    return search(request, incumbent)
 
 
 def improve(request: Request, plan: Plan, kept: Collection[int]) -> Plan:
@@ -51,82 +68,142 @@ def improve(request: Request, plan: Plan, kept: Collection[int]) -> Plan:
     """
     problem = request.problem
     require_support("method: cp-sat", problem.plan_features, SUPPORTS)
-    objective = check(problem, plan).objective
-    horizon = safe_horizon(problem, objective, last_tick(problem, plan))
-    return _search(request, Incumbent(Outcome(plan, 0), objective, horizon), kept).plan
+    return search(request, as_incumbent(problem, Outcome(plan, 0)), kept).plan
 
 
-def require_modest(problem: Problem, horizon: int | None = None) -> None:
-    """Raise InputError if the model would not fit. Windows count only once there is a horizon."""
-    spans = {} if horizon is None else open_spans(problem, horizon)
-    users = Counter(
-        option.machine for operation in problem.operations for option in operation.options
-    )
-    literals = 0
-    for number, operations in users.items():
-        machine = problem.machines[number]
-        literals += operations * len(spans.get(machine.calendar, ()))
-        if machine.setups:
-            literals += operations**2
-    if literals > _MOST_LITERALS:
-        raise InputError(
-            f"method: this plant is too large for CP-SAT ({literals:,} choices; "
-            f"the limit is {_MOST_LITERALS:,}). Use auto."
-        )
+def search(request: Request, incumbent: Incumbent, kept: Collection[int] = ()) -> Outcome:
+    """Return the solver's plan and bound, or the incumbent's where they are better.
 
+    Args:
+        request: The problem and the budget.
+        incumbent: The plan to start from, which may break rules or be empty.
+        kept: The numbers of the operations that keep their machines, and their order on them.
 
-def _search(request: Request, incumbent: Incumbent, kept: Collection[int]) -> Outcome:
+    Raises:
+        InfeasibleError: If it is proved that there is no plan.
+        InputError: If the problem is too large.
+    """
     problem = request.problem
+    incumbent = _with_modest_horizon(problem, incumbent)
+    if not incumbent.is_feasible and any(soft_deadlines(problem)):
+        incumbent = _least_late(request, incumbent)
+        if not incumbent.is_feasible or incumbent.outcome.interrupted:
+            return incumbent.outcome
     known_plan = incumbent.outcome.plan
-    require_modest(problem, incumbent.horizon)
     formulation = formulate(problem, incumbent.horizon)
     terms = add_objective(formulation)
+    add_fixed_starts(formulation)
     known_starts = {
         problem.operation_number(*row.key): problem.clock.ticks_up(row.start) for row in known_plan
     }
-    fixed_starts_give_way = add_fixed_starts(formulation, known_starts)
+    deadlines_give_way = add_soft_deadlines(formulation, known_starts)
     _keep_places(formulation, known_plan, kept)
     _add_hints(formulation, known_plan)
 
     solver = _new_solver(request)
     status, interrupted = _solve(solver, formulation.model, request, incumbent.objective)
-    if status == cp_model.INFEASIBLE:
-        incumbent.report_no_plan("CP-SAT", is_exact=True)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if not _has_found_a_plan(request, incumbent, status):
         return incumbent.outcome._replace(interrupted=interrupted)
-    # Where fixed starts give way, the model holds only some of the plans, and proves nothing.
-    bound = 0.0 if fixed_starts_give_way else _bound(solver, status, terms)
+    # A model that holds only some of the plans proves nothing.
+    holds_all = incumbent.horizon_is_safe and not deadlines_give_way
+    bound = _bound(solver, status, terms) if holds_all else 0.0
     answer = checked_answer(problem, _plan(formulation, solver), "CP-SAT", is_exact=True)
     return incumbent.better_of(answer, bound, interrupted)
+
+
+def _with_modest_horizon(problem: Problem, incumbent: Incumbent) -> Incumbent:
+    """Give up the proof, and look no further than the known plan, if the model would not fit."""
+    known_end = last_tick(problem, incumbent.outcome.plan)
+    can_be_cut = needs_floor_horizon(problem) and 0 < known_end < min(incumbent.horizon, FOREVER)
+    if can_be_cut and not is_modest(problem, incumbent.horizon):
+        incumbent = incumbent._replace(horizon=known_end, horizon_is_safe=False)
+    require_modest(problem, incumbent.horizon)
+    return incumbent
+
+
+def _least_late(request: Request, incumbent: Incumbent) -> Incumbent:
+    """Look for a feasible plan that misses the soft deadlines by as little as it can."""
+    problem = request.problem
+    formulation = formulate(problem, incumbent.horizon)
+    add_fixed_starts(formulation)
+    formulation.model.minimize(ticks_missed(formulation))
+    budget = request.budget
+    half = Budget(budget.seconds_left / 2, budget.iterations)
+    solver = _new_solver(replace(request, budget=half))
+    status, interrupted = _solve(solver, formulation.model, request, incumbent.objective)
+    outcome = incumbent.outcome._replace(interrupted=interrupted)
+    if not _has_found_a_plan(request, incumbent, status):
+        return incumbent._replace(outcome=outcome)
+    found = as_incumbent(problem, outcome._replace(plan=_plan(formulation, solver)))
+    return _with_modest_horizon(problem, found)
+
+
+def _has_found_a_plan(request: Request, incumbent: Incumbent, status: int) -> bool:
+    """Return whether the solver has a plan, or raise InfeasibleError if there can be none."""
+    if status == cp_model.INFEASIBLE and incumbent.is_feasible:
+        incumbent.contradict("CP-SAT", is_exact=True)
+    if status == cp_model.INFEASIBLE and incumbent.horizon_is_safe:
+        clash = clashing_orders(request.problem, lambda part: _has_no_plan(request, part))
+        raise no_plan_error(request.problem, clash)
+    return status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+
+
+def _has_no_plan(request: Request, part: Problem) -> bool:
+    """Return whether it is quickly proved that a part of the problem has no plan."""
+    horizon = horizon_for(part)
+    is_in_time = request.budget.repeatable or request.budget.seconds_left > 0
+    if not (is_in_time and horizon.is_safe and is_modest(part, horizon.tick)):
+        return False
+    formulation = formulate(part, horizon.tick)
+    add_fixed_starts(formulation)
+    brief = replace(request, budget=Budget(iterations=_ITERATIONS_PER_CLASH), threads=1)
+    return bool(_new_solver(brief).solve(formulation.model) == cp_model.INFEASIBLE)
 
 
 def _keep_places(formulation: CpFormulation, plan: Plan, kept: Collection[int]) -> None:
     """Hold the `kept` operations to their machines in the plan, and to their order on them."""
     problem = formulation.problem
-    last_kept: dict[int, int] = {}
+    last_kept: dict[int, PlanRow] = {}
     for row in plan:
         number = problem.operation_number(*row.key)
         if number not in kept:
             continue
-        own = formulation.operations[number]
+        for assignment, is_planned in _choices(formulation, row):
+            formulation.model.add(assignment.chosen == is_planned)
         machine = problem.machine_number(row.machine)
-        for option, chosen in zip(problem.operations[number].options, own.chosen, strict=True):
-            formulation.model.add(chosen == (option.machine == machine))
-        if machine in last_kept:
-            formulation.model.add(own.setup_start >= formulation.operations[last_kept[machine]].end)
-        last_kept[machine] = number
+        if machine in last_kept and not problem.machines[machine].unlimited:
+            _keep_behind(formulation, row, last_kept[machine])
+        last_kept[machine] = row
+
+
+def _keep_behind(formulation: CpFormulation, row: PlanRow, earlier: PlanRow) -> None:
+    """Hold a row's operation behind an earlier row's on its machine, or in one batch with it."""
+    problem = formulation.problem
+    own = formulation.operations[problem.operation_number(*row.key)]
+    before = formulation.operations[problem.operation_number(*earlier.key)]
+    if row.start < earlier.end:
+        formulation.model.add(own.start == before.start)
+    else:
+        formulation.model.add(own.setup_start >= before.end)
 
 
 def _add_hints(formulation: CpFormulation, plan: Plan) -> None:
-    """Let the solver begin its search at a plan's starts and machines."""
+    """Let the solver begin its search at a plan's starts, machines and crews."""
     problem = formulation.problem
     for row in plan:
-        number = problem.operation_number(*row.key)
-        own = formulation.operations[number]
-        machine = problem.machine_number(row.machine)
+        own = formulation.operations[problem.operation_number(*row.key)]
         formulation.model.add_hint(own.start, problem.clock.ticks_up(row.start))
-        for option, chosen in zip(problem.operations[number].options, own.chosen, strict=True):
-            formulation.model.add_hint(chosen, option.machine == machine)
+        for assignment, is_planned in _choices(formulation, row):
+            formulation.model.add_hint(assignment.chosen, is_planned)
+
+
+def _choices(formulation: CpFormulation, row: PlanRow) -> Iterator[tuple[Assignment, bool]]:
+    """Yield each way to run a row's operation, and whether it is the row's."""
+    problem = formulation.problem
+    number = problem.operation_number(*row.key)
+    planned = problem.operations[number].option_on(problem.machine_number(row.machine), row.crew)
+    for assignment in formulation.assignments_of[number]:
+        yield assignment, assignment.option is planned
 
 
 def _new_solver(request: Request) -> cp_model.CpSolver:

@@ -2,7 +2,8 @@
 
 Exact models need it to bound their variables. A horizon that is too short cuts the optimum off,
 and the solver then "proves" a worse plan optimal. So every proof rests on the arguments here, and
-a new rule must be worked into them before it joins `SUPPORTS`.
+a new rule must be worked into them before it joins `SUPPORTS`. Where operations compete for more
+than machines, or may not wait, `floor_horizon` takes over.
 """
 
 import math
@@ -11,11 +12,15 @@ from typing import NamedTuple
 
 from optimizer.model.calendar import Calendar, common_period
 from optimizer.model.entities import Machine, Order
-from optimizer.model.features import MACHINES_ONLY, require_support
+from optimizer.model.features import MACHINES_ONLY, Feature, require_support
+from optimizer.model.joint_calendar import JointCalendar
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import NEVER, WorkingTime
 
-SUPPORTS = MACHINES_ONLY
+SUPPORTS = MACHINES_ONLY | {Feature.TOTAL_COST}
+
+Hours = Calendar | JointCalendar
+"""When a piece of work can run: its machine's calendar, or what that shares with a crew's."""
 
 
 class OpenSpan(NamedTuple):
@@ -28,14 +33,18 @@ class OpenSpan(NamedTuple):
 
 def open_spans(problem: Problem, horizon: int) -> dict[Calendar, list[OpenSpan]]:
     """Return the windows of each machine's calendar, up to and with the tick `horizon`."""
-    spans: dict[Calendar, list[OpenSpan]] = {}
-    for calendar in {machine.calendar for machine in problem.machines}:
-        spans[calendar] = []
-        worked = 0
-        for opens, closes in calendar.windows(horizon):
-            if opens <= horizon:
-                spans[calendar].append(OpenSpan(opens, min(closes, horizon + 1), worked))
-                worked += closes - opens
+    calendars = {machine.calendar for machine in problem.machines}
+    return {calendar: spans_of(calendar, horizon) for calendar in calendars}
+
+
+def spans_of(hours: Hours, horizon: int) -> list[OpenSpan]:
+    """Return the windows of some hours, up to and with the tick `horizon`."""
+    spans = []
+    worked = 0
+    for opens, closes in hours.windows(horizon):
+        if opens <= horizon:
+            spans.append(OpenSpan(opens, min(closes, horizon + 1), worked))
+            worked += closes - opens
     return spans
 
 
@@ -62,7 +71,7 @@ def safe_horizon(problem: Problem, known_objective: float | None = None, known_e
     horizon: float = _one_at_a_time(problem)
     if known_objective is not None:
         # This limit holds for every optimal plan, so also for the one that keeps the first.
-        horizon = min(horizon, _last_affordable_completion(problem, known_objective))
+        horizon = min(horizon, last_affordable_completion(problem, known_objective))
     return max(known_end, math.ceil(horizon))
 
 
@@ -75,10 +84,10 @@ def _one_at_a_time(problem: Problem) -> int:
     past the last date. Then nothing but its own setup and calendar holds the next one back, so it
     has ended by t plus its worst case. By induction, all have ended after one worst case each.
 
-    Starting early makes no plan worse, unless the objective rewards waiting. `_last_date` and
+    Starting early makes no plan worse, unless the objective rewards waiting. `last_date` and
     `_idle_allowance` cover that.
     """
-    time = _last_date(problem)
+    time = last_date(problem)
     if all(machine.calendar.always_open for machine in problem.machines):
         return time + _longest_total_work(problem)
     # With stops, an operation's span depends on when it begins, and the order is not known. So
@@ -89,7 +98,7 @@ def _one_at_a_time(problem: Problem) -> int:
     return time + _idle_allowance(problem)
 
 
-def _last_date(problem: Problem) -> int:
+def last_date(problem: Problem) -> int:
     """Return the tick after which no date holds an operation back, or makes waiting pay."""
     dates = [machine.available_from for machine in problem.machines]
     for operation in problem.operations:
@@ -174,7 +183,7 @@ def _first_room_for_setup(hours: WorkingTime, begin: int, setup: int) -> int:
     return begin
 
 
-def _last_affordable_completion(problem: Problem, known_objective: float) -> float:
+def last_affordable_completion(problem: Problem, known_objective: float) -> float:
     """Return a tick after which any one completion would alone cost more than the known plan.
 
     That holds because no measure is ever negative. It is infinite if some order can end as late

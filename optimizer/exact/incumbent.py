@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from optimizer.budget import Budget
 from optimizer.checker import check
-from optimizer.errors import InfeasibleError
 from optimizer.exact.answers import Answer
+from optimizer.exact.floor_horizon import Horizon, floor_horizon, needs_floor_horizon
 from optimizer.exact.horizon import safe_horizon
 from optimizer.methods import Outcome, Request
 from optimizer.model.clock import FOREVER
@@ -30,24 +30,24 @@ class Incumbent(NamedTuple):
         outcome: The plan, and a lower bound.
         objective: The plan's objective. It is infinite if the plan is not feasible.
         horizon: The tick by which this plan and some optimal plan have ended.
+        horizon_is_safe: Whether that is sure of the optimal plan. If not, nothing can be proved.
     """
 
     outcome: Outcome
     objective: float
     horizon: int
+    horizon_is_safe: bool = True
 
-    def report_no_plan(self, solver: str, is_exact: bool) -> None:
-        """Act on a solver's finding that there is no plan.
+    @property
+    def is_feasible(self) -> bool:
+        return self.objective < math.inf
+
+    def contradict(self, solver: str, is_exact: bool) -> None:
+        """Act on a solver's finding that there is no plan, although this one is feasible.
 
         Raises:
-            InfeasibleError: If no plan is known. The finding is then a proof.
-            RuntimeError: If a plan is known, and the solver does not round. If it does, this is
-                only a RuntimeWarning.
+            RuntimeError: If the solver does not round. If it does, this is only a RuntimeWarning.
         """
-        if self.objective == math.inf:
-            raise InfeasibleError(
-                "no plan keeps every fixed start within the working hours. This is proved."
-            )
         finding = f"{solver} finds that there is no plan, although one is known"
         if is_exact:
             raise RuntimeError(f"{finding}, which is a bug.")
@@ -78,16 +78,30 @@ def find_incumbent(request: Request) -> Incumbent:
         request.report(0, best)
 
     outcome = auto.run(replace(request, budget=Budget(seconds, iterations), report=report))
+    return as_incumbent(problem, outcome)
+
+
+def as_incumbent(problem: Problem, outcome: Outcome) -> Incumbent:
+    """Return an outcome, whose plan may break rules, with its objective and a horizon."""
     end = last_tick(problem, outcome.plan)
     # Work that fits into no shift comes to lie at FOREVER.
     if end < FOREVER:
         verdict = check(problem, outcome.plan)
         if verdict.feasible:
-            horizon = safe_horizon(problem, verdict.objective, end)
-            return Incumbent(outcome, verdict.objective, horizon)
-    return Incumbent(outcome, math.inf, safe_horizon(problem))
+            horizon = horizon_for(problem, verdict.objective, end)
+            return Incumbent(outcome, verdict.objective, *horizon)
+    return Incumbent(outcome, math.inf, *horizon_for(problem))
+
+
+def horizon_for(
+    problem: Problem, known_objective: float | None = None, known_end: int = 0
+) -> Horizon:
+    """Return the horizon by the argument that fits the problem. See `safe_horizon`."""
+    if needs_floor_horizon(problem):
+        return floor_horizon(problem, known_objective, known_end)
+    return Horizon(safe_horizon(problem, known_objective, known_end))
 
 
 def last_tick(problem: Problem, plan: Plan) -> int:
     """Return the tick at which a plan ends."""
-    return max(problem.clock.ticks_up(row.end) for row in plan)
+    return max((problem.clock.ticks_up(row.end) for row in plan), default=0)

@@ -12,6 +12,7 @@ from optimizer.exact.horizon import safe_horizon
 from optimizer.exact.incumbent import find_incumbent
 from optimizer.exact.mip_rules import formulate
 from optimizer.exact.mip_variables import MipFormulation
+from optimizer.exact.no_plan import no_plan_error
 from optimizer.exact.stray_output import c_output_to_stderr
 from optimizer.methods import Outcome, Request
 from optimizer.model.features import CLASSIC_SHOP, INSTANT_WORK, Feature, require_support
@@ -19,7 +20,10 @@ from optimizer.model.measures import Floats
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 
-SUPPORTS = CLASSIC_SHOP - INSTANT_WORK - {Feature.SOFT_FIXED_STARTS} | {Feature.FINAL_LAGS}
+SUPPORTS = CLASSIC_SHOP - INSTANT_WORK - {Feature.SOFT_FIXED_STARTS} | {
+    Feature.FINAL_LAGS,
+    Feature.LOTS,
+}
 
 _MOST_ARCS = 100_000
 _MOST_NODES = 2**31 - 1
@@ -42,7 +46,9 @@ def run(request: Request) -> Outcome:
     except KeyboardInterrupt:
         return incumbent.outcome._replace(interrupted=True)
     if result.status == _INFEASIBLE:
-        incumbent.report_no_plan("HiGHS", is_exact=False)
+        if not incumbent.is_feasible:
+            raise no_plan_error(problem)
+        incumbent.contradict("HiGHS", is_exact=False)
     if result.x is None:
         return incumbent.outcome
     plan = _plan(formulation, result.x)

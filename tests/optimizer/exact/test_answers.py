@@ -5,7 +5,7 @@ import pytest
 from optimizer.exact import answers, cp_rules, mip_rules
 from optimizer.exact.answers import checked_answer
 from optimizer.exact.linear import LinearModel
-from shoptwin import solve
+from shoptwin import Builder, solve
 from tests.plants import line, one_machine, plan_of, times_of
 
 CLOSED_UP = plan_of(("O1", 1, "M", 0, 2), ("O2", 1, "M", 2, 5))
@@ -24,6 +24,18 @@ def test_the_solvers_own_plan_is_kept_where_retiming_spoils_it(retimed, monkeypa
     monkeypatch.setattr(answers, "replay_sequences", lambda *_: retimed)
     answer = checked_answer(one_machine(2, 3).build(), CLOSED_UP, "Solver", is_exact=True)
     assert answer == (CLOSED_UP, 5)
+
+
+def test_a_plan_for_the_floor_is_shifted_left_as_far_as_its_tool_allows():
+    builder = Builder()
+    builder.add_tool("die", 1)
+    for name in "AB":
+        builder.add_machine(name)
+        builder.add_step(name, 1, name, 2, tool="die")
+        builder.add_order(name, name)
+    late = plan_of(("A", 1, "A", 1, 3), ("B", 1, "B", 7, 9))
+    answer = checked_answer(builder.build(), late, "Solver", is_exact=True)
+    assert [row.start for row in answer.plan] == [0, 2]
 
 
 def test_an_exact_plan_that_breaks_a_rule_is_a_bug_even_if_retiming_would_mend_it():

@@ -6,7 +6,7 @@ from itertools import islice
 import pytest
 
 from optimizer.exact import linear, mip
-from shoptwin import InputError, check, solve
+from shoptwin import Builder, InputError, check, solve
 from tests import papers
 from tests.optimizer.exact.oracle import proved_optimum, request_for
 from tests.plants import mixed_plant, one_machine
@@ -32,6 +32,34 @@ def test_the_optimum_of_cp_sat_lies_between_the_bound_and_the_plan():
 def test_no_lp_file_is_written_for_a_plant_that_the_model_cannot_hold():
     with pytest.raises(InputError, match="mip cannot handle operations of zero length"):
         mip.lp_file(one_machine(3, 0).build())
+
+
+def test_the_rules_of_the_floor_are_refused_by_name():
+    builder = one_machine(3, objective="total_cost")
+    builder.add_crew("Operators", 1)
+    builder.add_tool("die", 1)
+    builder.add_machine("oven", batch_capacity=2)
+    builder.add_buffer("oven", 0)
+    builder.add_step("P", 1, "M", 2, crew="Operators", tool="die", max_wait=1, pauses=False)
+    builder.add_step("P", 2, "oven", 2)
+    builder.add_order("O", "P")
+    named = (
+        "mip cannot handle batch machines; buffers; crews for processing; maximum waits; tools; "
+        "work that may not pause; total_cost in the objective"
+    )
+    with pytest.raises(InputError, match=named):
+        solve(builder.build(), method="mip")
+
+
+def test_lots_pass_through_a_line_one_behind_the_other():
+    builder = Builder(objective="makespan")
+    for machine in ("saw", "drill"):
+        builder.add_machine(machine)
+        builder.add_step("P", machine, machine, time_per_unit=1)
+    builder.add_order("O", "P", quantity=6, lot_size=2)
+    result = solve(builder.build(), method="mip", iterations=1000)
+    assert (result.objective, result.status) == (2 + 6, "optimal")
+    assert sorted(row.lot for row in result.plan) == [1, 1, 2, 2, 3, 3]
 
 
 def test_the_lp_file_gives_the_optimum_in_another_reader(tmp_path):
