@@ -1,0 +1,1 @@
+"""A fast search for the makespan of job shops in which operations need a machine and a crew."""
