@@ -195,23 +195,8 @@ class ProblemBuilder(ProblemAssembler, RowValueReader):
         if rate is not None:
             time_per_unit = self._time_at_rate(rate, time_per_unit, place) * (per_cycle or 1)
         values = {fold(name): fold(str(value)) for name, value in (attributes or {}).items()}
-        needs = rows.NO_NEEDS
         stated = (crew, crew_size, tool, pauses, max_wait, load, load_per_unit, max_time)
-        if stated != _NO_NEEDS_STATED:
-            needs = rows.Needs(
-                crew=optional_name(crew),
-                crew_size=self._crew_size(crew_size, place),
-                tool=optional_name(tool),
-                pauses=self._flag(pauses, place, "pauses"),
-                max_wait=None if max_wait is None else self._duration(max_wait, place, "max_wait"),
-                load=None if load is None else self._number(load, place, "load"),
-                load_per_unit=(
-                    None
-                    if load_per_unit is None
-                    else self._number(load_per_unit, place, "load_per_unit")
-                ),
-                max_time=None if max_time is None else self._duration(max_time, place, "max_time"),
-            )
+        needs = rows.NO_NEEDS if stated == _NO_NEEDS_STATED else self._needs(place, *stated)
         # Usual values skip their checks, which shows in a table of a million rows.
         row = rows.StepRow(
             place=place,

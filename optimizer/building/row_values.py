@@ -1,9 +1,11 @@
 """Checks the values of machines, steps and orders that have rules of their own."""
 
 from optimizer.building.durations import parse_cost_rate, parse_rate
+from optimizer.building.rows import Needs
 from optimizer.building.values import (
     Duration,
     ValueReader,
+    optional_name,
 )
 from optimizer.errors import Place
 from optimizer.model.clock import UNIT_SECONDS
@@ -60,8 +62,34 @@ class RowValueReader(ValueReader):
             return 0.0
         return self._number(rate, place, "cost_rate")
 
-    def _crew_size(self, crew_size: float | None, place: Place) -> float:
-        return 1.0 if crew_size is None else self._positive(crew_size, place, "crew_size")
+    def _needs(
+        self,
+        place: Place,
+        crew: str | None,
+        crew_size: float | None,
+        tool: str | None,
+        pauses: bool,
+        max_wait: Duration | None,
+        load: float | None,
+        load_per_unit: float | None,
+        max_time: Duration | None,
+    ) -> Needs:
+        def duration(value: Duration | None, column: str) -> float | None:
+            return None if value is None else self._duration(value, place, column)
+
+        def number(value: float | None, column: str) -> float | None:
+            return None if value is None else self._number(value, place, column)
+
+        return Needs(
+            crew=optional_name(crew),
+            crew_size=1.0 if crew_size is None else self._positive(crew_size, place, "crew_size"),
+            tool=optional_name(tool),
+            pauses=self._flag(pauses, place, "pauses"),
+            max_wait=duration(max_wait, "max_wait"),
+            load=number(load, "load"),
+            load_per_unit=number(load_per_unit, "load_per_unit"),
+            max_time=duration(max_time, "max_time"),
+        )
 
     def _lot_size(self, lot_size: float | None, quantity: float, place: Place) -> float | None:
         if lot_size is None:

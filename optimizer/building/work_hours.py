@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from optimizer.model.calendar import common_period
+from optimizer.model.calendar import Calendar, common_period
 from optimizer.model.entities import Machine
 from optimizer.model.joint_calendar import both_open
 from optimizer.model.resources import Crew
@@ -21,28 +21,26 @@ class WorkHours:
         self._hours: dict[tuple[int, str | None], WorkingTime] = {}
         self._longest: dict[WorkingTime, int] = {}
 
+    def _calendars(self, machine: int, crew: str | None) -> tuple[Calendar, Calendar]:
+        own = self.machines[machine].calendar
+        listed = self.crews.get(crew or "")
+        return own, listed.calendar if listed else own
+
     def of(self, machine: int, crew: str | None) -> WorkingTime:
         if (machine, crew) not in self._hours:
-            own = self.machines[machine].calendar
-            joint = both_open(own, self.crews[crew].calendar) if crew in self.crews else own
-            self._hours[machine, crew] = WorkingTime.of(joint)
+            self._hours[machine, crew] = WorkingTime.of(both_open(*self._calendars(machine, crew)))
         return self._hours[machine, crew]
 
     def never_meet(self, machine: int, crew: str | None) -> bool:
         """Return whether the machine is open at times, but never while the crew is there."""
-        if crew not in self.crews or self.crews[crew].calendar.always_open:
-            return False
         return self.of(machine, None).next_open(0) < NEVER <= self.of(machine, crew).next_open(0)
 
     def longest_period(self, machine: int, crew: str | None) -> int:
         """Return the ticks of the longest unbroken span of the joint hours."""
         hours = self.of(machine, crew)
         if hours not in self._longest:
-            calendars = [self.machines[machine].calendar]
-            if crew in self.crews:
-                calendars.append(self.crews[crew].calendar)
+            period = common_period(self._calendars(machine, crew))
             # In two periods, every span that repeats lies once as a whole.
-            horizon = hours.calendar.last_change + 2 * common_period(calendars)
-            spans = hours.calendar.windows(horizon)
+            spans = hours.calendar.windows(hours.calendar.last_change + 2 * period)
             self._longest[hours] = max((closes - opens for opens, closes in spans), default=0)
         return self._longest[hours]
