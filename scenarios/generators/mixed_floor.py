@@ -17,6 +17,7 @@ _FEWEST_STEPS_AN_ORDER = 2
 _MOST_OPERATIONS_AN_ORDER = 3
 _SHORTEST_JOINT_PERIOD = 8
 """Each shift of a crew has so many hours in common with each shift of a machine."""
+_LONGEST_SETUP = 4
 _CREW_SHIFTS = (
     {"calendar": "Early", "days": "Mon-Sun", "from": "04:00", "to": "16:00"},
     {"calendar": "Late", "days": "Mon-Sun", "from": "14:00", "to": "02:00"},
@@ -62,7 +63,25 @@ class _Floor:
             self.steps.setdefault((row["product"], row["step"]), []).append(row)
 
     def finished_tables(self) -> dict[str, Any]:
-        return self._tables | {"routings": [row for step in self.steps.values() for row in step]}
+        routings = [row for step in self.steps.values() for row in step]
+        on_shifts = [crew for crew in self._tables.get("crews", ()) if crew["calendar"]]
+        if on_shifts:
+            self._make_room_in_shifts(on_shifts, routings)
+        return self._tables | {"routings": routings}
+
+    def _make_room_in_shifts(self, crews: list[Row], routings: list[Row]) -> None:
+        """Lift the limits that the crews' shifts would leave no way to keep."""
+        longest = _SHORTEST_JOINT_PERIOD
+        if not self._tables["settings"]["setups_pause"]:
+            # A setup and the start of its work must then share an open period.
+            longest -= _LONGEST_SETUP
+            for crew in crews:
+                crew["calendar"] = crews[0]["calendar"]
+        with_shifts = {row["machine"] for row in self._tables["machines"] if row["calendar"]}
+        for row in routings:
+            if row["machine"] in with_shifts and _longest_time(row) > longest:
+                row.pop("pauses", None)
+                row.pop("max_time", None)
 
     def _happens(self, chance: float) -> bool:
         return self._random.random() < chance
@@ -130,7 +149,7 @@ class _Floor:
         setups: list[Row] = self._tables["setups"]
         anywhere = {"machine": ANY, "from": ANY, "to": ANY, "attribute": None}
         if not any(anywhere.items() <= row.items() for row in setups):
-            time = self._random.randint(1, 4)
+            time = self._random.randint(1, _LONGEST_SETUP)
             setups.append({**anywhere, "time": time, "anticipatory": self._happens(0.7)})
         return setups
 
