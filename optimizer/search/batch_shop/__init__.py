@@ -1,0 +1,1 @@
+"""Annealing on the machines' sequences of batches, for shops with ovens."""
