@@ -12,6 +12,7 @@ from optimizer.plan import Plan
 from optimizer.search.floor_bounds import floor_bound
 from optimizer.search.listing import search as listing
 from optimizer.search.sequencing import first_horizon
+from optimizer.settling import settle
 
 
 def run(request: Request) -> Outcome:
@@ -29,12 +30,13 @@ def run(request: Request) -> Outcome:
         if given < objective and (own := _in_own_rows(problem, request.warm_start)):
             plan = own
             objective = given
-    return outcome._replace(plan=plan)
+    return outcome._replace(plan=plan if objective == math.inf else settle(problem, plan))
 
 
 def replay_sequences(problem: Problem, plan: Plan) -> Plan:
     """Return a plan that keeps the given one's machines, batches and turns as far as it can."""
-    return listing.replay(problem, plan)
+    replayed = listing.replay(problem, plan)
+    return replayed if _objective(problem, replayed) == math.inf else settle(problem, replayed)
 
 
 def _objective(problem: Problem, plan: Plan) -> float:
