@@ -9,10 +9,16 @@ from optimizer.model.clock import FOREVER
 from optimizer.model.plan_runs import PlanRuns
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
+from optimizer.search.batch_shop import search as batch_shop
+from optimizer.search.crew_shop import search as crew_shop
 from optimizer.search.floor_bounds import floor_bound
 from optimizer.search.listing import search as listing
+from optimizer.search.rigid_line import search as rigid_line
 from optimizer.search.sequencing import first_horizon
 from optimizer.settling import settle
+
+_SPECIAL_SEARCHES = (rigid_line, crew_shop, batch_shop)
+"""Each is far faster on the plants that it `applies` to. The search on listings takes the rest."""
 
 
 def run(request: Request) -> Outcome:
@@ -20,7 +26,8 @@ def run(request: Request) -> Outcome:
     problem = request.problem
     flat = flatten_machine_rules(problem, first_horizon(problem, request.warm_start))
     bound = floor_bound(problem, flat)
-    outcome = listing.search(request, flat, bound)
+    special = next((search for search in _SPECIAL_SEARCHES if search.applies(problem)), None)
+    outcome = special.search(request, bound) if special else listing.search(request, flat, bound)
     plan = outcome.plan
     objective = _objective(problem, plan)
     # A search may be unable to express the warm start. In a replan, missing a fixed start by less
