@@ -27,6 +27,8 @@ from twin.comparison import Contrast
 from twin.policies.policy import MARGIN
 from twin.policies.rules import RULES
 
+PLANTS = [name for name in NAMES if name != "foundry"]
+"""The bundled plants that the compiled engine can simulate."""
 LEVELS = {"low": 0.5, "middle": 1.0, "high": 2.0}
 REPLANNING = ("reactive", "periodic:8h", "hybrid:8h")
 PLAN_ITERATIONS = 300_000
@@ -74,7 +76,7 @@ class Cell(NamedTuple):
 
 def run_cells(replications: int, seed: int, out: Path | None) -> Iterator[Cell]:
     """Run each bundled plant at each level. All its policies start from one plan."""
-    for name in NAMES:
+    for name in PLANTS:
         plant = shoptwin.bundled_plant(name)
         cautious = with_margins(plant, 0, MARGIN)
         plan = shoptwin.solve(cautious, iterations=PLAN_ITERATIONS, seed=seed).plan
@@ -151,7 +153,7 @@ def stability_row(name: str, price: str, saved: Floats, counts: Floats) -> tuple
 def robust_rows(seed: int) -> Iterator[tuple[object, ...]]:
     """Yield each bundled plant's ordinary and robust plan, on paper and by their P90."""
     savings = []
-    for name in NAMES:
+    for name in PLANTS:
         result = shoptwin.solve_robust(shoptwin.bundled_plant(name), "p90", seed=seed)
         savings.append(1 - result.value / result.ordinary_value)
         on_paper = f"{format_number(result.ordinary.objective)}, {format_number(result.objective)}"

@@ -7,7 +7,7 @@ from optimizer.model.names import fold, suggest
 from scenarios.plant_files import read_plant
 from twin.plant import Plant
 
-NAMES = ("tiles", "mattresses", "print-shop", "furniture", "textile")
+NAMES = ("tiles", "mattresses", "print-shop", "furniture", "textile", "foundry")
 _FOLDER = Path(__file__).parent / "plants"
 
 
@@ -23,7 +23,8 @@ def bundled_plant(name: str = "tiles") -> Plant:
     """Return one of the synthetic plants that come with Shoptwin.
 
     Args:
-        name: `tiles`, `mattresses`, `print-shop`, `furniture` or `textile`, in any letter case.
+        name: `tiles`, `mattresses`, `print-shop`, `furniture`, `textile` or `foundry`, in any
+            letter case.
 
     Returns:
         The plant, read afresh from its tables.

@@ -2,6 +2,7 @@
 
 import pytest
 
+from optimizer.model.features import MACHINES_ONLY, WHOLE_FLOOR, Feature
 from scenarios.bundled import NAMES, bundled_path
 from shoptwin import bundled_plant
 from tests.plants import essence
@@ -14,3 +15,8 @@ def test_bundled_plants_survive_every_format_and_say_that_they_are_synthetic(nam
     for plant in through_every_format(bundled_path(name), tmp_path):
         assert essence(plant) == essence(bundled_plant(name))
         assert "synthetic" in plant.settings["description"]
+
+
+def test_the_foundry_has_every_rule_of_the_floor():
+    rules = WHOLE_FLOOR - MACHINES_ONLY | {Feature.LOTS, Feature.VARIABILITY, Feature.FAILURES}
+    assert rules <= bundled_plant("foundry").features

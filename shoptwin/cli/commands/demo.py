@@ -23,7 +23,7 @@ _REPLICATIONS = 30
 
 def demo(
     name: Annotated[
-        str, Argument(help="tiles, mattresses, print-shop, furniture or textile.")
+        str, Argument(help="tiles, mattresses, print-shop, furniture, textile or foundry.")
     ] = "tiles",
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
