@@ -181,7 +181,11 @@ class ProblemAssembler(ResourceBuilder):
     def _report_unknown_resources(self) -> None:
         crews = Directory("crew", ((row.name, row) for row in self._crews), self._faults)
         for name, place in self._crews_named():
-            crews.find(name, place, "crew")
+            if "," in name and name not in crews:
+                message = "a row names one crew. A step may have a row for each that can do it."
+                self._faults.add(place, "crew", message)
+            else:
+                crews.find(name, place, "crew")
         tools = Directory("tool", ((row.name, row) for row in self._tools), self._faults)
         for row in self._steps:
             if row.needs.tool:

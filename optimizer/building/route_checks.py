@@ -175,9 +175,11 @@ class RouteChecks:
             option = option_of(machine, route, units, feeds, self._clock)
             least_wait = option.lag - (option.time - option.handover)
             if option.max_wait is not None and least_wait > option.max_wait:
+                is_rounded = route.lag <= route.needs.max_wait
+                advice = "set a finer resolution" if is_rounded else "shorten the lag"
                 message = (
                     f"it is {self._length(option.max_wait)}, but the lag makes the next step wait "
-                    f"for {self._length(least_wait)}. Raise it, or shorten the lag."
+                    f"for {self._length(least_wait)}. Raise it, or {advice}."
                 )
                 self._faults.add(self._place_of(product, step, way), "max_wait", message)
 

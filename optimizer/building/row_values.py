@@ -18,6 +18,7 @@ NO_MACHINE_ADVICE = (
 )
 _MOST_EQUAL_MACHINES = 1000
 _MOST_LOTS = 1000
+_SMALLEST_CREW_SIZE = 0.001
 _SLOWEST = 0.01
 _FASTEST = 10
 """A speed above this is more likely a percentage without its sign."""
@@ -82,7 +83,7 @@ class RowValueReader(ValueReader):
 
         return Needs(
             crew=optional_name(crew),
-            crew_size=1.0 if crew_size is None else self._positive(crew_size, place, "crew_size"),
+            crew_size=1.0 if crew_size is None else self._crew_size(crew_size, place),
             tool=optional_name(tool),
             pauses=self._flag(pauses, place, "pauses"),
             max_wait=duration(max_wait, "max_wait"),
@@ -90,6 +91,9 @@ class RowValueReader(ValueReader):
             load_per_unit=number(load_per_unit, "load_per_unit"),
             max_time=duration(max_time, "max_time"),
         )
+
+    def _crew_size(self, crew_size: float, place: Place) -> float:
+        return self._number(crew_size, place, "crew_size", least=_SMALLEST_CREW_SIZE) or 1
 
     def _lot_size(self, lot_size: float | None, quantity: float, place: Place) -> float | None:
         if lot_size is None:

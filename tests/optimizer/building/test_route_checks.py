@@ -34,6 +34,14 @@ REFUSED = {
         tables(step={"crew": "Anne"}, **crew()),
         "routings, row 1, column crew: there is no crew 'Anne'. Did you mean 'Ann'?",
     ),
+    "a list of crews": (
+        tables(step={"crew": "Ann, Bob"}, **crew()),
+        "routings, row 1, column crew: a row names one crew.",
+    ),
+    "a crew of nobody": (
+        tables(step={"crew": "Ann", "crew_size": 0}, **crew()),
+        "routings, row 1, column crew_size: it must be from 0.001",
+    ),
     "an unknown tool": (
         tables(step={"tool": "T-100"}),
         "routings, row 1, column tool: there is no tool 'T-100'. None is listed yet. List it in",
