@@ -4,16 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from optimizer.model.commitments import AnyProblem, Commitment, without
 from optimizer.model.plan_times import completions
 from optimizer.model.problem import Problem, Stability
-from optimizer.model.state import (
-    AnyProblem,
-    Commitment,
-    ShopState,
-    option_used,
-    remaining_problem,
-    without,
-)
+from optimizer.model.state import ShopState, option_used, remaining_problem
 from optimizer.model.working_time import WorkingTime
 from optimizer.plan import Plan, PlanRow
 from optimizer.search.auto import replay_sequences
