@@ -1,16 +1,19 @@
 """One replan: from the old plan and the state of the floor to a revised plan."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from optimizer.checker import check
+from optimizer.errors import InfeasibleError
 from optimizer.model.commitments import AnyProblem, Commitment, without
 from optimizer.model.plan_times import completions
 from optimizer.model.problem import Problem, Stability
-from optimizer.model.state import ShopState, option_used, remaining_problem
+from optimizer.model.state import ShopState, as_planned, option_used, remaining_problem, whole_plan
 from optimizer.model.working_time import WorkingTime
 from optimizer.plan import Plan, PlanRow
-from optimizer.search.auto import replay_sequences
+from optimizer.search.auto import needs_whole_floor, replay_sequences
 from optimizer.solving import Result
 
 Planner = Callable[[Problem, Plan], Result]
@@ -58,7 +61,8 @@ class Revision:
     """`plan` and `unchanged` hold the work within the horizon that has not started.
 
     `unchanged` is the old plan with its times brought up to date. Changes are counted against
-    it, since delays that the disruption itself causes are not the replan's doing.
+    it, since delays that the disruption itself causes are not the replan's doing. Where orders
+    share more than machines, both hold the work beyond the horizon too.
     """
 
     problem: Problem
@@ -96,24 +100,71 @@ def revise(
     problem: Problem, plan: Plan, state: ShopState, rules: ReplanRules, planner: Planner
 ) -> Revision:
     """Replan from the old plan. It stands unless the search finds one that is strictly better."""
-    rest = remaining_problem(problem, state, _within_horizon(problem, plan, state, rules))
+    near = _within_horizon(problem, plan, state, rules)
+    rest = remaining_problem(problem, state, near)
     unchanged = replay_sequences(rest, plan)
     planned = {row.order for row in plan}
-    frozen = _frozen_rows(rest, unchanged, planned, state.now + rules.frozen)
     tolerance = mean_operation_time(rest) / 4 if rules.tolerance is None else rules.tolerance
 
-    free = _without_rows(rest, frozen) if frozen else rest
-    free = with_margins(free, free.clock.ticks(state.now), rules.margin)
-    if rules.change_price:
-        promised = {
-            row.key: (free.machine_number(row.machine), free.clock.ticks_up(row.start))
-            for row in unchanged
-            if row.order in planned
-        }
-        stability = Stability(rules.change_price, free.clock.ticks_down(tolerance), promised)
-        free = replace(free, stability=stability)
-    result = planner(free, unchanged)
-    return Revision(rest, Plan((*frozen.values(), *result.plan)), unchanged, tolerance, result)
+    def search(free: Problem) -> Result:
+        free = with_margins(free, free.clock.ticks(state.now), rules.margin)
+        if rules.change_price:
+            promised = {
+                row.key: (free.machine_number(row.machine), free.clock.ticks_up(row.start))
+                for row in unchanged
+                if row.order in planned
+            }
+            stability = Stability(rules.change_price, free.clock.ticks_down(tolerance), promised)
+            free = replace(free, stability=stability)
+        return planner(free, unchanged)
+
+    until = state.now + rules.frozen
+    if not needs_whole_floor(problem):
+        frozen = _frozen_rows(rest, unchanged, planned, until)
+        result = search(_without_rows(rest, frozen) if frozen else rest)
+        return Revision(rest, Plan((*frozen.values(), *result.plan)), unchanged, tolerance, result)
+    revised, result = _search_from(rest, unchanged, until, search)
+    revision = Revision(rest, revised, unchanged, tolerance, result)
+    if near is None:
+        return revision
+    return _with_all_orders(revision, remaining_problem(problem, state), plan, planner)
+
+
+def _search_from(
+    rest: Problem, unchanged: Plan, until: float, search: Callable[[Problem], Result]
+) -> tuple[Plan, Result]:
+    """Search from the state in which the old sequences leave the floor at `until`.
+
+    Crews, tools and places tie all machines together, so what is frozen is a prefix in time. It
+    thaws if no plan that begins with it keeps the rules.
+    """
+    if any(row.start < until for row in unchanged):
+        later = as_planned(rest, unchanged, ShopState(until))
+        with suppress(InfeasibleError):
+            result = search(remaining_problem(rest, later))
+            revised = whole_plan(rest, later, result.plan)
+            if check(rest, revised).feasible:
+                return revised, result
+    result = search(rest)
+    return result.plan, result
+
+
+def _with_all_orders(revision: Revision, rest: Problem, old: Plan, planner: Planner) -> Revision:
+    """Fit in the orders beyond the horizon. If a rule then breaks, search all orders together."""
+    unchanged = replay_sequences(rest, old)
+    revised = with_far_orders(rest, revision.plan, unchanged)
+    result = revision.result
+    if not check(rest, revised).feasible:
+        result = planner(rest, revised)
+        revised = result.plan
+    return Revision(rest, revised, unchanged, revision.tolerance, result)
+
+
+def with_far_orders(rest: Problem, revised: Plan, unchanged: Plan) -> Plan:
+    """Return the revised plan together with the orders beyond the horizon, timed as one."""
+    searched = {row.order for row in revised}
+    far = (row for row in unchanged if row.order not in searched)
+    return replay_sequences(rest, Plan((*revised, *far)))
 
 
 def with_margins(problem: AnyProblem, now: float, share: float) -> AnyProblem:
@@ -141,6 +192,9 @@ def _within_horizon(
         # A due date within the horizon makes an order urgent, wherever it was planned.
         if order.name not in planned or (due is not None and due <= limit):
             near.add(order.name)
+    if needs_whole_floor(problem):
+        # An order that is under way may hold a place or a tool, or have a wait running.
+        near.update(row.order for row in state.work)
     return problem.with_awaited(near)
 
 

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 from optimizer.model.event_order import EventOrder, Step
 from optimizer.model.joint_hours import joint_hours
+from optimizer.model.occupancy import Turns, Work, crew_timelines, first_fit
 from optimizer.model.plan_events import Event, PlanEvents
 from optimizer.model.plan_runs import PlanRuns, Run
 from optimizer.model.problem import Problem
-from optimizer.model.resources import in_parts
+from optimizer.model.resources import PARTS_OF_ONE
 from optimizer.model.working_time import NEVER, WorkingTime
-from optimizer.occupancy import CrewTimeline, Turns
 from optimizer.plan import Plan, PlanRow
 
 
@@ -58,21 +58,13 @@ class _Task(NamedTuple):
     """The setup or the processing that an event begins.
 
     Attributes:
-        hours: Its joint hours.
-        time: Its length in those hours.
-        longest: The most clock time that it may take.
-        crew: The folded name of its crew, or None.
-        parts: How much of the crew it takes.
+        work: Its hours, its length and its crew.
         not_before: A bound on its beginning that depends on no other event.
         is_first: Whether the machine turns to the run with it.
         needs_order: Whether the run's orders must have arrived for it.
     """
 
-    hours: WorkingTime
-    time: int
-    longest: int
-    crew: str | None
-    parts: int
+    work: Work
     not_before: int
     is_first: bool
     needs_order: bool
@@ -114,7 +106,8 @@ class _Tasks:
 
     def real_beginnings(self, times: list[int]) -> list[int]:
         """Move each setup that is planned to begin in closed hours to when it really begins."""
-        real = [task.hours.next_open(time) for task, time in zip(self.of_event, times, strict=True)]
+        hours = (task.work.hours for task in self.of_event)
+        real = list(map(WorkingTime.next_open, hours, times))
         if real != times and self.taken_on_by and EventOrder(self.plan_events, real).jams:
             # The plan relies on such a setup to take its order out of the way.
             for index in self.taken_on_by.values():
@@ -134,17 +127,8 @@ class _Tasks:
                 not_before = max(not_before, operation.fixed_start)
         if event.is_setup:
             return self._setup_task(run, not_before)
-        longest = NEVER if option.max_time is None else option.max_time
-        return _Task(
-            hours=self.hours(option.machine, option.crew),
-            time=option.time,
-            longest=longest if option.pauses else option.time,
-            crew=option.crew,
-            parts=in_parts(option.crew_size) if option.crew else 0,
-            not_before=not_before,
-            is_first=not run.setup.time,
-            needs_order=needs_order,
-        )
+        work = Work.of(option, self.hours(option.machine, option.crew))
+        return _Task(work, not_before, is_first=not run.setup.time, needs_order=needs_order)
 
     def _setup_task(self, run: Run, not_before: int) -> _Task:
         machine = run.option.machine
@@ -153,16 +137,9 @@ class _Tasks:
             longest = run.setup.time
             opens, _ = self.hours(machine, None).window(round(run.start))
             not_before = max(not_before, opens)
-        return _Task(
-            hours=self.hours(machine, run.setup.crew),
-            time=run.setup.time,
-            longest=longest,
-            crew=run.setup.crew,
-            parts=in_parts(1),
-            not_before=not_before,
-            is_first=True,
-            needs_order=not run.setup.anticipatory,
-        )
+        setup = run.setup
+        work = Work(self.hours(machine, setup.crew), setup.time, longest, setup.crew, PARTS_OF_ONE)
+        return _Task(work, not_before, is_first=True, needs_order=not setup.anticipatory)
 
     def _feeders(self, run: Run) -> Iterator[_Feeder]:
         read = self.read
@@ -200,17 +177,13 @@ class _Sweep:
         self._old_ends = ends
         self.times = list(times)
         self.ends = list(ends)
-        self._crews = {name: CrewTimeline(crew.size) for name, crew in problem.crews.items()}
+        self._crews = crew_timelines(problem)
         self._tools = {name: Turns(tool.copies) for name, tool in problem.tools_by_name.items()}
         self._buffers = {stage: Turns(places) for stage, places in problem.buffers.items()}
         self._place_free_at: dict[int, int] = {}
         for number in tasks.plan_events.stored:
             self._give_turn(number)
             self._place_free_at[number] = 0
-        for held in problem.reservations:
-            if held.crew:
-                stretches = tasks.hours(held.machine, held.crew).stretches(held.start, held.end)
-                self._crews[held.crew].take(stretches, in_parts(held.crew_size))
         self._earliest_ends = list(tasks.earliest_ends)
         for run, feeders in enumerate(tasks.feeders):
             for feeder in feeders:
@@ -251,10 +224,11 @@ class _Sweep:
         task = self._tasks.of_event[index]
         for number in (*step.placed, *step.direct):
             self._give_turn(number)
-        time = self._first_fit(task, self._earliest(index), self._old_times[index])
-        end = task.hours.finish(time, task.time)
-        if task.crew:
-            self._crews[task.crew].take(task.hours.stretches(time, end), task.parts)
+        work = task.work
+        time = first_fit(work, self._crews, self._earliest(index), self._old_times[index])
+        end = work.end(time)
+        if work.crew:
+            self._crews[work.crew].take(work.hours.stretches(time, end), work.parts)
         tool = self._runs[event.run].option.tool
         if tool and task.is_first:
             self._tools[tool].add(self.ends[event.run])
@@ -264,10 +238,9 @@ class _Sweep:
         index = step.event
         event = self._events[index]
         task = self._tasks.of_event[index]
-        if task.crew:
-            time = self.times[index]
-            stretches = task.hours.stretches(time, task.hours.finish(time, task.time))
-            self._crews[task.crew].take(stretches, -task.parts)
+        work = task.work
+        if work.crew:
+            self._crews[work.crew].take(work.stretches(self.times[index]), -work.parts)
         self._move(index, self._old_times[index], self._old_ends[event.run])
         tool = self._runs[event.run].option.tool
         if tool and task.is_first:
@@ -304,15 +277,16 @@ class _Sweep:
             earliest = self._machine_is_free_at(index)
         else:
             setup = self._tasks.of_event[index - 1]
-            earliest = setup.hours.finish(self.times[index - 1], setup.time)
+            earliest = setup.work.end(self.times[index - 1])
         earliest = max(earliest, task.not_before)
         earliest_end = self._earliest_ends[event.run]
         for feeder in self._tasks.feeders[event.run]:
             earliest_end = max(earliest_end, self.ends[feeder.run])
             if task.needs_order:
                 earliest = max(earliest, self._handover(feeder.run) + feeder.lag)
-        if not event.is_setup and earliest + task.time < earliest_end:
-            return max(earliest, task.hours.start_to_end_at(earliest_end, task.time))
+        work = task.work
+        if not event.is_setup and earliest + work.time < earliest_end:
+            return max(earliest, work.hours.start_to_end_at(earliest_end, work.time))
         return earliest
 
     def _machine_is_free_at(self, index: int) -> int:
@@ -336,23 +310,7 @@ class _Sweep:
         if option.handover == option.time:
             return self.ends[run]
         start = self._start_of[run]
-        return self._tasks.of_event[start].hours.finish(self.times[start], option.handover)
-
-    def _first_fit(self, task: _Task, time: int, old_time: int) -> int:
-        """Return the first time from this one at which a task fits its hours and its crew."""
-        while time < old_time and (time := task.hours.next_open(time)) < old_time:
-            end = task.hours.finish(time, task.time)
-            if end - time > task.longest:
-                time = end - task.longest
-                continue
-            if not task.crew:
-                return time
-            stretches = task.hours.stretches(time, end)
-            clash_ends = self._crews[task.crew].clash_ends(stretches, task.parts)
-            if clash_ends is None:
-                return time
-            time = clash_ends
-        return old_time
+        return self._tasks.of_event[start].work.hours.finish(self.times[start], option.handover)
 
 
 def _rows(

@@ -22,8 +22,8 @@ from optimizer.model.state import (
     whole_plan,
 )
 from optimizer.plan import Plan, PlanRow
-from optimizer.replanning import ReplanRules, revise
-from optimizer.search.auto import replay_sequences
+from optimizer.replanning import ReplanRules, revise, with_far_orders
+from optimizer.search.auto import needs_whole_floor, replay_sequences
 from optimizer.solving import Progress, Result, require_plant, solve
 from twin.plant import Plant
 from twin.results import Rows, frame
@@ -41,8 +41,8 @@ class Move(NamedTuple):
     Attributes:
         machine: The machine whose operator is told. A change of machine is listed under both.
         order: The order's name.
-        step: The step's name.
-        change: `new`, `moved in`, `moved out`, `earlier`, `later` or `cancelled`.
+        step: The step's name, with its lot if the order is split, as in `cut lot 2`.
+        change: `new`, `moved in`, `moved out`, `earlier`, `later`, `other crew` or `cancelled`.
         old_machine: Its machine in the old plan, or None if it is new.
         old_start: The start that the old sequences would now give it.
         new_machine: Its machine in the new plan, or None if it is cancelled.
@@ -80,7 +80,7 @@ class Replan:
     Attributes:
         plan: The new plan.
         unchanged: The old plan's machines and sequences, with times brought up to date. Work that
-            it lacks comes last.
+            it lacks comes last. It may exceed a maximum wait.
         measures: The new plan's objective and measures, on paper.
         measures_without: The same for `unchanged`.
         moves: The rows of `changes`, as named tuples.
@@ -109,7 +109,7 @@ class Replan:
     def changes(self) -> DataFrame:
         """What each machine's operator must be told, with the old and the new machine and start.
 
-        `change` is `new`, `moved in`, `moved out`, `earlier`, `later` or `cancelled`.
+        `change` is `new`, `moved in`, `moved out`, `earlier`, `later`, `other crew` or `cancelled`.
         """
         return frame(self.moves, Move._fields)
 
@@ -219,7 +219,8 @@ def replan(
     Raises:
         InputError: If an argument is out of range, or both limits are given.
         InfeasibleError: If the plan names an operation or a machine that the plant does not have,
-            or an operation twice, or if the work that is left does not fit into the shifts.
+            or an operation twice, or if no plan was found for the work that is left that keeps
+            the shifts, the maximum waits and the buffers.
     """
     for name, value in (("frozen", frozen), ("horizon", horizon), ("change price", change_price)):
         if value is not None and not 0 <= value < math.inf:
@@ -241,14 +242,16 @@ def replan(
     revision = revise(plant, old, state, ReplanRules(frozen, horizon, change_price), planner)
     unchanged = replay_sequences(rest, old)
     revised = revision.plan
-    if horizon is not None:
-        revised = _with_far_orders(rest, revised, unchanged)
+    if horizon is not None and not needs_whole_floor(plant):
+        revised = with_far_orders(rest, revised, unchanged)
     verdict = check(rest, revised)
     if not verdict.feasible:
         raise RuntimeError(f"the replan breaks the rules, which is a bug: {verdict.violations[0]}")
     # A gain within the horizon may cost more beyond it.
-    if horizon is not None and check(rest, unchanged).objective <= verdict.objective:
-        revised = unchanged
+    if horizon is not None:
+        before = check(rest, unchanged)
+        if before.feasible and before.objective <= verdict.objective:
+            revised = unchanged
     whole_revised = whole_plan(plant, state, revised)
     whole_unchanged = whole_plan(plant, state, unchanged)
     return Replan(
@@ -264,20 +267,13 @@ def replan(
     )
 
 
-def _with_far_orders(rest: Problem, revised: Plan, unchanged: Plan) -> Plan:
-    """Return the revised plan together with the orders beyond the horizon, timed as one."""
-    searched = {row.order for row in revised}
-    far = (row for row in unchanged if row.order not in searched)
-    return replay_sequences(rest, Plan((*revised, *far)))
-
-
 def _moves(plant: Plant, old: Plan, unchanged: Plan, revised: Plan, state: ShopState) -> list[Move]:
     """Return the changes, machine by machine."""
     planned = {row.key for row in old}
     before = {row.key: row for row in unchanged if row.key in planned}
     moves = [move for row in revised for move in _moves_of(before.get(row.key), row)]
     moves.extend(
-        Move(row.machine, row.order, row.step, "cancelled", row.machine, row.start, None, None)
+        Move(row.machine, *row.key, "cancelled", row.machine, row.start, None, None)
         for row in old
         if row.order in state.cancelled
     )
@@ -286,7 +282,7 @@ def _moves(plant: Plant, old: Plan, unchanged: Plan, revised: Plan, state: ShopS
 
 def _moves_of(old: PlanRow | None, new: PlanRow) -> Iterator[Move]:
     """Yield what has changed for one operation."""
-    move = Move(new.machine, new.order, new.step, "new", None, None, new.machine, new.start)
+    move = Move(new.machine, *new.key, "new", None, None, new.machine, new.start)
     if old is None:
         yield move
         return
@@ -296,6 +292,8 @@ def _moves_of(old: PlanRow | None, new: PlanRow) -> Iterator[Move]:
         yield move._replace(change="moved in")
     elif old.start != new.start:
         yield move._replace(change="earlier" if new.start < old.start else "later")
+    if old.machine == new.machine and old.crew != new.crew:
+        yield move._replace(change="other crew")
 
 
 def _forecasts(

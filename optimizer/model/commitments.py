@@ -1,14 +1,20 @@
 """Work that a replan cannot move, and the problem that is left without it. Times are ticks."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
+from optimizer.model.clock import FOREVER
 from optimizer.model.entities import Machine, Operation, Option, Order
 from optimizer.model.problem import Problem
+from optimizer.model.resources import Reservation
+from optimizer.plan import OperationKey
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
+
+_NOISE = 1e-6
+"""So small a part of a tick comes from rounding."""
 
 
 class Commitment(NamedTuple):
@@ -26,7 +32,35 @@ def free_from(machine: Machine, ticks: float) -> Machine:
 
 def tick_after(ticks: float) -> int:
     """Round up to a whole tick, unless only rounding noise lies above one."""
-    return math.ceil(ticks - 1e-6)
+    return math.ceil(ticks - _NOISE)
+
+
+def with_operations(problem: AnyProblem, changed: Mapping[OperationKey, Operation]) -> AnyProblem:
+    """Return the problem with these operations in place of those that have their keys."""
+    names = {order for order, _ in changed}
+    orders = []
+    for order in problem.orders:
+        if order.name in names:
+            operations = (changed.get(operation.key, operation) for operation in order.operations)
+            order = replace(order, operations=tuple(operations))
+        orders.append(order)
+    return problem.with_orders(orders)
+
+
+def running_reservations(
+    problem: Problem, done: Mapping[int, Commitment], now: float
+) -> Iterator[Reservation]:
+    """Yield the hold that the work which runs at `now` has on crews and tools, a batch's once."""
+    batches = set()
+    for option, start, end, _ in done.values():
+        if end <= now or not (option.crew or option.tool) or (option.machine, start) in batches:
+            continue
+        if problem.machines[option.machine].batch_capacity is not None:
+            batches.add((option.machine, start))
+        until = min(tick_after(end), FOREVER)
+        yield Reservation(
+            option.machine, math.floor(now), until, option.crew, option.crew_size, option.tool
+        )
 
 
 def without(
@@ -92,12 +126,21 @@ def rest_of(problem: Problem, order: Order, done: Mapping[int, Commitment], now:
 def _after_commitments(
     problem: Problem, number: int, done: Mapping[int, Commitment], now: float
 ) -> Operation:
-    """Return an operation whose release and earliest end stand for its committed feeders."""
+    """Return an operation whose limits in time stand for its committed feeders."""
     operation = problem.operations[number]
     release = max(now, operation.release)
     earliest_end: float = operation.earliest_end
+    deadlines = [] if operation.latest_start is None else [operation.latest_start]
     for feeder in problem.predecessors[number]:
-        if feeder in done:
-            release = max(release, done[feeder].ready)
-            earliest_end = max(earliest_end, done[feeder].end)
-    return operation._replace(release=tick_after(release), earliest_end=tick_after(earliest_end))
+        if feeder not in done:
+            continue
+        option, _, end, ready = done[feeder]
+        release = max(release, ready)
+        earliest_end = max(earliest_end, end)
+        if operation.after and option.max_wait is not None:
+            deadlines.append(math.floor(end + option.max_wait + _NOISE))
+    return operation._replace(
+        release=tick_after(release),
+        earliest_end=tick_after(earliest_end),
+        latest_start=min(deadlines, default=None),
+    )

@@ -1,18 +1,24 @@
 """What the floor knows at one moment, and the problem that is left from there."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from optimizer.errors import InfeasibleError
-from optimizer.model.commitments import AnyProblem, free_from, without
+from optimizer.model.commitments import AnyProblem, free_from, running_reservations, without
 from optimizer.model.commitments import Commitment as Commitment
 from optimizer.model.commitments import rest_of as rest_of
 from optimizer.model.entities import Machine, Operation, Option
+from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES
+from optimizer.model.joint_hours import joint_hours
 from optimizer.model.measures import measure_plan
+from optimizer.model.plan_runs import Member, PlanRuns, Run
+from optimizer.model.preparations import Preparation, keep_preparations
 from optimizer.model.problem import Problem
-from optimizer.model.working_time import NEVER, WorkingTime
+from optimizer.model.setups import SetupAttributes
+from optimizer.model.waiting_work import Progress, waiting_operations, with_waiting_work
+from optimizer.model.working_time import NEVER
 from optimizer.plan import OperationKey, Plan, PlanRow, step_name
 
 _FINE = 1000
@@ -33,6 +39,8 @@ class Actual(NamedTuple):
         ready: When its successors could start, or are expected to, once its share is handed over.
         crew: The crew that runs it, "" for none, or None if that is not known.
         lot: Its lot's number, or None if the order is not split.
+        planned_start: During a setup that nobody has reported, but that a plan says has begun,
+            when that plan starts the processing. Such a setup counts only for its own operation.
     """
 
     order: str
@@ -45,6 +53,7 @@ class Actual(NamedTuple):
     ready: float | None = None
     crew: str | None = None
     lot: int | None = None
+    planned_start: float | None = None
 
     @property
     def key(self) -> OperationKey:
@@ -103,19 +112,25 @@ def known_by(problem: AnyProblem, state: ShopState, with_future: bool = False) -
 def commitments(problem: Problem, state: ShopState) -> dict[int, Commitment]:
     """Return the operations whose processing has started, by their number in the problem."""
     started = {}
+    batch_left: dict[tuple[str, float], float] = {}
     for row in state.work:
         number = problem.find_operation(*row.key)
         if row.start is not None and number is not None:
             started[number] = (row, problem.clock.ticks(row.start))
+            if row.end is None:
+                batch = (row.machine, row.start)
+                batch_left[batch] = max(batch_left.get(batch, 0), row.remaining or 0)
     found: dict[int, Commitment] = {}
     # By number, a running feeder comes before the operation that it overlaps.
     for number in sorted(started):
         row, start = started[number]
-        option = option_used(problem, problem.operations[number], row.machine)
+        option = option_used(problem, problem.operations[number], row.machine, row.crew)
         if row.end is not None:
             end = problem.clock.ticks(row.end)
             handover = _past_handover(option, start, end)
         else:
+            if problem.machines[option.machine].batch_capacity is not None:
+                row = row._replace(remaining=batch_left[row.machine, row.start or 0])
             feeders = [found[feeder] for feeder in problem.predecessors[number] if feeder in found]
             end, handover = _expected_end_and_handover(problem, state, row, option, feeders)
         ready = handover + option.lag if row.ready is None else problem.clock.ticks(row.ready)
@@ -133,18 +148,24 @@ def _past_handover(option: Option, start: float, end: float) -> float:
 def _expected_end_and_handover(
     problem: Problem, state: ShopState, row: Actual, option: Option, feeders: list[Commitment]
 ) -> tuple[float, float]:
-    machine = problem.machines[option.machine]
+    def done_at(work: float) -> float:
+        if not option.pauses and work > 0:
+            # Once it has started, it runs on to its end.
+            return _back_at(problem, problem.machines[option.machine], state) + work
+        return _expected_end(problem, option.machine, option.crew, state, work)
+
     left = problem.clock.ticks(row.remaining or 0)
-    own_end = _expected_end(problem, machine, state, left)
-    end = max([own_end, *(feeder.end for feeder in feeders)])
+    end = max([done_at(left), *(feeder.end for feeder in feeders)])
     if option.handover == option.time:
         return end, end
-    return end, _expected_end(problem, machine, state, left - (option.time - option.handover))
+    return end, done_at(left - (option.time - option.handover))
 
 
-def option_used(problem: Problem, operation: Operation, machine_name: str) -> Option:
+def option_used(
+    problem: Problem, operation: Operation, machine_name: str, crew: str | None = None
+) -> Option:
     """Return the operation's option on a machine. One that the floor improvised is a fact too."""
-    return operation.option_as_run(problem.machine_number(machine_name))
+    return operation.option_as_run(problem.machine_number(machine_name), crew)
 
 
 def _back_at(problem: Problem, machine: Machine, state: ShopState) -> float:
@@ -152,14 +173,16 @@ def _back_at(problem: Problem, machine: Machine, state: ShopState) -> float:
     return problem.clock.ticks(max(state.now, state.down_until.get(machine.name, 0)))
 
 
-def _expected_end(problem: Problem, machine: Machine, state: ShopState, work: float) -> float:
-    """Return the tick at which the machine will have done this many ticks of work from now."""
+def _expected_end(
+    problem: Problem, machine: int, crew: str | None, state: ShopState, work: float
+) -> float:
+    """Return the tick at which a machine and a crew will have done so many ticks from now."""
     if work <= 0:
         return problem.clock.ticks(state.now)
-    resumes = _back_at(problem, machine, state)
-    if machine.calendar.always_open:
+    resumes = _back_at(problem, problem.machines[machine], state)
+    hours = joint_hours(problem, machine, crew, _FINE)
+    if hours.calendar.always_open:
         return resumes + work
-    hours = WorkingTime.of(machine.calendar, _FINE)
     return min(NEVER, hours.finish(round(resumes * _FINE), round(work * _FINE))) / _FINE
 
 
@@ -174,13 +197,25 @@ def whole_plan(problem: Problem, state: ShopState, rest: Plan) -> Plan:
             end = problem.clock.time(done[number].end) if row.end is None else row.end
             place = (row.order, row.step, row.machine, row.setup_start, row.start, end)
             rows.append(PlanRow(*place, crew=row.crew, lot=row.lot))
-    setups = {row.machine: row for row in state.work if row.start is None}
-    for planned in rest:
-        setup = setups.pop(planned.machine, None)
-        if setup and setup.key == planned.key:
-            planned = planned._replace(setup_start=setup.setup_start)
-        rows.append(planned)
-    return Plan(rows)
+    return Plan((*rows, *_with_begun_setups(state, rest)))
+
+
+def _with_begun_setups(state: ShopState, rest: Plan) -> Iterator[PlanRow]:
+    """Yield the rows. A machine's first run gets the setup that has begun for it, if any."""
+    setups = {(row.machine, row.key): row for row in state.work if row.start is None}
+    first_runs: dict[str, list[PlanRow]] = {}
+    for row in rest:
+        run = first_runs.setdefault(row.machine, [])
+        if not run or (row.start == run[0].start and run[0].end > run[0].start):
+            run.append(row)
+    began = {}
+    for machine, run in first_runs.items():
+        for row in run:
+            # A setup that was given up is in the rest once more.
+            if (machine, row.key) in setups and row.setup_start in (None, row.start):
+                began.update({mate.key: setups[machine, row.key].setup_start for mate in run})
+    for row in rest:
+        yield row._replace(setup_start=began[row.key]) if row.key in began else row
 
 
 def measure_whole(problem: Problem, state: ShopState, plan: Plan) -> dict[str, float]:
@@ -192,9 +227,11 @@ def measure_whole(problem: Problem, state: ShopState, plan: Plan) -> dict[str, f
     measures = measure_plan(kept, plan)
     if kept is not problem:
         # What a cancelled order had started still took its setups, and left its family behind.
-        extra = measure_plan(problem, plan)["total_setup"] - measures["total_setup"]
-        measures["total_setup"] += extra
-        measures["objective"] += problem.objective.total_setup * extra
+        with_cancelled = measure_plan(problem, plan)
+        for name in ("total_setup", "total_cost"):
+            extra = with_cancelled[name] - measures[name]
+            measures[name] += extra
+            measures["objective"] += getattr(problem.objective, name) * extra
     return measures
 
 
@@ -207,20 +244,8 @@ def as_planned(
     """
     earlier = earlier or ShopState(0)
     now = state.now
-    work = []
-    for row in plan:
-        if row.start >= now:
-            continue
-        begun = Actual(
-            row.order, row.step, row.machine, row.setup_start, row.start, crew=row.crew, lot=row.lot
-        )
-        if row.end <= now:
-            work.append(begun._replace(end=row.end))
-        else:
-            resumes = max(now, earlier.down_until.get(row.machine, 0))
-            work.append(
-                begun._replace(remaining=_open_time(problem, row.machine, resumes, row.end))
-            )
+    read = PlanRuns(problem, plan)
+    work = tuple(_planned_work(read, replace(earlier, now=now)))
     down_until: dict[str, float] = {}
     outages = (*earlier.down_until.items(), *state.down_until.items())
     for machine, until in sorted(outages, key=lambda outage: outage[1]):
@@ -228,20 +253,81 @@ def as_planned(
             down_until[machine] = until
     return ShopState(
         now=now,
-        work=tuple(work),
+        work=work,
         down_until=down_until,
         cancelled=earlier.cancelled | state.cancelled,
         due={**earlier.due, **state.due},
+        stored=_planned_places(read, ShopState(now, work)) if problem.buffers else {},
     )
 
 
-def _open_time(problem: Problem, machine: str, begin: float, end: float) -> float:
-    """Return how long a machine is open between two times, all in the plant's unit."""
+def _planned_work(read: PlanRuns, state: ShopState) -> Iterator[Actual]:
+    """Yield what a plan has begun before `state.now`."""
+    problem = read.problem
+    for member in (*read.member_of.values(), *read.improvised()):
+        if member.row.start < state.now:
+            yield _planned_processing(problem, member, state)
+    # Where only machines count, to do a setup again harms nothing else, and leaves more choice.
+    if problem.plan_features <= MACHINES_ONLY | REPLAN_PRICES:
+        return
+    for run in read.runs:
+        if run.setup_start < read.ticks(state.now) <= run.start:
+            yield from _planned_setup(read, run, state)
+
+
+def _as_actual(problem: Problem, member: Member) -> Actual:
+    _, option, row = member
+    crew = problem.crews[option.crew].name if option.crew else row.crew
+    return Actual(
+        row.order, row.step, row.machine, row.setup_start, row.start, crew=crew, lot=row.lot
+    )
+
+
+def _planned_processing(problem: Problem, member: Member, state: ShopState) -> Actual:
     clock = problem.clock
-    hours = WorkingTime.of(problem.machines[problem.machine_number(machine)].calendar, _FINE)
-    before = hours.worked(round(clock.ticks(begin) * _FINE))
-    after = hours.worked(round(clock.ticks(end) * _FINE))
-    return clock.time(max(0, after - before) / _FINE)
+    _, option, row = member
+    begun = _as_actual(problem, member)
+    hours = joint_hours(problem, option.machine, option.crew, _FINE)
+    if option.lag and option.handover < option.time:
+        start = max(0, round(clock.ticks(row.start) * _FINE))
+        handover = hours.finish(start, option.handover * _FINE) / _FINE
+        if handover <= clock.ticks(min(state.now, row.end)):
+            begun = begun._replace(ready=clock.time(handover + option.lag))
+    if row.end <= state.now:
+        return begun._replace(end=row.end)
+    resumes = _back_at(problem, problem.machines[option.machine], state)
+    left = clock.ticks(row.end) - resumes
+    if option.pauses and not hours.calendar.always_open:
+        before = hours.worked(round(resumes * _FINE))
+        left = (hours.worked(round(clock.ticks(row.end) * _FINE)) - before) / _FINE
+    return begun._replace(remaining=clock.time(max(0, left)))
+
+
+def _planned_setup(read: PlanRuns, run: Run, state: ShopState) -> Iterator[Actual]:
+    clock = read.problem.clock
+    hours = read.hours(run.option.machine, run.setup.crew)
+    left = run.setup.time - hours.between(run.setup_start, clock.ticks(state.now))
+    for member in run.members:
+        yield _as_actual(read.problem, member)._replace(
+            setup_start=clock.time(run.setup_start),
+            start=None,
+            remaining=clock.time(max(0, left)),
+            planned_start=member.row.start,
+        )
+
+
+def _planned_places(read: PlanRuns, state: ShopState) -> dict[OperationKey, str]:
+    """Return the operations that a plan has put into a buffer, each with its stage."""
+    problem = read.problem
+    stored = {}
+    for work in waiting_operations(problem, _progress(problem, state)):
+        operation = work.operation
+        member = read.member_of.get(problem.operation_number(*operation.key))
+        if member and work.has_left and not work.is_taken_on:
+            stage = operation.stored_in or problem.machines[member.option.machine].stage
+            if stage in problem.buffers:
+                stored[operation.key] = stage
+    return stored
 
 
 def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
@@ -254,7 +340,7 @@ def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
     for row in plan:
         number = problem.find_operation(*row.key)
         machine = problem.find_machine(row.machine)
-        subject = f"the plan has order {row.order} step {row.step}"
+        subject = f"the plan has order {row.order} step {row.key[1]}"
         if number is None:
             hint = "" if problem.find_order(row.order) else " Add the order to the orders table."
             raise InfeasibleError(f"{subject}, which the plant does not have.{hint}")
@@ -264,33 +350,104 @@ def valid_rows(problem: Problem, plan: Plan, state: ShopState) -> Plan:
             raise InfeasibleError(f"{subject} on an unknown machine '{row.machine}'.")
         operation = problem.operations[number]
         if number not in started:
-            # A pin added since the plan was made overrides its machine.
-            option = operation.option_on(machine) or operation.options[0]
-            name = problem.machines[option.machine].name
-            rows[number] = row._replace(order=operation.order, step=operation.step, machine=name)
+            rows[number] = _on_an_option(problem, operation, machine, row)
     return Plan(rows.values())
+
+
+def _on_an_option(problem: Problem, operation: Operation, machine: int, row: PlanRow) -> PlanRow:
+    """Return a row as the problem spells it. A pin added since overrides its machine and crew."""
+    option = (
+        operation.option_on(machine, row.crew)
+        or operation.option_on(machine)
+        or operation.options[0]
+    )
+    crew = problem.crews[option.crew].name if option.crew else ""
+    return row._replace(
+        order=operation.order,
+        step=operation.step,
+        lot=operation.lot,
+        machine=problem.machines[option.machine].name,
+        crew=None if row.crew is None else crew,
+    )
+
+
+def _known_work(problem: Problem, state: ShopState) -> Iterator[tuple[Actual, int, Option]]:
+    """Yield each row whose operation the problem has, with that one's number and option."""
+    for row in state.work:
+        number = problem.find_operation(*row.key)
+        if number is not None:
+            operation = problem.operations[number]
+            yield row, number, option_used(problem, operation, row.machine, row.crew)
+
+
+def preparations(problem: Problem, state: ShopState) -> list[Preparation]:
+    """Return each machine's setup that has begun, and has not led to processing."""
+    set_up_for: dict[int, SetupAttributes] = {}
+    found: dict[int, Preparation] = {}
+    for row, number, option in _known_work(problem, state):
+        if row.start is not None:
+            set_up_for[option.machine] = option.setup_attributes
+            continue
+        machine = problem.machines[option.machine]
+        before = set_up_for.get(option.machine, machine.initial_attributes)
+        setup = machine.setup(before, problem.operations[number], option)
+        left = problem.clock.ticks(row.remaining or 0)
+        end = _expected_end(problem, option.machine, setup.crew, state, left)
+        options = {row.key: option}
+        if machine.batch_capacity is not None and option.machine in found:
+            options = {**found[option.machine].options, **options}
+        planned = None if row.planned_start is None else problem.clock.ticks(row.planned_start)
+        found[option.machine] = Preparation(option.machine, options, before, setup, end, planned)
+    return list(found.values())
+
+
+def _progress(problem: Problem, state: ShopState) -> Progress:
+    machine_of = {}
+    last_runs: dict[int, list[int]] = {}
+    last_starts: dict[int, float] = {}
+    for row, number, option in _known_work(problem, state):
+        if row.start is None:
+            continue
+        machine = option.machine
+        is_batch = problem.machines[machine].batch_capacity is not None
+        if not is_batch or last_starts.get(machine) != row.start:
+            last_runs[machine] = []
+        last_runs[machine].append(number)
+        last_starts[machine] = row.start
+        machine_of[number] = machine
+    return Progress(machine_of, last_runs, preparations(problem, state))
+
+
+def with_work_in_buffers(problem: AnyProblem, state: ShopState) -> AnyProblem:
+    """Return the problem with `lies_on` and `stored_in` set on the operations that wait."""
+    if not problem.buffers:
+        return problem
+    waiting = [
+        work
+        for work in waiting_operations(problem, _progress(problem, state))
+        if work.operation.order not in state.cancelled
+    ]
+    return with_waiting_work(problem, waiting, state.stored)
 
 
 def machines_at(problem: Problem, state: ShopState) -> list[Machine]:
     """Return the machines with their present family, free once repairs and setups are over."""
-    latest = {row.machine: row for row in state.work}
+    machines = [
+        free_from(machine, _back_at(problem, machine, state)) for machine in problem.machines
+    ]
     started = {row.key for row in state.work if row.start is not None}
-    machines = []
-    for machine in problem.machines:
-        free = _back_at(problem, machine, state)
-        row = latest.get(machine.name)
-        number = problem.find_operation(*row.key) if row else None
-        if row and number is not None:
-            option = option_used(problem, problem.operations[number], row.machine)
-            machine = replace(
-                machine,
-                initial_attributes=option.setup_attributes,
-                prepared_for=None if row.key in started else row.key,
-            )
-            if row.start is None:
-                setup_left = problem.clock.ticks(row.remaining or 0)
-                free = max(free, _expected_end(problem, machine, state, setup_left))
-        machines.append(free_from(machine, free))
+    latest = {option.machine: (row, option) for row, _, option in _known_work(problem, state)}
+    for number, (row, option) in latest.items():
+        machines[number] = replace(
+            machines[number],
+            initial_attributes=option.setup_attributes,
+            prepared_for=None if row.key in started else row.key,
+        )
+    for prepared in preparations(problem, state):
+        machine = free_from(machines[prepared.machine], prepared.end)
+        if prepared.planned_start is not None:
+            machine = replace(machine, initial_attributes=prepared.before)
+        machines[prepared.machine] = machine
     return machines
 
 
@@ -299,9 +456,16 @@ def remaining_problem(
 ) -> AnyProblem:
     """Return what is still to be planned at `state.now`, for all known orders or `only` some."""
     problem = known_by(problem, state)
+    now = problem.clock.ticks(state.now)
     left_out = set(state.cancelled)
     if only is not None:
         left_out.update(order.name for order in problem.orders if order.name not in only)
     machines = machines_at(problem, state)
     done = commitments(problem, state)
-    return without(problem, done, machines, left_out, problem.clock.ticks(state.now))
+    setups = preparations(problem, state)
+    held = list(running_reservations(problem, done, now))
+    held += (reservation for prepared in setups for reservation in prepared.reservations(now))
+    rest = without(with_work_in_buffers(problem, state), done, machines, left_out, now)
+    if held:
+        rest = replace(rest, reservations=(*rest.reservations, *held))
+    return keep_preparations(rest, setups, plan_holds=not state.down_until)
