@@ -154,10 +154,21 @@ def _with_all_orders(revision: Revision, rest: Problem, old: Plan, planner: Plan
     unchanged = replay_sequences(rest, old)
     revised = with_far_orders(rest, revision.plan, unchanged)
     result = revision.result
-    if not check(rest, revised).feasible:
-        result = planner(rest, revised)
+    if _slip(rest, revised) > _slip(rest, unchanged) or not check(rest, revised).feasible:
+        result = planner(rest, unchanged)
         revised = result.plan
     return Revision(rest, revised, unchanged, revision.tolerance, result)
+
+
+def _slip(rest: Problem, plan: Plan) -> float:
+    """Return the ticks by which a plan misses fixed starts, and the waits after begun work."""
+    slip = 0.0
+    for row in plan:
+        operation = rest.operations[rest.operation_number(*row.key)]
+        for limit in (operation.fixed_start, operation.latest_start):
+            if limit is not None:
+                slip += max(0, rest.clock.ticks(row.start) - limit)
+    return slip
 
 
 def with_far_orders(rest: Problem, revised: Plan, unchanged: Plan) -> Plan:
