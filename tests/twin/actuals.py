@@ -5,6 +5,8 @@ from scenarios.files.writing import Output, as_csv
 from scenarios.times import as_cell
 from shoptwin import read_state
 
+_COLUMNS = Actual._fields[: Actual._fields.index("planned_start")]
+
 
 def state_tables(plant, state):
     """Return the tables `actuals` and `events` that read back as this state."""
@@ -16,7 +18,7 @@ def state_tables(plant, state):
             start=as_cell(row.start, clock),
             end=as_cell(row.end, clock),
             ready=as_cell(row.ready, clock),
-        )
+        )[: len(_COLUMNS)]
         for row in state.work
     ]
     events = [
@@ -28,7 +30,7 @@ def state_tables(plant, state):
         (as_cell(0, clock), "due", order, as_cell(due, clock)) for order, due in state.due.items()
     ]
     return {
-        "actuals": Output(Actual._fields, work),
+        "actuals": Output(_COLUMNS, work),
         "events": Output(("time", "event", "target", "value"), events),
     }
 
