@@ -80,6 +80,9 @@ class EventOrder:
                 self.steps.extend(map(Step, instant))
 
     def _pass(self, instant: list[int]) -> None:
+        if len(instant) == 1 and not self._without_room(self._unplaced(instant[0])):
+            self._take(instant[0])
+            return
         pending = self._take_harmless(instant)
         if not pending:
             return
@@ -97,19 +100,19 @@ class EventOrder:
 
     def _unplaced(self, index: int) -> tuple[int, ...]:
         """Return the operations that would have to get a place for an event to come now."""
-        clears = self._events[index].clears
-        if not clears:
-            return ()
-        waiting = (number for number in clears if number not in self._taken_on)
-        return tuple(number for number in waiting if not self._holds_place(number))
+        unplaced = []
+        for number in self._events[index].clears:
+            if number not in self._taken_on and not self._holds_place(number):
+                unplaced.append(number)
+        return tuple(unplaced)
 
     def _without_room(self, numbers: Sequence[int]) -> list[int]:
         """Return those that find their buffer full, if all ask for a place in turn."""
-        asked: Counter[str] = Counter()
+        asked: dict[str, int] = {}
         refused = []
         for number in numbers:
             stage = self._room_in[number]
-            asked[stage] += 1
+            asked[stage] = asked.get(stage, 0) + 1
             if len(self._holders[stage]) + asked[stage] > self._capacity[stage]:
                 refused.append(number)
         return refused

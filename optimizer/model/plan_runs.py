@@ -99,6 +99,8 @@ class PlanRuns:
     def ticks(self, time: float) -> float:
         """Return a time of the plan in ticks, as a whole number if it is next to one."""
         ticks = self.problem.clock.ticks(time)
+        if isinstance(ticks, int):
+            return ticks
         nearest = round(ticks)
         return nearest if abs(ticks - nearest) < TOLERANCE else ticks
 
