@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from ortools.sat.python import cp_model
 
 from optimizer.exact.cp_variables import CpFormulation, Variable
+from optimizer.exact.cp_windows import Window, windows_to_choose
 from optimizer.exact.horizon import Hours
 from optimizer.model.entities import Operation
 from optimizer.model.joint_hours import joint_calendar
@@ -70,20 +71,21 @@ def locate(
     instant: Variable,
     worked: Variable,
     condition: Variable,
-) -> list[Variable]:
+) -> list[tuple[Variable, Window]]:
     """If the condition holds, the instant is open and has `worked` open time before it.
 
     Returns:
-        For each window of the hours, a literal that holds if the instant is placed in it.
+        Each window of the hours, after a literal that holds if the instant is placed in it.
     """
     model = formulation.model
-    spans = formulation.spans(hours)
-    literals = [formulation.new_literal() for _ in spans]
-    model.add(cp_model.LinearExpr.sum(literals) == condition)
-    for inside, span in zip(literals, spans, strict=True):
-        model.add_linear_constraint(instant, span.opens, span.closes - 1).only_enforce_if(inside)
-        model.add(instant - span.opens == worked - span.worked).only_enforce_if(inside)
-    return literals
+    windows = windows_to_choose(formulation, hours)
+    choices = [(formulation.new_literal(), window) for window in windows]
+    model.add(cp_model.LinearExpr.sum([inside for inside, _ in choices]) == condition)
+    for inside, window in choices:
+        since_opening = instant - window.opens
+        model.add_linear_constraint(since_opening, 0, window.length - 1).only_enforce_if(inside)
+        model.add(since_opening == worked - window.worked).only_enforce_if(inside)
+    return choices
 
 
 class _TimingInHours:

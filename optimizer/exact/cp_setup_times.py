@@ -6,6 +6,7 @@ while the crew has time. `cp_calendar.setup_is_timed_apart` says which operation
 
 from optimizer.exact.cp_calendar import locate, setup_can_make_room, setup_is_timed_apart
 from optimizer.exact.cp_variables import CpFormulation, SetupWork, Variable
+from optimizer.exact.cp_windows import windows_to_choose
 from optimizer.exact.horizon import Hours
 from optimizer.model.joint_hours import joint_calendar
 
@@ -60,12 +61,10 @@ def _take_open_time(
         return
     waits = formulation.new_literal()
     model.add(work.begins == own.setup_start).only_enforce_if(applies, ~waits)
-    closed_since = 0
-    for inside, span in zip(windows, formulation.spans(hours), strict=True):
-        is_closed = model.add_linear_constraint(own.setup_start, closed_since, span.opens)
+    for inside, window in windows:
+        is_closed = model.add_linear_constraint(window.opens - own.setup_start, 0, window.gap)
         is_closed.only_enforce_if(inside, waits)
-        model.add(work.begins == span.opens).only_enforce_if(inside, waits)
-        closed_since = span.closes
+        model.add(work.begins == window.opens).only_enforce_if(inside, waits)
 
 
 def _keep_unbroken(formulation: CpFormulation, number: int, has_setup: Variable) -> None:
@@ -79,9 +78,9 @@ def _keep_unbroken(formulation: CpFormulation, number: int, has_setup: Variable)
         if machine.calendar.always_open or not machine.setups:
             continue
         in_a_window = []
-        for span in formulation.spans(machine.calendar):
+        for window in windows_to_choose(formulation, machine.calendar):
             inside = formulation.new_literal()
-            model.add(own.setup_start >= span.opens).only_enforce_if(inside)
-            model.add(own.start < span.closes).only_enforce_if(inside)
+            model.add(own.setup_start >= window.opens).only_enforce_if(inside)
+            model.add(own.start < window.opens + window.length).only_enforce_if(inside)
             in_a_window.append(inside)
         model.add_bool_or([~assignment.leads, ~has_setup, *in_a_window])

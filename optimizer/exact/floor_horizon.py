@@ -59,7 +59,7 @@ def floor_horizon(
     """
     require_support("the exact methods' horizon", problem.plan_features, SUPPORTS)
     calendars = _calendars(problem)
-    period = common_period(calendars) or 1
+    period = period_of(problem)
     since = _last_change(problem, calendars)
     tick = since + period * _Periods(problem, since, period).of_all_work()
     is_safe = _repeat_exactly(problem, calendars)
@@ -71,6 +71,11 @@ def floor_horizon(
         # Nothing is planned beyond the hours that are unrolled.
         tick = min(tick, calendars[0].last_tick)
     return Horizon(max(known_end, tick), is_safe)
+
+
+def period_of(problem: Problem) -> int:
+    """Return the ticks after which all hours are the same again, once no date matters any more."""
+    return common_period(_calendars(problem)) or 1
 
 
 def _calendars(problem: Problem) -> list[Calendar]:
