@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from optimizer.exact.cp_variables import Assignment, CpFormulation, Variable
+from optimizer.exact.floor_horizon import needs_floor_horizon
 from optimizer.model.entities import Order
 
 _STEPS_PER_TICK = 1000
@@ -123,12 +124,45 @@ def _flow_terms(formulation: CpFormulation, order: Order, completion: Variable) 
         numbers = problem.operations_of[order.name]
         starts = [formulation.operations[number].start for number in numbers]
         formulation.model.add_min_equality(first_start, starts)
+        if weights.total_time_in_shop and needs_floor_horizon(problem):
+            return _terms_with_stay(formulation, order, completion, first_start)
     price = order.weight * problem.clock.time(1)
     return [
         Term(price * (weights.total_flow_time + weights.total_time_in_shop), completion),
         Term(-price * weights.total_flow_time, order.release),
         Term(-price * weights.total_time_in_shop, first_start),
     ]
+
+
+def _terms_with_stay(
+    formulation: CpFormulation, order: Order, completion: Variable, first_start: Variable
+) -> list[Term]:
+    """Return the same with a variable for the time in the shop, which a long horizon calls for.
+
+    As a difference of two ticks it would have no useful bound until the solver has fixed both.
+    """
+    problem = formulation.problem
+    weights = problem.objective
+    stay = formulation.new_number(_last_completion(formulation))
+    formulation.model.add(stay >= _shortest_stay(order))
+    formulation.model.add(stay == completion - first_start)
+    price = order.weight * problem.clock.time(1)
+    return [
+        Term(price * weights.total_flow_time, completion),
+        Term(-price * weights.total_flow_time, order.release),
+        Term(price * weights.total_time_in_shop, stay),
+    ]
+
+
+def _shortest_stay(order: Order) -> int:
+    """Return the ticks from an order's first start to its last end, if nothing is in its way."""
+    ready: list[int] = []
+    stay = 0
+    for operation in order.operations:
+        start = max((ready[position] for position in operation.after), default=0)
+        ready.append(start + min(option.handover + option.lag for option in operation.options))
+        stay = max(stay, start + min(option.time for option in operation.options))
+    return stay
 
 
 def _due_date_terms(
