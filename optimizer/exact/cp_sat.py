@@ -99,6 +99,8 @@ def search(request: Request, incumbent: Incumbent, kept: Collection[int] = ()) -
     deadlines_give_way = add_soft_deadlines(formulation, known_starts)
     _keep_places(formulation, known_plan, kept)
     _add_hints(formulation, known_plan)
+    if incumbent.is_feasible and needs_floor_horizon(problem):
+        _complete_hints(formulation.model, request)
 
     solver = _new_solver(request)
     status, interrupted = _solve(solver, formulation.model, request, incumbent.objective)
@@ -195,6 +197,21 @@ def _add_hints(formulation: CpFormulation, plan: Plan) -> None:
         formulation.model.add_hint(own.start, problem.clock.ticks_up(row.start))
         for assignment, is_planned in _choices(formulation, row):
             formulation.model.add_hint(assignment.chosen, is_planned)
+
+
+def _complete_hints(model: cp_model.CpModel, request: Request) -> None:
+    """Work out all that follows from the hints, so that the solver has a plan from the outset.
+
+    With batches and buffers, it often fails to complete them by itself.
+    """
+    solver = _new_solver(replace(request, threads=1))
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.stop_after_first_solution = True
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return
+    model.clear_hints()
+    for index, value in enumerate(solver.response_proto.solution):
+        model.add_hint(model.get_int_var_from_proto_index(index), value)
 
 
 def _choices(formulation: CpFormulation, row: PlanRow) -> Iterator[tuple[Assignment, bool]]:
