@@ -4,10 +4,9 @@ import warnings
 from typing import NamedTuple
 
 from optimizer.checker import check
-from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
-from optimizer.search.auto import replay_sequences
+from optimizer.search.auto import needs_whole_floor, replay_sequences
 from optimizer.settling import settle
 
 _MOST_VIOLATIONS_SHOWN = 10
@@ -44,8 +43,8 @@ def checked_answer(problem: Problem, plan: Plan, solver: str, is_exact: bool) ->
         raise RuntimeError(
             f"{solver} made a plan that breaks the rules, which is a bug:\n{violations}"
         )
-    has_only_machines = problem.plan_features <= MACHINES_ONLY | REPLAN_PRICES
-    retimed_plan = replay_sequences(problem, plan) if has_only_machines else settle(problem, plan)
+    retime = settle if needs_whole_floor(problem) else replay_sequences
+    retimed_plan = retime(problem, plan)
     retimed = check(problem, retimed_plan)
     if retimed.feasible and (not own.feasible or retimed.objective <= own.objective):
         return Answer(retimed_plan, retimed.objective)
