@@ -11,12 +11,16 @@ Each module imports only those that come before it here:
     fitting             When a piece of work fits its calendar and its crew.
     reordering          Changes to the order of a list.
     buffers, batches    Whether a machine is blocked; who joins a run.
+    campaigns           Calls up work for a batch, or for a setup that is made anyway.
     placing             The times of one run: an operation, or a batch.
     decoder             Places a whole listing, and takes placements back.
     neighbours          Finds the operations that a move is about.
     order_moves, moves  Changes to a listing.
     annealing           The compiled search.
+    cooling             Its settings.
     searcher            The only door to the kernels.
     translation         From plans to listings, and back.
-    first_lists, relaxation, strategy   What each thread does with its budget.
+    holding_back        Puts work off, where waiting pays.
+    first_lists         Listings from priority rules.
+    strategy, search    What each thread does with its budget, and what starts the threads.
 """

@@ -1,17 +1,14 @@
 """Who shares a run. A batch is a stretch of the list, in which all but the first have `joins`."""
 
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.jit import inline
 from optimizer.compiled.lookups import options_of, predecessor_links
 from optimizer.compiled.timing import arrival_and_earliest_end
 from optimizer.search.listing.floor import Floor
-from optimizer.search.listing.reordering import shift, touch
+from optimizer.search.listing.reordering import touch
 from optimizer.search.listing.state import Decoding, Listing
-
-_FILLING_REACH: Final = 300
-"""How far down the list a batch looks for work to fill up with."""
 
 
 class Run(NamedTuple):
@@ -59,8 +56,7 @@ def gather_run(floor: Floor, state: Decoding, listing: Listing) -> Run:
         touch(progress, first)
     if kind == NONE:
         return run
-    machine = floor.flat.options[leader.option].machine
-    capacity = floor.machines[machine].batch_capacity
+    capacity = floor.machines[floor.flat.options[leader.option].machine].batch_capacity
     while run.end_position < len(listing.sequence):
         number = listing.sequence[run.end_position]
         choice = listing.choices[number]
@@ -73,38 +69,6 @@ def gather_run(floor: Floor, state: Decoding, listing: Listing) -> Run:
         if joined.load > capacity or joined.time > joined.max_time:
             break
         run = joined
-    if leader.fills:
-        leader.fills = False
-        touch(progress, first)
-        run = _filled(floor, state, listing, run, kind, machine)
-    return run
-
-
-@inline
-def _filled(
-    floor: Floor, state: Decoding, listing: Listing, run: Run, kind: int, machine: int
-) -> Run:
-    """Return the run with the work from further down the list that would hardly delay it."""
-    capacity = floor.machines[machine].batch_capacity
-    deadline = max(run.arrival, state.machines[machine].free) + run.time // 4
-    end = min(len(listing.sequence), run.end_position + _FILLING_REACH)
-    for position in range(run.end_position, end):
-        number = listing.sequence[position]
-        option = option_of_kind(floor, number, kind)
-        choice = listing.choices[number]
-        if option == NONE or unplaced_feeder(floor, state, number) != NONE:
-            continue
-        # Room may already have been found for it in front of the machine that it has.
-        if floor.operations[number].buffer_varies and choice.option not in (option, NONE):
-            continue
-        member = _alone(floor, state, listing, position, option)
-        joined = _merged(run, member)
-        is_in_time = max(member.arrival, member.not_before) <= deadline
-        if is_in_time and joined.load <= capacity and joined.time <= joined.max_time:
-            choice.option = option
-            choice.joins = True
-            shift(state.progress[0], listing.sequence, position, run.end_position)
-            run = joined
     return run
 
 

@@ -23,6 +23,7 @@ from optimizer.search.listing.buffers import (
     undo_place_changes,
     who_makes_room,
 )
+from optimizer.search.listing.campaigns import call_up
 from optimizer.search.listing.fitting import Work, book_crew, done_at, start_to_end_at
 from optimizer.search.listing.floor import Floor
 from optimizer.search.listing.params import ListParams
@@ -169,6 +170,8 @@ def _place_next(floor: Floor, state: Decoding, listing: Listing, params: ListPar
     if leader.option == NONE:
         leader.option = soonest_option(floor, state, number, params.choosing_price)
         touch(progress, first)
+    if leader.looks_ahead:
+        call_up(floor, state, listing, params)
     machine = floor.flat.options[leader.option].machine
     run = gather_run(floor, state, listing)
     setup = changeover(floor, state, leader.option)

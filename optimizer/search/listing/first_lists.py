@@ -1,6 +1,7 @@
-"""First listings: a few priority rules for the orders, with the decoder choosing all options."""
+"""First listings: the orders by a priority rule, with the decoder choosing all options."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,46 +9,114 @@ from optimizer.compiled.flat_problem import NO_LIMIT, NONE, fastest_times
 from optimizer.compiled.records import Ints
 from optimizer.model.measures import Floats
 from optimizer.search.listing.floor import Floor
+from optimizer.search.listing.holding_back import held_back
 from optimizer.search.listing.searcher import Decoded, ListSearcher
 from optimizer.search.listing.state import Listing, blank_listing
 from optimizer.search.strategies.construction import priority_rules
 
 _CHOOSING_PRICES = (0.0, 3.0, 10.0)
+_LOOK_AHEAD_SHARES = (0.03, 0.15, 0.5)
+_FURTHEST_LOOK_AHEAD = 4000
+"""Looking ahead takes time in proportion, for each operation."""
 
 
-def construct(searcher: ListSearcher) -> Decoded:
+class Recipe(NamedTuple):
+    """How to make a listing.
+
+    Attributes:
+        keys: The orders' priorities, lowest first.
+        interleaves: Whether the orders' steps are mingled by a guess of their starts.
+        looks_ahead: How far down the list each run looks for work of its kind.
+        choosing_price: In choosing an option, the ticks of delay that a tick of work counts as.
+        setup_worth: The ticks of slower processing that a tick of saved setup is worth.
+    """
+
+    keys: Floats
+    interleaves: bool = False
+    looks_ahead: int = 0
+    choosing_price: float = 1.0
+    setup_worth: float = 1.0
+
+
+class Attempt(NamedTuple):
+    """A recipe, and what it gave."""
+
+    recipe: Recipe
+    decoded: Decoded
+
+
+def construct(searcher: ListSearcher) -> Attempt:
     """Offer the searcher its first listings, and return the best of them."""
     floor = searcher.floor
-    tried = [(searcher.offer(listing), listing) for listing in _listings(floor)]
-    best, listing = min(tried, key=lambda entry: entry[0].score)
-    for price in _CHOOSING_PRICES:
-        found = searcher.offer(listing, price)
-        best = found if found.score < best.score else best
+
+    def best_of(recipes: Iterable[Recipe], *earlier: Attempt) -> Attempt:
+        attempts = (*earlier, *(attempt(searcher, recipe) for recipe in recipes))
+        return min(attempts, key=lambda tried: tried.decoded.score)
+
+    # One choice at a time, since a large plant cannot afford every combination.
+    best = best_of(_plain_recipes(floor))
+    best = best_of((best.recipe._replace(choosing_price=price) for price in _CHOOSING_PRICES), best)
+    if _gains_by_looking_ahead(floor):
+        count = min(len(floor.operations), _FURTHEST_LOOK_AHEAD)
+        reaches = (1 + int(share * count) for share in _LOOK_AHEAD_SHARES)
+        best = best_of((best.recipe._replace(looks_ahead=reach) for reach in reaches), best)
     return best
+
+
+def attempt(searcher: ListSearcher, recipe: Recipe) -> Attempt:
+    """Offer the searcher a recipe's listing, and where waiting pays also with work held back."""
+    floor = searcher.floor
+    decoded = searcher.offer(_listing(floor, recipe), recipe.choosing_price, recipe.setup_worth)
+    if floor.flat.rewards_waiting:
+        until_due = bool(floor.flat.settings[0].total_earliness)
+        held = searcher.offer(held_back(floor, decoded, until_due))
+        decoded = held if held.score < decoded.score else decoded
+    return Attempt(recipe, decoded)
+
+
+def varied(searcher: ListSearcher, tried: Attempt) -> Recipe:
+    """Return a recipe like one that was tried, with one of its choices drawn anew."""
+    recipe = tried.recipe
+    random = searcher.random
+    factor = 2 ** random.normal()
+    kind = random.integers(4 if _gains_by_looking_ahead(searcher.floor) else 2)
+    if kind == 0:
+        ranks = np.argsort(np.argsort(recipe.keys, kind="stable"))
+        moving = random.random(len(ranks)) < 2 ** random.uniform(-6, 0)
+        distance = len(ranks) * 2 ** random.uniform(-7, -2)
+        return recipe._replace(keys=ranks + moving * random.normal(0, distance, len(ranks)))
+    if kind == 1:
+        return recipe._replace(choosing_price=(recipe.choosing_price + 0.1) * factor)
+    if kind == 2:
+        return recipe._replace(setup_worth=recipe.setup_worth * factor)
+    reach = min(int((recipe.looks_ahead + 5) * factor), _FURTHEST_LOOK_AHEAD)
+    return recipe._replace(looks_ahead=reach)
 
 
 def shuffled(searcher: ListSearcher) -> Listing:
     """Return a listing with the orders in a random sequence."""
     floor = searcher.floor
     keys = searcher.random.random(len(floor.flat.orders))
-    return _open_listing(floor, _order_by_order(floor, keys), fills=searcher.random.random() < 0.5)
+    looks_ahead = int(searcher.random.choice((0, len(floor.operations))))
+    return _listing(floor, Recipe(keys, looks_ahead=looks_ahead))
 
 
-def _listings(floor: Floor) -> Iterator[Listing]:
-    has_batches = bool(floor.machines["batch_capacity"].any())
+def _plain_recipes(floor: Floor) -> Iterator[Recipe]:
     for keys in priority_rules(floor.flat):
-        for sequence in (_order_by_order(floor, keys), _interleaved(floor, keys)):
-            yield _open_listing(floor, sequence, fills=False)
-            if has_batches:
-                yield _open_listing(floor, sequence, fills=True)
+        yield Recipe(keys)
+        yield Recipe(keys, interleaves=True)
 
 
-def _open_listing(floor: Floor, sequence: Ints, fills: bool) -> Listing:
-    """Return a listing that leaves all options to the decoder."""
+def _gains_by_looking_ahead(floor: Floor) -> bool:
+    return bool(floor.flat.settings[0].attributes or floor.machines["batch_capacity"].any())
+
+
+def _listing(floor: Floor, recipe: Recipe) -> Listing:
     choices = blank_listing(floor).choices
     choices["option"] = NONE
-    choices["fills"] = fills
-    return Listing(sequence, choices)
+    choices["looks_ahead"] = recipe.looks_ahead
+    arrange = _interleaved if recipe.interleaves else _order_by_order
+    return Listing(arrange(floor, recipe.keys), choices)
 
 
 def _order_by_order(floor: Floor, keys: Floats) -> Ints:

@@ -190,7 +190,7 @@ def _regroup(floor: Floor, work: Workspace, params: ListParams, progress: Progre
     draw = uniform(params)
     if draw < 0.1:
         work.trial.choices[sequence[cursor]].joins = False
-        work.trial.choices[sequence[first]].fills = cursor == first
+        work.trial.choices[sequence[first]].looks_ahead = params.reach if cursor == first else 0
         touch(progress, cursor)
     elif draw < 0.55:
         position = later_stand_in(floor, work, params, run_end, option, True)

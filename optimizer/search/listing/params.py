@@ -17,6 +17,7 @@ class ListParams(RandomState):
 
     # How the decoder chooses an option.
     choosing_price: float  # The ticks of delay that a tick of work counts as.
+    setup_worth: float  # The ticks of slower processing that a tick of saved setup is worth.
 
     # Which moves are made and accepted.
     temperature: float  # The mean rise in energy that is accepted.

@@ -35,7 +35,8 @@ def search(request: Request, flat: FlatProblem, bound: float) -> Outcome:
         if request.warm_start:
             held = to_listing(problem, first.floor, request.warm_start)
             warm = first.offer(released(first.floor, first.offer(held).listing))
-            start = min(warm, start, key=lambda decoded: decoded.score)
+            if warm.score < start.decoded.score:
+                start = start._replace(decoded=warm)
     searchers = [first]
     searchers += [
         ListSearcher(first.floor, first.cooling, Pace(budget), seed) for seed in seeds[1:]
@@ -45,7 +46,7 @@ def search(request: Request, flat: FlatProblem, bound: float) -> Outcome:
     for thread, searcher in enumerate(searchers):
         searcher.bound = bound
         searcher.keep(first.best)
-        workers.append(partial(improve, Teammate(searcher, meeting, thread), start.listing))
+        workers.append(partial(improve, Teammate(searcher, meeting, thread), start))
 
     def leader() -> ListSearcher:
         return min(searchers, key=lambda searcher: searcher.best.score)

@@ -79,12 +79,13 @@ class ListSearcher:
         """Whether the best plan meets the lower bound."""
         return self.best.score <= (0, 0, self.bound + 1e-9 * abs(self.bound))
 
-    def offer(self, listing: Listing, choosing_price: float = 1) -> Decoded:
+    def offer(self, listing: Listing, choosing_price: float = 1, setup_worth: float = 1) -> Decoded:
         """Decode a listing, and keep it if it is the best so far.
 
-        Where the decoder chooses an option, a tick of work counts as `choosing_price` of delay.
+        The two prices steer the decoder where it has to choose. `ListParams` describes them.
         """
         self._params.choosing_price = choosing_price
+        self._params.setup_worth = setup_worth
         self._load(listing)
         return self._run(effort=0)
 

@@ -19,8 +19,8 @@ class Choice(Record):
     option: int  # Its place in `flat.options`. With NONE, the decoder chooses.
     hold: int  # It starts no sooner than this.
     setup_hold: int  # Its setup begins no sooner than this.
+    looks_ahead: int  # The decoder calls up work of its kind from so far down the list, once.
     joins: bool  # Whether it joins the batch of the operation before it in the list, if it can.
-    fills: bool  # Whether the decoder is to fill its batch with work that is waiting.
     flips_setup: bool  # Whether its setup is late. With a tool that is usual, and this flips it.
 
 

@@ -4,13 +4,18 @@ import math
 from dataclasses import replace
 
 from optimizer.search.cooling import Ramp, leg_of_cooling
-from optimizer.search.listing.first_lists import shuffled
-from optimizer.search.listing.searcher import Decoded, ListSearcher
+from optimizer.search.listing.first_lists import Attempt, attempt, shuffled, varied
+from optimizer.search.listing.searcher import PLACEMENT_COST, Decoded, ListSearcher
 from optimizer.search.listing.state import Listing
 from optimizer.search.threads import Meeting
 
 _MOST_RESTARTS = 200
 _LEGS = 5
+_FEW_MOVES = 10
+"""With fewer moves than about this for each operation, half the budget goes into first listings."""
+_ATTEMPT_OVERHEAD = 3000
+"""What it takes in Python to try a recipe, counted in placements."""
+_LOOKS_FOR_A_PLACEMENT = 200
 
 
 class Teammate:
@@ -30,15 +35,32 @@ class Teammate:
         return min(self._meeting.exchange(self.thread, own), key=lambda entry: entry.score)
 
 
-def improve(mate: Teammate, start: Listing) -> None:
-    """Spend the rest of the budget, from a listing."""
+def improve(mate: Teammate, start: Attempt) -> None:
+    """Spend the rest of the budget, from the best first listing."""
     searcher = mate.searcher
-    count = len(start.sequence)
+    count = len(searcher.floor.operations)
     restarts = min(_MOST_RESTARTS, int(searcher.placements / _placements_to_settle(count)))
     if restarts >= 3:
-        _by_many_anneals(searcher, start, restarts)
-    else:
-        _by_one_anneal(mate, start)
+        _by_many_anneals(searcher, start.decoded.listing, restarts)
+        return
+    # Annealing is slow to mend a bad list, and the slower the longer that is.
+    share = 0.5 if searcher.placements < _FEW_MOVES * count**2 else 0.03
+    best = mate.meet(_vary_recipe(searcher, start, until=share).decoded)
+    _by_one_anneal(mate, best.listing)
+
+
+def _vary_recipe(searcher: ListSearcher, best: Attempt, until: float) -> Attempt:
+    """Try recipes like the best one so far, and return the best."""
+    flat = searcher.floor.flat
+    credit = 0.0
+    for _, effort in searcher.pace.slices(until, cost=PLACEMENT_COST, pieces=1):
+        credit += effort
+        while credit > 0 and not searcher.finished:
+            tried = attempt(searcher, varied(searcher, best))
+            looking = len(flat.options) * tried.recipe.looks_ahead / _LOOKS_FOR_A_PLACEMENT
+            credit -= _ATTEMPT_OVERHEAD + 10 * len(flat.operations) + len(flat.options) + looking
+            best = tried if tried.decoded.score <= best.decoded.score else best
+    return best
 
 
 def _placements_to_settle(operations: int) -> int:
@@ -55,14 +77,14 @@ def _by_many_anneals(searcher: ListSearcher, start: Listing, restarts: int) -> N
             return
         # No one setting suits every small plant, and there is time to try many.
         heat, leeway = 2 ** random.uniform((-1, 0), (3, 5))
-        varied = replace(
+        cooling = replace(
             usual,
             temperature=Ramp(usual.temperature.first * heat, usual.temperature.last),
             work_price=usual.work_price.times(1 / leeway),
             completion_price=usual.completion_price.times(1 / leeway),
         )
         until = began + (1 - began) * restart / restarts
-        searcher.anneal(start, varied, until, pieces=6)
+        searcher.anneal(start, cooling, until, pieces=6)
         start = shuffled(searcher) if random.random() < 0.5 else searcher.best.listing
 
 
