@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from optimizer.checking.wording import Finding, Wording
+from optimizer.model.features import Feature
 from optimizer.model.open_hours import TOLERANCE
 from optimizer.model.plan_runs import Member, PlanRuns, Run
 
@@ -25,13 +26,29 @@ class _TimingRules:
         self._read = read
         self._problem = read.problem
         self._words = Wording(read.problem)
+        # A rule whose feature the problem lacks cannot be broken, and would only cost time.
+        features = read.problem.features
+        run_rules = {
+            self._processing: True,
+            self._no_pause: Feature.UNBROKEN_WORK in features,
+            self._machine_is_free: True,
+            self._setup: True,
+        }
+        member_rules = {
+            self._fixed_start: Feature.FIXED_STARTS in features,
+            self._release: True,
+            self._precedence: True,
+            self._max_wait: Feature.MAX_WAITS in features,
+        }
+        self._run_rules = [rule for rule, applies in run_rules.items() if applies]
+        self._member_rules = [rule for rule, applies in member_rules.items() if applies]
 
     def findings(self, run: Run) -> Iterator[Finding]:
-        for run_rule in (self._processing, self._no_pause, self._machine_is_free, self._setup):
+        for run_rule in self._run_rules:
             for name, message in run_rule(run):
                 yield self._words.finding(name, run.number, message)
         for member in run.members:
-            for rule in (self._fixed_start, self._release, self._precedence, self._max_wait):
+            for rule in self._member_rules:
                 for name, message in rule(run, member):
                     yield self._words.finding(name, member.number, message)
 

@@ -30,6 +30,9 @@ class OpenHours:
 
     def between(self, begin: float, end: float) -> float:
         """Return the open time from `begin` to `end`."""
+        index = bisect_right(self._opens, begin) - 1
+        if index >= 0 and begin <= end <= self._windows[index][1]:
+            return end - begin
         return self._until(end) - self._until(begin)
 
     def is_open(self, time: float) -> bool:

@@ -10,7 +10,7 @@ from optimizer.model.calendar import Calendar
 from optimizer.model.entities import Option
 from optimizer.model.open_hours import TOLERANCE, OpenHours
 from optimizer.model.problem import Problem
-from optimizer.model.setups import NO_SETUP, Setup
+from optimizer.model.setups import NO_SETUP, Setup, SetupAttributes
 from optimizer.plan import Plan, PlanRow
 
 
@@ -93,6 +93,7 @@ class PlanRuns:
         self._hours: dict[tuple[int, str | None], OpenHours] = {}
         self._hours_by_calendars: dict[tuple[Calendar, ...], OpenHours] = {}
         self._last_on: dict[int, int] = {}
+        self._setups: dict[tuple[int, SetupAttributes, SetupAttributes], Setup] = {}
         for members in self._group(plan):
             self._add_run(self._with_unstated_crew(members))
 
@@ -208,12 +209,15 @@ class PlanRuns:
         machine = self.problem.machines[first.option.machine]
         if not machine.setups:
             return NO_SETUP
-        before = None
-        if previous is not None:
-            before = self.runs[previous].option.setup_attributes
-        elif any(operations[member.number].key == machine.prepared_for for member in members):
-            return NO_SETUP
-        return machine.setup(before, operations[first.number], first.option)
+        if previous is None:
+            if any(operations[member.number].key == machine.prepared_for for member in members):
+                return NO_SETUP
+            return machine.setup(None, operations[first.number], first.option)
+        before = self.runs[previous].option.setup_attributes
+        change = (first.option.machine, before, first.option.setup_attributes)
+        if change not in self._setups:
+            self._setups[change] = machine.setup(before, operations[first.number], first.option)
+        return self._setups[change]
 
 
 def batch_option(options: Sequence[Option]) -> Option:
