@@ -5,11 +5,13 @@ from dataclasses import replace
 import pytest
 
 from optimizer.model.state import remaining_problem
+from optimizer.plan import PlanRow
 from shoptwin import Plan, check, read_plant, replan, simulate, solve
 from tests.plants import disrupted_tables, times_of
 from tests.twin.actuals import state_from, write_state
 from tests.twin.runs import PLAN, floor_at, two_machines
 from twin.policies.observation import observe
+from twin.real_floor import _moves_of
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -69,3 +71,10 @@ def test_actuals_that_depart_from_the_plan_are_facts(tmp_path):
         ("B", "O5", "cancelled"),
     }
     assert result.orders.loc["O3", "completion_without"] == 65
+
+
+def test_changes_tell_lots_apart_and_name_another_crew():
+    old = PlanRow("A", "cut", "Saw", 0, 0, 4, crew="Days", lot=2)
+    new = old._replace(start=1, end=5, crew="Nights")
+    moves = [(move.step, move.change) for move in _moves_of(old, new)]
+    assert moves == [("cut lot 2", "later"), ("cut lot 2", "other crew")]
