@@ -16,7 +16,7 @@ from twin.analysis.tally import HIGHER_IS_BETTER
 from twin.plant import Plant
 from twin.policies.policy import parse_policy
 from twin.policies.rules import Rule
-from twin.results import Simulation, frame
+from twin.results import FIRST_COME_NOTE, Simulation, frame
 from twin.running.campaign import Campaign, Variant
 from twin.simulation import Planning, ProgressCallback, Sampling, require_runnable
 
@@ -149,7 +149,9 @@ class Comparison:
     def notes(self) -> list[str]:
         """What to keep in mind when reading these results."""
         plants = [contrast.simulation.plant for contrast in self.variants]
-        notes = [note for plant in plants for note in plant.unplanned_features]
+        notes = []
+        if any(contrast.simulation.ignores_crews_and_buffers for contrast in self.variants):
+            notes.append(FIRST_COME_NOTE)
         notes += [
             note for plant in plants[1:] for note in plant.notes if note not in plants[0].notes
         ]

@@ -28,6 +28,11 @@ if TYPE_CHECKING:
 Rows = list[dict[str, Any]]
 """A table as a list, with each row's values by column."""
 
+FIRST_COME_NOTE = (
+    "The plan ignores the plant's crews and buffers, so they go to whoever comes first, and the "
+    "run may be later than planned or deadlock. Make a new plan to have them planned."
+)
+
 _MOST_TRACES = 30
 _MOST_TRACED_OPERATIONS = 20_000
 _WIP_POINTS = 200
@@ -208,11 +213,16 @@ class Simulation:
         """The mean number of listed orders that are late, whatever their weights."""
         return float(self._replications.late.sum() / self.count)
 
+    @property
+    def ignores_crews_and_buffers(self) -> bool:
+        """Whether the plan was made without regard to them, and is run first come, first served."""
+        return any(experiment.is_first_come for experiment in self._experiments)
+
     @cached_property
     def notes(self) -> list[str]:
         """What to keep in mind when reading these results."""
-        notes = self.plant.unplanned_features if len(self.plan) else []
         experiment = self._experiments[0]
+        notes = [FIRST_COME_NOTE] if self.ignores_crews_and_buffers else []
         objective = self.measures["objective"]
         # The NaN of a single replication counts as too wide.
         if self._precision and not objective.half_width <= self._precision * objective.mean:

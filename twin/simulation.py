@@ -2,23 +2,32 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from optimizer.checker import check
 from optimizer.compiled.jit import working_clock
 from optimizer.errors import InfeasibleError, InputError
-from optimizer.model.state import ShopState, valid_rows
+from optimizer.model.problem import Problem
+from optimizer.model.state import ShopState, remaining_problem, valid_rows
 from optimizer.plan import Plan
 from optimizer.replanning import with_margins
 from optimizer.solving import solve
 from twin.analysis.statistics import summarize
 from twin.analysis.tally import Replications, join
 from twin.model.randomness import SEEDS
+from twin.model.simulation_model import floor_rules
 from twin.plant import Plant
 from twin.policies.policy import Effort, Policy, parse_policy
 from twin.policies.rules import Rule
+from twin.policies.turn_order import (
+    IGNORABLE_RULES,
+    TurnOrder,
+    allows_first_come,
+    breaks_only_ignorable_rules,
+    turn_order,
+)
 from twin.results import Simulation, trace_count
 from twin.running.engines import choose_engine
 from twin.running.experiment import Experiment, run_in_parallel
@@ -193,24 +202,50 @@ def simulate(
         plan = planning.first_plan(cautious, seed, progress, state)
     elif state is None:
         require_runnable(plant, plan)
-    if state is not None:
-        plant, plan = resume(plant, valid_rows(plant, plan, state), state)
-    experiment = set_up(plant, plan, parsed, planning, seed, engine, warm_up)
+    experiment = set_up(plant, plan, parsed, planning, seed, engine, warm_up, state)
     return replicate(experiment, sampling, progress)
 
 
 def require_runnable(plant: Plant, plan: Plan) -> None:
-    """Raise InfeasibleError unless the plan keeps the rules. It may leave out whole orders."""
-    known = (plant.find_order(row.order) for row in plan)
-    names = plant.with_awaited(order.name for order in known if order)
-    planned = plant.with_orders(
-        replace(order, known_at=0) for order in plant.orders if order.name in names
-    )
-    if violations := check(planned, plan).violations:
+    """Raise InfeasibleError unless the plan keeps the rules. It may leave out whole orders.
+
+    Where the plant `allows_first_come`, it may also ignore the crews and the buffers.
+    """
+    violations = check(_with_planned_orders(plant, plan), plan).violations
+    if allows_first_come(plant):
+        violations = tuple(found for found in violations if found.rule not in IGNORABLE_RULES)
+    if violations:
         listed = "\n".join(map(str, violations[:_MOST_VIOLATIONS_LISTED]))
         raise InfeasibleError(
             f"the plan breaks the plant's rules, so it cannot be simulated:\n{listed}"
         )
+
+
+def _with_planned_orders(plant: Plant, plan: Plan, also: Iterable[str] = ()) -> Plant:
+    """Return the plant with only the plan's orders, those in `also`, and all that they wait for."""
+    known = (plant.find_order(name) for name in {*also, *(row.order for row in plan)})
+    names = plant.with_awaited(order.name for order in known if order)
+    return plant.with_orders(
+        replace(order, known_at=0) for order in plant.orders if order.name in names
+    )
+
+
+def _turns(plant: Plant, plan: Plan, state: ShopState | None, run: Plant) -> TurnOrder | None:
+    """Return the order in which a plan hands out crews, tools and places, if it has one.
+
+    `run` is the plant as it is run, which from a state has only the work that is left.
+    """
+    if not floor_rules(plant):
+        return None
+    begun = [row.order for row in state.work] if state else []
+    planned: Problem = _with_planned_orders(plant, plan, begun)
+    if allows_first_come(plant):
+        if all(row.crew is None for row in plan):
+            return None
+        # From a state, the plan may be out of date, or hold what the real floor made of it.
+        if state is None and breaks_only_ignorable_rules(planned, plan):
+            return None
+    return turn_order(remaining_problem(planned, state) if state else planned, plan, run)
 
 
 def set_up(
@@ -221,19 +256,26 @@ def set_up(
     seed: int,
     engine: str = "auto",
     warm_up: float = 0,
+    state: ShopState | None = None,
 ) -> Experiment:
     """Choose the engine, and return the experiment. The arguments are as for `simulate`."""
     if not 0 <= warm_up < math.inf:
         raise InputError(f"warm-up: it must be 0 or more, not {warm_up}.")
+    run = plant
+    plan_left = plan
+    if state is not None:
+        run, plan_left = resume(plant, valid_rows(plant, plan, state), state)
+    engine = choose_engine(engine, run, plan_left, policy, warm_up)
     return Experiment(
-        plant=plant,
-        plan=plan,
+        plant=run,
+        plan=plan_left,
         policy=policy,
         effort=planning.effort(seed),
         seed=seed % SEEDS,
-        engine=choose_engine(engine, plant, plan, policy, warm_up),
+        engine=engine,
         warm_up=warm_up,
-        traces=trace_count(plant) if policy.replans else 0,
+        traces=trace_count(run) if policy.replans else 0,
+        turns=_turns(plant, plan, state, run) if policy.uses_plan else None,
     )
 
 

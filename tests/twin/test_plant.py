@@ -2,17 +2,17 @@
 
 import pytest
 
-from optimizer.model.features import FLOOR_ONLY
+from optimizer.model.features import FLOOR_ONLY, Feature
 from tests.plants import one_machine
 
 
 def plant_with_all_of_the_floor():
     builder = one_machine(3)
     builder.add_variability("M", "setup", "exponential(1)")
-    builder.add_failure("M", 5, 1)
+    builder.add_failure("M", 5, 1, crew="Fitters")
     builder.add_event(1, "cancel", "O1")
     builder.add_arrivals("P1", 2, until=5)
-    builder.add_crew("Setters", 1)
+    builder.add_crew("Fitters", 1)
     builder.add_buffer("M", 1)
     return builder.build()
 
@@ -26,5 +26,8 @@ def test_on_paper_a_plant_has_nothing_of_the_floor_and_all_the_rest():
 
 @pytest.mark.parametrize("feature", sorted(FLOOR_ONLY))
 def test_on_paper_a_plant_keeps_just_what_is_asked_for(feature):
-    kept = plant_with_all_of_the_floor().on_paper(keeping=[feature])
-    assert kept.features & FLOOR_ONLY == {feature}
+    # Crews for repairs come and go with the failures.
+    failures = {Feature.FAILURES, Feature.REPAIR_CREWS}
+    wanted = failures if feature in failures else {feature}
+    kept = plant_with_all_of_the_floor().on_paper(keeping=wanted)
+    assert kept.features & FLOOR_ONLY == wanted

@@ -219,7 +219,6 @@ def trace_floor(floor: Floor) -> Trace:
 
 
 def _executed_row(model: SimulationModel, operation: LiveOperation) -> PlanRow:
-    crew = operation.option.crew
     return PlanRow(
         order=operation.definition.order,
         step=operation.definition.step,
@@ -227,6 +226,6 @@ def _executed_row(model: SimulationModel, operation: LiveOperation) -> PlanRow:
         setup_start=model.time(operation.setup_start or 0),
         start=model.time(operation.start or 0),
         end=model.time(operation.end or 0),
-        crew=model.plant.crews[crew].name if crew else "",
+        crew=model.crew_name(operation.option),
         lot=operation.definition.lot,
     )

@@ -23,7 +23,8 @@ class DeadlockError(InfeasibleError):
 
     It takes a full buffer: a machine keeps its finished work, and the machine that should take
     that work is itself blocked, or must first run something that cannot come. Two blocked machines
-    never swap their work. `simulate` and `compare` raise it, and so does a study.
+    never swap their work. It can happen under a dispatching rule, or under a plan that ignores the
+    buffers. `simulate` and `compare` raise it, and so does a study.
 
     The message gives the replication and the time, and has a line for each machine in the circle
     that says which order it holds or waits for.
@@ -73,7 +74,7 @@ class Watchdog:
                 reasons = "".join(f"  {reason}\n" for reason in circle)
                 return DeadlockError(
                     f"deadlock {where}:\n{reasons}"
-                    "Enlarge a buffer, or try another policy. The optimizer does not plan buffers."
+                    "Enlarge a buffer, or follow a plan that is made for this plant."
                 )
         unfinished = next(operation for operation in self._flow.operations if operation.end is None)
         stuck = _first_unfinished(unfinished)
@@ -143,15 +144,19 @@ class Watchdog:
 
     def _wait_of(self, machine: LiveMachine) -> _Wait | None:
         operation = machine.operation
-        if operation is None:
-            return None
-        label = operation.definition.label
         if machine.blocked_by:
             successor = machine.blocked_by[0]
+            made_here = (
+                feeder.definition.label
+                for feeder in reversed(successor.feeders)
+                if feeder.end is not None and feeder.option.machine == machine.number
+            )
+            label = next(made_here, f"the work for {successor.definition.label}")
             stage = successor.buffer.stage if successor.buffer else ""
             reason = f"{machine.name} holds {label}, as the buffer of {stage} is full"
             return _Wait(reason, self._machine_of(_first_unfinished(successor)))
-        if operation.arrival is None:
+        if operation is not None and operation.arrival is None:
+            label = operation.definition.label
             cause = _first_unfinished(operation)
             supplier = self._machine_of(cause)
             reason = (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from optimizer.model.features import CLASSIC_SHOP, REPLAN_PRICES, Feature, require_support
+from optimizer.model.features import REPLAN_PRICES, WHOLE_FLOOR, Feature, require_support
 from optimizer.model.working_time import NEVER
 from twin.floor.agenda import Phase
 from twin.floor.arrivals import OrderStream
@@ -13,25 +13,21 @@ from twin.floor.controller import Controller
 from twin.floor.deadlock import Watchdog
 from twin.floor.flow import OrderFlow
 from twin.floor.machines import LiveMachine
+from twin.floor.resumed import take_up_work_in_progress
+from twin.floor.sharing import SharingStation
 from twin.floor.station import Station
-from twin.floor.unlimited import UnlimitedMachine, UnlimitedStation
+from twin.floor.unlimited import SharingUnlimitedStation, UnlimitedMachine, UnlimitedStation
 from twin.model.simulation_model import SimulationModel
 
 SUPPORTS = (
-    CLASSIC_SHOP
+    WHOLE_FLOOR
     | REPLAN_PRICES
     | {
         Feature.VARIABILITY,
         Feature.FAILURES,
         Feature.EVENTS,
         Feature.ARRIVALS,
-        Feature.SETUP_CREWS,
         Feature.REPAIR_CREWS,
-        Feature.BUFFERS,
-        Feature.FINAL_LAGS,
-        Feature.UNLIMITED_MACHINES,
-        Feature.LOTS,
-        Feature.TOTAL_COST,
     }
 )
 """The floor's features are listed one by one, so that a new one is refused until it is built."""
@@ -73,10 +69,12 @@ class Floor:
 
         # Events of one instant and phase come in the order in which they are scheduled here.
         for machine in self.machines:
-            kind = UnlimitedStation if machine.unlimited else Station
+            kind = _station_for(machine, self.controller.makes_batches)
             kind(context, machine, self.flow, self.controller, self.watchdog).begin()
         self._streams = [OrderStream(context, self.flow, arrivals) for arrivals in plant.arrivals]
         self.flow.schedule_news(plant.events)
+        if self.controller.makes_batches:
+            take_up_work_in_progress(context, self.machines, self.flow)
         self.controller.begin()
         for order in self.flow.orders:
             self.flow.announce(order, order.definition.known_at * model.tick)
@@ -112,3 +110,9 @@ class Floor:
         if any(stream.active for stream in self._streams):
             return True
         return any(machine.activity for machine in self.machines)
+
+
+def _station_for(machine: LiveMachine, is_sharing: bool) -> type[Station]:
+    if machine.unlimited:
+        return SharingUnlimitedStation if is_sharing else UnlimitedStation
+    return SharingStation if is_sharing else Station

@@ -127,7 +127,8 @@ class OrderFlow:
         operation.expected_end = now
         if option.handover < option.time:
             rest = machine.expected_work((option.time - option.handover) * self._model.tick)
-            operation.expected_end = machine.hours.finish(now, rest)
+            hours = self._model.hours_with(option.machine, option.crew)
+            operation.expected_end = hours.finish(now, rest) if option.pauses else now + rest
         lag = option.lag * self._model.tick
         if lag:
             lag = context.draw_length(machine.lag, operation.draw_key, LAG, lag)
@@ -162,15 +163,27 @@ class OrderFlow:
 
         Only successors in the same order need one. The machine is woken when they get it.
         """
-        asking = []
-        for successor in operation.successors:
-            stage = self._model.plant.machines[successor.option.machine].stage
-            buffer = successor.buffer or self.buffers.get(stage)
-            if buffer and successor.order is operation.order and not successor.taken_on:
-                successor.buffer = buffer
-                buffer.request(successor, machine.wake)
-                asking.append(successor)
-        return asking
+        return [
+            successor
+            for successor in operation.successors
+            if successor.order is operation.order and self._request_place(successor, machine)
+        ]
+
+    def request_places_anew(self) -> None:
+        """Ask for places for all the work that lies on machines, and has no request open."""
+        for machine in self._machines:
+            for operation in machine.holds:
+                self._request_place(operation, machine)
+
+    def _request_place(self, operation: LiveOperation, machine: LiveMachine) -> bool:
+        """Ask for a place for an operation whose work lies on a machine. Return if it needs one."""
+        stage = self._model.plant.machines[operation.option.machine].stage
+        buffer = operation.buffer or self.buffers.get(stage)
+        if buffer is None or operation.taken_on:
+            return False
+        operation.buffer = buffer
+        buffer.request(operation, machine.wake)
+        return True
 
     def _close(self, operation: LiveOperation) -> None:
         operation.end = self._context.now
@@ -223,6 +236,7 @@ class OrderFlow:
             operation.dropped = True
             self._close(operation)
             operation.take_on()
+            self._controller.dropped(operation)
         # Orders that waited for this one are free to go.
         for operation in dropped:
             self._make_ready(operation)

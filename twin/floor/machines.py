@@ -12,7 +12,7 @@ from optimizer.model.working_time import NEVER
 from twin.floor.activities import Activity
 from twin.floor.agenda import Phase, PhasedTimeout, Process
 from twin.floor.context import Context
-from twin.floor.orders import LiveOperation
+from twin.floor.orders import Batch, LiveOperation
 from twin.floor.outages import Outages
 
 
@@ -32,6 +32,8 @@ class LiveMachine:
         setup_attributes: What it is set up for, or None if that is still its initial state.
         finished_setup: The setup that is done, until an operation is processed.
         blocked_by: The successors of its last operation that wait for a place in a buffer.
+        holds: Those successors, even if it is not blocked because it is to run them next. Only a
+            `SharingStation` keeps this list.
         closes: The end of the open period in which `is_working` was last true.
     """
 
@@ -48,6 +50,7 @@ class LiveMachine:
         self.setup_attributes: SetupAttributes | None = None
         self.finished_setup: Activity | None = None
         self.blocked_by: list[LiveOperation] = []
+        self.holds: list[LiveOperation] = []
         self.closes = self.model.available_from
         self._opens = self.model.available_from
         self._context = context
@@ -96,6 +99,20 @@ class LiveMachine:
     def setup_for(self, operation: LiveOperation, option: Option) -> Setup:
         """Return the setup, in ticks, that an operation would need if it came next."""
         return self.model.setup_after(self.setup_attributes, operation.definition, option)
+
+    def lead_of(self, batch: Batch) -> LiveOperation:
+        """Return the member that stands for a batch's setup: the one it is made for, if any."""
+        setup = self.activity or self.finished_setup
+        if setup is not None and setup.operation in batch.members:
+            return setup.operation
+        prepared_for = self.model.machine.prepared_for
+        prepared = (member for member in batch.members if member.definition.key == prepared_for)
+        return next(prepared, batch.members[0])
+
+    def work_without_place(self) -> list[LiveOperation]:
+        """Return what still lies on it, and forget the rest of `holds`."""
+        self.holds = [successor for successor in self.holds if successor.lacks_place]
+        return self.holds
 
     def is_working(self) -> bool:
         """Return whether the machine is open and up."""

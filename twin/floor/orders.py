@@ -8,6 +8,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from optimizer.model.entities import Operation, Option, Order
+from optimizer.model.plan_runs import batch_option
+from optimizer.model.setups import NO_SETUP, Setup
 from twin.floor.buffers import Buffer
 
 
@@ -45,6 +47,8 @@ class LiveOperation:
     not_before: int  # Holds back its processing, but not its setup.
     assigned: bool = False  # Whether the machine is settled, as opposed to a first guess.
     planned_end: int = 0  # When the policy expects it to end, or 0 without a plan.
+    expected_start: int = 0  # Its planned start, for the sake of maximum waits, or 0.
+    batch: Batch | None = None  # What it runs in, on a floor that has `SharingStation`s.
 
     # What it depends on.
     feeders: list[LiveOperation] = field(default_factory=list)
@@ -93,6 +97,16 @@ class LiveOperation:
             latest.append(self.definition.latest_start * tick)
         return latest
 
+    @property
+    def was_running(self) -> bool:
+        """Whether it is in a batch that was being processed when a run from a state began."""
+        return self.batch is not None and self.batch.was_running
+
+    @property
+    def has_place(self) -> bool:
+        """Whether it lies in a buffer."""
+        return self.buffer is not None and self.buffer.holds(self)
+
     def option_on(self, machine: int) -> Option:
         """Return its option on a machine in whose queue it is."""
         if self.option.machine == machine:
@@ -109,8 +123,10 @@ class LiveOperation:
         self.assigned = True
 
     def unassign(self) -> None:
-        """Leave its machine open again."""
+        """Leave its machine and its batch open again."""
         self.assigned = False
+        self.batch = None
+        self.expected_start = 0
 
     def plan_times(self, not_before: int, end: int) -> None:
         """Hold it back until a time, or its fixed start if later, and note its planned end."""
@@ -128,3 +144,39 @@ class LiveOperation:
         if buffer is not None:
             self.buffer = None
             buffer.leave(self)
+
+
+@dataclass(eq=False, slots=True)
+class Batch:
+    """The operations that a machine runs together. Off batch machines, that is a single one.
+
+    A replan makes new batches, and so leaves the old ones with nothing waiting.
+    """
+
+    members: list[LiveOperation]
+    is_planned: bool = False  # Whether a plan has settled its members.
+    was_running: bool = False  # Whether it was being processed when a run from a state began.
+    planned_setup: Setup = NO_SETUP  # The setup that the order of turns reckons with.
+    setup_not_before: int = 0  # Holds back its setup.
+
+    @property
+    def waiting(self) -> list[LiveOperation]:
+        """The members that are still to be started in it."""
+        return [member for member in self.members if member.batch is self and member.waiting]
+
+    @property
+    def has_arrived(self) -> bool:
+        """Whether all that wait in it have arrived."""
+        return all(member.arrival is not None for member in self.waiting)
+
+    @property
+    def option(self) -> Option:
+        """How it runs as a whole. Some member must still be waiting."""
+        options = [member.option for member in self.waiting]
+        return batch_option(options) if len(options) > 1 else options[0]
+
+    def option_of(self, member: LiveOperation) -> Option:
+        """Return a member's own option, with the time and the limits of the whole batch."""
+        if len(self.members) == 1:
+            return member.option
+        return self.option._replace(lag=member.option.lag, max_wait=member.option.max_wait)

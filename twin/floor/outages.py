@@ -7,7 +7,7 @@ from typing import Protocol
 from optimizer.model.working_time import NEVER
 from twin.floor.agenda import Phase, PhasedTimeout, Process
 from twin.floor.context import Context
-from twin.floor.crews import CrewCall, CrewPool
+from twin.floor.crews import Call, CrewPool
 from twin.floor.events import DOWN
 from twin.model.randomness import FAILURE, REPAIR, expected_rest
 
@@ -135,12 +135,12 @@ class Outages:
         failed_at = context.now
         while repair.done < length:
             answer = context.env.event()
-            call = CrewCall(crew, failed_at, self._number, answer.succeed)
-            crew.ask(call)
+            call = Call(crew, failed_at, self._number, answer.succeed)
+            context.desk.ask(call)
             yield answer
-            rest_of_shift = crew.end_of_shift() - context.now
+            rest_of_shift = crew.end_of_shift(context.now) - context.now
             yield from self._mend_for(repair, min(length - repair.done, rest_of_shift))
-            crew.release(call)
+            context.desk.release(call)
 
     def _mend_for(self, repair: _Repair, span: int) -> Process:
         context = self._context

@@ -11,7 +11,7 @@ from twin.floor.activities import Activity
 from twin.floor.agenda import Attempt, Phase, PhasedTimeout, Process
 from twin.floor.context import Context
 from twin.floor.controller import Controller
-from twin.floor.crews import CrewCall
+from twin.floor.crews import Call
 from twin.floor.deadlock import Watchdog
 from twin.floor.flow import OrderFlow
 from twin.floor.machines import LiveMachine
@@ -19,7 +19,7 @@ from twin.floor.orders import LiveOperation
 from twin.floor.performing import Performer
 from twin.model import randomness
 
-_NOT_SET_UP = 0
+NOT_SET_UP = 0
 """Until when a setup holds that is still to be done. Every time is at or past it."""
 
 
@@ -42,6 +42,7 @@ class Station:
         self._machine = machine
         self._flow = flow
         self._controller = controller
+        self._still_wants = controller.still_wants
         self._watchdog = watchdog
         self._performer = Performer(context, machine, flow)
         self._tick = context.model.tick
@@ -50,7 +51,7 @@ class Station:
         self._restarts = failures is not None and failures.restarts
         # The rule behind `machine.finished_setup`, and until when that setup holds.
         self._last_setup = NO_SETUP
-        self._last_setup_holds_until = _NOT_SET_UP
+        self._last_setup_holds_until = NOT_SET_UP
 
     def begin(self) -> None:
         """Start the machine's outages and its cycle."""
@@ -81,7 +82,7 @@ class Station:
         machine = self._machine
         setup, holds_until = self._setup_needed(operation)
         activity = None
-        while self._controller.still_wants(machine, operation):
+        while self._still_wants(machine, operation):
             now = self._context.now
             has_arrived = operation.arrival is not None
             if not machine.is_working():
@@ -90,7 +91,7 @@ class Station:
                 activity = activity or self._new_setup(operation, setup)
                 holds_until = yield from self._set_up(activity, setup)
             elif not has_arrived:
-                yield from machine.sleep(NEVER if holds_until == _NOT_SET_UP else holds_until)
+                yield from machine.sleep(NEVER if holds_until == NOT_SET_UP else holds_until)
             elif (start := self._earliest_start(operation)) > now:
                 yield from machine.sleep(min(start, holds_until))
             else:
@@ -106,7 +107,7 @@ class Station:
             # A replan can take an operation away and give it back, with its setup still in place.
             return self._last_setup, self._last_setup_holds_until
         setup = self._machine.setup_for(operation, operation.option)
-        return setup, _NOT_SET_UP if setup.time else NEVER
+        return setup, NOT_SET_UP if setup.time else NEVER
 
     def _new_setup(self, operation: LiveOperation, setup: Setup) -> Activity:
         planned = setup.time * self._tick
@@ -127,15 +128,16 @@ class Station:
             self._watchdog.check()
             if context.now + activity.planned >= deadline:
                 yield from machine.sleep(deadline)
-                return _NOT_SET_UP
+                return NOT_SET_UP
         if not setup.anticipatory:
             activity.operation.take_on()
         activity.start_over()
         activity.deadline = deadline
         if setup.crew and (crew := context.crew(setup.crew)):
-            activity.crew_call = CrewCall(crew, context.now, machine.number, machine.wake)
+            activity.crew = setup.crew
+            activity.crew_call = Call(crew, context.now, machine.number, machine.wake)
         if not (yield from self._performer.perform(activity)):
-            return _NOT_SET_UP
+            return NOT_SET_UP
         self._note_setup(activity, setup)
         return deadline
 

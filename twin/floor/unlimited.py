@@ -7,6 +7,7 @@ from twin.floor.agenda import Phase, PhasedTimeout, Process
 from twin.floor.context import Context
 from twin.floor.machines import LiveMachine
 from twin.floor.orders import LiveOperation
+from twin.floor.sharing import SharingStation
 from twin.floor.station import Station
 
 
@@ -25,14 +26,16 @@ class UnlimitedMachine(LiveMachine):
         return self._lanes[operation]
 
     def open_lane(self, operation: LiveOperation) -> LiveMachine:
-        """Move an operation from the queue to a lane of its own, and return that."""
+        """Give an operation a lane of its own, and return that."""
         lane = LiveMachine(self._context, self.number)
         lane.outages = self.outages
         lane.operation = operation
         lane.enqueue(operation)
-        self.dequeue(operation)
         self._lanes[operation] = lane
         return lane
+
+    def has_lane(self, operation: LiveOperation) -> bool:
+        return operation in self._lanes
 
     def close_lane(self, operation: LiveOperation) -> None:
         del self._lanes[operation]
@@ -70,6 +73,7 @@ class UnlimitedStation(Station):
                 operation.assign(operation.option_on(machine.number))
                 start = self._earliest_start(operation)
                 if start <= self._context.now:
+                    machine.dequeue(operation)
                     lane = machine.open_lane(operation)
                     lane.drive(self._run_lane(lane, operation))
                 else:
@@ -82,3 +86,36 @@ class UnlimitedStation(Station):
         self._machine.close_lane(operation)
         # Work that finds its buffer full stays where it is, and is in nobody's way.
         self._flow.request_places(operation, lane)
+
+
+class SharingUnlimitedStation(UnlimitedStation):
+    """Gives each operation its lane on arrival. It waits there for its crew and its tool.
+
+    Until it starts it stays in the machine's queue too, where a replan can find it.
+    """
+
+    def _start_all_that_may(self) -> int:
+        machine = self._machine
+        for operation in list(machine.queue):
+            is_elsewhere = operation.assigned and operation.option.machine != machine.number
+            if is_elsewhere or not operation.waiting:
+                machine.dequeue(operation)
+            elif operation.arrival is not None and not machine.has_lane(operation):
+                self._open_lane(operation)
+        return NEVER
+
+    def _open_lane(self, operation: LiveOperation) -> None:
+        machine = self._machine
+        self._controller.take_on_lane(machine, operation)
+        if operation.assigned:
+            lane = machine.open_lane(operation)
+            lane.drive(self._run_lane(lane, operation))
+        else:
+            machine.dequeue(operation)
+
+    def _run_lane(self, lane: LiveMachine, operation: LiveOperation) -> Process:
+        station = SharingStation(self._context, lane, self._flow, self._controller, self._watchdog)
+        yield from station.work_on(operation)
+        self._machine.close_lane(operation)
+        # After a replan, the operation may need a lane again.
+        self._machine.wake()

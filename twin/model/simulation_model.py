@@ -124,6 +124,10 @@ class SimulationModel:
             self._joint_hours[machine, crew] = joint_hours(self.plant, machine, crew, self.tick)
         return self._joint_hours[machine, crew]
 
+    def crew_name(self, option: Option) -> str:
+        """Return the name of an option's crew as the plant spells it, or "" if it needs none."""
+        return self.plant.crews[option.crew].name if option.crew else ""
+
     def grains(self, time: float) -> int:
         """Return a time in the plant's unit as grains."""
         return min(round(time * self.per_unit), NEVER)

@@ -2,24 +2,17 @@
 
 from optimizer.model.entities import Option
 from optimizer.model.setups import SetupAttributes
-from twin.floor import events
 from twin.floor.floor import Floor
 from twin.floor.machines import LiveMachine
 from twin.floor.orders import LiveOperation
-from twin.model.randomness import expected_rest
 
 
 def expected_activity_rest(machine: LiveMachine, now: int) -> int:
     """Return the grains of work expected to be left of the machine's setup or processing."""
     activity = machine.activity
-    if activity is None or not activity.planned or activity.done == activity.length:
+    if activity is None:
         return 0
-    done = 0 if activity.restarts and machine.outages.down else activity.done_by(now)
-    behaviour = machine.model.behaviour
-    factor = behaviour.processing if activity.event == events.PROCESSING else behaviour.setup
-    if factor is None:
-        return activity.planned - done
-    return round(activity.planned * expected_rest(factor, done / activity.planned))
+    return activity.expected_rest(machine.model, machine.outages.down, now)
 
 
 def free_after(machine: LiveMachine, work: int) -> int:

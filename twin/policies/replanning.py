@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from optimizer.errors import InfeasibleError
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan, PlanRow
 from optimizer.replanning import Revision, revise
@@ -13,8 +14,9 @@ from twin.floor.machines import LiveMachine
 from twin.floor.orders import LiveOperation, LiveOrder
 from twin.policies.estimates import expected_activity_rest, free_after
 from twin.policies.following import Follower, PlannedOperation, planned_operations
-from twin.policies.observation import observe, order_book
+from twin.policies.observation import observe, order_book, work_left
 from twin.policies.policy import Effort, Policy, usual_iterations
+from twin.policies.turn_order import TurnOrder, turn_order
 
 
 class Replanner(Follower):
@@ -24,18 +26,19 @@ class Replanner(Follower):
         self,
         floor: Floor,
         plan: Plan,
-        planned: list[PlannedOperation],
+        planned: list[PlannedOperation] | TurnOrder,
         policy: Policy,
         effort: Effort,
     ) -> None:
         super().__init__(floor, planned, policy.keeps_times)
+        # Even if the first plan ignores crews and buffers, the later ones will not.
+        self.makes_batches = bool(floor.model.floor_rules)
         self._plan = plan
         self._policy = policy
         self._effort = effort
         self._drift = floor.model.grains(policy.drift)
         self._wants_replan = False
         self._awaits_plan = False  # Whether a plan is made, and its delay is not over.
-        self._adopted_at = 0
         self._expected_up: dict[LiveMachine, int] = {}  # What the latest plan reckons with.
 
     # When to replan.
@@ -54,10 +57,12 @@ class Replanner(Follower):
             self._ask_for_replan()
 
     def finished(self, operation: LiveOperation) -> None:
+        super().finished(operation)
         if operation.planned_end and self.context.now - operation.planned_end > self._drift:
             self.disrupted()
 
     def repaired(self, machine: LiveMachine) -> None:
+        super().repaired(machine)
         now = self.context.now
         if abs(self._expected_up.pop(machine, now) - now) > self._drift:
             self.disrupted()
@@ -66,7 +71,7 @@ class Replanner(Follower):
         super().decide()
         if self._wants_replan and not self._awaits_plan:
             self._wants_replan = False
-            if any(operation.waiting for operation in self._queued()):
+            if any(operation.waiting and not operation.was_running for operation in self._queued()):
                 self._replan()
 
     def _ask_for_replan(self) -> None:
@@ -89,16 +94,25 @@ class Replanner(Follower):
         now = self.context.now
         problem = order_book(self._floor)
         state = observe(self._floor)
-        revision = revise(problem, self._plan, state, self._policy.rules, self._solve)
+        try:
+            revision = revise(problem, self._plan, state, self._policy.rules, self._solve)
+        except InfeasibleError:
+            # No plan keeps every rule from here, such as a maximum wait. The old one stays.
+            revision = None
         self.context.record(events.REPLAN, None, None, now, now)
-        self._count_changes(revision)
+        self.stability["replans"] += 1
         self._accept_delays()
+        if revision is None:
+            return
+        changes = self._count_changes(revision)
+        self._add_to_stability(changes, 1)
         if self._policy.delay:
             self._awaits_plan = True
             time = now + self._floor.model.grains(self._policy.delay)
-            self.context.agenda.call(time, Phase.PLANNING, partial(self._adopt, revision.plan))
+            adopt = partial(self._adopt, revision.plan, changes, None)
+            self.context.agenda.call(time, Phase.PLANNING, adopt)
         else:
-            self._adopt(revision.plan, problem)
+            self._adopt(revision.plan, changes, problem)
 
     def _solve(self, problem: Problem, warm_start: Plan) -> Result:
         effort = self._effort
@@ -113,15 +127,19 @@ class Replanner(Follower):
             warm_start=warm_start,
         )
 
-    def _count_changes(self, revision: Revision) -> None:
-        """Add to the measures of stability. An order that was in no plan yet cannot change."""
+    def _count_changes(self, revision: Revision) -> dict[str, int]:
+        """Return the measures of stability. An order that was in no plan yet cannot change."""
         planned = {row.order for row in self._plan}
         changes = [change for change in revision.changes if change.new.order in planned]
-        counts = self.stability
-        counts["replans"] += 1
-        counts["start_shifts"] += sum(abs(change.shift) > revision.tolerance for change in changes)
-        counts["machine_changes"] += sum(change.changes_machine for change in changes)
-        counts["changed_promises"] += len(planned.intersection(revision.delayed_orders))
+        return {
+            "start_shifts": sum(abs(change.shift) > revision.tolerance for change in changes),
+            "machine_changes": sum(change.changes_machine for change in changes),
+            "changed_promises": len(planned.intersection(revision.delayed_orders)),
+        }
+
+    def _add_to_stability(self, changes: dict[str, int], sign: int) -> None:
+        for measure, count in changes.items():
+            self.stability[measure] += sign * count
 
     def _accept_delays(self) -> None:
         """The plan has taken account of the delays so far, so they are no reason for another."""
@@ -132,37 +150,51 @@ class Replanner(Follower):
         for workplace in (place for machine in machines for place in machine.workplaces):
             operation = workplace.operation
             if operation and operation.start is not None and operation.end is None:
-                rest = expected_activity_rest(workplace, self.context.now)
-                operation.postpone_planned_end(free_after(workplace, rest))
+                end = self._expected_end(workplace, operation)
+                for member in operation.batch.members if operation.batch else (operation,):
+                    member.postpone_planned_end(end)
 
-    def _adopt(self, revised: Plan, problem: Problem | None = None) -> None:
+    def _expected_end(self, workplace: LiveMachine, operation: LiveOperation) -> int:
+        rest = expected_activity_rest(workplace, self.context.now)
+        hours = self._floor.model.hours_with(workplace.number, operation.option.crew)
+        return hours.finish(free_after(workplace, 0), rest)
+
+    # Taking it up.
+
+    def _adopt(self, revised: Plan, changes: dict[str, int], problem: Problem | None) -> None:
         """Rebuild the queues. `problem` is the order book, where it is at hand and up to date."""
         problem = problem or order_book(self._floor)
-        # The planner knows nothing of buffers, and could put off for ever the work that frees one.
-        jammed = self._is_jammed()
-        if jammed:
-            self._floor.watchdog.check()
-        self._keeps_times = self._policy.keeps_times and not jammed
-        self._adopted_at = self.context.now
-        self._plan = self._merged(problem, revised)
-
         queued = self._queued()
-        for operation in queued:
+        try:
+            if self.makes_batches:
+                self._adopt_turns(problem, revised)
+            else:
+                self._adopt_sequences(problem, revised)
+        except InfeasibleError:
+            # The floor has moved on, and could deadlock under the new plan. The old one stays.
+            self._add_to_stability(changes, -1)
+        # Orders that came while this plan was on its way go back to the end of the queues.
+        left_out = (operation.order for operation in queued if operation.needs_machine)
+        self._unplanned_orders.extend(
+            order for order in dict.fromkeys(left_out) if order.known or not self.makes_batches
+        )
+        self._awaits_plan = False
+        self.decide()
+
+    def _adopt_sequences(self, problem: Problem, revised: Plan) -> None:
+        self._plan = self._merged(problem, revised)
+        for operation in self._queued():
             operation.unassign()
         for machine in self._floor.machines:
             machine.replace_queue(())
             machine.wake()
         self._enqueue(planned_operations(problem, self._plan, self._floor.model))
-        # Orders that came while this plan was on its way go back to the end of the queues.
-        left_out = (operation.order for operation in queued if operation.needs_machine)
-        self._unplanned_orders.extend(dict.fromkeys(left_out))
-        self._awaits_plan = False
-        self.decide()
 
-    def _is_jammed(self) -> bool:
-        """Return whether a machine is blocked, and nothing has moved since the last new plan."""
-        stalled = self._floor.flow.last_progress < self._adopted_at
-        return stalled and any(machine.blocked_by for machine in self._floor.machines)
+    def _adopt_turns(self, problem: Problem, revised: Plan) -> None:
+        """Take up a plan with its turns, or raise InfeasibleError and change nothing."""
+        order = turn_order(work_left(self._floor, problem), self._merged(problem, revised), problem)
+        self._plan = order.plan
+        self._keep_turns(order)
 
     def _merged(self, problem: Problem, revised: Plan) -> Plan:
         """Return the revised rows and the other orders' old rows, for the work that still waits."""

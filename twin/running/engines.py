@@ -4,7 +4,7 @@ from optimizer.errors import InputError
 from optimizer.model.features import unsupported
 from optimizer.plan import Plan
 from twin.floor import floor
-from twin.model.simulation_model import has_costs
+from twin.model.simulation_model import floor_rules, has_costs
 from twin.plant import Plant
 from twin.policies.policy import Policy
 from twin.replay import engine as replay
@@ -32,7 +32,7 @@ def choose_engine(wanted: str, plant: Plant, plan: Plan, policy: Policy, warm_up
 
 def _against_replay(plant: Plant, plan: Plan, policy: Policy, warm_up: float) -> list[str]:
     """Return all that keeps the replay from running this case."""
-    obstacles = unsupported(plant.features, replay.SUPPORTS)
+    obstacles = unsupported(plant.features | floor_rules(plant), replay.SUPPORTS)
     if has_costs(plant):
         obstacles.append("costs")
     if policy.replans or not policy.uses_plan:

@@ -20,6 +20,8 @@ from twin.policies.dispatching import Dispatcher
 from twin.policies.following import Follower, PlannedOperation, planned_operations
 from twin.policies.policy import Effort, Policy
 from twin.policies.replanning import Replanner
+from twin.policies.sharing_dispatching import SharingDispatcher
+from twin.policies.turn_order import TurnOrder
 from twin.replay.engine import Replay, UnfinishedError
 from twin.running.pools import WORTH_PROCESSES_SECONDS, in_processes
 
@@ -42,6 +44,8 @@ class Experiment:
         engine: `simpy` or `fast`.
         warm_up: The time, in the plant's unit, that the measures leave out.
         traces: Up to which replication the traces are kept, for a policy too slow to run again.
+        turns: The order in which the plan hands out crews, tools and buffer places. It is None if
+            the plant has no rules of the floor, or the plan ignores them.
     """
 
     plant: Plant
@@ -52,6 +56,7 @@ class Experiment:
     engine: str
     warm_up: float = 0.0
     traces: int = 0
+    turns: TurnOrder | None = None
 
     def __getstate__(self) -> dict[str, object]:
         # Workers rebuild what is cached here faster than they could unpickle it.
@@ -62,9 +67,14 @@ class Experiment:
         """The plant in grains."""
         return SimulationModel(self.plant)
 
+    @property
+    def is_first_come(self) -> bool:
+        """Whether its plan ignores crews and buffers, so that whoever comes first gets them."""
+        return len(self.plan) > 0 and self.turns is None and bool(self.model.floor_rules)
+
     @cached_property
-    def _planned(self) -> list[PlannedOperation]:
-        return planned_operations(self.plant, self.plan, self.model)
+    def _planned(self) -> list[PlannedOperation] | TurnOrder:
+        return self.turns or planned_operations(self.plant, self.plan, self.model)
 
     @cached_property
     def _replay(self) -> Replay:
@@ -101,7 +111,8 @@ class Experiment:
     def _new_controller(self, floor: Floor) -> Controller:
         policy = self.policy
         if policy.rule is not None:
-            return Dispatcher(floor, policy.rule, policy.shared_queue)
+            kind = SharingDispatcher if self.model.floor_rules else Dispatcher
+            return kind(floor, policy.rule, policy.shared_queue)
         if policy.replans:
             return Replanner(floor, self.plan, self._planned, policy, self.effort)
         return Follower(floor, self._planned, policy.keeps_times)

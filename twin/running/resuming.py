@@ -4,7 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+from optimizer.model.commitments import running_reservations, with_operations
 from optimizer.model.entities import Machine, Operation, Order
+from optimizer.model.resources import Reservation
 from optimizer.model.state import (
     Actual,
     Commitment,
@@ -13,7 +15,9 @@ from optimizer.model.state import (
     known_by,
     machines_at,
     option_used,
+    preparations,
     rest_of,
+    with_work_in_buffers,
 )
 from optimizer.plan import OperationKey, Plan, PlanRow
 from twin.plant import Plant, ScriptedEvent
@@ -35,7 +39,10 @@ def resume(plant: Plant, plan: Plan, state: ShopState) -> tuple[Plant, Plan]:
         begins=state.now,
         running=frozenset(running),
         pins_may_slip=True,
+        reservations=_reservations(plant, state, begun),
     )
+    if plant.buffers:
+        resumed = _with_waiting_work(resumed, with_work_in_buffers(plant, state), running)
     return resumed, _plan_left(resumed, plan, running)
 
 
@@ -75,7 +82,7 @@ def _orders_left(
 def _rest_of_running(plant: Plant, operation: Operation, row: Actual, now: float) -> Operation:
     """Return an operation that starts now, on its machine, with the work that is left of it."""
     clock = plant.clock
-    option = option_used(plant, operation, row.machine)
+    option = option_used(plant, operation, row.machine, row.crew)
     factor = plant.behaviour_of(row.machine).processing
     mean_factor = factor.mean if factor and factor.mean else 1
     # The remaining time is an expected one already, and the twin will multiply it by the factor.
@@ -88,7 +95,43 @@ def _rest_of_running(plant: Plant, operation: Operation, row: Actual, now: float
     else:
         option = option._replace(time=time, handover=0, lag=max(0, clock.ticks_up(row.ready - now)))
     # The fixed start keeps it first on its machine through any replan.
-    return operation._replace(options=(option,), release=0, fixed_start=clock.ticks_down(now))
+    return operation._replace(
+        options=(option,), release=0, fixed_start=clock.ticks_down(now), latest_start=None
+    )
+
+
+def _reservations(
+    plant: Plant, state: ShopState, begun: Mapping[int, Commitment]
+) -> tuple[Reservation, ...]:
+    """Return the crews and tools that setups hold, and the running work of cancelled orders."""
+    now = plant.clock.ticks(state.now)
+    held = [hold for setup in preparations(plant, state) for hold in setup.reservations(now)]
+    cancelled = {}
+    going_on = set()
+    for number, commitment in begun.items():
+        if plant.operations[number].order in state.cancelled:
+            cancelled[number] = commitment
+        elif commitment.end > now and not plant.machines[commitment.option.machine].unlimited:
+            going_on.add(commitment.option.machine)
+    # In a batch, the members that are not cancelled hold these for all.
+    holds = running_reservations(plant, cancelled, now)
+    return (*held, *(hold for hold in holds if hold.machine not in going_on))
+
+
+def _with_waiting_work(
+    resumed: Plant, placed: Plant, running: Mapping[OperationKey, Actual]
+) -> Plant:
+    """Return the resumed plant with the finished work where it lies in `placed`.
+
+    Running work is part of the run, and asks for its places when it ends.
+    """
+    busy = {resumed.machine_number(row.machine) for row in running.values()}
+    changed = {}
+    for operation in resumed.operations:
+        source = placed.operations[placed.operation_number(*operation.key)]
+        lies_on = tuple(machine for machine in source.lies_on if machine not in busy)
+        changed[operation.key] = operation._replace(lies_on=lies_on, stored_in=source.stored_in)
+    return with_operations(resumed, changed)
 
 
 def _machines_now(
@@ -99,9 +142,12 @@ def _machines_now(
 ) -> tuple[Machine, ...]:
     """Return the machines, each set up for its running work. Outages become events instead."""
     machines = machines_at(plant, replace(state, down_until={}))
+    going_on = {row.machine for row in running.values() if row.order not in state.cancelled}
     for key, row in running.items():
         free = plant.clock.ticks(state.now)
         number = plant.machine_number(row.machine)
+        if row.order in state.cancelled and row.machine in going_on:
+            continue
         if row.order in state.cancelled and not machines[number].unlimited:
             # The order is gone from the plant, but its work still has to end.
             free = begun[plant.operation_number(*row.key)].end
@@ -127,6 +173,7 @@ def _plan_left(resumed: Plant, plan: Plan, running: Mapping[OperationKey, Actual
     rows = []
     for actual in running.values():
         end = resumed.begins + (actual.remaining or 0)
-        rows.append(PlanRow(actual.order, actual.step, actual.machine, None, before_all, end))
+        row = PlanRow(actual.order, actual.step, actual.machine, None, before_all, end)
+        rows.append(row._replace(crew=actual.crew, lot=actual.lot))
     rows.extend(row for row in plan if row.key not in running)
     return Plan(row for row in rows if resumed.find_operation(*row.key) is not None)

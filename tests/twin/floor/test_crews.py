@@ -16,7 +16,7 @@ def test_one_setter_serves_two_machines_in_turn():
     simulation = run(builder)
     assert [row.end for row in simulation.executed()] == [5, 9]
     assert simulation.machines["awaiting_crew"].tolist() == [0, 4]
-    assert "does not plan crews" in simulation.notes[0]
+    assert not simulation.notes
 
 
 def test_a_repair_waits_for_its_crews_shift():

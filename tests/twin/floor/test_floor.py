@@ -40,6 +40,13 @@ def tight_tables(seed):
     return tables
 
 
+def plan_without_crews_and_buffers(tables, seed):
+    """Return a plan as they were once made. `test_whole_floor` has those that keep all rules."""
+    setups = [row | {"crew": None} for row in tables["setups"]]
+    plant = read_plant(tables | {"setups": setups, "buffers": []})
+    return Plan(row._replace(crew=None) for row in solve(plant, iterations=50, seed=seed).plan)
+
+
 class RandomRun(NamedTuple):
     plant: Plant
     plan: Plan
@@ -51,7 +58,7 @@ class RandomRun(NamedTuple):
 def random_run(seed):
     tables = tight_tables(seed) if seed in TIGHT_SEEDS else disrupted_tables(seed, resources=True)
     plant = read_plant(tables)
-    plan = solve(plant, iterations=50, seed=seed).plan
+    plan = plan_without_crews_and_buffers(tables, seed)
     policy = POLICIES[seed % len(POLICIES)]
     try:
         simulation = simulate(plant, plan, policy=policy, replications=1, iterations=50, seed=seed)

@@ -13,6 +13,11 @@ from twin.replay.engine import Replay
 PLAN = plan_of(("O1", 1, "M", 0, 1))
 
 
+def add_fitters(builder):
+    builder.add_crew("Fitters", 1)
+    builder.add_failure("M", 5, 1, crew="Fitters")
+
+
 def test_the_replay_takes_a_plan_with_variability_failures_and_events():
     builder = one_machine(1)
     builder.add_variability("M", "processing", "exponential(1)")
@@ -26,7 +31,10 @@ def test_the_replay_takes_a_plan_with_variability_failures_and_events():
     ("obstacle", "add", "settings"),
     [
         ("buffers", lambda builder: builder.add_buffer("M", 1), {}),
-        ("crews", lambda builder: builder.add_crew("Setters", 1), {}),
+        ("crews for repairs", add_fitters, {}),
+        ("costs", lambda builder: builder.add_machine("N", cost_rate=2), {}),
+        ("costs", lambda builder: builder.add_setup("M", "(start)", "*", 0, cost=5), {}),
+        ("batch machines", lambda builder: builder.add_machine("N", batch_capacity=2), {}),
         ("random arrivals", lambda builder: builder.add_arrivals("P1", 2, until=5), {}),
         ("orders that are not in the plan", lambda builder: builder.add_order("O2", "P1"), {}),
         ("a warm-up period", lambda builder: None, {"warm_up": 1}),
