@@ -3,6 +3,7 @@
 from optimizer.errors import InfeasibleError
 from optimizer.model.clock import FOREVER
 from optimizer.model.entities import Operation, Option
+from optimizer.model.joint_hours import joint_hours
 from optimizer.model.problem import Problem
 from optimizer.model.working_time import NEVER, WorkingTime
 from optimizer.plan import Plan
@@ -20,30 +21,49 @@ def require_working_hours(problem: Problem, plan: Plan) -> None:
     ways = []
     for row in overrun:
         operation = problem.operations[problem.operation_number(*row.key)]
-        option = operation.option_on(problem.machine_number(row.machine)) or operation.options[0]
-        ways.append((operation, option))
+        ways.append(
+            (operation, operation.option_as_run(problem.machine_number(row.machine), row.crew))
+        )
     # One operation that never ends takes all behind it along, so the culprit may be any of them.
-    advice = "Add shifts."
-    if not problem.setups_pause:
-        advice = "Add shifts, or make one long enough for its setup."
     culprit, option = ways[0]
+    advice = _general_advice(problem, option)
     for operation, its_option in ways:
         if cause := own_cause(problem, operation, its_option):
             culprit = operation
             option = its_option
             advice = cause
             break
-    machine = problem.machines[option.machine].name
+    workers = problem.machines[option.machine].name
+    if option.crew:
+        workers += f" and the crew {problem.crews[option.crew].name}"
     raise InfeasibleError(
-        f"{culprit.label} does not fit into the working hours of {machine}. {advice}"
+        f"{culprit.label} does not fit into the working hours of {workers}. {advice}"
     )
+
+
+def _general_advice(problem: Problem, option: Option) -> str:
+    """Return what to try for an option that does not fit, with each rule that may be the cause."""
+    clock = problem.clock
+    machine = problem.machines[option.machine]
+    advice = ["Add shifts."]
+    if not problem.setups_pause:
+        advice = ["Add shifts, or make one long enough for its setup."]
+    if not option.pauses:
+        advice.append(f"Its {clock.time(option.time):g} {clock.unit} of work may not pause.")
+    elif option.max_time is not None:
+        advice.append(
+            f"Its max_time is {clock.time(option.max_time):g} {clock.unit}, with any pause."
+        )
+    if any(rules.has_crew for rules in machine.setups):
+        advice.append("Its setup may have to wait for the hours of its crew.")
+    return " ".join(advice)
 
 
 def own_cause(problem: Problem, operation: Operation, option: Option) -> str | None:
     """Return why an operation would not fit even with its machine to itself, or None."""
     clock = problem.clock
-    calendar = problem.machines[option.machine].calendar
-    hours = WorkingTime.of(calendar)
+    hours = joint_hours(problem, option.machine, option.crew)
+    calendar = hours.calendar
     years = round(clock.time(calendar.last_tick) * clock.unit_seconds / _IMPLAUSIBLE_SECONDS)
     if operation.release and _is_beyond(hours, hours.next_open(operation.release)):
         release = clock.describe(clock.time(operation.release))
