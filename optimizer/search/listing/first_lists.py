@@ -15,7 +15,7 @@ from optimizer.search.listing.state import Listing, blank_listing
 from optimizer.search.strategies.construction import priority_rules
 
 _CHOOSING_PRICES = (0.0, 3.0, 10.0)
-_LOOK_AHEAD_SHARES = (0.03, 0.15, 0.5)
+_LOOK_AHEAD_SHARES = (0.05, 0.25, 1.0)
 _FURTHEST_LOOK_AHEAD = 4000
 """Looking ahead takes time in proportion, for each operation."""
 
