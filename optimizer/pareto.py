@@ -13,8 +13,10 @@ from optimizer.model.names import suggest
 from optimizer.model.objective import MEASURES, Objective
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
+from optimizer.search.auto import needs_whole_floor
 from optimizer.search.front_search import Point, non_dominated, search_front
 from optimizer.solving import Progress, budget_for, reporter
+from optimizer.weighted_front import search_weighted_front
 
 _REFERENCE_MARGIN = 0.2
 
@@ -103,7 +105,7 @@ def solve_pareto(
 
     Args:
         problem: The plant. Only its orders that are known at time 0 are planned.
-        measures: The names of the two measures.
+        measures: The names of the two measures, such as `makespan` and `total_cost`.
         method: `auto`, `urlings-nsga2` or `urlings-ripg`.
         parameters: Values by name, in place of a published method's defaults.
         reference: The point up to which the hypervolume counts, in the measures' own units. By
@@ -119,7 +121,7 @@ def solve_pareto(
 
     Raises:
         InputError: If an argument is bad, or the method does not support a feature of the plant.
-        InfeasibleError: If no plan was found that keeps the fixed starts and the working hours.
+        InfeasibleError: If no plan was found that keeps the plant's rules.
     """
     axes = _axes(measures)
     if reference is not None and (len(reference) != 2 or not all(map(math.isfinite, reference))):
@@ -139,7 +141,8 @@ def solve_pareto(
         method=chosen.name,
         parameters=parameters or {},
     )
-    search = _published if chosen.finds_fronts else search_front
+    own_search = search_weighted_front if needs_whole_floor(posed) else search_front
+    search = _published if chosen.finds_fronts else own_search
     plans, interrupted = search(request, axes) if known.orders else ([Plan()], False)
     front = _checked_front(known, plans, axes)
     first, second = reference or map(_beyond_the_worst, zip(*front, strict=True))
