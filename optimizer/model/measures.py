@@ -102,6 +102,14 @@ def measure_runs(read: PlanRuns) -> dict[str, float]:
     return {name: round(value, _DECIMALS) for name, value in values.items()}
 
 
+def has_costs(problem: Problem) -> bool:
+    """Return whether any processing or any setup has a cost."""
+    rules = {rule for machine in problem.machines for rule in machine.setups}
+    setups = (setup for rule in rules for layer in rule.layers for setup in layer.values())
+    has_rates = any(machine.cost_rate for machine in problem.machines)
+    return has_rates or any(setup.cost for setup in setups)
+
+
 def _total_cost(read: PlanRuns) -> float:
     """Return the cost of the setups and the processing. A batch counts once."""
     problem = read.problem

@@ -52,14 +52,6 @@ def floor_rules(plant: Plant) -> Features:
     return _FLOOR_RULES & found
 
 
-def has_costs(plant: Plant) -> bool:
-    """Return whether any processing or any setup has a cost."""
-    rules = {rule for machine in plant.machines for rule in machine.setups}
-    setups = (setup for rule in rules for layer in rule.layers for setup in layer.values())
-    has_rates = any(machine.cost_rate for machine in plant.machines)
-    return has_rates or any(setup.cost for setup in setups)
-
-
 class MachineModel(NamedTuple):
     """A machine in the twin's terms. A *place* is one in the model's table of distributions."""
 

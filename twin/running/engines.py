@@ -2,9 +2,10 @@
 
 from optimizer.errors import InputError
 from optimizer.model.features import unsupported
+from optimizer.model.measures import has_costs
 from optimizer.plan import Plan
 from twin.floor import floor
-from twin.model.simulation_model import floor_rules, has_costs
+from twin.model.simulation_model import floor_rules
 from twin.plant import Plant
 from twin.policies.policy import Policy
 from twin.replay import engine as replay
