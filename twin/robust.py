@@ -1,38 +1,52 @@
 """`solve_robust`: a plan that does well under the plant's disruptions, not only on paper."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from optimizer import display
 from optimizer.budget import Budget
 from optimizer.checker import check
 from optimizer.compiled.jit import working_clock
 from optimizer.errors import InputError
+from optimizer.model.entities import Machine
 from optimizer.model.features import Feature, require_support
-from optimizer.model.measures import Floats
+from optimizer.model.measures import Floats, has_costs
 from optimizer.model.names import suggest
 from optimizer.plan import Plan
+from optimizer.search.auto import needs_whole_floor
 from optimizer.solving import DEFAULT_SECONDS, Progress, Result, solve
+from twin import robust_floor, robust_search
 from twin.analysis.statistics import Interval, bootstrap_interval
 from twin.model.randomness import SEEDS
 from twin.plant import Plant
-from twin.robust_search import CRITERIA, SUPPORTS, Found, search
+from twin.robust_search import CRITERIA, Found
 from twin.simulation import simulate
 
-_LEFT_OUT = frozenset({Feature.EVENTS, Feature.ARRIVALS, Feature.REPAIR_CREWS})
+_LEFT_OUT = frozenset({Feature.EVENTS, Feature.ARRIVALS})
 """What the search is documented not to see. Any other feature that it does not know is refused."""
 
 _ORDINARY_SHARE = 0.25
 """The share of a time limit that goes to the ordinary plan."""
 
-# Plans are judged on as many replications as make this many operations, within limits.
-_JUDGED_OPERATIONS = 200_000
-_FEWEST_REPLICATIONS = 200
-_MOST_REPLICATIONS = 2000
-
 _BOUND_TOLERANCE = 1e-7
 """The share by which rounding may put an objective below a valid bound."""
+
+
+class _Sample(NamedTuple):
+    """Plans are judged on as many replications as make so many operations, within limits."""
+
+    operations: int
+    fewest: int
+    most: int
+
+    def size_for(self, plant: Plant) -> int:
+        count = self.operations // max(1, len(plant.operations))
+        return max(self.fewest, min(self.most, count))
+
+
+_REPLAY_SAMPLE = _Sample(operations=200_000, fewest=200, most=2000)
+_SIMPY_SAMPLE = _Sample(operations=6000, fewest=30, most=200)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -99,8 +113,9 @@ def solve_robust(
     """Plan the orders that are known at time 0, for a floor that follows the plan's sequences.
 
     It makes an ordinary plan first, and then searches for one that does better in simulation. That
-    search sees variability and failures, but not scripted events, arrivals, crews or buffers.
-    Ctrl-C ends it with the best plan so far.
+    search sees variability and failures, but not scripted events or arrivals. Nor does it see crews
+    that only do repairs, on a plant that plans with machines alone. Ctrl-C ends it with the best
+    plan so far.
 
     Args:
         plant: The plant.
@@ -132,7 +147,7 @@ def solve_robust(
             f"there is no robust criterion '{criterion}'. {suggest(criterion, CRITERIA)}"
         )
     plant = plant.with_objective(objective)
-    require_support("the robust search", plant.features - _LEFT_OUT, SUPPORTS)
+    require_support("the robust search", plant.features - _LEFT_OUT, robust_floor.SUPPORTS)
     seconds = DEFAULT_SECONDS if time_limit is None else time_limit
     by_iterations = iterations is not None and time_limit is None
     show = progress or (lambda _: None)
@@ -146,8 +161,14 @@ def solve_robust(
         progress=lambda now: show(now._replace(share=now.share * _ORDINARY_SHARE)),
     )
 
-    plant = plant.known_at_start().on_paper(keeping=SUPPORTS)
-    before = _simulated_objectives(plant, ordinary.plan, seed)
+    plant = plant.known_at_start().on_paper(keeping=robust_floor.SUPPORTS)
+    search = robust_floor.search
+    sample = _SIMPY_SAMPLE
+    if not needs_whole_floor(plant):
+        plant = _for_the_replay(plant)
+        search = robust_search.search
+        sample = _REPLAY_SAMPLE
+    before = _simulated_objectives(plant, ordinary.plan, sample, seed)
     began = working_clock()
     found = Found(ordinary.plan, ordinary.interrupted)
     if plant.is_random and plant.orders and not ordinary.interrupted:
@@ -162,11 +183,11 @@ def solve_robust(
         )
 
     # Even a plan that loses to the ordinary one on the floor can show the bound to be wrong.
-    measures = check(plant, found.plan).measures
+    measures = check(ordinary.plant or plant, found.plan).measures
     status = _status(measures["objective"], ordinary)
     statistic = CRITERIA[criterion]
     plan = found.plan
-    after = _simulated_objectives(plant, plan, seed)
+    after = before if plan is ordinary.plan else _simulated_objectives(plant, plan, sample, seed)
     if statistic(after) >= statistic(before):
         plan = ordinary.plan
         after = before
@@ -190,10 +211,24 @@ def solve_robust(
     )
 
 
-def _simulated_objectives(plant: Plant, plan: Plan, seed: int) -> Floats:
+def _for_the_replay(plant: Plant) -> Plant:
+    """Return a plant whose repairs need no crew, and without costs, which its objective lacks."""
+    behaviours = dict(plant.behaviours)
+    for name, behaviour in plant.behaviours.items():
+        if behaviour.failures:
+            behaviours[name] = behaviour._replace(failures=behaviour.failures._replace(crew=None))
+    machines = tuple(map(_free_of_cost, plant.machines)) if has_costs(plant) else plant.machines
+    return replace(plant, behaviours=behaviours, machines=machines)
+
+
+def _free_of_cost(machine: Machine) -> Machine:
+    setups = tuple(rules.scaled(cost=0) for rules in machine.setups)
+    return replace(machine, setups=setups, cost_rate=0.0)
+
+
+def _simulated_objectives(plant: Plant, plan: Plan, sample: _Sample, seed: int) -> Floats:
     """Return the objective in each of some replications, which are the same for every plan."""
-    count = _JUDGED_OPERATIONS // max(1, len(plant.operations))
-    count = max(_FEWEST_REPLICATIONS, min(_MOST_REPLICATIONS, count))
+    count = sample.size_for(plant)
     return simulate(plant, plan, replications=count, seed=seed).samples["objective"]
 
 

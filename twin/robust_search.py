@@ -30,7 +30,8 @@ from twin.replay.engine import Replay, UnfinishedError
 SUPPORTS = (
     CLASSIC_SHOP
     | REPLAN_PRICES
-    | {Feature.VARIABILITY, Feature.FAILURES, Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES}
+    | {Feature.FINAL_LAGS, Feature.UNLIMITED_MACHINES, Feature.LOTS}
+    | {Feature.VARIABILITY, Feature.FAILURES}
 )
 
 CRITERIA: dict[str, Callable[[Floats], float]] = {
@@ -247,17 +248,21 @@ class _Climber:
         brings each due date forward by half of its order's spread.
         """
         flat = self.searcher.flat
-        plant = self._evaluator.plant
-        behaviours = (plant.behaviour_of(machine.name) for machine in plant.machines)
-        slowness = np.array([_slowness(behaviour) for behaviour in behaviours])
-        stretch_by_machine = 1 + (slowness - 1) * (1 + caution / 2)
-        stretch = stretch_by_machine[flat.options["machine"]].clip(_LEAST_STRETCH, _MOST_STRETCH)
+        stretch = stretch_by_machine(self._evaluator.plant, caution)[flat.options["machine"]]
         options = flat.options.copy()
         options["time"] = np.round(options["time"] * stretch)
         options["handover"] = np.round(options["handover"] * stretch)
         orders = flat.orders.copy()
         orders["due"] -= caution * self._evaluator.spread / 2
         return self.searcher.helper_for(flat._replace(options=options, orders=orders))
+
+
+def stretch_by_machine(plant: Plant, caution: float) -> Floats:
+    """Return the factor on each machine's processing times in a cautious copy of the plant."""
+    behaviours = (plant.behaviour_of(machine.name) for machine in plant.machines)
+    slowness = np.array([_slowness(behaviour) for behaviour in behaviours], dtype=float)
+    stretch: Floats = 1 + (slowness - 1) * (1 + caution / 2)
+    return stretch.clip(_LEAST_STRETCH, _MOST_STRETCH)
 
 
 def _slowness(behaviour: Behaviour) -> float:

@@ -1,7 +1,7 @@
 """Sequence-dependent setups: which one is due between two operations on a machine."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -44,6 +44,17 @@ class SetupRules:
     def has_crew(self) -> bool:
         """Whether any of these setups takes the time of a crew."""
         return any(setup.crew and setup.time for layer in self.layers for setup in layer.values())
+
+    def scaled(self, time: float = 1, cost: float = 1) -> "SetupRules":
+        """Return the rules with every setup's time and cost multiplied by these factors."""
+        layers = (
+            {
+                pair: setup._replace(time=round(setup.time * time), cost=setup.cost * cost)
+                for pair, setup in layer.items()
+            }
+            for layer in self.layers
+        )
+        return replace(self, layers=tuple(layers))
 
     def between(self, old: str, new: str) -> Setup:
         """Return the setup from one value to another. `*` stands for any *other* value."""

@@ -4,23 +4,28 @@ from dataclasses import replace
 
 import pytest
 
-from shoptwin import Builder, InputError, bundled_plant, simulate, solve, solve_robust
+from shoptwin import Builder, InputError, bundled_plant, check, simulate, solve, solve_robust
 from tests.plants import line
 from tests.twin.runs import with_magnets
 
 
-def flaky_or_steady():
+def flaky_or_steady(operator=None, repairer=None):
     builder = Builder()
+    builder.add_crew("Ann", 1)
     for name, time in (("Flaky", 10), ("Steady", 12)):
-        builder.add_machine(name)
-        builder.add_step("P", 1, name, time)
+        builder.add_machine(name, cost_rate=2)
+        builder.add_step("P", 1, name, time, crew=operator)
     builder.add_order("O", "P")
-    builder.add_failure("Flaky", "exponential(10)", "exponential(10)")
+    builder.add_failure("Flaky", "exponential(10)", "exponential(10)", crew=repairer)
     return builder.build()
 
 
-def test_a_robust_plan_avoids_a_machine_that_only_looks_faster():
-    result = solve_robust(flaky_or_steady(), "mean", iterations=500)
+@pytest.mark.parametrize("crews", [{}, {"repairer": "Ann"}, {"operator": "Ann"}])
+def test_a_robust_plan_avoids_a_machine_that_only_looks_faster(crews):
+    plant = flaky_or_steady(**crews)
+    result = solve_robust(plant, "mean", iterations=500)
+    assert check(plant, result.plan).feasible
+    assert result.measures["total_cost"] == 2 * 12
     assert (result.ordinary.status, result.status) == ("optimal", "feasible")
     assert (result.ordinary.objective, result.objective, result.value) == (10, 12, 12)
     assert result.ci95[0] < 12 - 20 < result.ci95[1] < 0
@@ -60,10 +65,24 @@ def test_the_robust_search_refuses_a_feature_that_it_does_not_know():
         solve_robust(with_magnets(line((3, 4)).build()), iterations=10)
 
 
-def test_the_robust_search_leaves_out_events_arrivals_crews_and_buffers():
+def test_the_robust_search_leaves_out_events_and_arrivals():
     builder = line((3, 4))
     builder.add_event(1, "breakdown", "M1", 50)
     builder.add_arrivals("P1", 2, until=5)
-    builder.add_crew("Setters", 1)
-    builder.add_buffer("M2", 0)
     assert solve_robust(builder.build(), iterations=10).value == 3 + 4
+
+
+def test_a_robust_plan_waits_for_the_only_setter():
+    builder = Builder()
+    builder.add_crew("Setters", 1)
+    for name in "AB":
+        builder.add_machine(name)
+        builder.add_step(name, 1, name, 10)
+        builder.add_order(name, name)
+    builder.add_setup("*", "(start)", "*", 20, crew="Setters")
+    builder.add_variability("*", "processing", "uniform(1, 1.2)")
+    plant = builder.build()
+    result = solve_robust(plant, "mean", iterations=100)
+    assert check(plant, result.plan).feasible
+    assert result.objective == 20 + 20 + 10
+    assert result.value == pytest.approx(20 + 20 + 11, abs=0.2)
