@@ -18,14 +18,16 @@ from typing import NamedTuple
 
 from dashboards.app.editions import Edition
 from optimizer.errors import InputError
-from optimizer.model.state import Actual, ShopState
-from optimizer.plan import Plan, PlanRow
+from optimizer.model.state import ShopState
+from optimizer.plan import Plan
 from scenarios.files.reading import tables_from_rows
 from scenarios.files.writing import as_json
 from scenarios.plant_files import outputs_of
+from scenarios.stored_rows import decode_plan, encode_plan, work_as_cells, work_from_cells
 from twin.plant import Plant
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 added each row's crew and lot, and the buffer places of a state."""
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS plants (
     id INTEGER PRIMARY KEY, name TEXT NOT NULL, tables BLOB NOT NULL
@@ -39,10 +41,6 @@ _LOCK_WAIT_SECONDS = 30
 _LONGEST_REASON = 80
 _CACHED_REVISIONS = 32
 _CACHED_EDITIONS = 8
-
-# The format stores each row of a plan, and of begun work, as a list of these fields in this order.
-_PLAN_FIELDS = ("order", "step", "machine", "setup_start", "start", "end")
-_WORK_FIELDS = (*_PLAN_FIELDS, "remaining", "ready")
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,10 +134,12 @@ class Revisions:
                     "saved": datetime.now().isoformat(" ", "seconds"),
                     "label": label,
                     "plant": plant_id,
-                    "plan": None if plan is None else _encode_plan(plan),
+                    "plan": None if plan is None else encode_plan(plan),
                     "state": None if state is None else _encode_state(state),
                 },
             )
+            # Until now, an earlier release could still read a file that it had written.
+            connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
         self._just_saved = {plant_id: edition}
         return revision_id
 
@@ -190,7 +190,9 @@ class Revisions:
                 raise InputError(
                     f"{self._path}: it was written by a newer Shoptwin. Upgrade Shoptwin."
                 )
-            connection.executescript(f"{_SCHEMA} PRAGMA user_version = {FORMAT_VERSION};")
+            connection.executescript(
+                f"{_SCHEMA} PRAGMA user_version = {version or FORMAT_VERSION};"
+            )
 
     def _load_revision(self, revision_id: str) -> SavedRevision | None:
         query = "SELECT label, plant, plan, state FROM revisions WHERE id = ?"
@@ -203,7 +205,7 @@ class Revisions:
             id=revision_id,
             label=label,
             edition=self._cached_edition(plant_id),
-            plan=None if plan is None else _decode_plan(plan),
+            plan=None if plan is None else decode_plan(plan),
             state=None if state is None else _decode_state(state),
         )
 
@@ -218,33 +220,25 @@ class Revisions:
         return edition
 
 
-def _encode_plan(plan: Plan) -> str:
-    return json.dumps([[getattr(row, name) for name in _PLAN_FIELDS] for row in plan])
-
-
-def _decode_plan(text: str) -> Plan:
-    rows = (dict(zip(_PLAN_FIELDS, cells, strict=True)) for cells in json.loads(text))
-    return Plan(PlanRow(**row) for row in rows)
-
-
 def _encode_state(state: ShopState) -> str:
     stored = {
         "now": state.now,
-        "work": [[getattr(row, name) for name in _WORK_FIELDS] for row in state.work],
+        "work": work_as_cells(state.work),
         "down_until": state.down_until,
         "cancelled": sorted(state.cancelled),
         "due": state.due,
+        "stored": [[*key, stage] for key, stage in state.stored.items()],
     }
     return json.dumps(stored)
 
 
 def _decode_state(text: str) -> ShopState:
     stored = json.loads(text)
-    work = (dict(zip(_WORK_FIELDS, cells, strict=True)) for cells in stored["work"])
     return ShopState(
         now=stored["now"],
-        work=tuple(Actual(**row) for row in work),
+        work=work_from_cells(stored["work"]),
         down_until=stored["down_until"],
         cancelled=frozenset(stored["cancelled"]),
         due=stored["due"],
+        stored={(order, step): stage for order, step, stage in stored.get("stored", ())},
     )

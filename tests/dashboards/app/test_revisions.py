@@ -1,3 +1,4 @@
+import shutil
 import sqlite3
 from contextlib import closing
 
@@ -8,6 +9,7 @@ from dashboards.app.revisions import FORMAT_VERSION, Revisions
 from optimizer.model.state import Actual, ShopState
 from scenarios.files.reading import tables_from_rows
 from shoptwin import InputError, Plan, PlanRow
+from tests.releases.conftest import RELEASES
 
 TABLES = {
     "machines": [{"machine": "M"}],
@@ -17,13 +19,25 @@ TABLES = {
 
 
 def test_a_revision_comes_back_whole_after_a_restart(tmp_path):
-    plan = Plan([PlanRow("A", "1", "M", 1, 2, 12)])
-    running = Actual("A", "1", "M", setup_start=1, start=2, end=None, remaining=7, ready=13)
-    state = ShopState(5, (running,), {"M": 9}, frozenset({"B"}), {"A": 40})
+    plan = Plan([PlanRow("A", "1", "M", 1, 2, 12, crew="Ann", lot=2)])
+    running = Actual("A", "1", "M", 1, start=2, end=None, remaining=7, ready=13, crew="Ann", lot=2)
+    state = ShopState(5, (running,), {"M": 9}, frozenset({"B"}), {"A": 40}, {("A", "2 lot 1"): "M"})
     revision_id = Revisions(tmp_path).add("Saved", Edition(tables_from_rows(TABLES)), plan, state)
     revision = Revisions(tmp_path).get(revision_id)
     assert (revision.label, revision.plan, revision.state) == ("Saved", plan, state)
     assert [order.name for order in revision.plant.orders] == ["A", "B"]
+
+
+def test_an_older_file_keeps_its_version_until_something_is_saved_in_it(tmp_path):
+    def version():
+        with closing(sqlite3.connect(tmp_path / "plans.sqlite")) as connection:
+            return connection.execute("PRAGMA user_version").fetchone()
+
+    shutil.copy(RELEASES[0] / "plans.sqlite", tmp_path)
+    revisions = Revisions(tmp_path)
+    assert version() == (1,)
+    revisions.add("Opened", Edition(tables_from_rows(TABLES)))
+    assert version() == (FORMAT_VERSION,)
 
 
 def test_a_plant_with_faults_is_not_saved(tmp_path):
