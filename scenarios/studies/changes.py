@@ -19,15 +19,17 @@ _COARSE_TICK = 0.005
 """In the plant's unit. With a longer tick, a tenth off a time of 3 could be lost in rounding."""
 _TICK_DIVISOR = 100
 
-_BY_FACTOR: dict[str, Callable[[Plant, Mapping[str, float]], Plant]] = {
+_BY_MACHINE: dict[str, Callable[[Plant, Mapping[str, float]], Plant]] = {
     "speed": machine_edits.change_speed,
     "setups": machine_edits.scale_setups,
+    "setup_costs": machine_edits.scale_setup_costs,
     "failures": machine_edits.scale_failures,
     "repairs": machine_edits.scale_repairs,
+    "cost_rate": machine_edits.set_cost_rates,
 }
 ROW_CHANGES = ("add_machine", "remove_machine", "add_shift", "add_orders")
 """Their lists hold several rows. A list anywhere else is a sweep."""
-CHANGES = (*ROW_CHANGES, *_BY_FACTOR, "calendar", "crews", "buffers", "demand", "objective")
+CHANGES = tuple(dict.fromkeys((*ROW_CHANGES, *_BY_MACHINE, *table_edits.EDITS)))
 
 
 def apply_changes(tables: PlantTables, base: Plant, changes: Changes, label: str) -> Plant:
@@ -43,10 +45,10 @@ def apply_changes(tables: PlantTables, base: Plant, changes: Changes, label: str
         plant = _add_machines(plant, changes.get("add_machine", []))
     with _blaming(label, "remove_machine"):
         plant = _remove_machines(plant, changes.get("remove_machine", []))
-    for key, scale in _BY_FACTOR.items():
+    for key, edit in _BY_MACHINE.items():
         if key in changes:
             with _blaming(label, key):
-                plant = scale(plant, as_numbers(changes[key]))
+                plant = edit(plant, as_numbers(changes[key]))
     if "demand" in changes:
         plant = _scale_arrivals(plant, changes["demand"])
     return plant

@@ -21,6 +21,7 @@ Routes = dict[int, Route]
 
 _SMALLEST_FACTOR = 1e-3
 _LARGEST_FACTOR = 1e3
+_LARGEST_COST_RATE = 1e12
 
 
 def by_machine(plant: Plant, values: Mapping[str, Value]) -> dict[int, Value]:
@@ -73,31 +74,45 @@ def change_speed(plant: Plant, factors: Mapping[str, float]) -> Plant:
     """A speed of 1.25 takes a fifth off the machine's processing times."""
     speeds = _factors(plant, factors, may_be_zero=False)
 
-    def faster_option(option: Option) -> Option:
-        speed = speeds.get(option.machine, 1)
-        return option._replace(
-            time=round(option.time / speed), handover=round(option.handover / speed)
-        )
-
     def faster_operation(operation: Operation) -> Operation:
-        return operation._replace(options=tuple(map(faster_option, operation.options)))
+        changed = (_at_speed(option, speeds.get(option.machine, 1)) for option in operation.options)
+        options = tuple(option for option in changed if not _stays_too_long(option))
+        if not options:
+            raise ValueError(f"{operation.label} would take longer than its max_time.")
+        return operation._replace(options=options)
 
     def faster_routes(routes: Routes) -> Routes:
-        faster = {}
-        for machine, route in routes.items():
-            speed = speeds.get(machine, 1)
-            faster[machine] = route._replace(
-                time=route.time / speed, time_per_unit=route.time_per_unit / speed
-            )
-        return faster
+        return {number: route.at_speed(speeds.get(number, 1)) for number, route in routes.items()}
 
     return _with_options(plant, faster_operation, faster_routes)
 
 
+def _at_speed(option: Option, speed: float) -> Option:
+    # Work of no time could hold no crew and no tool, and could be in no batch.
+    time = max(round(option.time / speed), min(option.time, 1))
+    handover = time if option.handover == option.time else round(option.handover / speed)
+    return option._replace(time=time, handover=handover)
+
+
+def _stays_too_long(option: Option) -> bool:
+    return option.max_time is not None and option.time > option.max_time
+
+
 def scale_setups(plant: Plant, factors: Mapping[str, float]) -> Plant:
-    """A factor of 0.5 halves the machine's setup times, and 0 ends them."""
+    """A factor of 0.5 halves the machine's setup times, and 0 ends them. Their costs stay."""
+    return _with_setups(plant, factors, lambda rules, factor: rules.scaled(time=factor))
+
+
+def scale_setup_costs(plant: Plant, factors: Mapping[str, float]) -> Plant:
+    """A factor of 0.5 halves the cost of the machine's setups."""
+    return _with_setups(plant, factors, lambda rules, factor: rules.scaled(cost=factor))
+
+
+def _with_setups(
+    plant: Plant, factors: Mapping[str, float], scale: Callable[[SetupRules, float], SetupRules]
+) -> Plant:
     # Machines that share their rules go on sharing them, which saves memory in the search.
-    scaled = cache(_scaled_rules)
+    scaled = cache(scale)
     machines = list(plant.machines)
     for number, factor in _factors(plant, factors).items():
         setups = tuple(scaled(rules, float(factor)) for rules in machines[number].setups)
@@ -105,12 +120,14 @@ def scale_setups(plant: Plant, factors: Mapping[str, float]) -> Plant:
     return replace(plant, machines=tuple(machines))
 
 
-def _scaled_rules(rules: SetupRules, factor: float) -> SetupRules:
-    layers = (
-        {pair: setup._replace(time=round(setup.time * factor)) for pair, setup in layer.items()}
-        for layer in rules.layers
-    )
-    return replace(rules, layers=tuple(layers))
+def set_cost_rates(plant: Plant, rates: Mapping[str, float]) -> Plant:
+    """A rate is the cost of one time unit of processing."""
+    if not all(0 <= rate <= _LARGEST_COST_RATE for rate in rates.values()):
+        raise ValueError(f"a cost must be from 0 to {_LARGEST_COST_RATE:g}.")
+    machines = list(plant.machines)
+    for number, rate in by_machine(plant, rates).items():
+        machines[number] = replace(machines[number], cost_rate=float(rate))
+    return replace(plant, machines=tuple(machines))
 
 
 def scale_failures(plant: Plant, factors: Mapping[str, float]) -> Plant:
@@ -169,18 +186,23 @@ def _traits(plant: Plant, number: int) -> tuple[object, ...]:
     """Return all that a copy of a machine takes over."""
     machine = plant.machines[number]
     free = (operation for operation in plant.operations if not operation.unpinned)
-    options = (operation.option_on(number) for operation in free)
     steps = (step for stream in plant.arrivals for step in stream.product.steps)
     return (
         replace(machine, name=""),
         plant.behaviour_of(machine.name),
-        [option and option._replace(machine=0) for option in options],
+        [_moved_options(operation, number, to=0) for operation in free],
         [step.routes.get(number) for step in steps],
     )
 
 
+def _moved_options(operation: Operation, machine: int, to: int) -> list[Option]:
+    """Return an operation's options on a machine, one for each crew, as those of another."""
+    there = (option for option in operation.options if option.machine == machine)
+    return [option._replace(machine=to) for option in there]
+
+
 def add_machine(plant: Plant, name: str, like: str) -> Plant:
-    """The new machine has the other's times, setups, hours and failure rates, but its own luck."""
+    """The new machine is like the other in all but its luck."""
     original = _one_machine(plant, like)
     new = len(plant.machines)
     taken = {fold(machine.name) for machine in plant.machines}
@@ -189,11 +211,11 @@ def add_machine(plant: Plant, name: str, like: str) -> Plant:
         raise ValueError(f"'{name}' cannot name the new machine, since it is blank or in use.")
 
     def widen_operation(operation: Operation) -> Operation:
-        option = operation.option_on(original)
         is_pinned = bool(operation.unpinned)
-        if option is None or is_pinned:
+        if is_pinned:
             return operation
-        return operation._replace(options=(*operation.options, option._replace(machine=new)))
+        added = _moved_options(operation, original, to=new)
+        return operation._replace(options=(*operation.options, *added))
 
     def widen_routes(routes: Routes) -> Routes:
         return {**routes, new: routes[original]} if original in routes else routes
@@ -210,7 +232,9 @@ def remove_machine(plant: Plant, name: str) -> Plant:
     """Remove a machine, or all that share a name. Operations that were fixed there become free."""
     for number in reversed(_equal_machines(plant, name)):
         plant = _without_machine(plant, number)
-    return plant
+    stages = {machine.stage for machine in plant.machines}
+    buffers = {stage: places for stage, places in plant.buffers.items() if stage in stages}
+    return replace(plant, buffers=buffers)
 
 
 def _without_machine(plant: Plant, gone: int) -> Plant:

@@ -108,6 +108,38 @@ def _set_crews(tables: PlantTables, base: Plant, value: Any, place: Place) -> No
         _put_row(tables, "crews", "crew", {"crew": name, "size": size}, place)
 
 
+def _set_tools(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
+    for name, count in as_numbers(value).items():
+        if fold(name) not in base.tools_by_name:
+            hint = suggest(name, (tool.name for tool in base.tools))
+            raise ValueError(f"there is no tool '{name}'. {hint}")
+        _put_row(tables, "tools", "tool", {"tool": name, "count": count}, place)
+
+
+def _set_batch_capacities(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
+    """A stage or `*` stands for its batch machines. The tables decide anew what fits into each."""
+    capacities = as_numbers(value)
+    for name in capacities:
+        named = machine_edits.by_machine(base, {name: None})
+        if all(base.machines[number].batch_capacity is None for number in named):
+            raise ValueError(f"'{name}' names no machine that has a batch_capacity.")
+    chosen = machine_edits.by_machine(base, capacities)
+    listed = {fold(row["machine"]) for row in tables.rows("machines")}
+    by_row: dict[str, set[float]] = {}
+    for number, machine in enumerate(base.machines):
+        if machine.batch_capacity is not None:
+            is_listed = fold(machine.name) in listed
+            row = machine.name if is_listed else without_number(machine.name) or machine.name
+            by_row.setdefault(row, set()).add(chosen.get(number, machine.batch_capacity))
+    for row, (capacity, *others) in by_row.items():
+        if others:
+            raise ValueError(
+                f"the machines of the row '{row}' have one capacity. Name '{row}' here, or give "
+                "each a row of its own in the plant."
+            )
+        _put_row(tables, "machines", "machine", {"machine": row, "batch_capacity": capacity}, place)
+
+
 def _set_buffers(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:
     for stage, capacity in as_numbers(value).items():
         _put_row(tables, "buffers", "stage", {"stage": stage, "capacity": capacity}, place)
@@ -174,7 +206,9 @@ EDITS: dict[str, Callable[[PlantTables, Plant, Any, Place], None]] = {
     "add_orders": _add_orders,
     "calendar": _set_calendars,
     "crews": _set_crews,
+    "tools": _set_tools,
     "buffers": _set_buffers,
+    "batch_capacity": _set_batch_capacities,
     "objective": _set_objective,
     "demand": _scale_demand,
 }

@@ -2,6 +2,7 @@
 
 import pytest
 
+from shoptwin import InputError
 from tests.scenarios.studies.samples import PLANT, means, run
 
 
@@ -100,3 +101,87 @@ def test_holds_go_with_the_orders_that_demand_repeats_or_leaves_out():
         "holds": [{"order": "B", "step": 1, "until": 10}],
     }
     assert means(run({"name": "Demand", "demand": [2, 0.5]}, plant=plant)) == [11, 12, 1]
+
+
+def test_a_second_setter_is_judged_by_plans_that_know_how_many_there_are():
+    plant = {
+        "machines": [{"machine": "A"}, {"machine": "B"}],
+        "routings": [{"product": "P", "step": 1, "machine": "*", "time": 10}],
+        "orders": [{"order": name, "product": "P"} for name in "XY"],
+        "setups": [{"machine": "*", "from": "(start)", "to": "*", "time": 30, "crew": "Setters"}],
+        "crews": [{"crew": "Setters", "size": 1}],
+    }
+    # One setter does best to set up one machine for both orders. Setting up both would take 70.
+    assert means(run({"name": "Two", "crews": {"Setters": 2}}, plant=plant)) == [50, 40]
+
+
+MOULDING = {
+    "machines": [{"machine": "Press", "count": 2, "cost_rate": 3}],
+    "routings": [
+        {"product": "P", "step": 1, "machine": "Press", "time": time, "crew": crew, "tool": "Mould"}
+        for crew, time in (("Learner", 20), ("Expert", 10))
+    ],
+    "orders": [{"order": name, "product": "P"} for name in "XY"],
+    "setups": [{"machine": "*", "from": "(start)", "to": "*", "time": 0, "cost": 8}],
+    "crews": [{"crew": "Learner", "size": 1}, {"crew": "Expert", "size": 2}],
+    "tools": [{"tool": "Mould", "count": 1}],
+}
+
+
+def test_tools_change_and_a_new_machine_keeps_every_crew():
+    more_tools = {"name": "Moulds", "tools": {"mould": 2}}
+    replaced = {
+        "name": "Replaced",
+        "add_machine": {"name": "New", "like": "Press"},
+        "remove_machine": ["Press 1", "Press 2"],
+        "speed": {"New": 2},
+    }
+    assert means(run(more_tools, replaced, plant=MOULDING, plan_seeds=1)) == [20, 10, 10]
+
+
+def test_costs_change_and_can_be_the_measure_and_the_objective():
+    variants = [
+        {"name": "Cheap press", "cost_rate": {"Press 2": 1}},
+        {"name": "Cheap setups", "setup_costs": 0.5},
+        {"name": "Faster", "speed": 2},
+    ]
+    comparison = run(
+        *variants, plant=MOULDING, objective="total_cost", measure="total_cost", plan_seeds=1
+    )
+    costs = [variant.measures["total_cost"].mean for variant in comparison.variants]
+    assert costs == [8 + 20 * 3, 8 + 20 * 1, 4 + 20 * 3, 8 + 10 * 3]
+    assert comparison.ranking[0].name == "Cheap press"
+
+
+BAKING = {
+    "machines": [{"machine": "Oven", "count": 2, "batch_capacity": 2}, {"machine": "Saw"}],
+    "routings": [{"product": "P", "step": 1, "machine": "Oven", "time": 10, "max_time": 15}],
+    "orders": [{"order": number, "product": "P"} for number in range(6)],
+}
+
+
+def test_batches_follow_capacities_machines_and_speeds():
+    variants = [
+        {"name": "Larger", "batch_capacity": {"*": 3}},
+        {"name": "Third", "add_machine": {"name": "New", "like": "Oven"}},
+        {"name": "Only one", "remove_machine": "Oven 2"},
+        {"name": "Faster", "speed": 2},
+        {"name": "One too slow to use", "speed": {"Oven 1": 0.6}},
+    ]
+    assert means(run(*variants, plant=BAKING, plan_seeds=1)) == [20, 10, 10, 30, 10, 30]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"batch_capacity": {"Saw": 3}}, "'Saw' names no machine that has a batch_capacity"),
+        ({"batch_capacity": {"Oven 1": 3}}, "the row 'Oven' have one capacity"),
+        ({"batch_capacity": 0.5}, "batch"),
+        ({"speed": 0.5}, "order 0 step 1 would take longer than its max_time"),
+        ({"tools": {"Tray": 2}}, "there is no tool 'Tray'"),
+        ({"cost_rate": -1}, "cost_rate: a cost must be from 0"),
+    ],
+)
+def test_a_change_that_cannot_be_made_says_why(change, message):
+    with pytest.raises(InputError, match=message):
+        run({"name": "Changed", **change}, plant=BAKING)
