@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import json
 import sqlite3
 import warnings
 from collections.abc import Callable, Iterator
@@ -13,12 +12,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from optimizer.errors import InputError
-from optimizer.plan import Plan, PlanRow
+from optimizer.plan import Plan
+from scenarios.stored_rows import decode_plan, encode_plan
 from twin.analysis.tally import Replications
 
 Value = TypeVar("Value")
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 added each row's crew and lot, and more measures and states of machines."""
 _SCHEMA = (
     "runs (inputs TEXT PRIMARY KEY, seed TEXT NOT NULL, fingerprint TEXT NOT NULL)",
     "plans (fingerprint TEXT PRIMARY KEY, rows TEXT NOT NULL)",
@@ -26,8 +27,6 @@ _SCHEMA = (
     # A file may lack the digest of any entry, since the format does not require one.
     "digests (fingerprint TEXT PRIMARY KEY, sha256 TEXT NOT NULL)",
 )
-_PLAN_FIELDS = ("order", "step", "machine", "setup_start", "start", "end")
-"""A stored row is a list of these, whatever fields a `PlanRow` has and in whatever order."""
 _LOCK_WAIT_SECONDS = 2
 """SQLite waits this long at a time, deaf to Ctrl-C. Then it is asked again."""
 
@@ -52,13 +51,23 @@ class SqliteArchive:
         return hashlib.sha256(f"{self._inputs}\n{key}".encode(errors="replace")).hexdigest()
 
     def note_run(self, seed: int, keys: list[str]) -> None:
-        """Record the seed and the variants of a run, for anyone who looks into the file."""
+        """Record the seed of a run, and the keys of its variants."""
         fingerprint = self._fingerprint("\n".join(keys))
         _execute(
             self._connection,
             "REPLACE INTO runs VALUES (?, ?, ?)",
             (f"{self._inputs} {fingerprint}", str(seed), fingerprint),
         )
+
+    def has_run(self, keys: list[str]) -> bool:
+        """Return whether a run of the variants with these keys was ever begun."""
+        query = "SELECT 1 FROM runs WHERE fingerprint = ?"
+        return bool(_execute(self._connection, query, (self._fingerprint("\n".join(keys)),)))
+
+    def has_plan(self, key: str) -> bool:
+        """Return whether a plan is stored under this key, and is not damaged."""
+        found = self._fetch("plans", "rows", key)
+        return found is not None and _decoded(decode_plan, *found) is not None
 
     def _fetch(self, table: str, column: str, key: str) -> tuple[bytes, bytes | None] | None:
         """Return an entry and any digest of it. Both are bytes, as damaged text may be no UTF-8."""
@@ -77,18 +86,20 @@ class SqliteArchive:
             self._connection.execute(
                 "REPLACE INTO digests VALUES (?, ?)", (fingerprint, _digest(content))
             )
+            # Until now, an earlier release could still read a file that it had written.
+            self._connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
     def load_plan(self, key: str) -> Plan | None:
         found = self._fetch("plans", "rows", key)
         if found is None:
             return None
-        plan = _decoded(_decode_plan, *found)
+        plan = _decoded(decode_plan, *found)
         if plan is None:
             self._has_lost_a_plan = True
         return plan
 
     def save_plan(self, key: str, plan: Plan) -> None:
-        text = json.dumps([[getattr(row, name) for name in _PLAN_FIELDS] for row in plan])
+        text = encode_plan(plan)
         self._store("REPLACE INTO plans VALUES (?, ?)", key, (text,), text.encode())
 
     def load_replications(self, key: str) -> Replications | None:
@@ -128,11 +139,6 @@ def _decoded(
             return decode(content)
     warnings.warn("some of the study's stored work was damaged, so it is done again.", stacklevel=2)
     return None
-
-
-def _decode_plan(content: bytes) -> Plan:
-    rows = (dict(zip(_PLAN_FIELDS, values, strict=True)) for values in json.loads(content))
-    return Plan(PlanRow(**fields) for fields in rows)
 
 
 def _decode_replications(content: bytes) -> Replications:
@@ -194,4 +200,4 @@ def _prepare(connection: sqlite3.Connection, path: Path) -> None:
         )
     for table in _SCHEMA:
         connection.execute(f"CREATE TABLE IF NOT EXISTS {table}")
-    connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    connection.execute(f"PRAGMA user_version = {version or FORMAT_VERSION}")

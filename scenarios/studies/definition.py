@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,8 +18,9 @@ from scenarios.files.text import read_text
 from scenarios.plant_files import build_plant
 from scenarios.studies.changes import apply_changes
 from scenarios.studies.digests import digest_of
-from scenarios.studies.planning_keys import PlanningKeys
+from scenarios.studies.planning_keys import PlanningKeys, rules_mark
 from scenarios.studies.sweeps import MOST_VARIANTS, GridPoint, expand, sensitivities
+from twin.analysis.tally import WAITS_EXCEEDED
 from twin.floor.controller import STABILITY
 from twin.plant import Plant
 from twin.policies.policy import Policy, parse_policy
@@ -59,7 +60,15 @@ _SETTINGS = {
     "sensitivity": _ValueType((bool,), "true or false"),
     "format_version": _WHOLE_NUMBER,
 }
-_MEASURES = ("objective", *MEASURES, "mean_flow_time", "mean_wip", "throughput", *STABILITY)
+_MEASURES = (
+    "objective",
+    *MEASURES,
+    "mean_flow_time",
+    "mean_wip",
+    "throughput",
+    WAITS_EXCEEDED,
+    *STABILITY,
+)
 
 
 @dataclass(frozen=True)
@@ -69,10 +78,12 @@ class Definition:
     Attributes:
         settings: The keys at the top of its file, as written.
         variants: The base and then each variant, with sweeps expanded and plants built.
+        as_first_released: The same variants, with the keys that the first release gave them.
     """
 
     settings: Mapping[str, Any]
     variants: list[Variant]
+    as_first_released: list[Variant]
 
 
 def read_definition(source: Path | Mapping[str, Any]) -> Definition:
@@ -109,7 +120,7 @@ def _define(settings: Mapping[str, Any], label: str, folder: Path) -> Definition
             if len(variants) > MOST_VARIANTS:
                 raise InputError(f"{place}: a study may have {MOST_VARIANTS} variants.")
             variants[point.name] = maker.make(point, entry["name"], place)
-    return Definition(settings, list(variants.values()))
+    return Definition(settings, list(variants.values()), maker.as_first_released)
 
 
 def _check_settings(settings: Mapping[str, Any], label: str) -> None:
@@ -158,6 +169,7 @@ class _VariantMaker:
 
     def __init__(self, tables: PlantTables, settings: Mapping[str, Any]) -> None:
         self.base = build_plant(tables)
+        self.as_first_released: list[Variant] = []
         self._tables = tables
         self._defaults = {key: settings[key] for key in ("policy", "objective") if key in settings}
         self._digest = digest_of(tables)
@@ -168,16 +180,20 @@ class _VariantMaker:
         policy = str(changes.pop("policy", "follow"))
         apply = partial(apply_changes, self._tables, self.base, label=place)
         plant = apply(changes)
-        return Variant(
+        key = f"{self._digest} {sorted(changes.items())} {policy}"
+        variant = Variant(
             name=point.name,
             plant=plant,
             policy=_policy(policy, plant, place),
             planning_key=self._planning_keys.key_of(plant, changes, apply),
-            key=f"{self._digest} {sorted(changes.items())} {policy}",
+            key=key + rules_mark(plant),
             cost=point.cost,
             family=family,
             sweep=point.sweep,
         )
+        old_planning_key = self._planning_keys.first_releases_key(changes)
+        self.as_first_released.append(replace(variant, planning_key=old_planning_key, key=key))
+        return variant
 
 
 def _policy(text: str, plant: Plant, place: str) -> Policy:

@@ -1,9 +1,10 @@
 """Decides which variants of a study pose the same planning problem, and so share their plans."""
 
 from collections.abc import Callable, Hashable, Mapping, Set
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
+from optimizer.model.features import Feature
 from optimizer.model.problem import Problem
 from scenarios.studies.changes import Changes
 
@@ -13,6 +14,8 @@ _UNSPELT = ("failures", "repairs", "crews", "buffers")
 This decides nothing about sharing. It only keeps the texts under which stored studies have
 their plans.
 """
+_ONCE_IGNORED = frozenset({Feature.SETUP_CREWS, Feature.BUFFERS})
+"""What the first release simulated, but did not plan."""
 
 
 class PlanningKeys:
@@ -38,16 +41,40 @@ class PlanningKeys:
             fewer = {name: value for name, value in changes.items() if name not in _UNSPELT}
             if fewer != changes and content_of(apply(fewer)) == content:
                 changes = fewer
-            self._keys[content] = f"{self._digest} {sorted(changes.items())}"
+            self._keys[content] = f"{self._digest} {sorted(changes.items())}{rules_mark(problem)}"
         return self._keys[content]
+
+    def first_releases_key(self, changes: Changes) -> str:
+        """Return the key that a variant had while plans ignored crews and buffers."""
+        seen = {name: value for name, value in changes.items() if name not in _UNSPELT}
+        return f"{self._digest} {sorted(seen.items())}"
+
+
+def rules_mark(problem: Problem) -> str:
+    """Return the end of a key, which sets work apart from any that ignored crews and buffers."""
+    return " with crews and buffers" if problem.features & _ONCE_IGNORED else ""
 
 
 def content_of(problem: Problem) -> Hashable:
     """Return a value that is equal for two plants only if the optimizer is given the same.
 
     It covers every field of `Problem`, so a new one counts by itself, and none that a plant adds.
+    A crew that only does repairs is left out.
     """
+    used = _planned_crews(problem)
+    crews = {name: crew for name, crew in problem.crews.items() if name in used}
+    problem = replace(problem, crews=crews)
     return tuple(_by_value(getattr(problem, field.name)) for field in fields(Problem))
+
+
+def _planned_crews(problem: Problem) -> set[str | None]:
+    """Return the folded names of the crews that any processing or any setup needs."""
+    if not problem.crews:
+        return set()
+    names = {option.crew for operation in problem.operations for option in operation.options}
+    for rules in {rules for machine in problem.machines for rules in machine.setups}:
+        names.update(setup.crew for layer in rules.layers for setup in layer.values())
+    return names
 
 
 def _by_value(part: Any) -> Hashable:

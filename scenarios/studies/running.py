@@ -1,6 +1,7 @@
 """`study`: from a definition to a ranked comparison."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from importlib.metadata import version
 from pathlib import Path
@@ -9,12 +10,16 @@ from typing import Any
 from scenarios.files.writing import require_writable
 from scenarios.plant_files import Source
 from scenarios.studies.archive import SqliteArchive, open_archive
-from scenarios.studies.definition import read_definition
+from scenarios.studies.definition import Definition, read_definition
 from twin.comparison import PLAN_SEEDS, Comparison
-from twin.running.campaign import Campaign
+from twin.running.campaign import Campaign, Variant
 from twin.simulation import Planning, ProgressCallback, Sampling
 
 ARCHIVE_NAME = "study.sqlite"
+_IGNORES_CREWS = (
+    "this study goes on with the plans that an earlier Shoptwin stored, which ignore crews and "
+    "buffers. To plan with them, choose another output folder."
+)
 
 
 def study(
@@ -73,7 +78,14 @@ def study(
     sampling = Sampling(replications=replications, workers=workers)
 
     with _archive_in(out, seed, planning) as archive:
-        campaign = Campaign(variants, planning, sampling, seed, plan_seeds, cluster, archive)
+
+        def campaign_of(variants: Sequence[Variant]) -> Campaign:
+            return Campaign(variants, planning, sampling, seed, plan_seeds, cluster, archive)
+
+        if archive and _was_planned_by_first_release(definition, archive, campaign_of):
+            warnings.warn(_IGNORES_CREWS, stacklevel=2)
+            variants = definition.as_first_released
+        campaign = campaign_of(variants)
         if archive:
             archive.note_run(seed, [variant.key for variant in variants])
         simulations = campaign.run(progress)
@@ -81,6 +93,21 @@ def study(
     comparison = Comparison(variants, simulations, campaign.plan_seeds, measure)
     comparison.resumed = archive.reused if archive else 0
     return comparison
+
+
+def _was_planned_by_first_release(
+    definition: Definition,
+    archive: SqliteArchive,
+    campaign_of: Callable[[Sequence[Variant]], Campaign],
+) -> bool:
+    """Return whether the archive has all the plans of this very study, made without its crews.
+
+    Only then are they used. Beside plans that heed crews and buffers, they would seem worse.
+    """
+    keys = [variant.key for variant in definition.as_first_released]
+    if keys == [variant.key for variant in definition.variants] or not archive.has_run(keys):
+        return False
+    return all(map(archive.has_plan, campaign_of(definition.as_first_released).plan_keys()))
 
 
 def _archive_in(

@@ -42,7 +42,9 @@ def test_a_plan_simulates_as_it_did(stored):
 
 def test_a_study_resumes_with_all_its_replications(release, stored):
     released = stored["study"]
-    study = shoptwin.study("study.toml", out=release, workers=1)
+    # The release planned without the plant's crew and buffer, and its results say so today.
+    with pytest.warns(UserWarning, match="ignore crews and buffers"):
+        study = shoptwin.study("study.toml", out=release, workers=1)
     resumed = json.loads(json.dumps(study.to_dict()))
     assert resumed["resumed"] == released["replications"] * len(released["variants"])
     assert key_paths(released) <= key_paths(resumed)
@@ -61,6 +63,7 @@ def test_the_web_apps_revisions_open_whole(release, stored):
         assert plant_facts(revision.plant) == stored["plant"]
     assert opened["Opened"].plan is None
     assert as_lists(opened["Planned"].plan) == stored["plan"]
+    assert all(row.crew is None and row.lot is None for row in opened["Planned"].plan)
     assert_is_the_stored_state(opened["Replanned"].state, stored["state"])
 
 

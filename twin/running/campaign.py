@@ -152,6 +152,19 @@ class Campaign:
             by_variant[chunk.variant][chunk] = replications
         return [_assemble(parts, seconds) for parts in by_variant]
 
+    def plan_keys(self) -> list[str]:
+        """Return the keys under which an archive keeps the plans that the variants need."""
+        return list(self._wanted_plans())
+
+    def _wanted_plans(self) -> dict[str, tuple[Plant, int]]:
+        """Return the plant and the number of each plan that is to be made, by `_plan_key`."""
+        return {
+            self._plan_key(variant, index): (variant.plant, index)
+            for variant in self._variants
+            if variant.policy.uses_plan and variant.plan is None
+            for index in range(self.plan_seeds)
+        }
+
     def _first_margin(self, variants: Sequence[Variant]) -> float:
         """Return the margin of the first plans, which all variants share so as to start level.
 
@@ -164,12 +177,7 @@ class Campaign:
     def _plan(self, pool: Pool, progress: ProgressCallback) -> dict[str, Plan]:
         """Return the plans that the variants need, by `_plan_key`."""
         planning = self._planning
-        wanted = {
-            self._plan_key(variant, index): (variant.plant, index)
-            for variant in self._variants
-            if variant.policy.uses_plan and variant.plan is None
-            for index in range(self.plan_seeds)
-        }
+        wanted = self._wanted_plans()
         if len(wanted) > 1 and planning.time_limit is None and planning.iterations is None:
             planning = planning._replace(time_limit=_SECONDS_FOR_EACH_OF_MANY_PLANS)
         calls = {}

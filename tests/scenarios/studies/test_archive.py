@@ -2,13 +2,14 @@
 
 import shutil
 import sqlite3
+import tomllib
 import warnings
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from scenarios.studies.archive import open_archive
+from scenarios.studies.archive import FORMAT_VERSION, open_archive
 from shoptwin import InputError, Plan, PlanRow, study
 from tests.scenarios.studies.samples import PLANT, means
 
@@ -37,7 +38,7 @@ def test_the_archive_is_reused_for_the_same_inputs_only(tmp_path):
     fewer = again({**PLANT, "orders": PLANT["orders"][:2]})
     assert (fewer.resumed, means(fewer)) == (0, [5, 3.5])
     with closing(sqlite3.connect(tmp_path / "study.sqlite")) as connection:
-        connection.execute("PRAGMA user_version = 2")
+        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION + 1}")
     with pytest.raises(InputError, match="Upgrade Shoptwin"):
         again()
 
@@ -55,6 +56,7 @@ def stored_plans(folder):
         return dict(connection.execute("SELECT fingerprint, rows FROM plans"))
 
 
+@pytest.mark.filterwarnings("ignore:this study goes on")
 def test_the_releases_study_goes_on_to_more_replications_with_its_stored_plans(tmp_path):
     folder = shutil.copytree(RELEASE, tmp_path / "release")
     plans = stored_plans(folder)
@@ -75,13 +77,31 @@ def test_the_releases_study_goes_on_to_more_replications_with_its_stored_plans(t
         assert objectives[:4] == pytest.approx(old.simulation.samples["objective"])
 
 
-def test_a_plan_is_stored_as_lists_of_six_values_and_comes_back(tmp_path):
-    plan = Plan([PlanRow(order="O", step="1", machine="M", setup_start=None, start=2, end=3.5)])
+def test_another_study_of_the_releases_plant_uses_none_of_its_plans(tmp_path):
+    """Those plans ignore the crew, so they would make any variant with new plans look good."""
+    folder = shutil.copytree(RELEASE, tmp_path / "release")
+    definition = tomllib.loads((folder / "study.toml").read_text(encoding="utf-8"))
+    definition |= {"plant": folder / "plant", "variant": definition["variant"][1:2]}
+    comparison = study(definition, out=folder, workers=1)
+    assert comparison.resumed == 0
+    for contrast in comparison.variants:
+        assert all(row.crew == "" for row in contrast.simulation.plan)
+
+
+def test_a_plan_comes_back_with_its_crews_and_lots(tmp_path):
+    plan = Plan(
+        [
+            PlanRow("O", "1", "M", None, 2, 3.5, crew="Ann", lot=1),
+            PlanRow("O", "1", "M", 4, 5, 6, crew="", lot=2),
+            PlanRow("P", "1", "M", 6, 6, 7),
+        ]
+    )
     with open_archive(tmp_path / "study.sqlite", "inputs") as archive:
         archive.save_plan("key", plan)
-        assert archive.load_plan("key") == plan
+        loaded = archive.load_plan("key")
         assert archive.load_plan("another key") is None
-    assert list(stored_plans(tmp_path).values()) == ['[["O", "1", "M", null, 2, 3.5]]']
+    assert loaded == plan
+    assert [row.crew for row in loaded] == ["Ann", "", None]
 
 
 @pytest.mark.parametrize(

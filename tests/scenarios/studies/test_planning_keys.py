@@ -1,19 +1,23 @@
 """Variants share their plans exactly if the optimizer is given the same problem."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from fractions import Fraction
 
 import pytest
 
 from optimizer.model.objective import Objective
 from optimizer.model.problem import Problem, Stability
-from scenarios.studies import planning_keys
+from optimizer.model.resources import Reservation, Tool
 from scenarios.studies.definition import read_definition
 from scenarios.studies.planning_keys import PlanningKeys
 from shoptwin import read_plant
 from tests.scenarios.studies.samples import PLANT
 
-FAILING = {**PLANT, "failures": [{"machine": "*", "time_between": 50, "repair": 1}]}
+FAILING = {
+    **PLANT,
+    "crews": [*PLANT["crews"], {"crew": "Fitters", "size": 1}],
+    "failures": [{"machine": "*", "time_between": 50, "repair": 1, "crew": "Fitters"}],
+}
 
 
 def keys_of(*changes):
@@ -34,6 +38,10 @@ def other_values(plant):
         "earliest_makespan": 5,
         "pins_may_slip": True,
         "stability": Stability(price=1, tolerance=0, promised={("O0", "1"): (0, 0)}),
+        "crews": {"setters": plant.crews["setters"]._replace(size=1)},
+        "buffers": {"Line": 1},
+        "tools": (Tool("Mould", 1),),
+        "reservations": (Reservation(0, 0, 5, "setters"),),
     }
 
 
@@ -51,8 +59,7 @@ def test_changes_that_only_the_twin_sees_share_the_bases_plans():
     base, *others = keys_of(
         {"failures": 0.5},
         {"repairs": 0.5},
-        {"crews": {"Setters": 1}},
-        {"buffers": {"Line": 0}},
+        {"crews": {"Fitters": 2}},
         {"policy": "timetable"},
     )
     assert set(others) == {base}
@@ -67,6 +74,9 @@ def test_changes_that_the_optimizer_sees_get_their_own_plans():
         {"calendar": {"A": ""}},
         {"objective": "total_setup"},
         {"remove_machine": "B"},
+        {"crews": {"Setters": 1}},
+        {"buffers": {"Line": 0}},
+        {"cost_rate": 5},
     )
     assert len(set(keys)) == len(keys)
 
@@ -80,20 +90,11 @@ def test_one_problem_has_one_key_however_it_came_about():
 
 
 def test_a_key_leaves_out_what_makes_no_difference_as_stored_studies_expect():
-    _, key = keys_of({"speed": 2, "crews": {"Setters": 1}})
-    assert key.endswith(" [('speed', 2)]")
+    _, key = keys_of({"speed": 2, "crews": {"Fitters": 2}, "repairs": 0.5})
+    assert " [('speed', 2)]" in key
 
 
-def test_a_field_that_the_problem_gains_counts_by_itself(monkeypatch):
-    @dataclass(frozen=True)
-    class ProblemWithCrews(Problem):
-        crews: object = None
-
-    monkeypatch.setattr(planning_keys, "Problem", ProblemWithCrews)
-    base, more_setters, fewer_failures = keys_of({"crews": {"Setters": 3}}, {"failures": 0.5})
-    assert more_setters != base
-    assert fewer_failures == base
-    # Nor may one study find the plans that another has stored for other crews.
+def test_one_study_does_not_find_the_plans_that_another_has_stored_for_other_crews():
     _, with_one = keys_of({"speed": 2, "crews": {"Setters": 1}})
     _, with_three = keys_of({"speed": 2, "crews": {"Setters": 3}})
     assert with_one != with_three
