@@ -36,6 +36,9 @@ def plot_gantt(
 ) -> go.Figure:
     """Draw a Gantt chart, in the plant's own wall-clock time, with late orders in orange.
 
+    The members of a batch lie one below another. Below the machines, a row for each crew and tool
+    shows how much of it is in use.
+
     Args:
         result: A plan, or what `solve`, `solve_robust`, `replan` or `simulate` returned. Of a
             simulation, one replication is drawn below its plan.

@@ -37,6 +37,8 @@ def gantt_section(name: str, simulation: Simulation) -> Section:
     if simulation.plan:
         title = f"Planned against executed under {name}"
         text += "In each row the thin upper bars are the plan, the lower ones what happened. "
+    if any(event.crew for event in run):
+        text += "The rows of crews show what happened, without repairs. "
     text += "Drag to zoom, and double-click to go back."
     if len(run) > _MOST_DRAWN_EVENTS:
         text += f" Only the first {_MOST_DRAWN_EVENTS:,} events are drawn."

@@ -1,30 +1,31 @@
 """Gantt charts of a plan, of a simulated run, or of one above the other."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from dashboards.charts import theme
+from dashboards.charts.gantt_bars import (
+    PlanBars,
+    batch_machines,
+    closed_bars,
+    event_bars,
+    outage_bars,
+    run_lag_bars,
+)
 from dashboards.charts.gantt_canvas import GanttCanvas, Lane
-from dashboards.charts.gantt_tracks import Bar, Tracks
+from dashboards.charts.gantt_loads import worth_showing
+from dashboards.charts.gantt_tracks import Bar, LotTracks, Tracks
 from dashboards.charts.theme import Figure
 from optimizer.model.clock import Clock
-from optimizer.model.plan_times import (
-    Span,
-    closed_spans,
-    completions,
-    lateness,
-    open_parts,
-    setup_spans,
-)
+from optimizer.model.plan_loads import Load, plan_loads
+from optimizer.model.plan_times import completions, lateness
 from optimizer.model.problem import Problem
 from optimizer.model.state import ShopState, known_by
-from optimizer.plan import Plan, PlanRow
+from optimizer.plan import Plan
 from twin.analysis.due_dates import with_due_dates_of_run
+from twin.analysis.run_loads import run_loads
 from twin.floor import events
 from twin.plant import Plant
-
-_MOST_CLOSED_BARS = 6000
-"""With more closed spans than this, none is drawn: they would be slow, and too thin to see."""
 
 _ONE_LANE = Lane(offset=-0.36, width=0.72)
 _PLAN_LANE = Lane(offset=-0.42, width=0.26)
@@ -34,9 +35,11 @@ _LAG_LANE = Lane(offset=0.37, width=0.13)
 _ONE_LANE_PIXELS = 30
 _TWO_LANES_PIXELS = 44
 
-# Heights in ordinary rows, for a machine whose operations overlap.
+# Heights in ordinary rows, for a row whose operations overlap.
 _TRACK_HEIGHT = 0.85
 _TALLEST_ROW = 24
+_TALLEST_ROW_OF_PARTS = 6
+"""For the members of a batch, and for the lots of an order."""
 
 _EVENT_STYLES = {
     events.SETUP: ("Setup", theme.YELLOW),
@@ -44,8 +47,17 @@ _EVENT_STYLES = {
     events.BLOCKED: ("Blocked", theme.PINK),
     events.STARVED: ("Waits for feeder or crew", theme.GREEN),
     events.AWAITS_CREW: ("Waits for feeder or crew", theme.GREEN),
+    events.AWAITS_TOOL: ("Waits for tool", theme.ORANGE),
 }
 """The name in the legend and the colour of each event besides processing."""
+
+
+class _Layout(NamedTuple):
+    """Each row's height by its name, and the tracks within the plan's lane and the run's."""
+
+    heights: dict[str, float]
+    plan_tracks: Tracks
+    run_tracks: Tracks
 
 
 def gantt(
@@ -59,6 +71,8 @@ def gantt(
     state: ShopState | None = None,
 ) -> Figure:
     """Draw a plan, and below it in each row what happened in a run.
+
+    Below the machines, a row for each crew and tool shows its use in the run, or else in the plan.
 
     Args:
         problem: The machines, with their calendars, and the orders, with their due dates.
@@ -74,37 +88,42 @@ def gantt(
     """
     happened = run or ()
     problem = _with_current_due_dates(problem, happened, state)
-    planned = _processing_bars(problem, plan)
-    overlapping = set() if by_order else _unlimited_machines(problem)
-    plan_tracks = Tracks(planned, overlapping)
-    run_tracks = Tracks(_event_bars(happened, events.PROCESSING, *_EVENT_STYLES), overlapping)
+    bars = PlanBars(problem, plan)
+    planned = bars.processing()
+    executed = event_bars(problem, happened, events.PROCESSING, *_EVENT_STYLES)
+    lags = bars.final_lags() if run is None else run_lag_bars(problem, run)
+    ends = [bar.end for bar in (*planned, *lags)] + [event.end for event in happened]
+    until = max(ends, default=0.0)
     if by_order:
-        rows = dict.fromkeys(_order_names(problem, happened, only), 1.0)
+        layout = _by_order(_order_names(problem, happened, only), [*planned, *executed])
     else:
-        rows = _machine_rows(problem, plan_tracks, run_tracks)
-    lags = _plan_lag_bars(problem, plan) if run is None else _run_lag_bars(run)
+        layout = _by_machine(problem, planned, executed)
 
-    canvas = GanttCanvas(problem, rows, by_order, focus, only)
+    row_pixels = _TWO_LANES_PIXELS if run and plan else _ONE_LANE_PIXELS
+    canvas = GanttCanvas(problem, layout.heights, by_order, focus, only)
     if not by_order:
-        ends = [bar.end for bar in (*planned, *lags)] + [event.end for event in happened]
-        canvas.add_closed_hours(_closed_bars(problem, until=max(ends, default=0.0)))
+        canvas.add_closed_hours(closed_bars(problem, until))
     if run is None:
         late = _late_orders(problem, completions(problem, plan))
-        lane = _ONE_LANE._replace(tracks=plan_tracks)
+        lane = _ONE_LANE._replace(tracks=layout.plan_tracks)
         canvas.add_work(planned, late - state.cancelled if state else late, lane)
-        canvas.add_bars("Setup", theme.YELLOW, _setup_bars(problem, plan), lane)
+        canvas.add_bars("Setup", theme.YELLOW, bars.setups(), lane)
+        canvas.add_bars("Waits for crew", theme.GREEN, bars.crew_pauses(), lane)
     else:
-        canvas.add_bars("Planned", theme.SILVER, planned, _PLAN_LANE._replace(tracks=plan_tracks))
+        plan_lane = _PLAN_LANE._replace(tracks=layout.plan_tracks)
+        canvas.add_bars("Planned", theme.SILVER, planned, plan_lane)
         lane = _RUN_LANE if plan else _ONE_LANE
-        _draw_run(canvas, problem, run, lane._replace(tracks=run_tracks))
-    _draw_lags(canvas, lags, lane if by_order else _LAG_LANE)
+        _draw_run(canvas, problem, run, lane._replace(tracks=layout.run_tracks))
+    _draw_lags(canvas, lags, lane._replace(tracks=layout.run_tracks) if by_order else _LAG_LANE)
     if by_order:
         canvas.add_due_dates()
+    else:
+        canvas.add_loads(_loads(problem, plan, run), until, _ONE_LANE_PIXELS / row_pixels)
     shapes = []
     if state is not None:
-        canvas.add_bars("Breakdown", theme.INK, _outage_bars(state), _ONE_LANE)
+        canvas.add_bars("Breakdown", theme.INK, outage_bars(state), _ONE_LANE)
         shapes.append(now_line(state.now, problem.clock))
-    return canvas.figure(shapes, _TWO_LANES_PIXELS if run and plan else _ONE_LANE_PIXELS)
+    return canvas.figure(shapes, row_pixels)
 
 
 def now_line(time: float, clock: Clock) -> dict[str, Any]:
@@ -125,17 +144,36 @@ def _with_current_due_dates(
     return problem
 
 
-def _unlimited_machines(problem: Problem) -> set[str]:
-    return {machine.name for machine in problem.machines if machine.unlimited}
-
-
-def _machine_rows(problem: Problem, plan_tracks: Tracks, run_tracks: Tracks) -> dict[str, float]:
-    """Return the height of each machine's row, which grows with the work that overlaps in it."""
+def _by_machine(problem: Problem, planned: Sequence[Bar], executed: Sequence[Bar]) -> _Layout:
+    """Return a row for each machine, which grows with the work that overlaps in it."""
+    unlimited = {machine.name for machine in problem.machines if machine.unlimited}
+    plan_tracks = Tracks(planned, unlimited, batch_machines(problem))
+    run_tracks = Tracks(executed, unlimited, batch_machines(problem))
     heights = {}
     for machine in problem.machines:
         tracks = max(plan_tracks.count_on(machine.name), run_tracks.count_on(machine.name))
-        heights[machine.name] = min(max(1, tracks * _TRACK_HEIGHT), _TALLEST_ROW)
-    return heights
+        if machine.unlimited:
+            heights[machine.name] = min(max(1, tracks * _TRACK_HEIGHT), _TALLEST_ROW)
+        else:
+            heights[machine.name] = _height_of_parts(tracks)
+    return _Layout(heights, plan_tracks, run_tracks)
+
+
+def _by_order(names: Iterable[str], bars: Iterable[Bar]) -> _Layout:
+    """Return a row for each order, which grows with its lots."""
+    tracks = LotTracks(bars)
+    heights = {name: _height_of_parts(tracks.count_on(name)) for name in names}
+    return _Layout(heights, tracks, tracks)
+
+
+def _height_of_parts(count: int) -> float:
+    return min(max(1.0, count * _TRACK_HEIGHT), _TALLEST_ROW_OF_PARTS)
+
+
+def _loads(problem: Problem, plan: Plan, run: Sequence[events.Event] | None) -> list[Load]:
+    if not problem.crews and not problem.tools:
+        return []
+    return worth_showing(plan_loads(problem, plan) if run is None else run_loads(problem, run))
 
 
 def _order_names(
@@ -158,78 +196,12 @@ def _draw_run(
     canvas: GanttCanvas, problem: Problem, run: Sequence[events.Event], lane: Lane
 ) -> None:
     completed_at = {event.order or "": event.end for event in run if event.event == events.COMPLETE}
-    canvas.add_work(_event_bars(run, events.PROCESSING), _late_orders(problem, completed_at), lane)
+    work = event_bars(problem, run, events.PROCESSING)
+    canvas.add_work(work, _late_orders(problem, completed_at), lane)
     for kind, (name, colour) in _EVENT_STYLES.items():
-        canvas.add_bars(name, colour, _event_bars(run, kind), lane)
+        canvas.add_bars(name, colour, event_bars(problem, run, kind), lane)
     canvas.add_replans([event.start for event in run if event.event == events.REPLAN])
 
 
 def _late_orders(problem: Problem, completed_at: Mapping[str, float]) -> set[str]:
     return {order for order, late_by in lateness(problem, completed_at).items() if late_by > 0}
-
-
-def _processing_bars(problem: Problem, plan: Plan) -> list[Bar]:
-    bars = []
-    for row in plan:
-        bars += _bars_in_open_hours(problem, row, Span(row.start, row.end))
-    return bars
-
-
-def _setup_bars(problem: Problem, plan: Plan) -> list[Bar]:
-    bars = []
-    for row, span in setup_spans(problem, plan):
-        bars += _bars_in_open_hours(problem, row, span)
-    return bars
-
-
-def _plan_lag_bars(problem: Problem, plan: Plan) -> list[Bar]:
-    """Return a bar for each lag after a last step."""
-    if not any(order.has_final_lag for order in problem.orders):
-        return []
-    bars = []
-    for row in plan:
-        ready = completions(problem, [row])[row.order]
-        if ready > row.end:
-            bars.append(Bar(row.machine, row.end, ready, row.order, row.step))
-    return bars
-
-
-def _run_lag_bars(run: Sequence[events.Event]) -> list[Bar]:
-    """Return a bar for each lag that ends with its order's completion."""
-    completed_at = {event.order: event.end for event in run if event.event == events.COMPLETE}
-    # A lag's own event names no machine.
-    machines = {(bar.order, bar.step): bar.machine for bar in _event_bars(run, events.PROCESSING)}
-    return [
-        bar._replace(machine=machines.get((bar.order, bar.step), ""))
-        for bar in _event_bars(run, events.LAG)
-        if bar.end == completed_at.get(bar.order)
-    ]
-
-
-def _bars_in_open_hours(problem: Problem, row: PlanRow, span: Span) -> list[Bar]:
-    """Return a bar for each part of the span in which the row's machine is open."""
-    machine = problem.machines[problem.machine_number(row.machine)]
-    # Work that takes no open time, such as overtime on the real floor, is still drawn.
-    parts = open_parts(problem, machine, span) or [span]
-    return [Bar(row.machine, part.start, part.end, row.order, row.step) for part in parts]
-
-
-def _event_bars(run: Iterable[events.Event], *kinds: str) -> list[Bar]:
-    return [
-        Bar(event.machine or "", event.start, event.end, event.order, event.step)
-        for event in run
-        if event.event in kinds
-    ]
-
-
-def _closed_bars(problem: Problem, until: float) -> list[Bar]:
-    bars = [
-        Bar(machine.name, span.start, span.end)
-        for machine in problem.machines
-        for span in closed_spans(problem, machine, until)
-    ]
-    return bars if len(bars) <= _MOST_CLOSED_BARS else []
-
-
-def _outage_bars(state: ShopState) -> list[Bar]:
-    return [Bar(machine, state.now, until) for machine, until in state.down_until.items()]

@@ -8,19 +8,24 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dashboards.charts import theme
+from dashboards.charts.gantt_loads import LoadRows
 from dashboards.charts.gantt_tracks import Bar, Tracks
 from dashboards.charts.theme import Figure, PlotlyTrace, escape, on_time_axis
 from dashboards.text.formats import format_instant
+from optimizer.model.plan_loads import Load
 from optimizer.model.problem import Problem
+from optimizer.plan import step_name
 
 _MOST_DETAILED_BARS = 600
 """More bars than this get no labels and no outlines."""
 _UNFOCUSED_OPACITY = 0.25
+_UNFOCUSED_LOAD_OPACITY = 0.5
 
 # Places on the axis of rows, where the first row begins at -0.5.
 _FIRST_ROW_TOP = -0.5
 _REPLAN_MARKS_AT = -0.62
 _TOP_EDGE = -0.8
+_GAP_ABOVE_LOADS = 0.5
 
 _MOST_FULL_HEIGHT_ROWS = 24
 _THIN_ROW_PIXELS = 15
@@ -86,6 +91,8 @@ class GanttCanvas:
         self._by_order = by_order
         self._focus = focus
         self._traces: list[PlotlyTrace] = []
+        self._row_kinds = ["Order" if by_order else "Machine"]
+        self._labels = [(row.centre, escape(name)) for name, row in self._rows.items()]
 
     def add_closed_hours(self, bars: Sequence[Bar]) -> None:
         """Shade whole rows. The shading does not answer to the pointer."""
@@ -117,9 +124,28 @@ class GanttCanvas:
                 1 if bar.order == self._focus else _UNFOCUSED_OPACITY for bar in bars
             ]
         if labelled:
-            trace["text"] = [escape(bar.machine if self._by_order else bar.order) for bar in bars]
+            trace["text"] = [escape(self._label(bar)) for bar in bars]
             trace.update(theme.LABELS_INSIDE, textfont={"color": "white", "size": 10})
         self._traces.append(trace)
+
+    def add_loads(self, loads: Sequence[Load], until: float, scale: float) -> None:
+        """Add a row for each of these crews and tools below the others, up to the time `until`.
+
+        Their heights are multiplied by `scale`, unless the rows are thin already.
+        """
+        if not loads:
+            return
+        if len(self._rows) > _MOST_FULL_HEIGHT_ROWS:
+            scale = 1
+        rows = LoadRows(self._problem, loads, self._bottom + _GAP_ABOVE_LOADS, scale)
+        if closed := rows.closed_trace(until):
+            is_new = all(trace["name"] != closed["name"] for trace in self._traces)
+            self._traces.append({**closed, "showlegend": is_new})
+        opacity = 1 if self._focus is None else _UNFOCUSED_LOAD_OPACITY
+        self._traces += ({**trace, "opacity": opacity} for trace in rows.traces(until))
+        self._labels += rows.labels
+        self._row_kinds += dict.fromkeys(load.kind for load in loads)
+        self._bottom = rows.bottom
 
     def add_replans(self, times: Sequence[float]) -> None:
         """Mark these times above the first row."""
@@ -142,15 +168,17 @@ class GanttCanvas:
             row_height = _THIN_ROW_PIXELS
         extent = math.ceil(self._bottom - _FIRST_ROW_TOP)
         height = min(theme.height_for(extent, row_height), _MOST_PIXELS)
-        rows = theme.row_axis(list(self._rows), "Order" if self._by_order else "Machine")
-        rows["tickvals"] = [row.centre for row in self._rows.values()]
+        *kinds, last_kind = self._row_kinds
+        rows = theme.row_axis([], f"{', '.join(kinds)} or {last_kind}" if kinds else last_kind)
+        rows["tickvals"] = [centre for centre, _ in self._labels]
+        rows["ticktext"] = [text for _, text in self._labels]
         rows["range"] = [self._bottom, _TOP_EDGE]
         if extent * _LABEL_PIXELS > height:
             # The names would overlap, so only every few rows get theirs.
             stride = math.ceil(extent * _SPACED_LABEL_PIXELS / height)
             rows["tickvals"] = rows["tickvals"][::stride]
             rows["ticktext"] = rows["ticktext"][::stride]
-        return theme.chart(
+        figure = theme.chart(
             self._traces,
             theme.time_axis(self._clock),
             rows,
@@ -160,6 +188,10 @@ class GanttCanvas:
             showlegend=True,
             uniformtext=theme.HIDE_SMALL_LABELS,
         )
+        if kinds:
+            # The legend then takes several lines, which after a resize would cover the first row.
+            figure["layout"]["legend"].update(yref="container", y=1, yanchor="top")
+        return figure
 
     def _is_shown(self, bar: Bar) -> bool:
         if self._only is not None and bar.order is not None and bar.order not in self._only:
@@ -170,6 +202,11 @@ class GanttCanvas:
         if self._by_order:
             return bar.order or ""
         return bar.machine
+
+    def _label(self, bar: Bar) -> str | None:
+        if self._by_order:
+            return bar.machine
+        return f"{bar.order}/{bar.lot}" if bar.lot else bar.order
 
     def _bar_trace(
         self, name: str, colour: str, bars: Sequence[Bar], lane: Lane, *, outlined: bool
@@ -208,14 +245,19 @@ class GanttCanvas:
     def _hover_text(self, name: str, bar: Bar) -> str:
         lines = []
         if bar.order:
-            lines.append(f"<b>{escape(bar.order)}</b>, step {escape(bar.step)}")
+            step = step_name(str(bar.step), bar.lot)
+            lines.append(f"<b>{escape(bar.order)}</b>, step {escape(step)}")
             if order := self._problem.find_order(bar.order):
                 for_whom = f" for {order.customer}" if order.customer else ""
                 lines.append(escape(order.product + for_whom))
         start = format_instant(bar.start, self._clock)
         end = format_instant(bar.end, self._clock)
-        lines += [f"{name}: {escape(bar.machine)}", f"{start} to {end}"]
-        return "<br>".join(lines)
+        lines.append(f"{name}: {escape(bar.machine)}")
+        if bar.crew:
+            lines.append(f"Crew: {escape(bar.crew)}")
+        if bar.batch_size > 1:
+            lines.append(f"{'For' if bar.is_shared else 'In'} a batch of {bar.batch_size}")
+        return "<br>".join((*lines, f"{start} to {end}"))
 
     def _add_marks(self, name: str, symbol: str, marks: Sequence[_Mark]) -> None:
         if not marks:

@@ -1,22 +1,43 @@
-"""Sets operations that overlap on an unlimited machine one below another, so that each is seen."""
+"""Sets operations that overlap in a row one below another, so that each is seen."""
 
 import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-_Operation = tuple[str | None, str | None]
-"""The names of an order and of its step."""
+_Operation = tuple[str | None, str | None, int | None]
+"""The names of an order and of its step, and the number of its lot."""
 
 
 class Bar(NamedTuple):
-    """Something that occupies a machine for a while, in the plant's time unit."""
+    """Something that occupies a machine for a while, in the plant's time unit.
+
+    Attributes:
+        machine: The machine's name.
+        start: When it begins.
+        end: When it ends.
+        order: The order's name, if it is for one.
+        step: The step's name.
+        lot: The lot's number, if the order is split.
+        crew: The name of the crew that is at work.
+        batch_size: How many operations its batch has, or 0 if that is not to be told.
+        is_shared: Whether it is for all members of a batch, as their one setup is.
+    """
 
     machine: str
     start: float
     end: float
     order: str | None = None
     step: str | None = None
+    lot: int | None = None
+    crew: str | None = None
+    batch_size: int = 0
+    is_shared: bool = False
+
+    @property
+    def operation(self) -> _Operation:
+        """What tells its operation from all others."""
+        return self.order, self.step, self.lot
 
 
 class Track(NamedTuple):
@@ -37,24 +58,69 @@ class Tracks:
     Args:
         bars: The bars that share a lane.
         machines: The names of the machines whose operations may overlap.
+        batch_machines: The names of those on which the members of each batch share the whole lane.
     """
 
-    def __init__(self, bars: Iterable[Bar] = (), machines: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        bars: Iterable[Bar] = (),
+        machines: Collection[str] = (),
+        batch_machines: Collection[str] = (),
+    ) -> None:
         on_machine = defaultdict(list)
         for bar in bars:
-            if bar.machine in machines and bar.order is not None:
+            may_overlap = bar.machine in machines or bar.machine in batch_machines
+            if may_overlap and bar.order is not None and not bar.is_shared:
                 on_machine[bar.machine].append(bar)
-        self._tracks = {machine: _pack(own) for machine, own in on_machine.items()}
+        self._tracks = {
+            machine: _stack_batches(own) if machine in batch_machines else _pack(own)
+            for machine, own in on_machine.items()
+        }
 
     def of(self, bar: Bar) -> Track:
         """Return a bar's track. A bar that was not given one, such as a breakdown, covers all."""
-        if bar.machine not in self._tracks:
+        if bar.is_shared or bar.machine not in self._tracks:
             return _WHOLE_LANE
-        return self._tracks[bar.machine].get((bar.order, bar.step), _WHOLE_LANE)
+        return self._tracks[bar.machine].get(bar.operation, _WHOLE_LANE)
 
-    def count_on(self, machine: str) -> int:
-        """Return how many tracks a machine has."""
-        return max((track.total for track in self._tracks.get(machine, {}).values()), default=1)
+    def count_on(self, row: str) -> int:
+        """Return how many tracks the row with this name has."""
+        return max((track.total for track in self._tracks.get(row, {}).values()), default=1)
+
+
+class LotTracks(Tracks):
+    """A track for each lot of an order, for a chart whose rows are orders.
+
+    Args:
+        bars: All bars of the chart.
+    """
+
+    def __init__(self, bars: Iterable[Bar]) -> None:
+        super().__init__()
+        self._lots: dict[str | None, int] = {}
+        for bar in bars:
+            if bar.lot:
+                self._lots[bar.order] = max(bar.lot, self._lots.get(bar.order, 1))
+
+    def of(self, bar: Bar) -> Track:
+        if bar.lot is None:
+            return _WHOLE_LANE
+        return Track(bar.lot - 1, self._lots.get(bar.order, bar.lot))
+
+    def count_on(self, row: str) -> int:
+        return self._lots.get(row, 1)
+
+
+def _stack_batches(bars: list[Bar]) -> dict[_Operation, Track]:
+    """Give a track to each of the operations that start together."""
+    batches = defaultdict(list)
+    for bar in bars:
+        batches[bar.start].append(bar.operation)
+    return {
+        operation: Track(number, len(members))
+        for members in batches.values()
+        for number, operation in enumerate(members)
+    }
 
 
 def _pack(bars: list[Bar]) -> dict[_Operation, Track]:
@@ -62,7 +128,7 @@ def _pack(bars: list[Bar]) -> dict[_Operation, Track]:
     starts: dict[_Operation, float] = {}
     ends: dict[_Operation, float] = {}
     for bar in sorted(bars, key=lambda bar: bar.start):
-        operation = (bar.order, bar.step)
+        operation = bar.operation
         starts.setdefault(operation, bar.start)
         ends[operation] = max(bar.end, ends.get(operation, bar.end))
 

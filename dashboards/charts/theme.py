@@ -22,6 +22,10 @@ ORANGE = "#E69F00"
 RED = "#D55E00"
 PINK = "#CC79A7"
 
+# For the use of crews and tools, which has rows of its own. These differ in lightness.
+LILAC = "#bfb1dc"
+VIOLET = "#6a559f"
+
 # Greys, from the darkest to the lightest.
 INK = "#1c2733"
 GREY = "#8593a1"

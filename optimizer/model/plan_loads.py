@@ -57,11 +57,11 @@ def plan_loads(problem: Problem, plan: Plan) -> list[Load]:
     for name, uses in crew_uses(read).items():
         crew = problem.crews[name]
         stints = _stints(problem, uses)
-        loads.append(Load("crew", crew.name, crew.size, stints, _levels(stints)))
+        loads.append(Load("crew", crew.name, crew.size, stints, levels_of(stints)))
     for name, uses in tool_uses(read).items():
         tool = problem.tools_by_name[name]
         stints = _stints(problem, uses)
-        loads.append(Load("tool", tool.name, tool.copies, stints, _levels(stints)))
+        loads.append(Load("tool", tool.name, tool.copies, stints, levels_of(stints)))
     return loads
 
 
@@ -74,7 +74,8 @@ def _stints(problem: Problem, uses: list[Use]) -> list[Stint]:
     return stints
 
 
-def _levels(stints: list[Stint]) -> list[Level]:
+def levels_of(stints: list[Stint]) -> list[Level]:
+    """Return the sum of the stints over time."""
     changes: Counter[float] = Counter()
     for stint in stints:
         changes[stint.start] += in_parts(stint.amount)

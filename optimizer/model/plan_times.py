@@ -6,12 +6,14 @@ All times are in the plant's time unit, unless a name says ticks.
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from optimizer.model.calendar import Calendar
 from optimizer.model.entities import Machine
 from optimizer.model.joint_calendar import both_open
 from optimizer.model.joint_hours import joint_hours
 from optimizer.model.names import fold
 from optimizer.model.plan_runs import PlanRuns
 from optimizer.model.problem import Problem
+from optimizer.model.resources import Crew
 from optimizer.model.working_time import WorkingTime
 from optimizer.plan import Plan, PlanRow
 
@@ -103,13 +105,24 @@ def open_parts(
 
 def closed_spans(problem: Problem, machine: Machine, until: float) -> list[Span]:
     """Return when a machine is closed or not yet available, from time 0 to `until`."""
+    return _closed_spans(problem, machine.calendar, machine.available_from, until)
+
+
+def crew_absences(problem: Problem, crew: Crew, until: float) -> list[Span]:
+    """Return when a crew is not there, from time 0 to `until`."""
+    return _closed_spans(problem, crew.calendar, 0, until)
+
+
+def _closed_spans(
+    problem: Problem, calendar: Calendar, available_from: int, until: float
+) -> list[Span]:
     clock = problem.clock
     horizon = clock.ticks(until)
     spans = []
     closed_since = 0.0
     # An empty window at the horizon ends the last closed span.
-    for opens, closes in (*machine.calendar.windows(horizon), (horizon, horizon)):
-        usable_from = min(horizon, max(opens, machine.available_from))
+    for opens, closes in (*calendar.windows(horizon), (horizon, horizon)):
+        usable_from = min(horizon, max(opens, available_from))
         if usable_from > closed_since:
             spans.append(Span(clock.time(closed_since), clock.time(usable_from)))
         closed_since = max(closed_since, usable_from, closes)

@@ -1,12 +1,20 @@
+import pytest
+
 from dashboards.charts.gantt import gantt
 from optimizer.model.state import ShopState
-from shoptwin import Builder, simulate, solve
+from shoptwin import Builder, Plan, PlanRow, simulate, solve
+from tests.optimizer.checking.floors import add_job, row, shop
 from tests.plants import one_machine, plan_of
+
+
+def trace_named(figure, name):
+    (trace,) = (trace for trace in figure["data"] if trace["name"] == name)
+    return trace
 
 
 def bars(figure, name):
     """Return the start and the length of each bar with this name in the legend."""
-    (trace,) = (trace for trace in figure["data"] if trace["name"] == name)
+    trace = trace_named(figure, name)
     return list(zip(trace["base"], trace["x"], strict=True))
 
 
@@ -97,3 +105,55 @@ def test_work_at_once_on_an_unlimited_machine_lies_apart_within_its_row():
     edges = [round(edge, 9) for strip in strips for edge in strip]
     assert len(strips) == 10
     assert [-0.5, *edges, saw - 0.5] == sorted([-0.5, *edges, saw - 0.5])
+
+
+@pytest.mark.parametrize("is_run", [False, True])
+def test_the_members_of_a_batch_share_the_height_of_their_one_setup(is_run):
+    builder = Builder()
+    builder.add_machine("Oven", batch_capacity=2)
+    builder.add_setup("Oven", "(start)", "*", 3)
+    for order in "ABC":
+        add_job(builder, order, ("Oven", 10), family="F")
+    plant = builder.build()
+    together = [row(name, "Oven", 3, 13, setup=0) for name in ("A1", "B1")]
+    plan = Plan([*together, row("C1", "Oven", 13, 23)])
+    figure = gantt(plant, plan, simulate(plant, plan).event_rows() if is_run else None)
+    work = trace_named(figure, "Work")
+    setup = trace_named(figure, "Setup")
+    assert bars(figure, "Setup") == [(0, 3)]
+    assert work["customdata"] == [["A", "1"], ["B", "1"], ["C", "1"]]
+    half = setup["width"] / 2
+    assert work["width"] == pytest.approx([half, half, 2 * half])
+    assert work["offset"] == pytest.approx([setup["offset"] + gap for gap in (0, half, 0)])
+    assert ["batch of 2" in text for text in work["hovertext"]] == [True, True, False]
+
+
+def test_lots_are_named_by_machine_and_lie_apart_by_order():
+    builder = shop("M", "N")
+    builder.add_step("P", "Cut", "*", 5)
+    builder.add_order("A", "P", quantity=2, lot_size=1)
+    plant = builder.build()
+    plan = Plan(
+        [PlanRow("A", "Cut", "M", 0, 0, 5, lot=1), PlanRow("A", "Cut", "N", 0, 0, 5, lot=2)]
+    )
+    work = trace_named(gantt(plant, plan), "Work")
+    assert work["text"] == ["A/1", "A/2"]
+    assert "step Cut lot 2" in work["hovertext"][1]
+    work = trace_named(gantt(plant, plan, by_order=True), "Work")
+    upper, lower = work["offset"]
+    assert lower == pytest.approx(upper + work["width"])
+
+
+def test_work_and_setups_pause_while_their_crew_is_away():
+    builder = shop("M")
+    builder.add_crew("Ann", 1)
+    builder.add_downtime("Ann", 2, 4)
+    builder.add_downtime("Ann", 10, 20)
+    builder.add_downtime("M", 15, 25)
+    builder.add_setup("M", "(start)", "*", 4, crew="Ann")
+    add_job(builder, "A", ("M", 6), crew="Ann")
+    # The plan does not name the crew, but only one can do the work.
+    figure = gantt(builder.build(), Plan([row("A1", "M", 6, 27, setup=0)]))
+    assert bars(figure, "Setup") == [(0, 2), (4, 2)]
+    assert bars(figure, "Work") == [(6, 4), (25, 2)]
+    assert bars(figure, "Waits for crew") == [(10, 5)]
