@@ -11,7 +11,7 @@ from twin.real_floor import Replan
 
 def result_report(result: Result, plant: Problem) -> Page:
     """Report on what `solve` found."""
-    measures = measures_listing({"On paper": result.measures}, plant.clock)
+    measures = measures_listing({"On paper": result.measures}, plant)
     return Page(
         title=plant.name,
         subtitle="The plan on paper, where nothing is random and nothing breaks down.",

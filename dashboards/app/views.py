@@ -34,6 +34,7 @@ _ONE_ORDER_CHART_PIXELS = 190
 _STATE_WORDS = {
     events.PROCESSING: "working",
     events.AWAITS_CREW: "waits for crew",
+    events.AWAITS_TOOL: "waits for tool",
     events.STARVED: "waits for feeder",
 }
 
@@ -43,7 +44,7 @@ class Choices(NamedTuple):
 
     orders: Sequence[str] = ()
     machines: Sequence[str] = ()
-    machines_and_stages: Sequence[str] = ()
+    targets: Sequence[str] = ()
     products: Sequence[str] = ()
     example_time: str = ""
 
@@ -55,6 +56,7 @@ def choices(revision: SavedRevision | None) -> Choices:
     plant = revision.plant
     machines = [machine.name for machine in plant.machines]
     stages = [machine.stage for machine in plant.machines]
+    shared = [crew.name for crew in plant.crews.values()] + [tool.name for tool in plant.tools]
     products = [row["product"] for row in revision.edition.tables.rows("routings")]
     now = revision.state.now if revision.state else 0
     if plant.clock.start:
@@ -64,10 +66,37 @@ def choices(revision: SavedRevision | None) -> Choices:
     return Choices(
         orders=[order.name for order in plant.orders],
         machines=machines,
-        machines_and_stages=list(dict.fromkeys(machines + stages)),
+        targets=list(dict.fromkeys(machines + stages + shared)),
         products=list(dict.fromkeys(products)),
         example_time=example_time,
     )
+
+
+class PinChoices(NamedTuple):
+    """The machines that a step can be pinned to, the one to propose, and what a pin will mean."""
+
+    machines: Sequence[str] = ()
+    machine: str | None = None
+    advice: str = ""
+
+
+def pin_choices(revision: SavedRevision, order: str, step: str) -> PinChoices:
+    """Return what the form offers for pinning a step. A pin holds for all of the step's lots."""
+    plant = revision.plant
+    found = plant.find_order(order)
+    lots = [operation for operation in found.operations if operation.step == step] if found else []
+    if not lots:
+        return PinChoices()
+    # A pinned operation has one machine left, but may be pinned anew to any that it had.
+    options = lots[0].unpinned or lots[0].options
+    machines = list(dict.fromkeys(plant.machines[option.machine].name for option in options))
+    planned = (row.machine for row in revision.plan or () if row.key == lots[0].key)
+    advice = []
+    if len(lots) > 1:
+        advice.append(f"All {len(lots)} lots run on this machine, and the start is that of lot 1.")
+    if len({option.crew for option in options}) > 1:
+        advice.append("The search still chooses the crew.")
+    return PinChoices(machines, next(planned, machines[0]), " ".join(advice))
 
 
 def plant_summary(revision: SavedRevision | None) -> list[Element]:
@@ -85,7 +114,7 @@ def plant_summary(revision: SavedRevision | None) -> list[Element]:
         format_count(len(plant.operations), "operation"),
     )
     parts = [answer(f"{plant.name} is in order: {', '.join(sizes)}. Go on to the Plan tab.")]
-    parts += _notes([*plant.notes, *plant.unplanned_features])
+    parts += _notes(plant.notes)
     row_counts = [
         tile(name, f"{len(plant_table.rows):,}", "rows")
         for name, plant_table in revision.edition.tables.tables.items()
@@ -144,7 +173,7 @@ def order_story(undisturbed: Simulation, plan: Plan, name: str) -> list[Element]
         html.H2(f"Order {name}, {order.product}{for_whom}"),
         hint(f"{outcome}. This is where its time goes."),
         graph(causes),
-        table(plan_listing(rows, clock)),
+        table(plan_listing(plan, plant, name)),
     ]
 
 

@@ -10,6 +10,7 @@ _ROUNDING_NOISE = 1e-9
 _MEASURES_WITHOUT_UNIT = (
     "objective",
     "tardy_orders",
+    "total_cost",
     "mean_wip",
     "replans",
     "start_shifts",

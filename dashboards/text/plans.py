@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from dashboards.text.formats import (
@@ -13,9 +13,11 @@ from dashboards.text.formats import (
     measure_label,
 )
 from dashboards.text.listing import Listing
-from optimizer.model.clock import Clock
+from optimizer.model.features import Feature
+from optimizer.model.measures import has_costs
 from optimizer.model.problem import Problem
-from optimizer.plan import PlanRow
+from optimizer.plan import Plan
+from optimizer.plan_columns import batch_numbers
 
 # A plain `solve` or `check` prints through this module, and should not have to load the twin.
 if TYPE_CHECKING:
@@ -67,21 +69,42 @@ def robust_sentence(result: RobustResult) -> str:
     )
 
 
-def measures_listing(columns: Mapping[str, Mapping[str, float]], clock: Clock) -> Listing:
+def applies_to(problem: Problem, measure: str) -> bool:
+    """Return whether a measure can say anything of a plant. Some need costs or maximum waits."""
+    if measure == "total_cost":
+        return has_costs(problem) or measure in problem.objective.weights
+    if measure == "waits_exceeded":
+        return Feature.MAX_WAITS in problem.features
+    return True
+
+
+def measures_listing(columns: Mapping[str, Mapping[str, float]], problem: Problem) -> Listing:
     """List each measure in a row. `columns` maps a heading to the measures of one plan."""
-    names = next(iter(columns.values()))
     rows = []
-    for name in names:
-        values = (format_number(measures[name]) for measures in columns.values())
-        rows.append((measure_label(name, clock), *values))
+    for name in next(iter(columns.values())):
+        if applies_to(problem, name):
+            values = (format_number(measures[name]) for measures in columns.values())
+            rows.append((measure_label(name, problem.clock), *values))
     return Listing(("Measure", *columns), rows)
 
 
-def plan_listing(plan: Iterable[PlanRow], clock: Clock) -> Listing:
-    """List a plan's rows as they come."""
+def plan_listing(plan: Plan, problem: Problem, order: str | None = None) -> Listing:
+    """List a plan's rows, or those of one order. Lots, batches and crews show if they occur."""
+    numbered = zip(plan, batch_numbers(plan.rows, problem), strict=True)
+    listed = [(row, batch) for row, batch in numbered if order in (None, row.order)]
+    names = {
+        "Order": [row.order for row, _ in listed],
+        "Step": [row.step for row, _ in listed],
+        "Lot": [str(row.lot or "") for row, _ in listed],
+        "Machine": [row.machine for row, _ in listed],
+        "Batch": [str(batch or "") for _, batch in listed],
+        "Crew": [row.crew or "" for row, _ in listed],
+    }
+    for heading in ("Lot", "Batch", "Crew"):
+        if not any(names[heading]):
+            del names[heading]
     rows = [
-        (row.order, row.step, row.machine, *(format_instant(time, clock) for time in row.times))
-        for row in plan
+        (*cells, *(format_instant(time, problem.clock) for time in row.times))
+        for (row, _), *cells in zip(listed, *names.values(), strict=True)
     ]
-    headings = ("Order", "Step", "Machine", "Setup start", "Start", "End")
-    return Listing(headings, rows, name_columns=3)
+    return Listing((*names, "Setup start", "Start", "End"), rows, name_columns=len(names))

@@ -11,8 +11,10 @@ from dashboards.text.formats import (
     measure_label,
 )
 from dashboards.text.listing import Listing, with_customers
+from dashboards.text.plans import applies_to
 from optimizer.model.clock import UNIT_SYMBOLS
 from twin.analysis.risks import main_delays, promised_end, rank_by_risk, rated_orders
+from twin.analysis.tally import WAITS_EXCEEDED
 from twin.results import Simulation
 
 
@@ -48,8 +50,10 @@ def _end_clause(simulation: Simulation) -> str:
 
 
 def spread_listing(simulation: Simulation) -> Listing:
-    """List how each measure varies. One that is always 0 is listed only if it is minimized."""
-    minimized = ("objective", *simulation.plant.objective.weights)
+    """List how each measure varies. One that is always 0 is listed only if that is news."""
+    wanted = ["objective", *simulation.plant.objective.weights]
+    if applies_to(simulation.plant, WAITS_EXCEEDED):
+        wanted.append(WAITS_EXCEEDED)
     rows = [
         (
             measure_label(name, simulation.plant.clock),
@@ -61,7 +65,7 @@ def spread_listing(simulation: Simulation) -> Listing:
             format_number(summary.worst10),
         )
         for name, summary in simulation.measures.items()
-        if summary.mean or name in minimized
+        if summary.mean or name in wanted
     ]
     return Listing(("Measure", "Mean", "95% interval", "P10", "P50", "P90", "Worst 10%"), rows)
 

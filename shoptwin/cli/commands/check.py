@@ -32,7 +32,7 @@ def check(
 
     plant, summary = _read_and_summarize(source, format, objective)
     # Other commands print only the first few notes, and send the user here for the rest.
-    notes = [*plant.notes, *plant.unplanned_features]
+    notes = list(plant.notes)
     for note in notes:
         tell(f"Note: {note}")
     verdict = shoptwin.check(plant, shoptwin.read_plan(plan, plant)) if plan else None
@@ -101,7 +101,7 @@ def _print_verdict(plant: Plant, verdict: Verdict) -> None:
 
     if verdict.feasible:
         say(f"The plan keeps every rule. {plan_sentence(plant, verdict.measures)}")
-        print_table(measures_listing({"Value": verdict.measures}, plant.clock))
+        print_table(measures_listing({"Value": verdict.measures}, plant))
         return
     say(f"The plan is infeasible. Rules broken: {len(verdict.violations)}.")
     for violation in verdict.violations:

@@ -14,7 +14,7 @@ from shoptwin.cli.progress import progress_bar
 from shoptwin.cli.terminal import MOST_ROWS, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
-    from optimizer.model.clock import Clock
+    from twin.plant import Plant
     from twin.real_floor import Replan
 
 
@@ -63,7 +63,6 @@ def replan(
     state = floor_state(plant, now, actuals=actuals, events=events, followed=old_plan)
     if actuals is None:
         warn(["there are no --actuals, so the floor is taken to have followed the plan until now."])
-    warn(plant.unplanned_features)
     with progress_bar() as bar:
         result = shoptwin.replan(
             plant,
@@ -82,19 +81,19 @@ def replan(
     if as_json:
         print_json({**result.to_dict(), **written_json(written[0] if written else None)})
     else:
-        _print_replan(result, plant.clock, written)
+        _print_replan(result, plant, written)
 
 
-def _print_replan(result: Replan, clock: Clock, written: list[Path]) -> None:
+def _print_replan(result: Replan, plant: Plant, written: list[Path]) -> None:
     from dashboards.text.plans import measures_listing
     from dashboards.text.replans import forecasts_listing, moves_listing, replan_sentence
 
     say(replan_sentence(result))
     columns = {"Old plan": result.measures_without, "New plan": result.measures}
-    print_table(measures_listing(columns, clock))
+    print_table(measures_listing(columns, plant))
     if result.moves:
-        print_table(moves_listing(result, clock), "Changes", MOST_ROWS)
-    print_table(forecasts_listing(result, clock), "Open orders", MOST_ROWS)
+        print_table(moves_listing(result, plant.clock), "Changes", MOST_ROWS)
+    print_table(forecasts_listing(result, plant.clock), "Open orders", MOST_ROWS)
     if written:
         say(f"\nWritten: {', '.join(map(str, written))}.")
     else:

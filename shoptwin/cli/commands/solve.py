@@ -89,7 +89,6 @@ def solve(
     state = load_state(plant, actuals, now, events)
     if robust and (state or param or method != "auto"):
         raise InputError("--robust works with the method auto, and not from actuals.")
-    warn(plant.unplanned_features)
     budget = _Budget(time_limit=time_limit, iterations=iterations, threads=threads, seed=seed)
     parameters = parse_pairs(param, "--param", "population=50")
     if export_lp:
@@ -212,11 +211,11 @@ def _present_plan(
     say(plans.search_sentence(plant, result))
     if robustness:
         say(plans.robust_sentence(robustness))
-    print_table(plans.measures_listing({"Value": result.measures}, plant.clock))
+    print_table(plans.measures_listing({"Value": result.measures}, plant))
     if out:
         say(f"\nThe plan is in {out}.")
     else:
-        rows = plans.plan_listing(result.plan, plant.clock)
+        rows = plans.plan_listing(result.plan, plant)
         print_table(rows, "Plan; --out writes it to a file", MOST_ROWS)
 
 
