@@ -16,6 +16,7 @@ from twin.results import Simulation
 
 _ADDRESS = Input("address", "search")
 _TASK_IDS = Input("results", "data")
+_CHANGES_WITHOUT_AMOUNT = ["add_machine", "remove_machine", "calendar", "crews", "tools"]
 
 _Outputs = dict[str, Any]
 
@@ -47,7 +48,7 @@ def _register_in_browser(app: Dash) -> None:
         Input("tab", "value"),
     )
     app.clientside_callback(
-        "change => ['add_machine', 'remove_machine', 'calendar'].includes(change)",
+        f"change => {_CHANGES_WITHOUT_AMOUNT}.includes(change)",
         Output("amount", "disabled"),
         Input("change", "value"),
     )
@@ -103,7 +104,7 @@ def _register_choices(app: Dash, backend: Backend) -> None:
         return {
             "orders": choices.orders,
             "machines": choices.machines,
-            "targets": choices.machines_and_stages,
+            "targets": choices.targets,
             "products": choices.products,
             "example_times": [choices.example_time for _ in time_entries],
         }
@@ -163,7 +164,7 @@ def _register_order_panel(app: Dash, backend: Backend) -> None:
         if revision is None or revision.plan is None or order is None:
             return {"hidden": True, "story": None, "steps": [], "step": None}
         story = views.order_story(use_cases.undisturbed_run(revision), revision.plan, order.name)
-        steps = [operation.step for operation in order.operations]
+        steps = list(dict.fromkeys(operation.step for operation in order.operations))
         clicked = _clicked(click_data)
         step = clicked.step if clicked.order == name and clicked.step in steps else steps[0]
         return {"hidden": False, "story": story, "steps": steps, "step": step}
@@ -174,21 +175,15 @@ def _register_pin_machines(app: Dash, backend: Backend) -> None:
         output={
             "machines": Output("pin-machine", "options"),
             "machine": Output("pin-machine", "value"),
+            "advice": Output("pin-advice", "children"),
         },
         inputs=[Input("pin-step", "value"), Input("order", "value"), State("address", "search")],
     )
     def offer_machines(step: str | None, order: str | None, address: str) -> _Outputs:
         revision = backend.revision(address)
-        number = revision.plant.find_operation(order, step) if revision and order and step else None
-        if revision is None or number is None:
-            return {"machines": [], "machine": None}
-        plant = revision.plant
-        operation = plant.operations[number]
-        # A pinned operation has one option left, but may be pinned anew to any that it had.
-        options = operation.unpinned or operation.options
-        machines = [plant.machines[option.machine].name for option in options]
-        planned = (row.machine for row in revision.plan or () if row.key == operation.key)
-        return {"machines": machines, "machine": next(planned, machines[0])}
+        if revision is None or not order or not step:
+            return views.PinChoices()._asdict()
+        return views.pin_choices(revision, order, step)._asdict()
 
 
 def _register_results(app: Dash, backend: Backend) -> None:

@@ -37,6 +37,8 @@ _CHANGES = {
     "add_machine": "Add a machine like",
     "remove_machine": "Remove the machine",
     "calendar": "Work around the clock on",
+    "crews": "Add one person to the crew",
+    "tools": "Add one more of the tool",
     "speed": "Change the speed of",
     "setups": "Change the setup times of",
     "failures": "Change the failure rate of",
@@ -131,6 +133,7 @@ def _plan_tab() -> list[Element]:
         button("pin", "Pin and replan", main=True),
         button("unpin", "Unpin"),
     )
+    pin_advice = html.P(id="pin-advice", className="hint")
     chart = html.Div(
         [
             hint("Drag to zoom, double-click to go back, and click a bar to follow its order."),
@@ -143,7 +146,7 @@ def _plan_tab() -> list[Element]:
         html.Div(id="plan-answer"),
         html.Section([controls, chart]),
         html.Section(
-            [html.Div(id="order-story"), html.H2("Pin an operation"), pin],
+            [html.Div(id="order-story"), html.H2("Pin an operation"), pin, pin_advice],
             id="order-panel",
             hidden=True,
         ),
@@ -214,7 +217,7 @@ def _replan_tab() -> list[Element]:
 def _what_if_tab() -> list[Element]:
     controls = row(
         choice("change", "Change", _CHANGES),
-        choice("target", "Machine or stage"),
+        choice("target", "Machine, stage, crew or tool"),
         entry("amount", "To this % of today's", 50),
         button("compare", "Compare with the base", main=True),
     )

@@ -14,6 +14,7 @@ from dashboards.app.forms import Form, number_in, text_in
 from dashboards.app.revisions import Revisions, SavedRevision
 from dashboards.app.uploads import Upload, saved_uploads
 from optimizer.errors import InputError
+from optimizer.model.names import fold
 from optimizer.model.state import ShopState
 from optimizer.solving import solve
 from scenarios.files.notes import collected_notes
@@ -97,9 +98,14 @@ def _movable_operation(revision: SavedRevision, form: Form) -> dict[str, str]:
     """Return the chosen operation, as the columns that name it in the table `fixed`."""
     order = text_in(form, "order", "an order")
     step = text_in(form, "pin-step", "a step")
-    begun = revision.state.work if revision.state else ()
-    if any(row.key == (order, step) and row.start is not None for row in begun):
-        raise InputError("That operation has started, so it cannot be moved.")
+    for row in revision.state.work if revision.state else ():
+        if (row.order, row.step) != (order, step) or row.start is None:
+            continue
+        if row.lot is None:
+            raise InputError("That operation has started, so it cannot be moved.")
+        raise InputError(
+            f"A pin holds for all lots of a step, and lot {row.lot} of that step has started."
+        )
     return {"order": order, "step": step}
 
 
@@ -220,17 +226,19 @@ def accept(revisions: Revisions, parent: SavedRevision | None, proposal: Proposa
 
 def what_if(revision: SavedRevision, form: Form, task: BackgroundTask) -> Comparison:
     """Run a study of the form's one change against the revision's plant."""
-    definition = {"plant": revision.edition.tables, "variant": [_variant(form)]}
+    definition = {"plant": revision.edition.tables, "variant": [_variant(revision.plant, form)]}
     return study(definition, progress=task.note_progress)
 
 
-def _variant(form: Form) -> dict[str, Any]:
+def _variant(plant: Plant, form: Form) -> dict[str, Any]:
     """Return the form's change as a study file would state it."""
     change = form["change"]
     if change == "demand":
         factor = number_in(form, "amount", "Percent", least=1, most=_MOST_PERCENT) / 100
         return {"name": f"Demand at {factor:.0%}", change: factor}
-    target = text_in(form, "target", "a machine or stage")
+    target = text_in(form, "target", "a machine, stage, crew or tool")
+    if change in ("crews", "tools"):
+        return _one_more(plant, change, target)
     if change == "add_machine":
         return {"name": f"Another {target}", change: {"name": f"{target} (new)", "like": target}}
     if change == "remove_machine":
@@ -239,3 +247,13 @@ def _variant(form: Form) -> dict[str, Any]:
         return {"name": f"{target} around the clock", change: {target: ""}}
     factor = number_in(form, "amount", "Percent", least=0, most=_MOST_PERCENT) / 100
     return {"name": f"{target}: {change} at {factor:.0%}", change: {target: factor}}
+
+
+def _one_more(plant: Plant, change: str, target: str) -> dict[str, Any]:
+    """Return the variant with one more in a crew or of a tool. A study refuses any other name."""
+    if change == "crews":
+        sizes = {name: crew.size for name, crew in plant.crews.items()}
+    else:
+        sizes = {name: tool.copies for name, tool in plant.tools_by_name.items()}
+    size = sizes.get(fold(target), 0) + 1
+    return {"name": f"{target}: {size} in place of {size - 1}", change: {target: size}}
