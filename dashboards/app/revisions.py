@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 from dashboards.app.editions import Edition
 from optimizer.errors import InputError
+from optimizer.model.features import Feature
 from optimizer.model.state import ShopState
 from optimizer.plan import Plan
 from scenarios.files.reading import tables_from_rows
@@ -65,6 +66,13 @@ class SavedRevision:
     def plant(self) -> Plant:
         """The plant that the edition describes."""
         return self.edition.plant
+
+    @property
+    def ignores_crews_and_buffers(self) -> bool:
+        """Whether its plan is from a release that did not plan the crews or buffers that it has."""
+        if not self.plan or not self.plant.features & {Feature.SETUP_CREWS, Feature.BUFFERS}:
+            return False
+        return all(row.crew is None for row in self.plan)
 
     def require_plan(self) -> Plan:
         """Return the plan, or raise InputError if there is none yet."""

@@ -4,6 +4,7 @@ Each raises InputError for a form that it cannot use. Those that save a revision
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from dashboards.app.forms import Form, number_in, text_in
 from dashboards.app.revisions import Revisions, SavedRevision
 from dashboards.app.uploads import Upload, saved_uploads
 from optimizer.errors import InputError
+from optimizer.model.calendar import Calendar
 from optimizer.model.names import fold
 from optimizer.model.state import ShopState
 from optimizer.solving import solve
@@ -148,6 +150,13 @@ def undisturbed_run(revision: SavedRevision) -> Simulation:
     """Return the plan's own run, which explains each order's time when nothing goes wrong."""
     plan = revision.require_plan()
     plant = revision.plant.known_at_start(also=(row.order for row in plan)).on_paper()
+    if revision.ignores_crews_and_buffers:
+        # With them, the run would not be the plan's own, and might deadlock.
+        ample = {
+            name: crew._replace(size=len(plant.machines), calendar=Calendar())
+            for name, crew in plant.crews.items()
+        }
+        plant = replace(plant, crews=ample, buffers={})
     return simulate(plant, plan, policy="timetable", engine="simpy", state=revision.state)
 
 

@@ -142,7 +142,10 @@ def plan_answer(revision: SavedRevision | None) -> Element:
         return empty("There is no plan yet. Press Plan, and stop when you are satisfied.")
     measures = measure_whole(revision.plant, revision.state or ShopState(0), revision.plan)
     objective = format_number(measures["objective"])
-    return answer(f"{plan_sentence(revision.plant, measures)} The objective is {objective}.")
+    text = f"{plan_sentence(revision.plant, measures)} The objective is {objective}."
+    if revision.ignores_crews_and_buffers:
+        text += " But this plan ignores the crews and buffers. Press Plan to have them planned."
+    return answer(text)
 
 
 def order_story(undisturbed: Simulation, plan: Plan, name: str) -> list[Element]:

@@ -62,7 +62,7 @@ def test_a_plan_that_was_made_without_its_crew_is_still_shown_and_simulated(tmp_
     revision = saved(Revisions(tmp_path), tables, at_once)
     assert not check(revision.plant, revision.plan).feasible
     assert "ignores" in str(views.plan_answer(revision))
-    assert "Order B" in str(views.order_story(use_cases.undisturbed_run(revision), at_once, "B"))
+    assert use_cases.undisturbed_run(revision).measures["makespan"].mean == 30 + 10
     simulation = use_cases.stress(revision, {"policy": "follow", "replications": 1}, TASK)
     assert simulation.measures["makespan"].mean == 30 + 30 + 10
     assert "crews" in str(views.risk(simulation))
