@@ -19,7 +19,10 @@ _STATES = (
 
 
 class MachineNow(NamedTuple):
-    """`state` is an event's name, `off shift` or `idle`. `queue` lists the waiting orders."""
+    """`state` is an event's name, `off shift` or `idle`. `queue` lists the waiting orders.
+
+    A lot is named as in `A/2`. For a batch that is being processed, `order` lists all members.
+    """
 
     machine: str
     state: str
@@ -39,13 +42,20 @@ def snapshot(problem: Problem, run: Sequence[events.Event], time: float) -> list
 
 def _machine_now(machine: Machine, current: list[events.Event], tick: int) -> MachineNow:
     in_hand = next((event for event in current if event.event in _STATES), None)
-    order = in_hand.order if in_hand else None
+    held = [in_hand] if in_hand else []
+    if machine.batch_capacity is not None:
+        held = [event for event in current if event.event == events.PROCESSING] or held
+    names = [_name(event) for event in held]
     if any(event.event == events.DOWN for event in current):
         state = events.DOWN
     elif tick < machine.available_from or WorkingTime.of(machine.calendar).next_open(tick) > tick:
         state = "off shift"
     else:
         state = in_hand.event if in_hand else "idle"
-    queued = [event.order for event in current if event.event == events.QUEUED]
-    queue = [name for name in queued if name is not None and name != order]
-    return MachineNow(machine.name, state, order, queue)
+    queued = [_name(event) for event in current if event.event == events.QUEUED]
+    queue = [name for name in queued if name not in names]
+    return MachineNow(machine.name, state, ", ".join(names) or None, queue)
+
+
+def _name(event: events.Event) -> str:
+    return f"{event.order}/{event.lot}" if event.lot else event.order or ""

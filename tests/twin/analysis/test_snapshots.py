@@ -2,6 +2,7 @@
 
 import pytest
 
+from shoptwin import Builder, Plan, PlanRow, simulate
 from tests.plants import one_machine, plan_of
 from tests.twin.runs import run
 from twin.analysis.snapshots import MachineNow, snapshot
@@ -25,3 +26,15 @@ def test_a_snapshot_shows_what_a_machine_does_and_what_waits(time, state, order,
     simulation = run(builder, plan_of(("O1", 1, "M", 0, 3), ("O2", 1, "M", 3, 9)))
     machines = snapshot(simulation.plant, simulation.event_rows(), time)
     assert machines == [MachineNow("M", state, order, queue)]
+
+
+def test_a_batch_shows_all_its_members_and_lots_are_told_apart():
+    builder = Builder()
+    builder.add_machine("Oven", batch_capacity=2)
+    builder.add_step("P", 1, "Oven", 10)
+    builder.add_order("A", "P", quantity=3, lot_size=1)
+    plant = builder.build()
+    starts = {1: 0, 2: 0, 3: 10}
+    plan = Plan(PlanRow("A", "1", "Oven", at, at, at + 10, lot=lot) for lot, at in starts.items())
+    run = simulate(plant, plan).event_rows()
+    assert snapshot(plant, run, 5) == [("Oven", "processing", "A/1, A/2", ["A/3"])]
