@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from scenarios.review.summary import PlantSummary
     from twin.plant import Plant
 
+_STILL_RUNS = (
+    "the plan ignores the plant's crews or buffers, as those of earlier releases did. It can still "
+    "be simulated, and solve --warm-start makes one from it that keeps these rules."
+)
+
 
 def check(
     source: options.PlantPath,
@@ -36,6 +41,9 @@ def check(
     for note in notes:
         tell(f"Note: {note}")
     verdict = shoptwin.check(plant, shoptwin.read_plan(plan, plant)) if plan else None
+    if verdict and not verdict.feasible and _only_ignores_crews_and_buffers(plant, verdict):
+        notes.append(_STILL_RUNS)
+        tell(f"Note: {_STILL_RUNS}")
     sizes = {
         "machines": len(plant.machines),
         "orders": len(plant.orders),
@@ -54,6 +62,13 @@ def check(
         _print_verdict(plant, verdict)
     if verdict and not verdict.feasible:
         raise Exit(EXIT_INFEASIBLE)
+
+
+def _only_ignores_crews_and_buffers(plant: Plant, verdict: Verdict) -> bool:
+    from twin.policies.turn_order import IGNORABLE_RULES, allows_first_come
+
+    broken = {violation.rule for violation in verdict.violations}
+    return allows_first_come(plant) and broken.issubset(IGNORABLE_RULES)
 
 
 def _read_and_summarize(

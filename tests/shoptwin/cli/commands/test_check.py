@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 
@@ -24,3 +25,23 @@ def test_a_plant_alone_is_told_back_in_words_and_in_json(cli, plant):
     assert [row["hours_a_week"] for row in understood["machines"]] == [168, 168]
     # Each machine has half of the 30 minutes of work, and 15 minutes until the due date.
     assert [row["load"] for row in understood["stages"]] == [1, 1]
+
+
+def test_a_plan_that_ignores_its_crew_is_infeasible_with_a_note_and_still_runs(cli, tmp_path):
+    tables = {
+        "machines": [{"machine": "M"}, {"machine": "N"}],
+        "routings": [{"product": "P", "step": 1, "machine": "*", "time": 10}],
+        "orders": [{"order": name, "product": "P"} for name in "AB"],
+        "setups": [{"machine": "*", "from": "(start)", "to": "*", "time": 30, "crew": "Setters"}],
+        "crews": [{"crew": "Setters", "size": 1}],
+    }
+    (tmp_path / "plant.json").write_text(json.dumps(tables))
+    (tmp_path / "old.csv").write_text("order,step,machine,start,end\nA,1,M,30,40\nB,1,N,30,40\n")
+    checked = cli("check", "plant.json", "old.csv", "--json")
+    assert checked.status == 1
+    assert "can still be simulated" in checked.json["notes"][-1]
+    simulated = cli("simulate", "plant.json", "--plan", "old.csv", "--json")
+    assert "ignores the plant's crews" in simulated.err
+    measures = simulated.json["measures"]
+    assert measures["makespan"]["mean"] == 30 + 30 + 10
+    assert measures["total_cost"]["mean"] == measures["waits_exceeded"]["mean"] == 0
