@@ -16,7 +16,7 @@ def test_solve_writes_a_plan_that_check_accepts(cli, plant):
     assert solved["status"] == "feasible"
     assert 0 < solved["lower_bound"] < solved["objective"]
     headings = list(csv_rows("plan.csv")[0])
-    assert headings == ["order", "step", "machine", "setup_start", "start", "end"]
+    assert headings == ["order", "step", "machine", "setup_start", "start", "end", "crew"]
     checked = cli("check", plant, "plan.csv", "--json")
     assert (checked.status, checked.json["measures"]) == (0, solved["measures"])
 
