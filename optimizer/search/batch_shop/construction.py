@@ -1,5 +1,6 @@
 """A first plan: each task in turn goes where it ends soonest, and shifts no other."""
 
+from collections.abc import Iterator
 from typing import Final
 
 import numpy as np
@@ -18,54 +19,90 @@ from optimizer.search.batch_shop.editing import (
 )
 from optimizer.search.batch_shop.schedule import Schedule, batch_before
 from optimizer.search.batch_shop.shop import Shop, Way
-from optimizer.search.batch_shop.timing import arrival_of, time_batch
+from optimizer.search.batch_shop.timing import arrival_of, push, time_batch
 
 _LOOK_BACK: Final = 50
 """How many of a machine's last batches are searched for room."""
+_ROUNDS = (16, 4, 1)
+"""The orders are also tried in so many rounds by priority, with each round sorted by family."""
 
 
-def by_earliest_start(problem: Problem, shop: Shop) -> Ints:
-    """Return the tasks in the order in which they would start in an empty shop."""
-    starts = np.full(len(shop.tasks), np.inf)
-    ready: dict[int, int] = {}
-    for number in problem.in_sequence(()):
-        operation = problem.operations[number]
-        start = max([operation.release, *(ready[fed] for fed in problem.predecessors[number])])
-        starts[number] = start
-        ready[number] = start + min(option.time + option.lag for option in operation.options)
-    return np.argsort(starts, kind="stable")
+def first_turns(problem: Problem) -> Iterator[Ints]:
+    """Yield the operations that have no feeders, in a few sequences that are worth a try."""
+    sources = np.flatnonzero([not feeders for feeders in problem.predecessors])
+    operations = [problem.operations[number] for number in sources]
+    by_name = {order.name: order for order in problem.orders}
+    orders = [by_name[operation.order] for operation in operations]
+    releases = [operation.release for operation in operations]
+    worth = {
+        order.name: order.weight / sum(step.options[0].time for step in order.operations)
+        for order in problem.orders
+    }
+    _, families = np.unique(
+        [operation.options[0].setup_attributes[0] for operation in operations], return_inverse=True
+    )
+    dues = [np.inf if order.due is None else order.due for order in orders]
+    for priorities in (dues, [-worth[order.name] for order in orders]):
+        ranks = np.argsort(np.argsort(priorities, kind="stable"))
+        for rounds in (len(sources), *_ROUNDS):
+            yield sources[np.lexsort((ranks, families, ranks * rounds // len(sources), releases))]
 
 
 @kernel
-def construct(shop: Shop, schedule: Schedule, sequence: Ints) -> None:
-    """Fill an empty schedule. That is one big move, which `anneal` goes on to price and keep."""
-    transfer = schedule.transfers[0]
-    for task in sequence:
-        arrival = arrival_of(shop, schedule, task)
-        soonest = END_OF_TIME
-        transfer.task = task
-        for way in range(shop.tasks[task].first_way, shop.tasks[task].end_way):
-            number = _batch_with_room(shop, schedule, shop.ways[way], arrival)
-            if number == NONE:
-                end = _end_alone(shop, schedule, task, way)
-            else:
-                end = schedule.batches[number].end
-            if end > shop.stations[shop.ways[way].machine].closes:
-                end += NO_LIMIT
-            if end < soonest:
-                soonest = end
-                transfer.way = way
-                transfer.batch = number
-        if transfer.batch == NONE:
-            last = batch_before(schedule, shop.ways[transfer.way].machine, np.inf)
-            transfer.batch = open_batch(schedule, 0.0)
-            link_after(schedule, transfer.batch, last)
-        join_batch(shop, schedule, transfer)
-        batch = schedule.batches[transfer.batch]
-        sum_up(shop, schedule, batch)
-        time_batch(shop, schedule, batch)
-        batch.key = batch.start if task < schedule.tally[0].operations else np.inf
+def construct(shop: Shop, schedule: Schedule, sources: Ints) -> None:
+    """Fill an empty schedule. That is one big move, which `anneal` goes on to price and keep.
+
+    Tasks are served as they arrive. `sources` are those without feeders, in their turn.
+    """
+    tally = schedule.tally[0]
+    for task in sources:
+        push(schedule, shop.tasks[task].release, task)
+    for place in range(len(shop.tasks)):
+        task = schedule.queue[place].number
+        _place(shop, schedule, task)
+        for link in range(shop.tasks[task].first_successor, shop.tasks[task].end_successor):
+            successor = shop.links[link]
+            if _is_fed(shop, schedule, successor):
+                push(schedule, arrival_of(shop, schedule, successor), successor)
+    tally.queue_end = 0
     queue_reshaped(schedule)
+
+
+@inline
+def _is_fed(shop: Shop, schedule: Schedule, task: int) -> bool:
+    for link in range(shop.tasks[task].first_feeder, shop.tasks[task].end_feeder):
+        if schedule.members[shop.links[link]].batch == NONE:
+            return False
+    return True
+
+
+@inline
+def _place(shop: Shop, schedule: Schedule, task: int) -> None:
+    transfer = schedule.transfers[0]
+    transfer.task = task
+    arrival = arrival_of(shop, schedule, task)
+    soonest = END_OF_TIME
+    for way in range(shop.tasks[task].first_way, shop.tasks[task].end_way):
+        number = _batch_with_room(shop, schedule, shop.ways[way], arrival)
+        if number == NONE:
+            end = _end_alone(shop, schedule, task, way)
+        else:
+            end = schedule.batches[number].end
+        if end > shop.stations[shop.ways[way].machine].closes:
+            end += NO_LIMIT
+        if end < soonest:
+            soonest = end
+            transfer.way = way
+            transfer.batch = number
+    if transfer.batch == NONE:
+        last = batch_before(schedule, shop.ways[transfer.way].machine, np.inf)
+        transfer.batch = open_batch(schedule, 0.0)
+        link_after(schedule, transfer.batch, last)
+    join_batch(shop, schedule, transfer)
+    batch = schedule.batches[transfer.batch]
+    sum_up(shop, schedule, batch)
+    time_batch(shop, schedule, batch)
+    batch.key = batch.start if task < schedule.tally[0].operations else np.inf
 
 
 @inline

@@ -81,7 +81,7 @@ class Transfer(Record):
 
 class Waiting(Record):
     key: float
-    batch: int
+    number: int  # A batch's, or a task's while the first plan is made.
 
 
 class Placed(Record):
@@ -145,6 +145,8 @@ def empty_schedule(problem: Problem, shop: Shop) -> Schedule:
     batches["row"][:heads] = shop.stations["first_row"]
     batches["end"][:heads] = shop.stations["available_from"]
     batches["window"][:heads] = shop.stations["first_window"]
+    members = zeros(Member, len(shop.tasks))
+    members["batch"] = NONE
     tally = zeros(Tally)
     tally[0].best_overrun = NO_LIMIT
     tally[0].operations = len(problem.operations)
@@ -159,7 +161,7 @@ def empty_schedule(problem: Problem, shop: Shop) -> Schedule:
     return Schedule(
         tally=tally,
         batches=batches,
-        members=zeros(Member, len(shop.tasks)),
+        members=members,
         spares=np.arange(heads, size)[::-1].copy(),
         hints=np.repeat(np.arange(heads), _HINTS),
         transfers=zeros(Transfer, MOST_TRANSFERS),

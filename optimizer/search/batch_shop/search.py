@@ -5,17 +5,17 @@ from functools import partial
 import numpy as np
 
 from optimizer.budget import Pace
-from optimizer.compiled.records import zeros
+from optimizer.compiled.records import Ints, zeros
 from optimizer.methods import Outcome, Request
 from optimizer.model.clock import FOREVER
 from optimizer.model.features import ANY_ROUTING, Feature
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 from optimizer.search.batch_shop.annealing import Heat, anneal
-from optimizer.search.batch_shop.construction import by_earliest_start, construct
+from optimizer.search.batch_shop.construction import construct, first_turns
 from optimizer.search.batch_shop.schedule import Schedule, empty_schedule
 from optimizer.search.batch_shop.shop import Shop, as_shop, kinds_by_machine
-from optimizer.search.batch_shop.tuning import MOVE_COST, Tuning
+from optimizer.search.batch_shop.tuning import Tuning
 from optimizer.search.threads import Meeting, run_threads
 
 SUPPORTS = ANY_ROUTING | {
@@ -93,7 +93,8 @@ class _Annealer:
 
     def run(self, meeting: Meeting[Schedule], thread: int) -> None:
         for leg in range(_MEETINGS):
-            for progress, moves in self.pace.slices((leg + 1) / _MEETINGS, MOVE_COST, pieces=4):
+            until = (leg + 1) / _MEETINGS
+            for progress, moves in self.pace.slices(until, self._tuning.move_cost, pieces=4):
                 if _meets(self.schedule, self._bound):
                     break
                 heat = self._tuning.heat_at((leg + progress) / _MEETINGS, self.schedule)
@@ -131,13 +132,19 @@ def first_schedule(problem: Problem) -> tuple[Shop, Schedule]:
     horizon = 4 * problem.machines[0].calendar.week
     while True:
         shop = as_shop(problem, horizon)
-        schedule = empty_schedule(problem, shop)
-        construct(shop, schedule, by_earliest_start(problem, shop))
-        anneal(shop, schedule, zeros(Heat), 1)
+        tried = (_constructed(problem, shop, sources) for sources in first_turns(problem))
+        schedule = min(tried, key=_best_score)
         needed = _CALENDAR_REACH * int(schedule.tally[0].makespan)
         if not weekly or needed <= horizon or horizon >= weekly[0].last_tick:
             return shop, schedule
         horizon = 2 * needed
+
+
+def _constructed(problem: Problem, shop: Shop, sources: Ints) -> Schedule:
+    schedule = empty_schedule(problem, shop)
+    construct(shop, schedule, sources)
+    anneal(shop, schedule, zeros(Heat), 1)
+    return schedule
 
 
 def best_plan(problem: Problem, shop: Shop, schedule: Schedule) -> Plan:

@@ -110,7 +110,7 @@ def as_shop(problem: Problem, horizon: int) -> Shop:
 def _tasks(problem: Problem) -> tuple[Records[Task], Ints]:
     count = len(problem.operations)
     feeders = list(problem.predecessors)
-    successors = [list(fed) for fed in problem.successors]
+    successors = [list(dict.fromkeys(fed)) for fed in problem.successors]
 
     def add_completion(finals: Sequence[int]) -> int:
         for final in finals:

@@ -22,14 +22,20 @@ def enqueue(schedule: Schedule, number: int) -> None:
         return
     save_batch(schedule, number)
     batch.queued = True
+    push(schedule, batch.key, number)
+
+
+@inline
+def push(schedule: Schedule, key: float, number: int) -> None:
+    """Put a number into the queue, behind all that have no higher key."""
     queue = schedule.queue
     place = schedule.tally[0].queue_end
     schedule.tally[0].queue_end += 1
-    while place and queue[place - 1].key > batch.key:
+    while place and queue[place - 1].key > key:
         queue[place] = queue[place - 1]
         place -= 1
-    queue[place].key = batch.key
-    queue[place].batch = number
+    queue[place].key = key
+    queue[place].number = number
 
 
 @inline
@@ -46,7 +52,7 @@ def propagate(shop: Shop, schedule: Schedule, limit: float, patience: int) -> bo
     expected = 0.0
     place = 0
     while place < tally.queue_end:
-        number = schedule.queue[place].batch
+        number = schedule.queue[place].number
         batch = schedule.batches[number]
         place += 1
         old_end = batch.end

@@ -9,9 +9,8 @@ from optimizer.search.batch_shop.schedule import Schedule
 from optimizer.search.batch_shop.shop import Shop
 from optimizer.search.cooling import Ramp
 
-MOVE_COST = 3.0
-"""The effort of one move, in a budget's plain moves."""
-
+_OPERATIONS_IN_A_MOVE = 150
+"""A move costs two plain moves, and one for so many more operations."""
 _BY_DELAY = Ramp(1.0, 0.03)
 """Temperatures, as shares of the price of delaying one order by a typical operation's time."""
 _BY_LATE_ORDER = Ramp(0.3, 0.05)
@@ -38,7 +37,8 @@ class Tuning:
         fastest = np.minimum.reduceat(shop.ways["time"], shop.tasks["first_way"])
         typical_time = float(fastest[:operations].mean())
         full = _temperatures(shop, operations, typical_time)
-        effort = min(1.0, moves / MOVE_COST / operations / _THOROUGH_MOVES)
+        self.move_cost = 2 + operations / _OPERATIONS_IN_A_MOVE
+        effort = min(1.0, moves / self.move_cost / operations / _THOROUGH_MOVES)
         self._temperature = Ramp(max(full.first * effort, full.last), full.last)
         self._overrun_prices = _OVERRUN_PRICES.times(full.first / typical_time)
         counts_late_orders = shop.tasks["tardy_price"].any()
