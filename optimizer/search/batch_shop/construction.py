@@ -33,7 +33,7 @@ def first_turns(problem: Problem) -> Iterator[Ints]:
     operations = [problem.operations[number] for number in sources]
     by_name = {order.name: order for order in problem.orders}
     orders = [by_name[operation.order] for operation in operations]
-    releases = [operation.release for operation in operations]
+    releases = np.array([operation.release for operation in operations])
     worth = {
         order.name: order.weight / sum(step.options[0].time for step in order.operations)
         for order in problem.orders
