@@ -169,7 +169,8 @@ def _events_to_come(plant: Plant, state: ShopState) -> tuple[ScriptedEvent, ...]
 
 def _plan_left(resumed: Plant, plan: Plan, running: Mapping[OperationKey, Actual]) -> Plan:
     """Return the plan's rows for the resumed plant, with the running work in front."""
-    before_all = min((row.start for row in plan), default=0) - 1
+    # A start in the past, or `timetable` would hold the running work back.
+    before_all = min([resumed.begins, *(row.start for row in plan)]) - 1
     rows = []
     for actual in running.values():
         end = resumed.begins + (actual.remaining or 0)

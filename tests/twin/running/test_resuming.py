@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from shoptwin import replan, simulate, solve
-from tests.plants import mixed_plant, times_of
+from optimizer.model.state import Actual, ShopState
+from shoptwin import Builder, replan, simulate, solve
+from tests.plants import mixed_plant, one_machine, plan_of, times_of
 from tests.twin.actuals import write_state
-from tests.twin.runs import floor_at
+from tests.twin.runs import ENGINES, floor_at
 from twin.policies.observation import observe
 
 
@@ -25,3 +26,36 @@ def test_an_undisturbed_run_resumed_midway_ends_as_planned(seed, tmp_path):
         resumed = simulate(plant, result.plan, state=state, engine=engine).measures
         for name in ("makespan", "total_flow_time", "total_time_in_shop"):
             assert resumed[name].mean == pytest.approx(result.measures[name])
+
+
+@pytest.mark.parametrize("policy", ["follow", "reactive", "dispatch:spt"])
+def test_a_running_batch_goes_on_together_and_keeps_its_tool(policy):
+    builder = Builder()
+    builder.add_machine("Oven", batch_capacity=3)
+    builder.add_machine("Press")
+    builder.add_tool("Rack", 1)
+    builder.add_step("Baked", 1, "Oven", 60, tool="Rack")
+    builder.add_step("Pressed", 1, "Press", 5, tool="Rack")
+    for name, product in (("A", "Baked"), ("B", "Baked"), ("C", "Baked"), ("D", "Pressed")):
+        builder.add_order(name, product)
+    plan = plan_of(
+        ("A", 1, "Oven", 0, 60),
+        ("B", 1, "Oven", 0, 60),
+        ("D", 1, "Press", 60, 65),
+        ("C", 1, "Oven", 65, 125),
+    )
+    work = tuple(Actual(name, "1", "Oven", 0, 0, remaining=40) for name in "AB")
+    state = ShopState(20, work, down_until={"Oven": 30})
+    simulation = simulate(builder.build(), plan, policy=policy, state=state, iterations=0)
+    first, second, third, fourth = simulation.executed()
+    assert {first.order, second.order} == {"A", "B"}
+    assert (first.end, second.end, third.start, fourth.end) == (70, 70, 70, 135)
+
+
+@ENGINES
+def test_a_timetable_does_not_hold_back_work_that_is_running(engine):
+    plan = plan_of(("O1", 1, "M", 0, 10), ("O2", 1, "M", 10, 20))
+    state = ShopState(4, (Actual("O1", "1", "M", 0, 0, remaining=6),))
+    plant = one_machine(10, 10).build()
+    simulation = simulate(plant, plan, policy="timetable", state=state, engine=engine)
+    assert simulation.measures["makespan"].mean == 20
