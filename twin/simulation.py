@@ -189,7 +189,8 @@ def simulate(
             run this case.
         InfeasibleError: If the plan breaks the plant's rules, no plan is found, or some work can
             never be finished.
-        DeadlockError: If machines come to wait for each other in a circle.
+        DeadlockError: If machines come to wait for each other in a circle. That takes a
+            dispatching rule, or a plan that ignores the buffers.
     """
     sampling = Sampling(replications, precision, workers)
     planning = Planning(time_limit, iterations, replan_iterations)

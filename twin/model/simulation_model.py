@@ -21,7 +21,7 @@ from typing import Final, NamedTuple
 
 from optimizer.model.entities import Machine, Operation, Option, Order
 from optimizer.model.feature_detection import detect_features
-from optimizer.model.features import MACHINES_ONLY, WHOLE_FLOOR, Feature, Features
+from optimizer.model.features import MACHINES_ONLY, WHOLE_FLOOR, Features
 from optimizer.model.joint_hours import joint_hours
 from optimizer.model.setups import Setup, SetupAttributes, setup_between
 from optimizer.model.working_time import NEVER, WorkingTime
@@ -33,14 +33,14 @@ TOO_LATE: Final = NEVER // 4
 MOST_PAUSES: Final = 100_000
 """Work that is interrupted more often than this is taken never to end."""
 
-_FLOOR_RULES = WHOLE_FLOOR - MACHINES_ONLY - {Feature.TOTAL_COST}
+_FLOOR_RULES = WHOLE_FLOOR - MACHINES_ONLY
 _FEWEST_GRAINS_PER_UNIT = 1e6
 _REMEMBERED_SETUPS = 1024
 """For each machine. Replications ask for the same ones again and again."""
 
 
 def floor_rules(plant: Plant) -> Features:
-    """Return the plant's crews, tools, buffers, batches and limits on waits, as features.
+    """Return the features for which a plant is planned as a whole floor: crews, tools and so on.
 
     The products that arrive at random count too, although no listed order may show their needs.
     """

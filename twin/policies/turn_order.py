@@ -52,7 +52,7 @@ def allows_first_come(plant: Plant) -> bool:
 
     Plans for such plants were once made without regard to these, and can still be simulated.
     """
-    rules = floor_rules(plant)
+    rules = floor_rules(plant) - {Feature.TOTAL_COST}
     return bool(rules) and rules <= {Feature.SETUP_CREWS, Feature.BUFFERS}
 
 
