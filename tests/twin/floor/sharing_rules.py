@@ -136,7 +136,7 @@ def _taken_on(run, row):
         if other.machine == row.machine and other.start < row.start
     )
     own_setups = (event.start for event in of_kind(run.events, "setup") if key_of(event) == row.key)
-    return min([max(ends_before, default=0), *own_setups])
+    return min([row.start, max(ends_before, default=0), *own_setups])
 
 
 ALL = (work_has_its_crew, work_has_its_tool, machines_are_not_overloaded, waiting_work_has_a_place)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shoptwin import simulate
+from shoptwin import Builder, simulate
 from tests.plants import line, plan_of
 from tests.twin.runs import assert_mean, run
 
@@ -50,3 +50,19 @@ def test_a_cancellation_frees_a_place():
     builder.add_buffer("M2", 1)
     builder.add_event(7, "cancel", "O2")
     assert run(builder, policy="dispatch:fifo").machines.loc["M1", "blocked"] == 7 - 3
+
+
+@pytest.mark.parametrize("policy", ["dispatch:fifo", "dispatch:fifo,queue=shared"])
+@pytest.mark.parametrize(("lag", "makespan"), [(0, 16), (3, 19)])
+def test_under_a_rule_a_machine_goes_on_with_work_that_finds_no_place(policy, lag, makespan):
+    # A has the place when B's first step ends at 2, so B stays on the machine.
+    builder = Builder()
+    builder.add_machine("M", "S")
+    builder.add_buffer("S", 1)
+    builder.add_step("P", 1, "M", 1, lag=lag)
+    builder.add_step("P", 2, "M", 7)
+    for name in "AB":
+        builder.add_order(name, "P")
+    simulation = run(builder, policy=policy)
+    assert [row.order for row in simulation.executed()] == ["A", "B", "B", "A"]
+    assert simulation.measures["makespan"].mean == makespan
