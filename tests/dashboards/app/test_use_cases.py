@@ -1,5 +1,6 @@
 """The buttons' work on plants with lots and crews, without a browser."""
 
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -9,7 +10,7 @@ from dashboards.app.editions import Edition
 from dashboards.app.revisions import Revisions
 from optimizer.model.state import Actual, ShopState
 from scenarios.files.reading import tables_from_rows
-from shoptwin import InputError, Plan, PlanRow, check, solve
+from shoptwin import InputError, Plan, PlanRow, check, solve, study
 
 TASK = SimpleNamespace(note_search=lambda *_: None, note_progress=lambda *_: None)
 
@@ -66,3 +67,13 @@ def test_a_plan_that_was_made_without_its_crew_is_still_shown_and_simulated(tmp_
     simulation = use_cases.stress(revision, {"policy": "follow", "replications": 1}, TASK)
     assert simulation.measures["makespan"].mean == 30 + 30 + 10
     assert "crews" in str(views.risk(simulation))
+
+
+def test_what_if_tries_one_more_person_in_a_crew(tmp_path, monkeypatch):
+    monkeypatch.setattr(use_cases, "study", partial(study, iterations=200, plan_seeds=1))
+    revision = saved(Revisions(tmp_path), IN_LOTS)
+    comparison = use_cases.what_if(revision, {"change": "crews", "target": "Expert"}, TASK)
+    # Two lots take 9 with the learner's help, and 5 with two experts.
+    assert [variant.measures["makespan"].mean for variant in comparison.variants] == [9, 5]
+    with pytest.raises(InputError, match="there is no tool 'Expert'"):
+        use_cases.what_if(revision, {"change": "tools", "target": "Expert"}, TASK)
