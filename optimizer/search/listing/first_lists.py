@@ -15,6 +15,7 @@ from optimizer.search.listing.state import Listing, blank_listing
 from optimizer.search.strategies.construction import priority_rules
 
 _CHOOSING_PRICES = (0.0, 3.0, 10.0)
+_ROUNDS = (1, 3)
 _LOOK_AHEAD_SHARES = (0.05, 0.25, 1.0)
 _FURTHEST_LOOK_AHEAD = 4000
 """Looking ahead takes time in proportion, for each operation."""
@@ -26,6 +27,8 @@ class Recipe(NamedTuple):
     Attributes:
         keys: The orders' priorities, lowest first.
         interleaves: Whether the orders' steps are mingled by a guess of their starts.
+        rounds: How often the list is then sorted by when its work arrived, and decoded afresh.
+            That comes ever closer to first come, first served.
         looks_ahead: How far down the list each run looks for work of its kind.
         choosing_price: In choosing an option, the ticks of delay that a tick of work counts as.
         setup_worth: The ticks of slower processing that a tick of saved setup is worth.
@@ -33,6 +36,7 @@ class Recipe(NamedTuple):
 
     keys: Floats
     interleaves: bool = False
+    rounds: int = 0
     looks_ahead: int = 0
     choosing_price: float = 1.0
     setup_worth: float = 1.0
@@ -60,13 +64,18 @@ def construct(searcher: ListSearcher) -> Attempt:
         count = min(len(floor.operations), _FURTHEST_LOOK_AHEAD)
         reaches = (1 + int(share * count) for share in _LOOK_AHEAD_SHARES)
         best = best_of((best.recipe._replace(looks_ahead=reach) for reach in reaches), best)
+    best = best_of((best.recipe._replace(rounds=rounds) for rounds in _ROUNDS), best)
     return best
 
 
 def attempt(searcher: ListSearcher, recipe: Recipe) -> Attempt:
     """Offer the searcher a recipe's listing, and where waiting pays also with work held back."""
     floor = searcher.floor
-    decoded = searcher.offer(_listing(floor, recipe), recipe.choosing_price, recipe.setup_worth)
+    listing = _listing(floor, recipe)
+    decoded = searcher.offer(listing, recipe.choosing_price, recipe.setup_worth)
+    for _ in range(recipe.rounds):
+        listing = listing._replace(sequence=_by_arrival(floor, decoded))
+        decoded = searcher.offer(listing, recipe.choosing_price, recipe.setup_worth)
     if floor.flat.rewards_waiting:
         until_due = bool(floor.flat.settings[0].total_earliness)
         held = searcher.offer(held_back(floor, decoded, until_due))
@@ -147,6 +156,17 @@ def _interleaved(floor: Floor, keys: Floats) -> Ints:
     starts = begins[order_of] + work_before - work_before[firsts][order_of]
     deadlines = _deadlines(floor)
     return np.argsort(np.where(deadlines < NO_LIMIT, deadlines - times, starts), kind="stable")
+
+
+def _by_arrival(floor: Floor, decoded: Decoded) -> Ints:
+    """Return the operations by when their feeders were ready. First steps keep their starts."""
+    flat = floor.flat
+    counts = flat.operations["end_predecessor"] - flat.operations["first_predecessor"]
+    fed = np.repeat(np.arange(len(counts)), counts)
+    arrivals = np.where(counts, flat.operations["release"], decoded.times["start"])
+    np.maximum.at(arrivals, fed, decoded.times["ready"][flat.links[: len(fed)]])
+    sequence = decoded.listing.sequence
+    return np.asarray(sequence[np.argsort(arrivals[sequence], kind="stable")])
 
 
 def _deadlines(floor: Floor) -> Ints:

@@ -58,7 +58,8 @@ def _vary_recipe(searcher: ListSearcher, best: Attempt, until: float) -> Attempt
         while credit > 0 and not searcher.finished:
             tried = attempt(searcher, varied(searcher, best))
             looking = len(flat.options) * tried.recipe.looks_ahead / _LOOKS_FOR_A_PLACEMENT
-            credit -= _ATTEMPT_OVERHEAD + 10 * len(flat.operations) + len(flat.options) + looking
+            decoding = _ATTEMPT_OVERHEAD + 10 * len(flat.operations) + len(flat.options) + looking
+            credit -= (1 + tried.recipe.rounds) * decoding
             best = tried if tried.decoded.score <= best.decoded.score else best
     return best
 
