@@ -43,11 +43,15 @@ def list_cooling(floor: Floor) -> ListCooling:
     price = tick_price(floor, time)
     orders = len(flat.orders)
     maxima = settings.makespan + settings.max_tardiness
+    # Ending any order sooner makes room for others, which a maximum or a due date does not show.
+    completion_price = Ramp(0.3, 0.015).times(price)
+    if of_sequences.is_makespan(flat):
+        completion_price = Ramp(0.5, 0.2).times(maxima / orders)
     return ListCooling(
         typical_time=time,
-        temperature=Ramp(0.8, 0.04).times(time * price),
+        temperature=Ramp(3, 0.08).times(time * price),
         work_price=Ramp(0.4, 0.1).times(price),
-        completion_price=Ramp(0.5, 0.2).times(maxima / orders or 1e-3 * price),
+        completion_price=completion_price,
         # Breaking a rule by a tick must cost more than delaying every order by one.
         violation_price=2 * (price * orders + maxima),
         reach=max(60, 12 * len(flat.machines)),

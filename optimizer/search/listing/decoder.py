@@ -126,7 +126,7 @@ def decode(
             if target != NONE:
                 rewinds_left -= 1
                 rewind(floor, state, listing, target)
-        if progress.position <= first or totals.open_waits:
+        if progress.position <= first:
             continue
         energy = energy_of(floor, params, totals)
         behind = energy - energy_of(floor, params, rival[progress.position])

@@ -18,7 +18,7 @@ from optimizer.search.listing.state import Listing, Placement, blank_decoding, b
 PLACEMENT_COST = 0.25
 """The effort of placing one operation, in the plain moves that a budget is counted in."""
 _SWEEPS_IN_A_SLICE = 2
-_PATIENCE = 6
+_PATIENCE = 1
 """In typical rises of energy, which the first temperature stands for."""
 
 
