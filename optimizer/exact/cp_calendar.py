@@ -51,10 +51,10 @@ def setup_is_timed_apart(problem: Problem, operation: Operation) -> bool:
             return True
         if any(rules.has_crew for rules in machine.setups):
             return True
-    return setup_can_make_room(problem, operation)
+    return _setup_can_make_room(problem, operation)
 
 
-def setup_can_make_room(problem: Problem, operation: Operation) -> bool:
+def _setup_can_make_room(problem: Problem, operation: Operation) -> bool:
     """Return whether its setup may take the order on, and so free a place or a blocked machine."""
     if not problem.buffers:
         return False

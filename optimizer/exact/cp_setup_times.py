@@ -4,7 +4,7 @@ A setup with a crew runs in the hours that the crew shares with the machine, and
 while the crew has time. `cp_calendar.setup_is_timed_apart` says which operations this concerns.
 """
 
-from optimizer.exact.cp_calendar import locate, setup_can_make_room, setup_is_timed_apart
+from optimizer.exact.cp_calendar import locate, setup_is_timed_apart
 from optimizer.exact.cp_variables import CpFormulation, SetupWork, Variable
 from optimizer.exact.cp_windows import windows_to_choose
 from optimizer.exact.horizon import Hours
@@ -19,9 +19,6 @@ def add_setup_times(formulation: CpFormulation, number: int) -> None:
     model = formulation.model
     own = formulation.operations[number]
     work = SetupWork(own.setup_start, formulation.new_number(formulation.horizon))
-    if setup_can_make_room(problem, problem.operations[number]):
-        # Only then is it of any use to turn to a setup before its hours open.
-        work = work._replace(begins=formulation.new_number(formulation.horizon))
     formulation.setup_work[number] = work
     model.add(work.ends <= own.start)
 
@@ -48,23 +45,12 @@ def _take_open_time(
     model = formulation.model
     own = formulation.operations[number]
     work = formulation.setup_work[number]
-    may_wait = work.begins is not own.setup_start
     if hours.always_open:
         model.add(work.ends == own.setup_start + own.setup).only_enforce_if(applies)
-        if may_wait:
-            model.add(work.begins == own.setup_start).only_enforce_if(applies)
         return
     worked = formulation.new_number(formulation.horizon)
-    windows = locate(formulation, hours, work.begins, worked, applies)
+    locate(formulation, hours, work.begins, worked, applies)
     locate(formulation, hours, work.ends - 1, worked + own.setup - 1, applies)
-    if not may_wait:
-        return
-    waits = formulation.new_literal()
-    model.add(work.begins == own.setup_start).only_enforce_if(applies, ~waits)
-    for inside, window in windows:
-        is_closed = model.add_linear_constraint(window.opens - own.setup_start, 0, window.gap)
-        is_closed.only_enforce_if(inside, waits)
-        model.add(work.begins == window.opens).only_enforce_if(inside, waits)
 
 
 def _keep_unbroken(formulation: CpFormulation, number: int, has_setup: Variable) -> None:

@@ -39,6 +39,11 @@ class OpenHours:
         index = bisect_right(self._opens, time) - 1
         return index >= 0 and time < self._windows[index][1]
 
+    def next_open(self, time: float) -> float:
+        """Return the first open instant from `time` on, or `time` itself if there is none."""
+        index = bisect_right(self._opens, time)
+        return time if self.is_open(time) or index == len(self._opens) else self._opens[index]
+
     def latest_begin(self, end: float, work: float) -> float:
         """Return the last instant with `work` open time left before `end`; negative if none."""
         total = self._until(end) - work

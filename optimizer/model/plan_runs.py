@@ -121,9 +121,14 @@ class PlanRuns:
         """Return when a row's setup begins. Where it does not say, that is as late as possible."""
         if not setup.time:
             return start
-        if row.setup_start is not None:
-            return self.ticks(row.setup_start)
-        return self.hours(machine, setup.crew).latest_begin(start, setup.time)
+        hours = self.hours(machine, setup.crew)
+        if row.setup_start is None:
+            return hours.latest_begin(start, setup.time)
+        stated = self.ticks(row.setup_start)
+        if self.problem.buffers and not setup.anticipatory:
+            # Nobody is there to take the order out of its buffer until the setup really begins.
+            return min(hours.next_open(stated), max(stated, start))
+        return stated
 
     def improvised(self) -> Iterator[Member]:
         """Yield the strays that name an operation and a machine, as work on a real floor may."""

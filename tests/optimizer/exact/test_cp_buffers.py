@@ -50,8 +50,8 @@ def test_work_that_its_own_machine_runs_next_needs_no_place():
     assert unaided_optimum(builder.build()) == 2 + 4 + 3
 
 
-@pytest.mark.parametrize(("anticipatory", "makespan"), [(True, 11 + 20), (False, 1 + 20)])
-def test_a_setup_that_needs_the_order_frees_the_feeder_before_its_crew_comes(
+@pytest.mark.parametrize(("anticipatory", "makespan"), [(True, 11 + 20), (False, 10 + 20)])
+def test_a_setup_that_needs_the_order_frees_the_feeder_once_its_crew_comes(
     anticipatory, makespan
 ):
     builder = Builder(objective="makespan")
