@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -239,6 +240,9 @@ def budget_for(
     budget = Budget(DEFAULT_SECONDS if time_limit is None else time_limit, iterations)
     if problem.orders and problem.plan_features <= MACHINES_ONLY | REPLAN_PRICES:
         _warm_up(problem.objective.rewards_waiting)
+    elif problem.orders:
+        # A toy plant would compile a search that this one may not need.
+        importlib.import_module("optimizer.search.whole_floor")
     return Budget(budget.seconds, iterations)
 
 

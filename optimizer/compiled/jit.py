@@ -109,12 +109,12 @@ def _cache_folder(module: str) -> Path | None:
 
 
 class _Account(NamedTuple):
-    spent: float  # The seconds that finished compilations took.
-    since: float | None  # When the present one began.
+    spent: float  # The seconds that finished work took.
+    since: float | None  # When the present work began.
 
 
-class _Compiling(event.Listener):  # type: ignore[misc]
-    """Follows Numba's compiler, which works on one kernel at a time with its helpers nested."""
+class _Span(event.Listener):  # type: ignore[misc]
+    """Follows one kind of Numba's work. It takes one kernel at a time, with its helpers nested."""
 
     def __init__(self) -> None:
         self.watchers: list[Callable[[], None]] = []
@@ -132,16 +132,20 @@ class _Compiling(event.Listener):  # type: ignore[misc]
     def on_end(self, _: object) -> None:
         self._depth -= 1
         if self._depth == 0:
-            self.account = _Account(time.perf_counter() - working_clock(), since=None)
+            spent, since = self.account
+            self.account = _Account(spent + time.perf_counter() - (since or 0), since=None)
 
 
-_COMPILING = _Compiling()
+_COMPILING = _Span()
 event.register("numba:compile", _COMPILING)
+# Numba holds its lock to compile a kernel, and also to load one from the cache.
+_PREPARING = _Span()
+event.register("numba:compiler_lock", _PREPARING)
 
 
 def working_clock() -> float:
-    """Return seconds on a clock that stands still while compiling, which is no search time."""
-    spent, since = _COMPILING.account
+    """Return seconds on a clock that stands still while kernels are compiled or loaded."""
+    spent, since = _PREPARING.account
     return (time.perf_counter() if since is None else since) - spent
 
 
