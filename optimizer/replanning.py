@@ -9,8 +9,10 @@ from optimizer.checker import check
 from optimizer.errors import InfeasibleError
 from optimizer.model.commitments import AnyProblem, Commitment, without
 from optimizer.model.plan_times import completions
+from optimizer.model.planned_state import as_planned
 from optimizer.model.problem import Problem, Stability
-from optimizer.model.state import ShopState, as_planned, option_used, remaining_problem, whole_plan
+from optimizer.model.state import ShopState, option_used, remaining_problem
+from optimizer.model.whole_plans import whole_plan
 from optimizer.model.working_time import WorkingTime
 from optimizer.plan import Plan, PlanRow
 from optimizer.search.auto import needs_whole_floor, replay_sequences

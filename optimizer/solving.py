@@ -16,7 +16,8 @@ from optimizer.errors import InfeasibleError, InputError
 from optimizer.methods import Outcome, Request, find_method
 from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES
 from optimizer.model.problem import Problem
-from optimizer.model.state import ShopState, known_by, measure_whole, remaining_problem, whole_plan
+from optimizer.model.state import ShopState, known_by, remaining_problem
+from optimizer.model.whole_plans import measure_whole, whole_plan
 from optimizer.overruns import require_working_hours
 from optimizer.plan import Plan
 

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from optimizer.model.state import ShopState, as_planned, valid_rows
+from optimizer.model.planned_state import as_planned
+from optimizer.model.state import ShopState
+from optimizer.model.whole_plans import valid_rows
 from optimizer.plan import Plan
 from scenarios.actuals import read_state
 from scenarios.plant_files import TableSource

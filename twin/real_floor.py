@@ -13,14 +13,8 @@ from optimizer.errors import InfeasibleError, InputError
 from optimizer.model.features import Feature
 from optimizer.model.plan_times import completions
 from optimizer.model.problem import Problem
-from optimizer.model.state import (
-    ShopState,
-    known_by,
-    measure_whole,
-    remaining_problem,
-    valid_rows,
-    whole_plan,
-)
+from optimizer.model.state import ShopState, known_by, remaining_problem
+from optimizer.model.whole_plans import measure_whole, valid_rows, whole_plan
 from optimizer.plan import Plan, PlanRow
 from optimizer.replanning import ReplanRules, revise, with_far_orders
 from optimizer.search.auto import needs_whole_floor, replay_sequences

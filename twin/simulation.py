@@ -10,7 +10,8 @@ from optimizer.checker import check
 from optimizer.compiled.jit import working_clock
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.model.problem import Problem
-from optimizer.model.state import ShopState, remaining_problem, valid_rows
+from optimizer.model.state import ShopState, remaining_problem
+from optimizer.model.whole_plans import valid_rows
 from optimizer.plan import Plan
 from optimizer.replanning import with_margins
 from optimizer.solving import solve

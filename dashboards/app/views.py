@@ -18,7 +18,8 @@ from dashboards.text.plans import plan_listing, plan_sentence
 from dashboards.text.replans import forecasts_listing, moves_listing
 from dashboards.text.simulations import orders_listing, simulation_sentence
 from optimizer.model.plan_times import completions, lateness
-from optimizer.model.state import ShopState, measure_whole
+from optimizer.model.state import ShopState
+from optimizer.model.whole_plans import measure_whole
 from optimizer.plan import Plan
 from twin.analysis.snapshots import MachineNow, snapshot
 from twin.comparison import Comparison

@@ -2,7 +2,9 @@ from random import Random
 
 import pytest
 
-from optimizer.model.state import ShopState, as_planned, whole_plan
+from optimizer.model.planned_state import as_planned
+from optimizer.model.state import ShopState
+from optimizer.model.whole_plans import whole_plan
 from optimizer.replanning import ReplanRules, revise
 from optimizer.settling import settle
 from shoptwin import InfeasibleError, Plan, check, solve

@@ -51,9 +51,7 @@ def test_work_that_its_own_machine_runs_next_needs_no_place():
 
 
 @pytest.mark.parametrize(("anticipatory", "makespan"), [(True, 11 + 20), (False, 10 + 20)])
-def test_a_setup_that_needs_the_order_frees_the_feeder_once_its_crew_comes(
-    anticipatory, makespan
-):
+def test_a_setup_that_needs_the_order_frees_the_feeder_once_its_crew_comes(anticipatory, makespan):
     builder = Builder(objective="makespan")
     builder.add_machine("saw")
     builder.add_machine("press")

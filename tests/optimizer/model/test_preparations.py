@@ -1,6 +1,8 @@
 from dataclasses import replace
 
-from optimizer.model.state import ShopState, as_planned, remaining_problem, whole_plan
+from optimizer.model.planned_state import as_planned
+from optimizer.model.state import ShopState, remaining_problem
+from optimizer.model.whole_plans import whole_plan
 from shoptwin import Builder, Plan, check
 from tests.optimizer.checking.floors import add_job, faults, row, shop
 from tests.optimizer.checking.test_buffers import line

@@ -1,16 +1,10 @@
 import pickle
 from random import Random
 
+from optimizer.model.planned_state import as_planned
 from optimizer.model.resources import Reservation
-from optimizer.model.state import (
-    Actual,
-    ShopState,
-    as_planned,
-    measure_whole,
-    remaining_problem,
-    valid_rows,
-    whole_plan,
-)
+from optimizer.model.state import Actual, ShopState, remaining_problem
+from optimizer.model.whole_plans import measure_whole, valid_rows, whole_plan
 from optimizer.settling import settle
 from shoptwin import Plan, check
 from tests.optimizer.checking.floors import add_job, row
