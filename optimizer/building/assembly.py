@@ -20,10 +20,11 @@ from optimizer.building.orders import (
     steps_to_do,
 )
 from optimizer.building.pins import apply_pins
-from optimizer.building.products import Product, resolve_products
+from optimizer.building.products import Product
 from optimizer.building.resolution import Lot, choose_resolution
 from optimizer.building.resource_builder import ResourceBuilder
 from optimizer.building.route_checks import RouteChecks
+from optimizer.building.routings import resolve_products
 from optimizer.building.setup_rules import resolve_setups
 from optimizer.building.work_hours import WorkHours
 from optimizer.errors import Place

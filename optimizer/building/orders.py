@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from optimizer.building.products import Product, sort_topologically
+from optimizer.building.products import Product
+from optimizer.building.routings import sort_topologically
 from optimizer.building.rows import HoldRow, OrderRow
 from optimizer.errors import Faults, Place
 from optimizer.model.clock import Clock
