@@ -13,6 +13,7 @@ Each module imports only those that come before it here:
     buffers, batches    Whether a machine is blocked; who joins a run.
     campaigns           Calls up work for a batch, or for a setup that is made anyway.
     placing             The times of one run: an operation, or a batch.
+    accounts, waits     What a run costs; whether its feeders have waited too long.
     decoder             Places a whole listing, and takes placements back.
     neighbours          Finds the operations that a move is about.
     order_moves, moves  Changes to a listing.

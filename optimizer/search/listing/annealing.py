@@ -11,7 +11,8 @@ import numpy as np
 from optimizer.compiled.jit import inline, kernel, routine
 from optimizer.compiled.random_numbers import exponential, uniform
 from optimizer.compiled.records import Records
-from optimizer.search.listing.decoder import clear, decode, energy_of, objective_of, rewind
+from optimizer.search.listing.accounts import energy_of, objective_of
+from optimizer.search.listing.decoder import clear, decode, rewind
 from optimizer.search.listing.floor import Floor
 from optimizer.search.listing.moves import make_move
 from optimizer.search.listing.params import ListParams
