@@ -50,7 +50,7 @@ def list_cooling(floor: Floor) -> ListCooling:
     return ListCooling(
         typical_time=time,
         temperature=Ramp(3, 0.08).times(time * price),
-        work_price=Ramp(0.4, 0.1).times(price),
+        work_price=Ramp(0.4, 0.03).times(price),
         completion_price=completion_price,
         # Breaking a rule by a tick must cost more than delaying every order by one.
         violation_price=2 * (price * orders + maxima),

@@ -66,7 +66,7 @@ def _vary_recipe(searcher: ListSearcher, best: Attempt, until: float) -> Attempt
 
 def _placements_to_settle(operations: int) -> int:
     """Return the length of anneal beyond which a fresh start finds more than going on does."""
-    return 40 * operations**3 + 5000
+    return 40 * operations**3 + 2000
 
 
 def _by_many_anneals(searcher: ListSearcher, start: Listing, restarts: int) -> None:
