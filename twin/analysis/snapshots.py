@@ -46,15 +46,18 @@ def _machine_now(machine: Machine, current: list[events.Event], tick: int) -> Ma
     if machine.batch_capacity is not None:
         held = [event for event in current if event.event == events.PROCESSING] or held
     names = [_name(event) for event in held]
-    if any(event.event == events.DOWN for event in current):
-        state = events.DOWN
-    elif tick < machine.available_from or WorkingTime.of(machine.calendar).next_open(tick) > tick:
-        state = "off shift"
-    else:
-        state = in_hand.event if in_hand else "idle"
+    state = _reason_to_stand(machine, current, tick) or (in_hand.event if in_hand else "idle")
     queued = [_name(event) for event in current if event.event == events.QUEUED]
     queue = [name for name in queued if name not in names]
     return MachineNow(machine.name, state, ", ".join(names) or None, queue)
+
+
+def _reason_to_stand(machine: Machine, current: list[events.Event], tick: int) -> str | None:
+    if any(event.event == events.DOWN for event in current):
+        return events.DOWN
+    if tick < machine.available_from or WorkingTime.of(machine.calendar).next_open(tick) > tick:
+        return "off shift"
+    return None
 
 
 def _name(event: events.Event) -> str:
