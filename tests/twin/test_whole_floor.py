@@ -12,6 +12,8 @@ from tests.twin.runs import floor_at
 from twin.policies.observation import observe
 
 SEEDS = range(36)
+SEED_WITH_RIVAL_WAITS = 215
+"""The members of a batch have successors that need the same machine."""
 RULES = ("dispatch:fifo", "dispatch:atcs,queue=shared", "dispatch:spt", "dispatch:edd,queue=shared")
 REPLANNING = (
     "reactive",
@@ -140,7 +142,7 @@ def dispatched(plant, seed):
         return None
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [*SEEDS, SEED_WITH_RIVAL_WAITS])
 def test_with_nothing_random_a_rule_makes_a_valid_plan(seed):
     plant = read_plant(floor_tables(seed))
     if simulation := dispatched(plant, seed):

@@ -4,9 +4,10 @@ An idle machine counts as free since the floor last moved, and not from now. So 
 only through work that is done or an outage, and waiting cannot feed on itself.
 """
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from optimizer.model.entities import Option
 from optimizer.model.working_time import NEVER
@@ -17,6 +18,7 @@ from twin.policies.backlog import Backlog, after_work, expected_arrival
 
 _MOST_ROUNDS = 20
 """Each round moves the steps past one obstacle, such as a night. A week or two is enough."""
+_MOST_IDLE_HOLDS = 100
 
 
 class Opening(NamedTuple):
@@ -26,14 +28,40 @@ class Opening(NamedTuple):
     until: int = NEVER
 
 
-class Outlook(Protocol):
-    """What a policy knows of where and when work will run."""
+class Outlook(NamedTuple):
+    """What a policy knows of where and when work will run.
 
-    def options_of(self, operation: LiveOperation) -> Sequence[Option]:
-        """Return the ways in which an operation may still run."""
+    Attributes:
+        options_of: Gives the ways in which an operation may still run.
+        openings: Gives where an operation could go on the machine with a number, in order of time.
+            The last opening has no end.
+    """
 
-    def openings(self, operation: LiveOperation, machine: int) -> list[Opening]:
-        """Return where it could go on a machine, in order of time. The last has no end."""
+    options_of: Callable[[LiveOperation], Sequence[Option]]
+    openings: Callable[[LiveOperation, int], list[Opening]]
+
+
+class Patience:
+    """Ends a hold that is put off again and again while the whole floor stands idle.
+
+    That takes waits that contradict each other, as where one member of a batch can go on only by
+    day, and another only by night.
+    """
+
+    def __init__(self, floor: Floor) -> None:
+        self._floor = floor
+        self._last_progress = floor.context.now
+        self._idle_holds: Counter[LiveOperation] = Counter()
+
+    def allows_hold(self, operation: LiveOperation) -> bool:
+        """Count a hold on an operation, and return whether it may stand."""
+        floor = self._floor
+        if floor.flow.last_progress > self._last_progress:
+            self._last_progress = floor.flow.last_progress
+            self._idle_holds.clear()
+        if not any(machine.activity or machine.outages.down for machine in floor.machines):
+            self._idle_holds[operation] += 1
+        return self._idle_holds[operation] <= _MOST_IDLE_HOLDS
 
 
 @dataclass
@@ -58,6 +86,7 @@ class WaitChain:
         start: When it could start.
 
     Attributes:
+        operation: The first of the chain.
         start: When it should start.
         successors: The other steps of the chain, with their expected starts.
     """
@@ -65,6 +94,7 @@ class WaitChain:
     def __init__(
         self, floor: Floor, outlook: Outlook, operation: LiveOperation, option: Option, start: int
     ) -> None:
+        self.operation = operation
         self._floor = floor
         self._model = floor.model
         self._outlook = outlook

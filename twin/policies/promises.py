@@ -18,6 +18,7 @@ class Promise(NamedTuple):
     setup_start: int
     start: int
     lapses: int  # When its machine stops waiting for it.
+    feeder: LiveOperation  # The first of its chain. Until that starts, the times may still move.
 
 
 class Promises:
@@ -37,7 +38,9 @@ class Promises:
             setup = step.openings[-1].backlog.setup_for(step.operation, step.option)
             setup_start = step.start - setup.time * self._floor.model.tick
             lapses = max(step.start, chain.latest_start(step))
-            self._promises[step.operation] = Promise(step.option, setup_start, step.start, lapses)
+            self._promises[step.operation] = Promise(
+                step.option, setup_start, step.start, lapses, chain.operation
+            )
 
     def end(self, operation: LiveOperation) -> None:
         """Forget the promise to an operation, if there is one."""
@@ -52,13 +55,27 @@ class Promises:
         )
         return max(in_the_way, default=0)
 
-    def openings(self, operation: LiveOperation, machine: LiveMachine) -> list[Opening]:
+    def openings(self, operation: LiveOperation, number: int) -> list[Opening]:
         """Return the gaps before, between and behind the promises to other lots on a machine."""
+        return self._openings(operation, self._floor.machines[number], self._promises)
+
+    def firm_openings(self, operation: LiveOperation, number: int) -> list[Opening]:
+        """As `openings`, but around only the promises whose feeders have started."""
+        firm = {
+            promised: promise
+            for promised, promise in self._promises.items()
+            if not promise.feeder.waiting
+        }
+        return self._openings(operation, self._floor.machines[number], firm)
+
+    def _openings(
+        self, operation: LiveOperation, machine: LiveMachine, promises: dict[LiveOperation, Promise]
+    ) -> list[Opening]:
         backlog = Backlog(self._floor, machine, self._floor.flow.last_progress)
         backlog.add_queue(queued for queued in machine.queue if queued.batch)
         others = [
             (promised, promise)
-            for promised, promise in self._promises.items()
+            for promised, promise in promises.items()
             if promise.option.machine == machine.number and not _in_one_lot(promised, operation)
         ]
         openings = []

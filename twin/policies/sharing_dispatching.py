@@ -13,7 +13,7 @@ from twin.floor.orders import Batch, LiveOperation
 from twin.model.fitting import earliest_fit
 from twin.policies.backlog import Backlog, CrewLoads, after_work, expected_ends, fit_together
 from twin.policies.dispatching import Dispatcher
-from twin.policies.holding import Opening, WaitChain
+from twin.policies.holding import Outlook, Patience, WaitChain
 from twin.policies.promises import Promises
 from twin.policies.rules import Rule
 
@@ -38,6 +38,9 @@ class SharingDispatcher(Dispatcher):
         self._model = floor.model
         self._has_waits = Feature.MAX_WAITS in floor.model.floor_rules
         self._promises = Promises(floor)
+        self._outlook = Outlook(self._options_of, self._promises.openings)
+        self._firm_outlook = Outlook(self._options_of, self._promises.firm_openings)
+        self._patience = Patience(floor)
         self._options_left: dict[LiveOperation, list[Option]] = {}
         self._holding_back: dict[LiveMachine, int] = {}  # With when each is to look again.
 
@@ -69,7 +72,7 @@ class SharingDispatcher(Dispatcher):
 
     # Where an operation waits.
 
-    def options_of(self, operation: LiveOperation) -> Sequence[Option]:
+    def _options_of(self, operation: LiveOperation) -> Sequence[Option]:
         """Return the ways in which an operation may still run."""
         if operation.batch:
             return [operation.batch.option_of(operation)]
@@ -78,7 +81,7 @@ class SharingDispatcher(Dispatcher):
     def _settle_stage(self, operation: LiveOperation) -> None:
         """Keep an operation to one stage, before it asks for a place in that stage's buffer."""
         machines = self._model.plant.machines
-        options = self.options_of(operation)
+        options = self._options_of(operation)
         stages = {machines[option.machine].stage for option in options}
         if len(stages) == 1 or stages.isdisjoint(self._floor.flow.buffers) or operation.has_place:
             return
@@ -91,7 +94,7 @@ class SharingDispatcher(Dispatcher):
 
     def _preferred(self, operation: LiveOperation) -> Option:
         """Return the option that it was promised, or else the one by which it ends soonest."""
-        options = self.options_of(operation)
+        options = self._options_of(operation)
         promise = self._promises.get(operation)
         if promise and promise.option in options:
             return promise.option
@@ -104,7 +107,7 @@ class SharingDispatcher(Dispatcher):
         machines = self._floor.machines
         options = [operation.option]
         if operation.needs_machine:
-            options = list(self.options_of(operation)) if self._shared_queue else []
+            options = list(self._options_of(operation)) if self._shared_queue else []
             options = [option for option in options if self._can_fit(option)]
             options = options or [self._preferred(operation)]
             operation.route(options[0])
@@ -122,7 +125,9 @@ class SharingDispatcher(Dispatcher):
         return earliest_fit(hours, option, self.context.now) < NEVER
 
     def _options_on(self, machine: LiveMachine, operation: LiveOperation) -> list[Option]:
-        return [option for option in self.options_of(operation) if option.machine == machine.number]
+        return [
+            option for option in self._options_of(operation) if option.machine == machine.number
+        ]
 
     # What a machine does next.
 
@@ -140,7 +145,10 @@ class SharingDispatcher(Dispatcher):
         load = self._own_work(machine) or self._first_free_to_go(machine, queue)
         if not load:
             return None
-        self._promise_successors(load)
+        for operation, option in load.items():
+            if option.max_wait is not None:
+                chain, _ = self._chain_from(operation, load)
+                self._promises.make(chain)
         if machine.model.machine.batch_capacity is not None:
             self._fill_up(machine, load, queue)
         for operation in load:
@@ -232,10 +240,12 @@ class SharingDispatcher(Dispatcher):
         for operation in queue:
             if operation in load or not self._add_to(load, machine, operation):
                 continue
-            if self._has_waits and self._is_too_early(machine, load, operation):
-                del load[operation]
-            else:
-                self._promise_successors({operation: load[operation]})
+            if load[operation].max_wait is not None:
+                chain, is_too_early = self._chain_from(operation, load)
+                if is_too_early:
+                    del load[operation]
+                else:
+                    self._promises.make(chain)
 
     def _add_to(self, load: _Load, machine: LiveMachine, operation: LiveOperation) -> bool:
         """Add an operation to a load if it fits, and return whether it did."""
@@ -250,22 +260,20 @@ class SharingDispatcher(Dispatcher):
 
     # Maximum waits.
 
-    def openings(self, operation: LiveOperation, machine: int) -> list[Opening]:
-        """Return where an operation could go on a machine, around the work that is promised."""
-        return self._promises.openings(operation, self._floor.machines[machine])
-
     def held_until(self, batch: Batch, start: int) -> int:
         held_until = start
         for member in batch.waiting:
             if member.option.max_wait is not None:
                 option = batch.option_of(member)
-                chain = WaitChain(self._floor, self, member, option, held_until)
-                self._promises.make(chain)
-                held_until = chain.start
-        if batch.was_running:
+                self._promises.make(WaitChain(self._floor, self._outlook, member, option, start))
+                # If steps that have been chosen made way for each other, none might ever start.
+                firm = WaitChain(self._floor, self._firm_outlook, member, option, start)
+                held_until = max(held_until, firm.start)
+        if held_until == start or batch.was_running:
             return start
-        if held_until > start:
-            self._holding_back[self._floor.machines[batch.option.machine]] = held_until
+        if not self._patience.allows_hold(batch.members[0]):
+            return start
+        self._holding_back[self._floor.machines[batch.option.machine]] = held_until
         return held_until
 
     def _first_free_to_go(self, machine: LiveMachine, queue: list[LiveOperation]) -> _Load:
@@ -293,28 +301,23 @@ class SharingDispatcher(Dispatcher):
         kept_free_until = self._promises.kept_free_until(machine, end)
         if kept_free_until > self.context.now or option.max_wait is None:
             return kept_free_until
-        held_until = WaitChain(self._floor, self, operation, option, start).start
-        if held_until == start:
+        held_until = WaitChain(self._floor, self._outlook, operation, option, start).start
+        if held_until == start or not self._patience.allows_hold(operation):
             return 0
         setup = machine.setup_for(operation, option)
         hours = self._model.hours_with(machine.number, setup.crew if setup.time else None)
         work = round(setup.time * self._model.tick * machine.model.setup_mean)
         return hours.reach(max(0, hours.worked(held_until) - work))
 
-    def _is_too_early(self, machine: LiveMachine, load: _Load, operation: LiveOperation) -> bool:
-        """Return whether a member's successors could not take it in time, if the load went now."""
-        if load[operation].max_wait is None:
-            return False
+    def _chain_from(self, operation: LiveOperation, load: _Load) -> tuple[WaitChain, bool]:
+        """Return a member's chain of waits if the load went next, and whether that is too early."""
         whole = batch_option(list(load.values()))
-        option = load[operation]._replace(time=whole.time, handover=whole.time)
-        start = self._start_if_next(machine, operation, option)
-        return WaitChain(self._floor, self, operation, option, start).start > start
-
-    def _promise_successors(self, load: _Load) -> None:
-        for operation, option in load.items():
-            if option.max_wait is not None:
-                start = self._start_if_next(self._floor.machines[option.machine], operation, option)
-                self._promises.make(WaitChain(self._floor, self, operation, option, start))
+        option = load[operation]
+        if len(load) > 1:
+            option = whole._replace(lag=option.lag, max_wait=option.max_wait)
+        start = self._start_if_next(self._floor.machines[option.machine], operation, option)
+        chain = WaitChain(self._floor, self._outlook, operation, option, start)
+        return chain, chain.start > start
 
 
 def _is_free_by(operation: LiveOperation, now: int) -> bool:

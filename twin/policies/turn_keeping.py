@@ -9,7 +9,7 @@ from twin.floor.floor import Floor
 from twin.floor.machines import LiveMachine
 from twin.floor.orders import Batch, LiveOperation, LiveOrder
 from twin.policies.backlog import Backlog, expected_ends, fit_together
-from twin.policies.holding import Opening, WaitChain
+from twin.policies.holding import Opening, Outlook, Patience, WaitChain
 from twin.policies.passage import Passage, find_passage
 from twin.policies.turn_order import PlannedBatch, TurnOrder
 
@@ -22,6 +22,8 @@ class TurnKeeper:
         self._model = floor.model
         self._desk = floor.context.desk
         self._keeps_times = keeps_times
+        self._outlook = Outlook(self._options_of, self._openings)
+        self._patience = Patience(floor)
         self._holding_back: dict[LiveMachine, None] = {}
 
     # A plan.
@@ -182,10 +184,13 @@ class TurnKeeper:
         held_until = start
         for member in batch.waiting:
             if member.option.max_wait is not None:
-                chain = WaitChain(self._floor, self, member, batch.option_of(member), start)
+                chain = WaitChain(
+                    self._floor, self._outlook, member, batch.option_of(member), start
+                )
                 held_until = max(held_until, chain.start)
-        if held_until > start:
-            self._holding_back[self._floor.machines[batch.option.machine]] = None
+        if held_until == start or not self._patience.allows_hold(batch.members[0]):
+            return start
+        self._holding_back[self._floor.machines[batch.option.machine]] = None
         return held_until
 
     def review_holds(self) -> None:
@@ -194,11 +199,11 @@ class TurnKeeper:
             machine.wake()
         self._holding_back.clear()
 
-    def options_of(self, operation: LiveOperation) -> Sequence[Option]:
+    def _options_of(self, operation: LiveOperation) -> Sequence[Option]:
         """Return the one option that the plan gives an operation, with its batch's time."""
         return [operation.batch.option_of(operation) if operation.batch else operation.option]
 
-    def openings(self, operation: LiveOperation, machine: int) -> list[Opening]:
+    def _openings(self, operation: LiveOperation, machine: int) -> list[Opening]:
         """Return an operation's one place in the queue of its machine."""
         live = self._floor.machines[machine]
         backlog = Backlog(self._floor, live, self._floor.flow.last_progress)

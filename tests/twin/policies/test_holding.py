@@ -1,5 +1,7 @@
 """Steps that are held back for a maximum wait."""
 
+from datetime import datetime
+
 import pytest
 
 from shoptwin import Builder
@@ -80,3 +82,24 @@ def test_a_wait_that_can_never_be_kept_does_not_stall_the_run():
     simulation = run(builder, policy="dispatch:fifo")
     assert means(simulation, "waits_exceeded") == [3]
     assert len(simulation.executed()) == 6
+
+
+def test_nor_do_waits_that_contradict_each_other():
+    # The batch suits both successors only on the one day on which their hours meet.
+    builder = Builder(time_unit="hours", start=datetime(2027, 3, 1))
+    builder.add_machine("Oven", batch_capacity=2)
+    builder.add_shift("Night", "2027-03-01", "08:00", "10:00")
+    for name, opens, closes in (("Day", "08:00", "10:00"), ("Night", "20:00", "22:00")):
+        builder.add_shift(name, "Mon-Sun", opens, closes)
+        builder.add_machine(name, calendar=name)
+        builder.add_step(name, 1, "Oven", 1, family="F", max_wait=0)
+        builder.add_step(name, 2, name, 1)
+        builder.add_order(name, name)
+    builder.add_event(0, "breakdown", "Oven", 12)
+    plan = plan_of(
+        ("Day", 1, "Oven", 7, 8),
+        ("Night", 1, "Oven", 7, 8),
+        ("Day", 2, "Day", 8, 9),
+        ("Night", 2, "Night", 8, 9),
+    )
+    assert means(run(builder, plan), "waits_exceeded") == [1]
