@@ -191,6 +191,21 @@ def _setup_work(floor: Floor, machine: LiveMachine) -> list[Actual]:
             remaining=time(expected_activity_rest(machine, now)),
             crew=floor.model.crew_name(activity.option),
             lot=operation.definition.lot,
+            planned_start=_start_to_keep(floor, operation),
         )
         for operation in list(members) or [activity.operation]
     ]
+
+
+def _start_to_keep(floor: Floor, operation: LiveOperation) -> float | None:
+    """Return the planned start of an operation that its setup binds, if it can still be kept.
+
+    A replan pins such an operation. Without this it would pin it to the first possible start, and
+    so give up a plan that has a reason to wait.
+    """
+    is_bound = operation.taken_on or operation.option.tool
+    is_fed = any(feeder.waiting for feeder in operation.feeders)
+    is_to_come = operation.waiting and operation.expected_start > floor.context.now
+    if is_bound and is_to_come and not is_fed:
+        return floor.model.time(operation.expected_start)
+    return None
