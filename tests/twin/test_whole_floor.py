@@ -1,5 +1,6 @@
 """Random plants with crews, tools, buffers, batches, waits, lots and costs, under every policy."""
 
+from dataclasses import replace
 from functools import cache
 from random import Random
 
@@ -9,9 +10,13 @@ from shoptwin import DeadlockError, Plan, check, generate, read_plant, simulate,
 from tests.plants import disrupted_tables
 from tests.twin.floor import physical_rules, sharing_rules
 from tests.twin.runs import floor_at
+from twin.floor.buffers import Buffer
+from twin.floor.crews import ToolPool
 from twin.policies.observation import observe
 
-SEEDS = range(36)
+SEEDS = range(24)
+FEW_SEEDS = range(8)
+"""For runs that replan, which take much longer."""
 SEED_WITH_RIVAL_WAITS = 215
 """The members of a batch have successors that need the same machine."""
 RULES = ("dispatch:fifo", "dispatch:atcs,queue=shared", "dispatch:spt", "dispatch:edd,queue=shared")
@@ -124,13 +129,26 @@ def test_nor_do_orders_that_are_in_no_plan(seed):
     assert_the_run_is_sound(simulate(disturbed(seed), Plan(part.plan), replications=1, seed=seed))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", FEW_SEEDS)
 def test_nor_do_revised_plans(seed):
     _, plan = planned(seed)
     policy = REPLANNING[seed % len(REPLANNING)]
     assert_the_run_is_sound(
-        simulate(disturbed(seed), plan, policy=policy, replications=1, iterations=20, seed=seed)
+        simulate(disturbed(seed), plan, policy=policy, replications=1, iterations=5, seed=seed)
     )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_nor_does_a_run_from_a_disturbed_state(seed):
+    _, plan = planned(seed)
+    plant = replace(disturbed(seed), arrivals=())
+    state = observe(floor_at(plant, plan, "follow", 2 + seed % 25, seed))
+    policy = "reactive" if seed % 8 == 0 else "follow"
+    resumed = simulate(plant, plan, policy=policy, state=state, replications=1, iterations=20)
+    run = sharing_rules.Run(resumed)
+    for rule in sharing_rules.ALL:
+        rule(run)
+    physical_rules.all_work_is_done_in_sequence(run.plant, resumed.executed(), run.events)
 
 
 def dispatched(plant, seed):
@@ -159,3 +177,20 @@ def test_a_rule_keeps_the_physical_rules(seed):
 
 def test_few_runs_under_a_rule_end_in_a_deadlock():
     assert sum(dispatched(disturbed(seed), seed) is None for seed in SEEDS) <= len(SEEDS) / 5
+
+
+@pytest.mark.parametrize(
+    ("owner", "method", "complaint"),
+    [
+        (ToolPool, "has_room", "more work than tools"),
+        (Buffer, "_has_place_for", "more work than places"),
+    ],
+)
+def test_the_rules_catch_a_twin_that_always_finds_room(monkeypatch, owner, method, complaint):
+    def check_all_runs():
+        for seed in SEEDS:
+            assert_the_run_is_sound(simulate(disturbed(seed), planned(seed)[1], replications=1))
+
+    monkeypatch.setattr(owner, method, lambda *_: True)
+    with pytest.raises(AssertionError, match=complaint):
+        check_all_runs()

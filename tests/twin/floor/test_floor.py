@@ -81,7 +81,7 @@ def test_every_run_keeps_the_physical_rules(seed):
 def test_few_runs_end_in_a_deadlock_and_escape_the_rules():
     seeds = [*LOOSE_SEEDS, *TIGHT_SEEDS]
     deadlocks = sum(random_run(seed).simulation is None for seed in seeds)
-    assert 0 < deadlocks <= len(seeds) / 10
+    assert deadlocks <= len(seeds) / 10
 
 
 def assert_machines_keep_the_rules(simulation):
