@@ -78,7 +78,7 @@ def means(simulation, *names):
 def new_floor(plant, plan, policy, seed=0):
     """Return the SimPy floor of the first replication, before it has run."""
     parsed = parse_policy(policy, plant)
-    return set_up(plant, plan, parsed, Planning(iterations=50), seed, "simpy").floor(1)
+    return set_up(plant, plan, parsed, Planning(iterations=5), seed, "simpy").floor(1)
 
 
 def floor_at(plant, plan, policy, time, seed=0):

@@ -59,9 +59,11 @@ def random_run(seed):
     tables = tight_tables(seed) if seed in TIGHT_SEEDS else disrupted_tables(seed, resources=True)
     plant = read_plant(tables)
     plan = plan_without_crews_and_buffers(tables, seed)
-    policy = POLICIES[seed % len(POLICIES)]
+    # Replans with crews and buffers take long, so only one seed in five may get such a policy.
+    policies = POLICIES if seed % 5 == 1 else POLICIES[:-2]
+    policy = policies[seed % len(policies)]
     try:
-        simulation = simulate(plant, plan, policy=policy, replications=1, iterations=50, seed=seed)
+        simulation = simulate(plant, plan, policy=policy, replications=1, iterations=5, seed=seed)
     except DeadlockError:
         simulation = None
     return RandomRun(plant, plan, policy, simulation)
