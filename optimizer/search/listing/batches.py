@@ -7,7 +7,7 @@ from optimizer.compiled.jit import inline
 from optimizer.compiled.lookups import options_of, predecessor_links
 from optimizer.compiled.timing import arrival_and_earliest_end
 from optimizer.search.listing.floor import Floor
-from optimizer.search.listing.reordering import touch
+from optimizer.search.listing.reordering import shift, touch
 from optimizer.search.listing.state import Decoding, Listing
 
 
@@ -70,6 +70,24 @@ def gather_run(floor: Floor, state: Decoding, listing: Listing) -> Run:
             break
         run = joined
     return run
+
+
+@inline
+def bring_forward(state: Decoding, listing: Listing, position: int, run_end: int) -> None:
+    """Bring an operation to the front of the list, with its batch unless that is the front one."""
+    progress = state.progress[0]
+    sequence = listing.sequence
+    first = position
+    end = position + 1
+    if position >= run_end:
+        while first > run_end and listing.choices[sequence[first]].joins:
+            first -= 1
+        while end < len(sequence) and listing.choices[sequence[end]].joins:
+            end += 1
+    # It may not come to stand at the very front, and must not be called again all the same.
+    state.times[sequence[position]].turn = progress.turn
+    for member in range(first, end):
+        shift(progress, sequence, member, progress.position + member - first)
 
 
 @inline

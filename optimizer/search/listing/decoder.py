@@ -14,7 +14,7 @@ from optimizer.compiled.lookups import operations_of
 from optimizer.compiled.records import Records
 from optimizer.model.clock import FOREVER
 from optimizer.search.listing.accounts import energy_of, record_run
-from optimizer.search.listing.batches import gather_run, unplaced_feeder
+from optimizer.search.listing.batches import bring_forward, gather_run, unplaced_feeder
 from optimizer.search.listing.buffers import (
     clear_places,
     unblock,
@@ -171,7 +171,7 @@ def _place_next(floor: Floor, state: Decoding, listing: Listing, params: ListPar
         helper = NONE if stuck == NONE else who_makes_room(floor, state, listing, stuck)
         if helper != NONE:
             undo_place_changes(state, state.totals[first].place_changes)
-            shift(progress, listing.sequence, helper, first)
+            bring_forward(state, listing, helper, run.end_position)
             return False
     times = place_run(floor, state, leader, run, setup, free)
     record_run(floor, state, listing, params, run, setup, times)
