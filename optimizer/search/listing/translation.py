@@ -1,13 +1,16 @@
 """From plans, which have names and times, to listings, and back."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from optimizer.compiled.flat_problem import NONE
 from optimizer.compiled.flattening import flat_options
 from optimizer.model.clock import FOREVER
-from optimizer.model.plan_runs import PlanRuns
+from optimizer.model.event_order import EventOrder
+from optimizer.model.plan_events import PlanEvents
+from optimizer.model.plan_runs import PlanRuns, Run
 from optimizer.model.problem import Problem
 from optimizer.plan import Plan
 from optimizer.search.listing.floor import Floor
@@ -42,7 +45,7 @@ def to_listing(problem: Problem, floor: Floor, plan: Plan) -> Listing:
     options = flat_options(problem)
     first_options = floor.flat.operations["first_option"].tolist()
     listed = []
-    for run in sorted(PlanRuns(problem, plan).runs, key=lambda run: run.taken_on_at):
+    for run in _runs_in_turn(problem, plan):
         for member in run.members:
             listed.append(member.number)
             choice = choices[member.number]
@@ -56,6 +59,17 @@ def to_listing(problem: Problem, floor: Floor, plan: Plan) -> Listing:
     unlisted = np.flatnonzero(choices["option"] == NONE).tolist()
     listing.sequence[:] = listed + unlisted
     return listing
+
+
+def _runs_in_turn(problem: Problem, plan: Plan) -> Iterator[Run]:
+    """Yield the runs as they take their work on. Within an instant, the buffers decide."""
+    read = PlanRuns(problem, plan)
+    events = PlanEvents(read)
+    for step in EventOrder(events, events.planned_times()).steps:
+        event = events.events[step.event]
+        run = read.runs[event.run]
+        if event.is_setup == bool(run.setup.time and not run.setup.anticipatory):
+            yield run
 
 
 def released(floor: Floor, listing: Listing) -> Listing:

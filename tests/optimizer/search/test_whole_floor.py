@@ -8,7 +8,7 @@ import pytest
 
 from optimizer.search.auto import replay_sequences
 from shoptwin import Builder, InfeasibleError, Plan, check, generate, read_plant, solve
-from tests.plants import line, one_machine
+from tests.plants import line, one_machine, plan_of
 
 
 def planned(builder):
@@ -207,3 +207,26 @@ def test_other_plants_load_none_of_these_searches():
         "sys.exit('optimizer.search.whole_floor' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+def test_a_late_replay_keeps_a_batch_that_takes_work_straight_off_a_machine():
+    builder = Builder()
+    builder.add_machine("Saw")
+    builder.add_machine("Oven", batch_capacity=2)
+    builder.add_buffer("Oven", 1)
+    builder.add_step("P", "cut", "Saw", 10)
+    builder.add_step("P", "bake", "Oven", 30)
+    builder.add_step("Q", "cut", "Saw", 5)
+    for order, product in (("A", "P"), ("B", "P"), ("C", "Q")):
+        builder.add_order(order, product, release=7)
+    plant = builder.build()
+    # At 20, A is in the only place and B goes straight into the oven, which frees the saw for C.
+    old = plan_of(
+        ("A", "cut", "Saw", 0, 10),
+        ("B", "cut", "Saw", 10, 20),
+        ("C", "cut", "Saw", 20, 25),
+        ("A", "bake", "Oven", 20, 50),
+        ("B", "bake", "Oven", 20, 50),
+    )
+    starts = {row.key: row.start for row in replay_sequences(plant, old)}
+    assert starts == {row.key: row.start + 7 for row in old}
