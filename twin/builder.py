@@ -17,7 +17,7 @@ from optimizer.building.rows import distinct
 from optimizer.building.values import Duration, Instant
 from optimizer.errors import Place
 from optimizer.model.clock import LARGEST_TIME
-from optimizer.model.names import Directory, MachineNames, fold, suggest
+from optimizer.model.names import Directory, MachineNames, fold, split_list, suggest
 from optimizer.model.problem import Problem
 from twin.model.distributions import Distribution, constant, parse_distribution
 from twin.plant import Arrivals, Behaviour, Failures, Plant, ScriptedEvent
@@ -249,6 +249,9 @@ class Builder(ProblemBuilder):
         events: dict[ScriptedEvent, None] = {}
         for place, event in self._twin.events:
             if event.event == "breakdown":
+                if message := crew_breakdown_message(problem, names, event.target):
+                    self._faults.add(place, "target", message)
+                    continue
                 groups = names.groups(event.target, place, "target")
                 targets = [names.names[machine] for group in groups for machine in group]
             else:
@@ -341,3 +344,14 @@ class Builder(ProblemBuilder):
             return fold(value)
         self._faults.add(place, column, f"'{value}' is not known here. {suggest(value, choices)}")
         return choices[0]
+
+
+def crew_breakdown_message(problem: Problem, machines: MachineNames, target: str) -> str | None:
+    """Return what to tell the user if a breakdown's target names a crew, and else None."""
+    for name in split_list(target, machines):
+        if name not in machines and fold(name) in problem.crews:
+            return (
+                f"{name} is a crew, and only machines break down. "
+                "List its absence in the plant's downtime table, which takes crews."
+            )
+    return None

@@ -8,7 +8,7 @@ from optimizer.model.names import Directory, MachineNames, fold, suggest
 from scenarios.bookings.rows import TOLERANCE
 from scenarios.files.tables import Row, Table
 from scenarios.times import time_in
-from twin.builder import EVENTS
+from twin.builder import EVENTS, crew_breakdown_message
 from twin.model.randomness import expected_rest
 from twin.plant import Behaviour, Plant, ScriptedEvent
 
@@ -70,6 +70,9 @@ class _EventReader:
             yield ScriptedEvent(time=time, event=kind, target=order, value=due or 0)
 
     def _breakdowns(self, place: Place, row: Row, time: float) -> Iterator[ScriptedEvent]:
+        if message := crew_breakdown_message(self._plant, self._machines, row["target"]):
+            self._faults.add(place, "target", message)
+            return
         given = self._time_in(place, row, "value")
         for number in chain.from_iterable(self._machines.groups(row["target"], place, "target")):
             machine = self._plant.machines[number].name
