@@ -38,7 +38,31 @@ def with_remaining_times(
             actual = actual._replace(remaining=_remaining_time(model, booking, setup, worked))
         if booking.has_started or _share_a_run(plant, latest_on[machine], booking):
             actuals.append(actual)
-    return tuple(actuals)
+    return _with_batches_as_reported(plant, bookings, actuals)
+
+
+def _with_batches_as_reported(
+    plant: Plant, bookings: list[Booking], actuals: list[Actual]
+) -> tuple[Actual, ...]:
+    """Let what the floor says of one member of a running batch replace the others' estimates."""
+    reporting = {
+        booking.actual.key
+        for booking in bookings
+        if plant.machines[booking.option.machine].batch_capacity is not None
+        and (booking.actual.remaining is not None or booking.share_done is not None)
+    }
+    left: dict[tuple[str, float | None], float] = {}
+    for actual in actuals:
+        if actual.end is None and actual.key in reporting:
+            batch = (actual.machine, actual.start)
+            left[batch] = max(left.get(batch, 0), actual.remaining or 0)
+    shared = []
+    for actual in actuals:
+        batch = (actual.machine, actual.start)
+        if actual.end is None and actual.key not in reporting and batch in left:
+            actual = actual._replace(remaining=left[batch])
+        shared.append(actual)
+    return tuple(shared)
 
 
 def _share_a_run(plant: Plant, first: Booking, second: Booking) -> bool:
