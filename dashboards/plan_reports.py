@@ -3,7 +3,12 @@
 from dashboards.charts.gantt import gantt
 from dashboards.page import Page, Section
 from dashboards.text.plans import measures_listing, plan_sentence, search_sentence
-from dashboards.text.replans import forecasts_listing, moves_listing, replan_sentence
+from dashboards.text.replans import (
+    forecasts_listing,
+    limit_sentences,
+    moves_listing,
+    replan_sentence,
+)
 from optimizer.model.problem import Problem
 from optimizer.solving import Result
 from twin.real_floor import Replan
@@ -36,6 +41,6 @@ def replan_report(result: Replan, plant: Problem) -> Page:
     return Page(
         title=plant.name,
         subtitle="A new plan from the state of the floor.",
-        answer=[replan_sentence(result)],
+        answer=[replan_sentence(result), *limit_sentences(result.exceeded_limits, plant.clock)],
         sections=sections,
     )

@@ -14,6 +14,7 @@ from optimizer.building.builder import ProblemBuilder
 from optimizer.checker import Verdict, check
 from optimizer.errors import InfeasibleError, InputError
 from optimizer.methods import Outcome, Request, find_method
+from optimizer.model.exceeded_limits import ExceededLimit, exceeded_limits
 from optimizer.model.features import MACHINES_ONLY, REPLAN_PRICES
 from optimizer.model.problem import Problem
 from optimizer.model.state import ShopState, known_by, remaining_problem
@@ -87,6 +88,16 @@ class Result:
     def gap(self) -> float:
         """The share of the objective that a better plan could at most save."""
         return 1 - self.lower_bound / self.objective if self.objective else 0.0
+
+    @property
+    def exceeded_limits(self) -> list[ExceededLimit]:
+        """Each `max_wait` and `max_time` that the plan exceeds, given the work that has begun.
+
+        Each has `order`, `step`, `limit`, `time`, `allowed`, `next_step` and `is_past`.
+        """
+        if self.plant is None or self.state is None:
+            return []
+        return exceeded_limits(self.plant, self.plan, self.state)
 
     def to_frame(self) -> DataFrame:
         """Return the plan as a pandas frame, as `Plan.to_frame` does.

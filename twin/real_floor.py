@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from optimizer import display
 from optimizer.checker import check
 from optimizer.errors import InfeasibleError, InputError
+from optimizer.model.exceeded_limits import ExceededLimit, exceeded_limits
 from optimizer.model.features import Feature
 from optimizer.model.plan_times import completions
 from optimizer.model.problem import Problem
@@ -126,6 +127,16 @@ class Replan:
             for forecast in self.forecasts
         ]
 
+    @property
+    def exceeded_limits(self) -> list[ExceededLimit]:
+        """Each `max_wait` and `max_time` that the plan exceeds, given the work that has begun.
+
+        Each has `order`, `step`, `limit`, `time`, `allowed`, `next_step` and `is_past`.
+        """
+        if self.plant is None or self.state is None:
+            return []
+        return exceeded_limits(self.plant, self.plan, self.state)
+
     def to_frame(self) -> DataFrame:
         """Return the new plan as a pandas frame, as `Plan.to_frame` does.
 
@@ -135,13 +146,14 @@ class Replan:
         return self.plan.to_frame(require_plant(self.plant))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the measures, the changes and the forecasts, as values that JSON can hold."""
+        """Return the measures, changes, forecasts and exceeded limits, as values for JSON."""
         return {
             "objective": self.objective,
             "measures": self.measures,
             "measures_without": self.measures_without,
             "changes": [move._asdict() for move in self.moves],
             "orders": self.order_rows,
+            "exceeded_limits": [exceeded._asdict() for exceeded in self.exceeded_limits],
         }
 
     def __repr__(self) -> str:
@@ -169,6 +181,7 @@ class Replan:
             f"Replan at {display.instant(self.state.now, clock)}" if self.state else "Replan",
             display.measures_table(measures, clock),
             display.table(headings, rows) or display.paragraph("No operation changes."),
+            display.table(ExceededLimit._fields, self.exceeded_limits),
         )
 
 

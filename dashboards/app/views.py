@@ -15,7 +15,7 @@ from dashboards.charts.simulations import delay_causes_chart, machine_states_cha
 from dashboards.text.comparisons import comparison_sentence, ranking_listing
 from dashboards.text.formats import format_count, format_duration, format_instant, format_number
 from dashboards.text.plans import plan_listing, plan_sentence
-from dashboards.text.replans import forecasts_listing, moves_listing
+from dashboards.text.replans import forecasts_listing, limit_sentences, moves_listing
 from dashboards.text.simulations import orders_listing, simulation_sentence
 from optimizer.model.plan_times import completions, lateness
 from optimizer.model.state import ShopState
@@ -236,6 +236,7 @@ def proposal_details(proposal: Proposal) -> list[Element]:
     moves = table(moves_listing(result, plant.clock)) if result.moves else hint("Nothing changes.")
     return [
         *_notes(proposal.notes),
+        *_notes(limit_sentences(result.exceeded_limits, plant.clock)),
         card("The new plan", graph(gantt(plant, result.plan, state=proposal.state))),
         card("Each order, without and with replanning", forecasts),
         card("What changes on each machine", moves),

@@ -1,8 +1,17 @@
 """What a replan changes and gains, in words and tables."""
 
-from dashboards.text.formats import format_count, format_instant, format_number, format_percent
+from collections.abc import Iterable
+
+from dashboards.text.formats import (
+    format_count,
+    format_duration,
+    format_instant,
+    format_number,
+    format_percent,
+)
 from dashboards.text.listing import Listing, with_customers
 from optimizer.model.clock import Clock
+from optimizer.model.exceeded_limits import ExceededLimit
 from twin.real_floor import Forecast, Replan
 
 
@@ -21,6 +30,22 @@ def replan_sentence(result: Replan) -> str:
         f"to {format_number(result.objective)}, "
         f"and changes {format_count(len(changed), 'operation')}."
     )
+
+
+def limit_sentences(limits: Iterable[ExceededLimit], clock: Clock) -> list[str]:
+    """Say of each maximum wait and each time in a batch by how much it is exceeded."""
+    sentences = []
+    for exceeded in limits:
+        time = format_duration(exceeded.time, clock)
+        if exceeded.next_step is None:
+            verb = "stayed" if exceeded.is_past else "will stay"
+            what = f"{verb} {time} in {exceeded.step}"
+        else:
+            verb = "waited" if exceeded.is_past else "will wait"
+            what = f"{verb} {time} between {exceeded.step} and {exceeded.next_step}"
+        allowed = format_duration(exceeded.allowed, clock)
+        sentences.append(f"Order {exceeded.order} {what}, but the {exceeded.limit} is {allowed}.")
+    return sentences
 
 
 def moves_listing(result: Replan, clock: Clock) -> Listing:

@@ -86,9 +86,16 @@ def replan(
 
 def _print_replan(result: Replan, plant: Plant, written: list[Path]) -> None:
     from dashboards.text.plans import measures_listing
-    from dashboards.text.replans import forecasts_listing, moves_listing, replan_sentence
+    from dashboards.text.replans import (
+        forecasts_listing,
+        limit_sentences,
+        moves_listing,
+        replan_sentence,
+    )
 
     say(replan_sentence(result))
+    for sentence in limit_sentences(result.exceeded_limits, plant.clock):
+        say(sentence)
     columns = {"Old plan": result.measures_without, "New plan": result.measures}
     print_table(measures_listing(columns, plant))
     if result.moves:
