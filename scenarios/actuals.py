@@ -5,12 +5,14 @@ from datetime import date, timedelta
 
 from optimizer.errors import Faults, InputError, Place
 from optimizer.model.state import ShopState, known_by
+from optimizer.plan import Plan
 from scenarios.bookings.consistency import require_possible
 from scenarios.bookings.crews_and_lots import ignored_cell_notes
-from scenarios.bookings.doubts import booking_notes
+from scenarios.bookings.doubts import booking_notes, unreported_order_notes
 from scenarios.bookings.estimates import with_remaining_times
 from scenarios.bookings.events import Outages, outages_in, read_events
 from scenarios.bookings.rows import Booking, read_bookings
+from scenarios.bookings.unnamed_crews import with_likely_crews
 from scenarios.files.frames import plain_value
 from scenarios.files.notes import announce
 from scenarios.files.reading import read_table
@@ -23,7 +25,12 @@ from twin.plant import Plant, ScriptedEvent
 
 
 def read_state(
-    plant: Plant, actuals: "TableSource | None", now: object, events: "TableSource | None" = None
+    plant: Plant,
+    actuals: "TableSource | None",
+    now: object,
+    events: "TableSource | None" = None,
+    *,
+    plan: Plan | None = None,
 ) -> ShopState:
     """Return the state of the real floor at one moment, for `replan`, `solve` or `simulate`.
 
@@ -40,6 +47,9 @@ def read_state(
             these forms. Without it, they come from any sheet `events` beside the actuals.
             News of an order whose last step had already ended, or that is not known yet, has no
             effect and gives an `InputWarning`.
+        plan: The plan that the floor has been following. It says who runs a step whose `crew` is
+            blank, if several crews can. Orders that it has finished by now, but that have no
+            actuals, give an `InputWarning`.
 
     Returns:
         The state, with times in the plant's unit. Where a row does not say how much of a running
@@ -64,7 +74,10 @@ def read_state(
         events_table = read_table(actuals, "events", conventions, notes, optional=True)
     # An ignored column may be the cause of a fault below, so this comes first.
     announce(notes)
-    return _state_of(plant, actuals_table, events_table, time)
+    state = _state_of(plant, actuals_table, events_table, time, plan or Plan())
+    if plan is not None and actuals is not None:
+        announce(unreported_order_notes(plant, plan, state))
+    return state
 
 
 def _time_now(now: object, plant: Plant) -> float:
@@ -79,7 +92,9 @@ def _time_now(now: object, plant: Plant) -> float:
         raise InputError(f"now: {error}") from None
 
 
-def _state_of(plant: Plant, actuals: Table, reported_events: Table, now: float) -> ShopState:
+def _state_of(
+    plant: Plant, actuals: Table, reported_events: Table, now: float, plan: Plan
+) -> ShopState:
     if now < 0:
         raise InputError(f"now: it is before the plant's start, {plant.clock.describe(0)}.")
     faults = Faults()
@@ -89,8 +104,9 @@ def _state_of(plant: Plant, actuals: Table, reported_events: Table, now: float) 
     bookings = read_bookings(plant, actuals, now, faults)
     faults.raise_if_any()
     cancelled = {event.target for event in events if event.event == "cancel"}
+    bookings, crew_notes = with_likely_crews(plant, bookings, plan, now)
     require_possible(plant, bookings, cancelled)
-    announce(booking_notes(plant, bookings))
+    announce([*crew_notes, *booking_notes(plant, bookings)])
 
     outages = outages_in(events)
     news, notes = _news_of_open_orders(plant, events, bookings, now)

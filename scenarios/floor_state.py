@@ -38,7 +38,7 @@ def floor_state(
         InputError: If `now` or a file cannot be read, or a report cannot be true.
         InfeasibleError: If the plan that stands in for actuals names what the plant lacks.
     """
-    reported = read_state(plant, actuals, now, events)
+    reported = read_state(plant, actuals, now, events, plan=followed)
     if actuals is None and followed is not None:
         # A replan's rows are left as they are, since they hold what really happened, perhaps on
         # a machine that the floor improvised. Any other plan may come from a user's file.

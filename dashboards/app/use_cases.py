@@ -176,7 +176,9 @@ def propose(revision: SavedRevision, form: Form, task: BackgroundTask) -> Propos
     if form.get("actuals"):
         upload = Upload(form["actuals-name"], form["actuals"])
         with saved_uploads([upload]) as (path,), collected_notes() as notes:
-            state = floor_state(edition.plant, now, actuals=path, earlier=revision.state)
+            state = floor_state(
+                edition.plant, now, actuals=path, followed=plan, earlier=revision.state
+            )
         news.append("actuals")
     else:
         state = floor_state(edition.plant, now, followed=plan, earlier=revision.state)

@@ -48,18 +48,21 @@ def load_plan(path: Path | None, plant: Plant) -> Plan | None:
 
 
 def load_state(
-    plant: Plant, actuals: Path | None, now: str | None, events: Path | None
+    plant: Plant, actuals: Path | None, now: str | None, events: Path | None, plan: Plan | None
 ) -> ShopState | None:
-    """Return the floor that --actuals, --now and --events describe, or None to start at time 0."""
+    """Return the floor that --actuals, --now and --events describe, or None to start at time 0.
+
+    `plan` only helps to read the actuals, and does not stand in for them.
+    """
     if now is None:
         if actuals or events:
             raise InputError(
                 "--actuals and --events need --now, the time at which they were taken."
             )
         return None
-    from scenarios.floor_state import floor_state
+    from scenarios.actuals import read_state
 
-    return floor_state(plant, now, actuals=actuals, events=events)
+    return read_state(plant, actuals, now, events, plan=plan)
 
 
 def parse_duration(text: str, plant: Plant, flag: str) -> float:

@@ -35,12 +35,14 @@ def test_without_actuals_the_floor_has_followed_the_plan(plant):
     assert work(state) == [("O1", "M", 0, 10, None), ("O2", "M", 10, None, 6)]
 
 
+@pytest.mark.filterwarnings("ignore:the plan has these orders finished")
 def test_actuals_overrule_the_plan(plant, actuals):
     state = floor_state(plant, 14, actuals=actuals, followed=PLAN)
     assert work(state) == [("O3", "M", 1, 11, None)]
 
 
 @pytest.mark.parametrize("has_actuals", [False, True])
+@pytest.mark.filterwarnings("ignore:the plan has these orders finished")
 def test_earlier_news_still_holds_but_a_finished_repair_does_not(plant, actuals, has_actuals):
     earlier = ShopState(2, (), {"M": 3, "N": 50}, frozenset({"O2"}), {"O1": 40})
     given = actuals if has_actuals else None

@@ -55,7 +55,7 @@ def simulate(
     check_output_folder(out, SIMULATION_FILES, source, plan, actuals, events)
     plant = load_plant(source, format, objective)
     given_plan = load_plan(plan, plant)
-    state = load_state(plant, actuals, now, events)
+    state = load_state(plant, actuals, now, events, given_plan)
     with progress_bar() as bar:
         simulation = shoptwin.simulate(
             plant,

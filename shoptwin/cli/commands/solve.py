@@ -86,7 +86,8 @@ def solve(
     if export_lp:
         check_harmless(export_lp, source, warm_start, actuals, events)
     plant = load_plant(source, format, objective)
-    state = load_state(plant, actuals, now, events)
+    old_plan = load_plan(warm_start, plant)
+    state = load_state(plant, actuals, now, events, old_plan)
     if robust and (state or param or method != "auto"):
         raise InputError("--robust works with the method auto, and not from actuals.")
     budget = _Budget(time_limit=time_limit, iterations=iterations, threads=threads, seed=seed)
@@ -102,10 +103,10 @@ def solve(
         front = _find_front(plant, pareto, reference, method, parameters, budget)
         _present_front(plant, front, out, as_json)
     elif robust:
-        robust_result = _find_robust_plan(plant, robust, load_plan(warm_start, plant), budget)
+        robust_result = _find_robust_plan(plant, robust, old_plan, budget)
         _present_plan(plant, robust_result, out, as_json, robustness=robust_result)
     else:
-        result = _find_plan(plant, state, load_plan(warm_start, plant), method, parameters, budget)
+        result = _find_plan(plant, state, old_plan, method, parameters, budget)
         _present_plan(plant, result, out, as_json)
 
 
@@ -195,6 +196,7 @@ def _present_plan(
 ) -> None:
     """Write the plan and print its measures, and for a robust one, how it fares when disrupted."""
     from dashboards.text import plans
+    from dashboards.text.replans import limit_sentences
     from scenarios.result_files import write_solution
 
     if result.interrupted:
@@ -209,6 +211,8 @@ def _present_plan(
         return
     say(plans.plan_sentence(plant, result.measures))
     say(plans.search_sentence(plant, result))
+    for sentence in limit_sentences(result.exceeded_limits, plant.clock):
+        say(sentence)
     if robustness:
         say(plans.robust_sentence(robustness))
     print_table(plans.measures_listing({"Value": result.measures}, plant))
@@ -230,6 +234,8 @@ def _plan_json(result: Result, robustness: RobustResult | None) -> dict[str, Any
         "interrupted": result.interrupted,
         "left_out": result.left_out,
     }
+    if result.state:
+        data["exceeded_limits"] = [exceeded._asdict() for exceeded in result.exceeded_limits]
     if robustness:
         data["robust"] = robustness.summary()
     return data

@@ -60,3 +60,22 @@ def test_work_that_joins_a_running_batch_gets_a_note():
     batch = [BAKE | {"lot": 1, "start": 90}, BAKE | {"lot": 2, "start": 95}]
     with pytest.warns(InputWarning, match="row 4, column start: Oven still held the work of row 3"):
         assert len(work(MIXED + batch)) == 4
+
+
+def test_the_time_left_of_one_member_holds_for_its_batch():
+    batch = [BAKE | {"lot": 1, "start": 90}, BAKE | {"lot": 2, "start": 90, "remaining": 5}]
+    assert [actual.remaining for actual in work(MIXED + batch)[2:]] == [5, 5]
+
+
+def test_work_that_leaves_a_running_batch_gets_a_note():
+    batch = [BAKE | {"lot": 1, "start": 90}, BAKE | {"lot": 2, "start": 90, "end": 95}]
+    with pytest.warns(InputWarning, match="row 4, column end: .* row 3 of the same batch has not"):
+        work(MIXED + batch)
+
+
+def test_a_breakdown_of_a_crew_points_to_downtime():
+    events = [{"time": 5, "event": "breakdown", "target": "Mixer, Ann", "value": 10}]
+    with pytest.raises(InputError, match=r"Ann is a crew.*downtime"):
+        read_state(read_plant(PLANT), None, 10, events)
+    with pytest.raises(InputError, match=r"Ann is a crew.*downtime"):
+        read_plant(PLANT | {"events": events})
