@@ -32,7 +32,7 @@ from twin.policies.turn_order import (
 from twin.results import Simulation, trace_count
 from twin.running.engines import choose_engine
 from twin.running.experiment import Experiment, run_in_parallel
-from twin.running.resuming import resume
+from twin.running.resuming import past_measures, resume
 
 PLANNING_SECONDS = 3.0
 MOST_REPLICATIONS = 10_000_000
@@ -178,7 +178,8 @@ def simulate(
             the same result every time.
         replan_iterations: The iterations of each replan, whatever the first plan gets.
         state: The floor's work in progress, from `read_state`. The runs then begin at its `now`,
-            and the plan's times may be out of date.
+            and the plan's times may be out of date. Without a warm-up, `total_setup` and
+            `total_cost` include the work that has begun, at its planned times.
         progress: Called now and then with a text that says what is being done, and the share of
             that which is done.
 
@@ -278,6 +279,7 @@ def set_up(
         warm_up=warm_up,
         traces=trace_count(run) if policy.replans else 0,
         turns=_turns(plant, plan, state, run) if policy.uses_plan else None,
+        past=past_measures(plant, state, run) if state and not warm_up else None,
     )
 
 

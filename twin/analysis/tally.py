@@ -1,6 +1,6 @@
 """What is kept of replications: the measures of all, and the whole trace of a few."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from optimizer.compiled.records import Ints
 from optimizer.model.measures import Floats, OrderTimes, measure_orders
+from optimizer.model.objective import Objective
 from optimizer.plan import Plan, PlanRow
 from twin.analysis.costs_and_waits import total_cost, waits_exceeded
 from twin.analysis.delays import Cause, DelayTracer
@@ -78,6 +79,15 @@ def _brought_up_to_date(part: Replications) -> Replications:
     added = {name: np.zeros(part.size) for name in _ADDED_MEASURES if name not in part.measures}
     machine_time = np.pad(part.machine_time, ((0, 0), (0, missing_states)))
     return part._replace(measures=part.measures | added, machine_time=machine_time)
+
+
+def with_past(runs: Replications, past: Mapping[str, float], objective: Objective) -> Replications:
+    """Add what was spent before the runs began to the measures of those names and the objective."""
+    measures = dict(runs.measures)
+    for name, spent in past.items():
+        measures[name] = measures[name] + spent
+        measures["objective"] = measures["objective"] + objective.weights.get(name, 0) * spent
+    return runs._replace(measures=measures)
 
 
 def tally_floor(floor: Floor, warm_up: int) -> Replications:

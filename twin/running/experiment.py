@@ -1,7 +1,7 @@
 """One plant under one plan and policy, ready to run any of its replications anywhere."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
@@ -10,7 +10,15 @@ import numpy as np
 
 from optimizer.compiled.jit import working_clock
 from optimizer.plan import Plan
-from twin.analysis.tally import Replications, Trace, join, tally_floor, tally_replay, trace_floor
+from twin.analysis.tally import (
+    Replications,
+    Trace,
+    join,
+    tally_floor,
+    tally_replay,
+    trace_floor,
+    with_past,
+)
 from twin.floor.controller import Controller
 from twin.floor.floor import Floor
 from twin.model.randomness import PLANNED, draw, stream_of
@@ -46,6 +54,7 @@ class Experiment:
         traces: Up to which replication the traces are kept, for a policy too slow to run again.
         turns: The order in which the plan hands out crews, tools and buffer places. It is None if
             the plant has no rules of the floor, or the plan ignores them.
+        past: From a state, what the work before it adds to `total_setup` and `total_cost`.
     """
 
     plant: Plant
@@ -57,6 +66,7 @@ class Experiment:
     warm_up: float = 0.0
     traces: int = 0
     turns: TurnOrder | None = None
+    past: Mapping[str, float] | None = None
 
     def __getstate__(self) -> dict[str, object]:
         # Workers rebuild what is cached here faster than they could unpickle it.
@@ -98,6 +108,9 @@ class Experiment:
 
     def run(self, replications: Sequence[int]) -> Replications:
         """Run the replications with these numbers, or raise InfeasibleError if one cannot end."""
+        return with_past(self._run(replications), self.past or {}, self.plant.objective)
+
+    def _run(self, replications: Sequence[int]) -> Replications:
         if self.engine == "simpy":
             return join([self._run_floor(replication) for replication in replications])
         try:

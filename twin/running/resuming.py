@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from optimizer.model.commitments import running_reservations, with_operations
 from optimizer.model.entities import Machine, Operation, Order
+from optimizer.model.measures import measure_plan
 from optimizer.model.resources import Reservation
 from optimizer.model.state import (
     Actual,
@@ -19,6 +20,7 @@ from optimizer.model.state import (
     rest_of,
     with_work_in_buffers,
 )
+from optimizer.model.whole_plans import whole_plan
 from optimizer.plan import OperationKey, Plan, PlanRow
 from twin.plant import Plant, ScriptedEvent
 
@@ -44,6 +46,42 @@ def resume(plant: Plant, plan: Plan, state: ShopState) -> tuple[Plant, Plan]:
     if plant.buffers:
         resumed = _with_waiting_work(resumed, with_work_in_buffers(plant, state), running)
     return resumed, _plan_left(resumed, plan, running)
+
+
+def past_measures(plant: Plant, state: ShopState, resumed: Plant) -> dict[str, float]:
+    """Return the `total_setup` and the `total_cost` that runs of `resumed` do not meet any more.
+
+    As in a replan, all that has begun is priced at its planned times. The runs count the rest of
+    the running work themselves, so what that is expected to cost is taken off.
+    """
+    if not state.work:
+        return {}
+    plant = known_by(plant, state)
+    begun = measure_plan(plant, whole_plan(plant, state, Plan()))
+    setups = [prepared.setup for prepared in preparations(plant, state)]
+    cost = begun["total_cost"] + sum(setup.cost for setup in setups)
+    return {
+        "total_setup": begun["total_setup"] + plant.clock.time(sum(setup.time for setup in setups)),
+        "total_cost": cost - _cost_of_running_work(resumed),
+    }
+
+
+def _cost_of_running_work(resumed: Plant) -> float:
+    """Return the expected cost of what is left of it. A batch counts once."""
+    costs: dict[str | OperationKey, float] = {}
+    for operation in resumed.operations:
+        if operation.key in resumed.running:
+            [option] = operation.options
+            machine = resumed.machines[option.machine]
+            time = resumed.clock.time(option.time) * _mean_factor(resumed, machine.name)
+            run = operation.key if machine.batch_capacity is None else machine.name
+            costs[run] = max(costs.get(run, 0), machine.cost_rate * time)
+    return sum(costs.values())
+
+
+def _mean_factor(plant: Plant, machine: str) -> float:
+    factor = plant.behaviour_of(machine).processing
+    return factor.mean if factor and factor.mean else 1
 
 
 def _orders_left(
@@ -83,10 +121,8 @@ def _rest_of_running(plant: Plant, operation: Operation, row: Actual, now: float
     """Return an operation that starts now, on its machine, with the work that is left of it."""
     clock = plant.clock
     option = option_used(plant, operation, row.machine, row.crew)
-    factor = plant.behaviour_of(row.machine).processing
-    mean_factor = factor.mean if factor and factor.mean else 1
     # The remaining time is an expected one already, and the twin will multiply it by the factor.
-    time = clock.ticks_up((row.remaining or 0) / mean_factor)
+    time = clock.ticks_up((row.remaining or 0) / _mean_factor(plant, row.machine))
     # A final step hands over at its end, whatever the floor expects.
     is_final = plant.operation_number(*operation.key) in plant.final_operations
     if row.ready is None or is_final:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from optimizer.model.state import Actual, ShopState
-from shoptwin import Builder, replan, simulate, solve
+from shoptwin import Builder, read_plant, read_state, replan, simulate, solve
 from tests.plants import mixed_plant, one_machine, plan_of, times_of
 from tests.twin.actuals import write_state
 from tests.twin.runs import ENGINES, floor_at
@@ -24,7 +24,7 @@ def test_an_undisturbed_run_resumed_midway_ends_as_planned(seed, tmp_path):
     )
     for engine in ("simpy", "fast"):
         resumed = simulate(plant, result.plan, state=state, engine=engine).measures
-        for name in ("makespan", "total_flow_time", "total_time_in_shop"):
+        for name in ("makespan", "total_flow_time", "total_time_in_shop", "total_setup"):
             assert resumed[name].mean == pytest.approx(result.measures[name])
 
 
@@ -59,3 +59,27 @@ def test_a_timetable_does_not_hold_back_work_that_is_running(engine):
     plant = one_machine(10, 10).build()
     simulation = simulate(plant, plan, policy="timetable", state=state, engine=engine)
     assert simulation.measures["makespan"].mean == 20
+
+
+@pytest.mark.parametrize("capacity", [None, 2])
+@pytest.mark.parametrize(
+    "times",
+    [{"setup_start": 0}, {"start": 4}, {"start": 4, "remaining": 30}, {"start": 4, "end": 7}],
+)
+def test_the_past_is_priced_as_planned(times, capacity):
+    plant = read_plant(
+        {
+            "machines": [{"machine": "Oven", "cost_rate": 2, "batch_capacity": capacity}],
+            "routings": [{"product": "P", "step": "Bake", "machine": "Oven", "time": 10}],
+            "orders": [{"order": name, "product": "P"} for name in "AB"],
+            "setups": [{"machine": "Oven", "from": "(start)", "to": "P", "time": 4, "cost": 100}],
+        }
+    ).with_objective("total_cost + total_setup")
+    begun = "AB" if capacity else "A"
+    actuals = [{"order": name, "step": "Bake", "machine": "Oven"} | times for name in begun]
+    state = read_state(plant, actuals, 8)
+    result = solve(plant, state=state, iterations=10)
+    cost = 100 + 2 * 10 * (1 if capacity else 2)
+    measures = simulate(plant, result.plan, state=state).measures
+    assert (measures["total_cost"].mean, measures["total_setup"].mean) == (cost, 4)
+    assert measures["objective"].mean == result.objective == cost + 4
