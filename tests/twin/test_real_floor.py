@@ -24,7 +24,9 @@ def test_a_run_cut_and_written_out_gives_the_same_state_and_can_go_on(seed, tmp_
     cut = 5 + seed % 30 + seed % 2 / 3
     state = observe(floor_at(plant, plan, policy, cut, seed))
     read = write_state(plant, state, tmp_path)
-    assert [pytest.approx(row) for row in state.work] == list(read.work)
+    # Actuals have no planned start, and a blank crew reads as one that is not known.
+    written = [row._replace(crew=row.crew or None, planned_start=None) for row in state.work]
+    assert [pytest.approx(row) for row in written] == list(read.work)
     assert (dict(read.down_until), read.cancelled, read.due) == (
         pytest.approx(state.down_until),
         state.cancelled,
