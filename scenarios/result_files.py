@@ -15,7 +15,7 @@ from scenarios.files.writing import Output, as_csv, encode
 from scenarios.plan_files import plan_bytes, plan_table, plan_tables
 from scenarios.times import as_cell
 from twin.comparison import Comparison
-from twin.floor.events import Event
+from twin.floor.events import EVENT_COLUMNS
 from twin.plant import Plant
 from twin.real_floor import Forecast, Move, Replan
 from twin.results import Simulation
@@ -43,7 +43,7 @@ def write_solution(plan: Plan, plant: Plant, path: Path) -> Path:
 def write_simulation(simulation: Simulation, report: bytes, folder: Path) -> Path:
     """Write the report, each replication's measures, the orders' risks, and the first run."""
     plant = simulation.plant
-    events = Output(Event._fields, simulation.event_rows())
+    events = Output(EVENT_COLUMNS, [event.cells for event in simulation.event_rows()])
     tables = {
         "replications": Output(("replication", *simulation.samples), _replications(simulation)),
         "executed": plan_table(simulation.executed(), plant),

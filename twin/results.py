@@ -18,7 +18,7 @@ from twin.analysis.delays import Cause
 from twin.analysis.machine_times import MACHINE_STATES
 from twin.analysis.statistics import Interval, Summary, summarize, wilson
 from twin.analysis.tally import HIGHER_IS_BETTER, Replications, Trace
-from twin.floor.events import Event
+from twin.floor.events import EVENT_COLUMNS, Event
 from twin.plant import Plant
 from twin.running.experiment import Experiment
 
@@ -36,6 +36,11 @@ FIRST_COME_NOTE = (
 _MOST_TRACES = 30
 _MOST_TRACED_OPERATIONS = 20_000
 _WIP_POINTS = 200
+
+_AWAITING_TOOL = "awaiting_tool"
+_STATES_WITHOUT_TOOLS = tuple(state for state in MACHINE_STATES if state != _AWAITING_TOOL)
+"""Programs rely on there being seven."""
+_MACHINE_COLUMNS = ("machine", "stage", *_STATES_WITHOUT_TOOLS, "load", _AWAITING_TOOL)
 
 
 class _OrderOutlook(NamedTuple):
@@ -82,10 +87,11 @@ class Simulation:
         count: The number of replications.
         seconds: How long they took to run, without the first plan.
         samples: For each measure, an array with its value in each replication.
-        STATES: The states among which `machines` splits a machine's time.
+        STATES: The states among which `machines` splits a machine's time. There are seven, and
+            only the results for a plant with tools have `awaiting_tool` as an eighth.
     """
 
-    STATES = MACHINE_STATES
+    STATES = _STATES_WITHOUT_TOOLS
 
     def __init__(
         self,
@@ -109,6 +115,8 @@ class Simulation:
         self.count = replications.size
         self.seconds = seconds
         self.samples = replications.measures
+        if self.plant.tools:
+            self.STATES = MACHINE_STATES
 
     def __repr__(self) -> str:
         mean = self.measures["objective"].mean
@@ -182,8 +190,7 @@ class Simulation:
 
         `load` is the share of its open time that it spends working, in setup or down.
         """
-        columns = ("machine", "stage", *MACHINE_STATES, "load")
-        return frame(self.machine_rows, columns).set_index("machine")
+        return frame(self.machine_rows, _MACHINE_COLUMNS).set_index("machine")
 
     @property
     def delays(self) -> DataFrame:
@@ -255,10 +262,12 @@ class Simulation:
         Raises:
             InputError: If there is no such replication.
         """
-        return frame(self.event_rows(replication), Event._fields)
+        return frame([event.cells for event in self.event_rows(replication)], EVENT_COLUMNS)
 
     def event_rows(self, replication: int = 1) -> list[Event]:
         """Return the rows of `events` as named tuples.
+
+        Each unpacks into the first eight columns, and has `lot` and `crew` as attributes.
 
         Args:
             replication: Its number, from 1 to `count`.
@@ -323,7 +332,8 @@ class Simulation:
             open_time = sum(time for state, time in times.items() if state != "off_shift")
             busy = times["working"] + times["setup"] + times["down"]
             load = busy / open_time if open_time else 0.0
-            rows.append({"machine": machine.name, "stage": machine.stage, **times, "load": load})
+            cells = {"machine": machine.name, "stage": machine.stage, **times, "load": load}
+            rows.append({column: cells[column] for column in _MACHINE_COLUMNS})
         return rows
 
     @cached_property

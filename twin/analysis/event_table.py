@@ -56,4 +56,4 @@ def _with_names(model: SimulationModel, entry: LogEntry, horizon: int) -> events
     if entry.event in _OF_WHOLE_ORDERS:
         return event
     operation = entry.operation.definition
-    return event._replace(step=operation.step, lot=operation.lot, crew=entry.crew)
+    return event._replace(step=operation.step).of_work(operation.lot, entry.crew)
