@@ -86,7 +86,13 @@ def _set_calendars(tables: PlantTables, base: Plant, value: Any, place: Place) -
         raise ValueError(
             'write it as { "Press 1" = "Three shifts" }. A blank name means always open.'
         )
-    chosen = machine_edits.by_machine(base, value)
+    of_machines = {}
+    for name, calendar in value.items():
+        if _means_a_crew(name, base):
+            _put_row(tables, "crews", "crew", {"crew": name, "calendar": calendar}, place)
+        else:
+            of_machines[name] = calendar
+    chosen = machine_edits.by_machine(base, of_machines)
     listed = {fold(row["machine"]): row for row in tables.rows("machines")}
     for number, calendar in chosen.items():
         name = base.machines[number].name
@@ -98,6 +104,20 @@ def _set_calendars(tables: PlantTables, base: Plant, value: Any, place: Place) -
         own = {**counting.get(OWN_CALENDARS, {}), name: calendar}
         row = {"machine": counting["machine"], OWN_CALENDARS: own}
         _put_row(tables, "machines", "machine", row, place)
+
+
+def _means_a_crew(name: str, base: Plant) -> bool:
+    """Return whether a name is a crew's and no machine's or stage's, or raise ValueError."""
+    try:
+        machine_edits.by_machine(base, {name: None})
+    except ValueError as error:
+        if fold(name) in base.crews:
+            return True
+        if not base.crews:
+            raise
+        crews = ", ".join(crew.name for crew in base.crews.values())
+        raise ValueError(f"{error} A crew may be named too: {crews}.") from None
+    return False
 
 
 def _set_crews(tables: PlantTables, base: Plant, value: Any, place: Place) -> None:

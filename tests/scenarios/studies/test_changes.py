@@ -185,3 +185,43 @@ def test_batches_follow_capacities_machines_and_speeds():
 def test_a_change_that_cannot_be_made_says_why(change, message):
     with pytest.raises(InputError, match=message):
         run({"name": "Changed", **change}, plant=BAKING)
+
+
+def test_a_crew_gets_another_calendar_and_a_plan_for_it():
+    late = {"calendar": "Late", "days": "Mon-Fri", "from": "04:00", "to": "10:00"}
+    plant = {
+        **PLANT,
+        "shifts": [*PLANT["shifts"], late],
+        "crews": [{"crew": "Setters", "size": 2, "calendar": "Late"}],
+    }
+    comparison = run(
+        {"name": "Days", "calendar": {"setters": "Days"}},
+        {"name": "Always", "calendar": {"Setters": "", "Line": ""}},
+        plant=plant,
+    )
+    # Setups from 04:00 leave 4 of each machine's 9 hours of work for Monday.
+    assert means(comparison) == [29, 25, 11]
+    plans = [contrast.simulation.plan for contrast in comparison.variants]
+    assert [min(row.start for row in plan) for plan in plans] == [6, 2, 2]
+
+
+def test_a_calendar_for_an_unknown_name_lists_the_crews():
+    with pytest.raises(InputError, match=r"calendar: .*'Seters'.* named too: Setters"):
+        run({"name": "Slip", "calendar": {"Seters": "Days"}})
+
+
+def test_variants_are_ranked_by_waits_exceeded():
+    plant = {
+        "machines": [{"machine": "A"}, {"machine": "B"}],
+        "routings": [
+            {"product": "P", "step": 1, "machine": "A", "time": 10, "max_wait": 5},
+            {"product": "P", "step": 2, "machine": "B", "time": 10},
+        ],
+        "orders": [{"order": "O", "product": "P"}],
+        "events": [{"time": 9, "event": "breakdown", "target": "B", "value": 20}],
+    }
+    # At twice the speed the second step begins before the breakdown.
+    comparison = run(
+        {"name": "Fast", "speed": 2}, plant=plant, measure="waits_exceeded", policy="dispatch:fifo"
+    )
+    assert [(contrast.verdict, contrast.gain) for contrast in comparison.ranking] == [("better", 1)]
