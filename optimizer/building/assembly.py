@@ -156,6 +156,7 @@ class ProblemAssembler(ResourceBuilder):
         ordered = self._products_of(listed)
         for row, product in zip(listed, ordered, strict=True):
             checks.check_order(product, row.quantity, row.place)
+        checks.check_waits(zip(ordered, (row.quantity for row in listed), strict=True))
         return resolve_orders(listed, ordered, clock, self._faults)
 
     def _resolve_products(

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from optimizer.building.products import Product, Route, Step, option_of
 from optimizer.building.rows import NO_NEEDS, SetupRow, StepRow
+from optimizer.building.wait_gaps import Gap, unbridgeable_gap
 from optimizer.building.work_hours import WorkHours
 from optimizer.errors import Faults, Place
 from optimizer.model.clock import UNIT_SYMBOLS, Clock
-from optimizer.model.entities import Option
+from optimizer.model.entities import Option, lot_quantities
 from optimizer.model.names import MachineNames, fold
 from optimizer.model.resources import in_parts
 
@@ -140,6 +141,49 @@ class RouteChecks:
             )
             self._faults.add(place, "lot_size" if is_split else "quantity", message)
 
+    def check_waits(self, orders: Iterable[tuple[Product, float]]) -> None:
+        """Refuse the maximum waits that the hours never allow, given products and quantities."""
+        # After another fault, hours may be missing that would have closed a gap.
+        if self._faults or all(row.needs.max_wait is None for row in self._rows):
+            return
+        # A large plant has many equal orders.
+        lots = {
+            (id(product.steps), units): product
+            for product, quantity in orders
+            for units in lot_quantities(quantity, product.lot_size)
+        }
+        refused = set()
+        for (_, units), product in lots.items():
+            options = product.options(units, self._clock)
+            for step, own in zip(product.steps, options, strict=True):
+                for position in step.after:
+                    link = (product.name, product.steps[position].name, step.name)
+                    if link in refused:
+                        continue
+                    if gap := unbridgeable_gap(options[position], own, self._hours):
+                        refused.add(link)
+                        self._refuse_wait(product, product.steps[position], step, gap)
+
+    def _refuse_wait(self, product: Product, feeder: Step, successor: Step, gap: Gap) -> None:
+        clock = self._clock
+        message = (
+            f"it is {self._length(gap.feeder.max_wait or 0)}, but the working hours never let step "
+            f"{successor.name} start so soon after step {feeder.name}. At best, "
+            f"{self._who(gap.feeder)} closes at {clock.describe(clock.time(gap.closes))} and "
+            f"{self._who(gap.successor)} opens at {clock.describe(clock.time(gap.opens))}, which "
+            f"is {self._length(gap.opens - gap.closes)} later. Raise it, or change the shifts."
+        )
+        machine = gap.feeder.machine
+        routes = feeder.routes[machine].for_each_crew()
+        route = next(route for route in routes if route.needs.crew == gap.feeder.crew)
+        self._faults.add(self._place_of(product, feeder, (machine, route)), "max_wait", message)
+
+    def _who(self, option: Option) -> str:
+        """Return the name of an option's machine, with that of its crew."""
+        machine = self._hours.machines[option.machine].name
+        crew = self._hours.crews.get(option.crew or "")
+        return f"{machine} with {crew.name}" if crew else machine
+
     def too_large(self, product: Product, units: float) -> list[tuple[Step, Misfit]]:
         """Return the steps for which so many units are too many. Other faults are recorded."""
         if not self._has_limits:
@@ -221,7 +265,7 @@ class RouteChecks:
         if not option.pauses:
             longest = self._hours.longest_period(option.machine, option.crew)
             if option.time > longest:
-                who = f"{machine} with {crew.name}" if crew else machine
+                who = self._who(option)
                 reason = (
                     f"it takes {self._length(option.time)} and may not pause, but {who} is open "
                     f"for at most {self._length(longest)} at a time"
