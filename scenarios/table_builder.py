@@ -41,23 +41,28 @@ OWN_CALENDARS = "#own calendars"
 
 _IF_OWN = "If this column is your own, put # before its heading, or set format_version to 1."
 _ADVICE = {
-    ("routings", "column crew: there is no crew"): f"List it in the table crews. {_IF_OWN}",
-    ("routings", "column tool: there is no tool"): f"List it in the table tools. {_IF_OWN}",
+    ("routings", "column crew: there is no crew"): "List it in the table crews.",
+    ("routings", "column tool: there is no tool"): "List it in the table tools.",
     ("routings", "column machine: it is blank"): NO_MACHINE_ADVICE,
     ("routings", "column release:"): "To hold one order's step until a date, use the table holds.",
     ("shifts", "column from: it is blank"): HOW_TO_CLOSE,
     ("shifts", "column to: it is blank"): HOW_TO_CLOSE,
 }
 """By table and a part of a problem's text, what the planner may have been after."""
+_TABLE_NAMED_BY = {"crew": "crews", "tool": "tools"}
+"""For a column of the routings, the table that lists its values."""
 
 
 class TableBuilder(Builder):
     """A builder that takes whole tables, and whose faults name the rows of the user's file."""
 
+    _maybe_own_columns: Collection[str] = ()
+
     def add_tables(self, tables: PlantTables) -> None:
         """Add every row. `build` then reports the tables' faults together with its own."""
         self._faults = tables.faults.copy()
         self._counts_final_lags = tables.version > 1
+        self._maybe_own_columns = list(_columns_matching_nothing(tables))
         attributes = {fold(row["attribute"]) for row in tables.rows("setups") if "attribute" in row}
         for name, method in _METHOD_OF_TABLE.items():
             add = getattr(self, method)
@@ -81,7 +86,7 @@ class TableBuilder(Builder):
         try:
             return super().build()
         except InputError as error:
-            raise InputError(*_explained(error.problems)) from None
+            raise InputError(*_explained(error.problems, self._maybe_own_columns)) from None
 
 
 def _columns_in_use(table: str, version: int, attributes: Collection[str]) -> set[str]:
@@ -96,18 +101,34 @@ def _columns_in_use(table: str, version: int, attributes: Collection[str]) -> se
     }
 
 
-def _explained(problems: Sequence[str]) -> Iterator[str]:
+def _columns_matching_nothing(tables: PlantTables) -> Iterator[str]:
+    """Yield the routings' columns in which no cell names a listed crew or tool.
+
+    Only such a column may be the user's own. Switching off any other would lose what it says.
+    """
+    for column, table in _TABLE_NAMED_BY.items():
+        listed = {fold(row[column]) for row in tables.rows(table) if column in row}
+        named = (fold(row[column]) for row in tables.rows("routings") if column in row)
+        if not listed or listed.isdisjoint(named):
+            yield column
+
+
+def _explained(problems: Sequence[str], maybe_own_columns: Collection[str]) -> Iterator[str]:
     """Yield the problems, with advice on some, and without those that only follow on."""
     # A row of shifts with a bad cell is left out, so its calendar may only seem to be missing.
     has_bad_shifts = any(_lies_in(problem, "shifts") for problem in problems)
     for problem in problems:
         if has_bad_shifts and f"there is no {CALENDAR_KIND}" in problem:
             continue
-        advice = (
+        advice = [
             text
             for (table, part), text in _ADVICE.items()
             if _lies_in(problem, table) and part in problem
-        )
+        ]
+        if _lies_in(problem, "routings") and any(
+            f"column {column}: there is no {column}" in problem for column in maybe_own_columns
+        ):
+            advice.append(_IF_OWN)
         yield " ".join([problem, *advice])
 
 

@@ -229,7 +229,9 @@ def _add_table(
     """Review a table's columns and convert its cells. Return whether it could be read."""
     if not ColumnMatcher(name, vocabulary).review(raw, plant.faults, plant.notes):
         return False
-    table = _clean_table(name, raw, reader, _AdvisedFaults(plant.faults, name, raw))
+    faults = _AdvisedFaults(name, raw)
+    table = _clean_table(name, raw, reader, faults)
+    faults.pass_on(plant.faults, table)
     table.columns = {column.name for column in raw.columns.values()}
     plant.notes += table.notes
     plant.renamed += [Renaming(name, *pair) for pair in raw.renamed.items()]
@@ -238,19 +240,29 @@ def _add_table(
 
 
 class _AdvisedFaults(Faults):
-    """Passes faults on. One in a column that may be the user's own also says how to keep it so."""
+    """Holds a table's faults. One in a column that may be the user's own says how to keep it so."""
 
-    def __init__(self, faults: Faults, name: str, raw: RawTable) -> None:
+    def __init__(self, name: str, raw: RawTable) -> None:
         super().__init__()
-        self._faults = faults
+        self._held: list[tuple[Place, str | None, str]] = []
         self._headings = raw.once_ignored
         self._other_way = ", or set format_version to 1" if name in PLANT_TABLES else ""
 
     def add(self, place: Place, column: str | None, message: str) -> None:
-        if column in self._headings:
-            heading = self._headings[column]
-            message += f" If '{heading}' is a column of your own, put # before it{self._other_way}."
-        self._faults.add(place, column, message)
+        self._held.append((place, column, message))
+
+    def pass_on(self, faults: Faults, table: Table) -> None:
+        """Add them to `faults`. A column with any cell that could be read is not the user's own."""
+        if not self._held:
+            return
+        # A cell that is at fault may have a stand-in value.
+        faulty = {(place, column) for place, column, _ in self._held}
+        read = {column for place, row in table for column in row if (place, column) not in faulty}
+        for place, column, message in self._held:
+            if column in self._headings and column not in read:
+                own = f"If '{self._headings[column]}' is a column of your own"
+                message += f" {own}, put # before it{self._other_way}."
+            faults.add(place, column, message)
 
 
 def _raw_tables(

@@ -155,3 +155,14 @@ def test_short_keys_in_a_sheet_stay_ignored_even_in_its_json_copy(tmp_path):
     convert(folder, tmp_path / "plant.json")
     assert essence(read_plant(tmp_path / "plant.json")) == essence(plant)
     assert short_key_values(plant) == (None, 0, 1)
+
+
+@pytest.mark.parametrize("column", ["crew", "tool"])
+@pytest.mark.parametrize(("other", "may_be_own"), [("ann", False), ("Blue", True)])
+def test_only_a_column_that_matches_nothing_may_be_the_users_own(column, other, may_be_own):
+    source = tables(step={column: "Anne"}, crews=[{"crew": "Ann", "size": 1}])
+    source["tools"] = [{"tool": "Ann", "count": 1}]
+    source["routings"].append({"product": "P", "step": 2, "machine": "M", "time": 5, column: other})
+    with pytest.raises(InputError, match=f"List it in the table {column}s") as caught:
+        read_plant(source)
+    assert ("format_version" in str(caught.value)) == may_be_own

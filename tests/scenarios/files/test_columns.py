@@ -115,3 +115,11 @@ def test_an_unreadable_new_column_says_how_to_keep_it():
     message = errors(with_cells(small_plant(), "machines", {"speed": "fast"}))
     assert "'fast' is not a number" in message
     assert "put # before it, or set format_version to 1" in message
+
+
+def test_a_slip_among_readable_cells_does_not_suggest_dropping_the_column():
+    plant = with_cells(small_plant(), "machines", {"speed": "fast"})
+    plant["machines"].append({"machine": "Spare", "speed": 2})
+    message = errors(plant)
+    assert "'fast' is not a number" in message
+    assert "put #" not in message
