@@ -1,11 +1,12 @@
 """What was understood of a plant, in the few figures by which a planner knows their own."""
 
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from optimizer.model.clock import UNIT_SECONDS
 from optimizer.model.entities import Machine
+from optimizer.model.names import fold, without_number
 from optimizer.model.working_time import WorkingTime
 from scenarios.files.reading import PlantTables, Renaming
 from scenarios.files.tables import Row
@@ -152,11 +153,13 @@ def _open_ticks(machine: Machine, until: int) -> int:
 
 
 def _defaults(plant: Plant, tables: PlantTables) -> Iterator[str]:
-    orders = tables.rows("orders")
+    orders = _row_for_each((order.name for order in plant.orders), tables.rows("orders"), "order")
+    names = (machine.name for machine in plant.machines)
+    machines = _row_for_each(names, tables.rows("machines"), "machine")
     yield from _blank(orders, "orders", "quantity", "each is 1")
     yield from _blank(orders, "orders", "due", "they are never late")
     yield from _blank(orders, "orders", "release", "they may start at once")
-    yield from _blank(tables.rows("machines"), "machines", "calendar", "they work around the clock")
+    yield from _blank(machines, "machines", "calendar", "they work around the clock")
     if not tables.rows("setups"):
         yield "There are no setups, so changeovers take no time."
     settings = tables.settings
@@ -168,6 +171,12 @@ def _defaults(plant: Plant, tables: PlantTables) -> Iterator[str]:
         yield "There is no timezone, so the clocks never change for daylight saving."
     if "objective" not in settings:
         yield f"There is no objective, so it is {plant.objective}."
+
+
+def _row_for_each(names: Iterable[str], rows: list[Row], column: str) -> list[Row]:
+    """Return each name's row. A row with a count has several machines, and a row may be twice."""
+    by_name = {fold(row[column]): row for row in rows}
+    return [by_name.get(name) or by_name[without_number(name) or name] for name in map(fold, names)]
 
 
 def _blank(rows: list[Row], table: str, column: str, meaning: str) -> Iterator[str]:

@@ -58,3 +58,13 @@ def test_an_oven_is_loaded_by_full_batches_and_a_crew_by_its_share():
     # Four half loads make two batches of 4 hours, with one setup between them.
     assert summary.stages == [("Oven", 1, 8, 20, 0.4)]
     assert summary.crews == [("Ann", 2, 4, 0, 40, 0.1), ("Bob", 1, 0, 2, 20, 0.1)]
+
+
+def test_defaults_count_machines_and_orders_and_not_rows(tmp_path):
+    folder = save(tmp_path, orders="C,Shelf,,,\nC,Shelf,,,")
+    machines = "machine,stage,calendar,count\nSaw,Sawing,Days,3\nBooth,Painting,,2\n"
+    (folder / "machines.csv").write_text(machines)
+    tables = read_tables(folder)
+    defaults = " ".join(summarize_plant(build_plant(tables), tables).defaults)
+    assert "The calendar is blank for 2 of the 5 machines" in defaults
+    assert "The quantity is blank for 1 of the 3 orders" in defaults
