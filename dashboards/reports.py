@@ -138,7 +138,7 @@ def _tiles(
         planned = format_number(on_paper["objective"])
         tiles.append(Tile("Objective, on paper", planned, "if nothing goes wrong"))
     objective = simulation.measures["objective"]
-    interval = f"95% interval {format_interval(objective.ci95)}"
+    interval = f"95% interval {format_interval(objective.shown_ci95)}"
     tiles.append(Tile("Objective, simulated", format_number(objective.mean), interval))
     if comparison is not None and comparison.ranking:
         best = comparison.ranking[0]

@@ -177,8 +177,10 @@ def stability_chart(comparison: Comparison, measures: Sequence[str], title: str)
     traces = []
     for index, contrast in enumerate(shown):
         objective = contrast.simulation.measures["objective"]
-        _, high = objective.ci95
+        low, high = objective.shown_ci95
         colour = theme.series_colour(index)
+        whiskers = _whiskers([high - objective.mean], colour)
+        whiskers["arrayminus"] = _whiskers([objective.mean - low], colour)["array"]
         trace = {
             "type": "scatter",
             "mode": "markers",
@@ -186,7 +188,7 @@ def stability_chart(comparison: Comparison, measures: Sequence[str], title: str)
             "x": [sum(contrast.measures[name].mean for name in measures)],
             "y": [objective.mean],
             "marker": {"color": colour, "size": 12, "symbol": theme.series_symbol(index)},
-            "error_y": _whiskers([high - objective.mean], colour),
+            "error_y": whiskers,
         }
         traces.append(trace)
     # In a narrow chart the legend takes a line for each variant.

@@ -58,7 +58,7 @@ def spread_listing(simulation: Simulation) -> Listing:
         (
             measure_label(name, simulation.plant.clock),
             format_number(summary.mean),
-            format_interval(summary.ci95),
+            format_interval(summary.shown_ci95),
             format_number(summary.p10),
             format_number(summary.p50),
             format_number(summary.p90),

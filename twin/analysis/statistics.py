@@ -33,6 +33,12 @@ class Summary(NamedTuple):
         _, high = self.ci95
         return high - self.mean
 
+    @property
+    def shown_ci95(self) -> Interval:
+        """`ci95` for people to read. No measure can be negative, so it is cut off at 0."""
+        low, high = self.ci95
+        return 0.0 if low < 0 else low, high
+
 
 def summarize(values: Floats, is_random: bool = True, higher_is_better: bool = False) -> Summary:
     """Summarize a measure. One replication of a random plant has NaN for its spread."""
