@@ -17,7 +17,7 @@ from optimizer.plan import Plan
 from twin.analysis.delays import Cause
 from twin.analysis.machine_times import MACHINE_STATES
 from twin.analysis.statistics import Interval, Summary, summarize, wilson
-from twin.analysis.tally import HIGHER_IS_BETTER, Replications, Trace
+from twin.analysis.tally import ADDED_MEASURES, HIGHER_IS_BETTER, Replications, Trace
 from twin.floor.events import EVENT_COLUMNS, Event
 from twin.plant import Plant
 from twin.running.experiment import Experiment
@@ -114,7 +114,9 @@ class Simulation:
         self.seed = experiment.seed
         self.count = replications.size
         self.seconds = seconds
-        self.samples = replications.measures
+        # Added measures come last, so that the others keep their columns in tables and files.
+        names = sorted(replications.measures, key=lambda name: name in ADDED_MEASURES)
+        self.samples = {name: replications.measures[name] for name in names}
         if self.plant.tools:
             self.STATES = MACHINE_STATES
 

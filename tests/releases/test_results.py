@@ -57,3 +57,8 @@ def test_an_event_has_its_lot_and_crew_beside_its_eight_fields():
     assert work[1]._replace(end=0).lot == 2
     table = simulation.events().query("event == 'processing'")
     assert table[["lot", "crew"]].to_numpy().tolist() == [[1, "Ann"], [2, "Ann"]]
+
+
+def test_added_measures_come_after_the_released_ones(comparison):
+    columns = list(comparison.variants[0].simulation.replications)
+    assert columns[columns.index("changed_promises") + 1 :] == ["total_cost", "waits_exceeded"]

@@ -24,7 +24,7 @@ from twin.replay.records import ReplayResults
 HIGHER_IS_BETTER = ("throughput",)
 
 WAITS_EXCEEDED = "waits_exceeded"
-_ADDED_MEASURES = ("total_cost", WAITS_EXCEEDED)
+ADDED_MEASURES = ("total_cost", WAITS_EXCEEDED)
 """A study that an earlier release stored lacks these. Its plants could have neither."""
 
 
@@ -76,7 +76,7 @@ def _brought_up_to_date(part: Replications) -> Replications:
     missing_states = len(MACHINE_STATES) - part.machine_time.shape[1]
     if not missing_states:
         return part
-    added = {name: np.zeros(part.size) for name in _ADDED_MEASURES if name not in part.measures}
+    added = {name: np.zeros(part.size) for name in ADDED_MEASURES if name not in part.measures}
     machine_time = np.pad(part.machine_time, ((0, 0), (0, missing_states)))
     return part._replace(measures=part.measures | added, machine_time=machine_time)
 
