@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+from optimizer.compiled import jit
+
 TOY = "from optimizer.compiled.jit import kernel\n@kernel\ndef double(x): return 2 * x\n"
 
 
@@ -13,6 +15,7 @@ def run_toy(tmp_path, monkeypatch):
     (tmp_path / "toy_kernel" / "__init__.py").write_text(TOY)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("SHOPTWIN_CACHE", str(tmp_path))
+    jit._cache_folder.cache_clear()  # A new program would look for its folder afresh.
 
     def run():
         double = importlib.import_module("toy_kernel").double
