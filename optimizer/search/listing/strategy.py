@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 
 from optimizer.search.cooling import Ramp, leg_of_cooling
-from optimizer.search.listing.first_lists import Attempt, attempt, shuffled, varied
+from optimizer.search.listing.first_lists import Attempt, Recipe, attempt, shuffled, varied
+from optimizer.search.listing.floor import Floor
 from optimizer.search.listing.searcher import PLACEMENT_COST, Decoded, ListSearcher
 from optimizer.search.listing.state import Listing
 from optimizer.search.threads import Meeting
@@ -51,17 +52,25 @@ def improve(mate: Teammate, start: Attempt) -> None:
 
 def _vary_recipe(searcher: ListSearcher, best: Attempt, until: float) -> Attempt:
     """Try recipes like the best one so far, and return the best."""
-    flat = searcher.floor.flat
-    credit = 0.0
-    for _, effort in searcher.pace.slices(until, cost=PLACEMENT_COST, pieces=1):
-        credit += effort
-        while credit > 0 and not searcher.finished:
-            tried = attempt(searcher, varied(searcher, best))
-            looking = len(flat.options) * tried.recipe.looks_ahead / _LOOKS_FOR_A_PLACEMENT
-            decoding = _ATTEMPT_OVERHEAD + 10 * len(flat.operations) + len(flat.options) + looking
-            credit -= (1 + tried.recipe.rounds) * decoding
-            best = tried if tried.decoded.score <= best.decoded.score else best
+    pace = searcher.pace
+    # An attempt can outlast many slices, so a time limit is read off the clock instead.
+    credit = math.inf
+    if pace.budget.repeatable:
+        credit = sum(effort for _, effort in pace.slices(until, cost=PLACEMENT_COST, pieces=1))
+        until = 1
+    while credit > 0 and pace.spent < until and not searcher.finished:
+        tried = attempt(searcher, varied(searcher, best))
+        credit -= _placements_for(searcher.floor, tried.recipe)
+        best = tried if tried.decoded.score <= best.decoded.score else best
     return best
+
+
+def _placements_for(floor: Floor, recipe: Recipe) -> float:
+    """Return roughly how many placements take as long as trying a recipe."""
+    options = len(floor.options)
+    looking = options * recipe.looks_ahead / _LOOKS_FOR_A_PLACEMENT
+    decoding = _ATTEMPT_OVERHEAD + 10 * len(floor.operations) + options + looking
+    return (1 + recipe.rounds) * decoding
 
 
 def _placements_to_settle(operations: int) -> int:
