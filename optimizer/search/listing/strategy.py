@@ -12,8 +12,6 @@ from optimizer.search.threads import Meeting
 
 _MOST_RESTARTS = 200
 _LEGS = 5
-_FEW_MOVES = 10
-"""With fewer moves than about this for each operation, half the budget goes into first listings."""
 _ATTEMPT_OVERHEAD = 3000
 """What it takes in Python to try a recipe, counted in placements."""
 _LOOKS_FOR_A_PLACEMENT = 200
@@ -44,10 +42,15 @@ def improve(mate: Teammate, start: Attempt) -> None:
     if restarts >= 3:
         _by_many_anneals(searcher, start.decoded.listing, restarts)
         return
-    # Annealing is slow to mend a bad list, and the slower the longer that is.
-    share = 0.5 if searcher.placements < _FEW_MOVES * count**2 else 0.03
+    share = _share_for_recipes(searcher.placements, count)
     best = mate.meet(_vary_recipe(searcher, start, until=share).decoded)
     _by_one_anneal(mate, best.listing)
+
+
+def _share_for_recipes(placements: float, operations: int) -> float:
+    """Return the share of the budget for first listings. Few moves cannot mend a bad one."""
+    moves_for_each = placements / operations**2
+    return min(0.85, max(0.03, 1.25 - 0.4 * math.log10(1 + moves_for_each)))
 
 
 def _vary_recipe(searcher: ListSearcher, best: Attempt, until: float) -> Attempt:
