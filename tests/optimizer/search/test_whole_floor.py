@@ -138,13 +138,13 @@ def test_the_cheaper_machine_is_used_where_cost_counts():
 
 
 def test_a_wait_that_cannot_be_kept_is_named_with_its_order():
-    builder = Builder(time_unit="hours")
-    builder.add_shift("Early", "Mon-Fri", "06:00", "10:00")
-    builder.add_shift("Late", "Mon-Fri", "16:00", "20:00")
-    builder.add_machine("Mixer", calendar="Early")
-    builder.add_machine("Filler", calendar="Late")
-    builder.add_step("P", "mix", "Mixer", 1, max_wait=2)
-    builder.add_step("P", "fill", "Filler", 1)
+    builder = Builder()
+    builder.add_machine("Mixer")
+    builder.add_machine("Filler")
+    # Whichever is mixed first waits at least 10 for the other.
+    builder.add_step("P", "fruit", "Mixer", 10, max_wait=2)
+    builder.add_step("P", "syrup", "Mixer", 10, max_wait=2, after="none")
+    builder.add_step("P", "fill", "Filler", 5, after="fruit, syrup")
     builder.add_order("Jam", "P")
     with pytest.raises(InfeasibleError, match=r"(?s)every maximum wait.*order Jam.*\[max_wait\]"):
         planned(builder)
